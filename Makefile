@@ -1,0 +1,29 @@
+PYTHON ?= python3
+BIN := .venv/bin
+FOLDERS := heuristics instances models plans solvers
+
+.PHONY: demo test lint install clean
+
+demo: install
+	$(BIN)/coldroute solve shanghai-30
+
+test: install
+	$(BIN)/pytest
+
+# mypy cannot follow the package-dir mapping, so it reads the package from a folder of links.
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf .typecheck/coldroute && mkdir -p .typecheck/coldroute
+	for path in coldroute/* $(FOLDERS); do ln -s ../../$$path .typecheck/coldroute/; done
+	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p coldroute
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml constraints.txt
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[dev,dask]"
+	touch $@
+
+clean:
+	rm -rf .venv .typecheck build dist *.egg-info

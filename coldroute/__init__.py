@@ -1,0 +1,25 @@
+"""Plan deliveries of perishable goods, and prove how good the plan is."""
+
+from coldroute.api import check, solve
+from coldroute.instances.errors import InputError
+from coldroute.instances.loading import load
+from coldroute.instances.model import Instance
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.files import load_plan
+from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
+from coldroute.plans.result import Result
+
+__all__ = [
+    "Drop",
+    "Evaluation",
+    "InputError",
+    "Instance",
+    "Plan",
+    "Result",
+    "Route",
+    "SupplyTrip",
+    "check",
+    "load",
+    "load_plan",
+    "solve",
+]

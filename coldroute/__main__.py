@@ -1,0 +1,3 @@
+from coldroute.cli import main
+
+main()

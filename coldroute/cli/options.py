@@ -1,0 +1,49 @@
+"""The arguments and flags that several commands share."""
+
+import json
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from coldroute.instances.errors import InputError
+from coldroute.instances.loading import load
+from coldroute.instances.model import Instance
+
+InstanceArgument = Annotated[
+    str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled case (see `list`).")
+]
+PlanArgument = Annotated[Path, typer.Argument(metavar="PLAN", help="A plan file or a .sol file.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="FIELD=VALUE", help="Override a field, as in vans.count=9."),
+]
+First = Annotated[int | None, typer.Option(min=1, help="Keep only the first N customers.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+TimeLimit = Annotated[float, typer.Option(min=0, help="Seconds for all stages together.")]
+Iterations = Annotated[
+    int | None, typer.Option(min=0, help="Search this many iterations, which is repeatable.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="Seed of the random choices.")]
+
+
+def parse_value(text: str) -> Any:
+    """A number, list, true, false or null as in JSON; anything else is text."""
+    try:
+        return json.loads(text)
+    except (ValueError, RecursionError):
+        return text
+
+
+def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
+    overrides = {}
+    for assignment in assignments or ():
+        field, equals, text = assignment.partition("=")
+        if not equals or not field.strip():
+            raise InputError(f"--set {assignment}: write FIELD=VALUE, as in vans.count=9")
+        overrides[field.strip()] = parse_value(text.strip())
+    return overrides
+
+
+def open_instance(source: str, assignments: list[str] | None, first: int | None) -> Instance:
+    return load(source, overrides=parse_overrides(assignments), first=first)

@@ -1,0 +1,1 @@
+"""What is given: the data model, its validation, readers, generators and bundled cases."""

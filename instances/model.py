@@ -1,0 +1,203 @@
+"""An instance in format 1: validated once, immutable afterwards."""
+
+import math
+from functools import cached_property
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from coldroute.instances.fields import (
+    Amount,
+    Clock,
+    Count,
+    Deadline,
+    Id,
+    Limit,
+    Number,
+    Positive,
+    PositiveLimit,
+    Share,
+)
+
+Vehicle = Literal["truck", "van"]
+ALL_DAY = (0.0, math.inf)
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+
+class Distance(Record):
+    metric: Literal["euclidean", "haversine", "matrix"] = "euclidean"
+    matrix: tuple[tuple[Amount, ...], ...] | None = Field(default=None, repr=False)
+    rounding: Literal["none", "nearest", "truncate_1"] = "none"
+
+
+class Node(Record):
+    """A place. Its coordinates may be missing only when distances come from a matrix."""
+
+    id: Id
+    x: Number | None = None
+    y: Number | None = None
+
+
+class Base(Node):
+    """Where vehicles start and end: a depot or a satellite."""
+
+    opens: Clock = 0.0
+    closes: Deadline = math.inf
+    vehicles: Count | None = None
+
+
+class Depot(Base):
+    pass
+
+
+class Satellite(Base):
+    capacity: Limit = math.inf
+    handling_cost: Amount = 0.0
+    opening_cost: Amount = 0.0
+
+
+class Customer(Node):
+    demand: Amount
+    service: Amount = 0.0
+    window: tuple[Clock, Deadline] = ALL_DAY
+    acceptable: tuple[Clock, Deadline] = Field(default_factory=lambda c: c.get("window", ALL_DAY))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _null_window_is_absent(cls, data: Any) -> Any:
+        if not isinstance(data, dict):
+            return data
+        return {k: v for k, v in data.items() if v is not None or k not in ("window", "acceptable")}
+
+    @property
+    def soft(self) -> bool:
+        return self.acceptable != self.window
+
+
+class Emissions(Record):
+    fuel_price: Amount = 0.0
+    co2_per_litre: Amount = 0.0
+    carbon_price: Amount = 0.0
+    co2_unloading: Amount = 0.0
+
+
+class Fleet(Record):
+    capacity: PositiveLimit = math.inf
+    speed: Positive
+    count: Count | None = None
+    range: Limit = math.inf
+    max_duration: Limit = math.inf
+    fixed_cost: Amount = 0.0
+    cost_per_km: Amount = 0.0
+    cost_per_hour: Amount = 0.0
+    cooling_driving: Amount = 0.0
+    cooling_unloading: Amount = 0.0
+    cooling_per_unit: bool = False
+    decay_driving: Amount = 0.0
+    decay_unloading: Amount = 0.0
+    unloading_rate: PositiveLimit = math.inf
+    emissions: Emissions | None = None
+
+
+class Product(Record):
+    price: Amount = 0.0
+    spoilage: Literal["per_leg", "by_age"] = "per_leg"
+    min_freshness: Share = 0.0
+
+
+class Penalties(Record):
+    per: Literal["hour", "minute"] = "hour"
+    waiting: Amount = 0.0
+    early: Amount = 0.0
+    late: Amount = 0.0
+    late_fixed: Amount = 0.0
+    early_power: Positive = 1.0
+    late_power: Positive = 1.0
+    per_unit: bool = False
+
+    @property
+    def unit_minutes(self) -> float:
+        return 60.0 if self.per == "hour" else 1.0
+
+
+class TrafficPeriod(Record):
+    start: Clock = Field(alias="from")
+    end: Clock = Field(alias="to")
+    factor: Positive
+
+
+class Rules(Record):
+    direct: Literal["hard", "all", "none"] | None = None
+    supply: Literal["shuttle", "tour"] = "shuttle"
+    transfer: Literal["synchronised", "stocked"] = "synchronised"
+    wait_until: Literal["acceptable", "window", "never"] = "acceptable"
+    min_satisfaction: Share = 0.0
+    dispatch_step: Positive = 1.0
+
+
+class Instance(Record):
+    """One day's problem. Make one with `load`, and a changed copy with `changed`."""
+
+    format: Literal[1] = 1
+    name: str = ""
+    distance: Distance = Distance()
+    depots: tuple[Depot, ...] = Field(min_length=1)
+    satellites: tuple[Satellite, ...] = ()
+    customers: tuple[Customer, ...] = Field(min_length=1)
+    trucks: Fleet
+    vans: Fleet | None = None
+    product: Product = Product()
+    penalties: Penalties = Penalties()
+    traffic: tuple[TrafficPeriod, ...] = ()
+    rules: Rules = Rules()
+
+    @cached_property
+    def bases(self) -> tuple[Base, ...]:
+        return (*self.depots, *self.satellites)
+
+    @cached_property
+    def nodes(self) -> tuple[Node, ...]:
+        """Depots, satellites and customers, in the order of a distance matrix."""
+        return (*self.bases, *self.customers)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """Each id's place in `nodes`."""
+        return {node.id: place for place, node in enumerate(self.nodes)}
+
+    @property
+    def synchronised(self) -> bool:
+        return bool(self.satellites) and self.rules.transfer == "synchronised"
+
+    def vehicle_at(self, base: Base) -> Vehicle:
+        return "van" if isinstance(base, Satellite) else "truck"
+
+    def fleet_at(self, base: Base) -> Fleet:
+        return self.vans if isinstance(base, Satellite) and self.vans else self.trucks
+
+    def truck_may_serve(self, customer: Customer) -> bool:
+        direct = self.rules.direct or ("hard" if self.satellites else "all")
+        return direct == "all" or (direct == "hard" and not customer.soft)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The instance as the plain data of its JSON file, without the default values."""
+        data = self.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+        for customer, fields in zip(self.customers, data["customers"], strict=True):
+            if not customer.soft:
+                fields.pop("acceptable", None)
+        return {"format": self.format, **data}
+
+    def changed(self, overrides: dict[str, Any]) -> Self:
+        """A validated copy with fields replaced, as in {"rules.min_satisfaction": 0.9}."""
+        from coldroute.instances.loading import build_instance
+
+        return build_instance(self.to_dict(), self.name, overrides)  # type: ignore[return-value]
+
+    def __repr__(self) -> str:
+        sizes = f"{len(self.depots)} depots, {len(self.satellites)} satellites"
+        return f"<Instance {self.name!r}: {sizes}, {len(self.customers)} customers>"
+
+    __str__ = __repr__

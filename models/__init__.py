@@ -1,0 +1,1 @@
+"""Pyomo formulations, and plans to variables and back. Builds, never solves."""

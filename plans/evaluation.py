@@ -1,0 +1,131 @@
+"""What the evaluator says of a plan: schedules, costs and violations."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from coldroute.plans.plan import Route, SupplyTrip
+
+COST_TERMS = ("fixed", "transport", "refrigeration", "spoilage", "penalty", "handling", "carbon")
+
+
+@dataclass(frozen=True, slots=True)
+class Violation:
+    """A broken rule. `subject` is the id of the customer or base, or the fleet, at fault."""
+
+    rule: str
+    subject: str
+    amount: float
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+@dataclass(frozen=True, slots=True)
+class Visit:
+    """A stop at a customer. Times are minutes after midnight; `load` is what is left on board."""
+
+    customer: str
+    arrival: float
+    start: float
+    leave: float
+    load: float
+    satisfaction: float
+    freshness: float
+
+
+@dataclass(frozen=True, slots=True)
+class RouteSchedule:
+    """A route as driven. `minutes` counts driving and service, but not waiting."""
+
+    route: Route
+    visits: tuple[Visit, ...]
+    back: float
+    load: float
+    km: float
+    minutes: float
+    costs: dict[str, float]
+    violations: tuple[Violation, ...]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+
+@dataclass(frozen=True, slots=True)
+class SupplySchedule:
+    """A supply trip as driven. It has clock times only under synchronised transfer."""
+
+    trip: SupplyTrip
+    departure: float | None
+    arrival: float | None
+    back: float | None
+    load: float
+    km: float
+    minutes: float
+    costs: dict[str, float]
+    violations: tuple[Violation, ...]
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+
+@dataclass(frozen=True, slots=True)
+class Evaluation:
+    """A plan, priced and checked. `costs` holds the seven terms by name."""
+
+    costs: dict[str, float]
+    violations: tuple[Violation, ...]
+    routes: tuple[RouteSchedule, ...]
+    supply: tuple[SupplySchedule, ...]
+    satisfaction: float
+    freshness: float
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def cost(self) -> float:
+        return sum(self.costs.values())
+
+    @property
+    def km(self) -> float:
+        return sum(r.km for r in self.routes) + sum(s.km for s in self.supply)
+
+    @property
+    def minutes(self) -> float:
+        return sum(r.minutes for r in self.routes) + sum(s.minutes for s in self.supply)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "feasible": self.feasible,
+            "cost": self.cost,
+            "costs": dict(self.costs),
+            "km": self.km,
+            "minutes": self.minutes,
+            "satisfaction": self.satisfaction,
+            "freshness": self.freshness,
+            "violations": [asdict(violation) for violation in self.violations],
+            "schedules": [
+                {
+                    "base": schedule.route.base,
+                    "departure": schedule.route.departure,
+                    "back": schedule.back,
+                    "load": schedule.load,
+                    "km": schedule.km,
+                    "visits": [asdict(visit) for visit in schedule.visits],
+                }
+                for schedule in self.routes
+            ],
+        }
+
+    def __repr__(self) -> str:
+        verdict = "feasible" if self.feasible else f"{len(self.violations)} violations"
+        return f"<Evaluation: cost {self.cost:.4f}, {verdict}>"
+
+    def __str__(self) -> str:
+        lines = [f"{'feasible' if self.feasible else 'infeasible'}, cost {self.cost:.4f}"]
+        lines += [f"  {term:<14}{value:>14.4f}" for term, value in self.costs.items()]
+        return "\n".join(lines + [f"  violation: {violation}" for violation in self.violations])

@@ -1,0 +1,125 @@
+"""The evaluator: prices a whole plan and names every rule that it breaks."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+from coldroute.instances.errors import InputError
+from coldroute.instances.model import Base, Customer, Depot, Instance, Node, Satellite
+from coldroute.plans.evaluation import (
+    COST_TERMS,
+    Evaluation,
+    RouteSchedule,
+    SupplySchedule,
+    Violation,
+)
+from coldroute.plans.plan import Plan
+from coldroute.plans.trips import drive_route, drive_supply, excess, find_node
+
+
+def evaluate(instance: Instance, plan: Plan) -> Evaluation:
+    """Schedule, price and check a plan. One that names an unknown place is an `InputError`."""
+    if faults := list(_unknown_places(instance, plan)):
+        raise InputError(faults)
+    routes = tuple(drive_route(instance, route) for route in plan.routes)
+    vans_at = {s.id: [r for r in routes if r.route.base == s.id] for s in instance.satellites}
+    dispatch = {
+        satellite: min(van.route.departure for van in vans)
+        for satellite, vans in vans_at.items()
+        if vans and instance.synchronised
+    }
+    supply = tuple(
+        drive_supply(instance, trip, dispatch.get(trip.drops[0].satellite) if trip.drops else None)
+        for trip in plan.supply
+    )
+    trips: list[RouteSchedule | SupplySchedule] = [*routes, *supply]
+    costs = {term: math.fsum(trip.costs[term] for trip in trips) for term in COST_TERMS}
+    violations = list(_coverage_violations(instance, plan))
+    violations += [violation for trip in trips for violation in trip.violations]
+    violations += _fleet_violations(instance, plan)
+    for satellite in instance.satellites:
+        vans = vans_at[satellite.id]
+        violations += _satellite_violations(instance, plan, satellite, vans)
+        if vans:
+            handled = math.fsum(van.load for van in vans)
+            costs["handling"] += satellite.opening_cost + satellite.handling_cost * handled
+    satisfaction, freshness = _service_levels(instance, routes)
+    floor = instance.rules.min_satisfaction
+    short = f"mean satisfaction is {satisfaction:.4f}, below {floor:g}"
+    violations += excess("min_satisfaction", "soft customers", floor - satisfaction, short)
+    return Evaluation(costs, tuple(violations), routes, supply, satisfaction, freshness)
+
+
+def _unknown_places(instance: Instance, plan: Plan) -> Iterator[str]:
+    places: list[tuple[str, int, str, type[Node]]] = []
+    for number, route in enumerate(plan.routes):
+        places.append(("routes", number, route.base, Base))
+        places += [("routes", number, stop, Customer) for stop in route.stops]
+    for number, trip in enumerate(plan.supply):
+        places.append(("supply", number, trip.base, Depot))
+        places += [("supply", number, drop.satellite, Satellite) for drop in trip.drops]
+    for part, number, node_id, kind in places:
+        try:
+            find_node(instance, node_id, kind)
+        except InputError as error:
+            yield f"{part}[{number}]: {error}"
+
+
+def _coverage_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    visits = Counter(stop for route in plan.routes for stop in route.stops)
+    for customer in instance.customers:
+        count = visits[customer.id]
+        if count == 0:
+            yield Violation("unserved", customer.id, 1, f"{customer.id} is on no route")
+        elif count > 1:
+            repeated = f"{customer.id} is visited {count} times"
+            yield Violation("repeated", customer.id, count - 1, repeated)
+
+
+def _fleet_violations(instance: Instance, plan: Plan) -> Iterator[Violation]:
+    based = Counter([route.base for route in plan.routes] + [trip.base for trip in plan.supply])
+    for base in instance.bases:
+        if base.vehicles is not None:
+            crowded = f"{base.id} sends {based[base.id]} vehicles, over its {base.vehicles}"
+            yield from excess("vehicles", base.id, based[base.id] - base.vehicles, crowded)
+    for name, fleet, bases in (
+        ("trucks", instance.trucks, instance.depots),
+        ("vans", instance.vans, instance.satellites),
+    ):
+        if fleet and fleet.count is not None:
+            used = sum(based[base.id] for base in bases)
+            too_many = f"the plan uses {used} {name}, over the fleet of {fleet.count}"
+            yield from excess("count", name, used - fleet.count, too_many)
+
+
+def _satellite_violations(
+    instance: Instance, plan: Plan, satellite: Satellite, vans: list[RouteSchedule]
+) -> Iterator[Violation]:
+    name = satellite.id
+    drops = [d.quantity for trip in plan.supply for d in trip.drops if d.satellite == name]
+    brought = math.fsum(drops)
+    if not vans:
+        if drops:
+            yield Violation("supply", name, brought, f"{name} receives {brought:g} but has no vans")
+        return
+    carried = math.fsum(van.load for van in vans)
+    unequal = f"{name} receives {brought:g} and its vans carry {carried:g}, which differ"
+    yield from excess("supply", name, abs(brought - carried), unequal)
+    overfull = f"{name} handles {carried:g}, over its capacity of {satellite.capacity:g}"
+    yield from excess("satellite_capacity", name, carried - satellite.capacity, overfull)
+    if instance.synchronised:
+        departures = [van.route.departure for van in vans]
+        apart = f"the vans of {name} must leave together, but their departures differ"
+        yield from excess("synchronised", name, max(departures) - min(departures), apart)
+
+
+def _service_levels(instance: Instance, routes: tuple[RouteSchedule, ...]) -> tuple[float, float]:
+    """Mean satisfaction and freshness. A customer who is not served adds nothing to either."""
+    visits = {visit.customer: visit for route in routes for visit in route.visits}
+    soft = [customer for customer in instance.customers if customer.soft]
+    satisfied = math.fsum(visits[c.id].satisfaction for c in soft if c.id in visits)
+    demand = math.fsum(customer.demand for customer in instance.customers)
+    fresh = math.fsum(
+        c.demand * visits[c.id].freshness for c in instance.customers if c.id in visits
+    )
+    return satisfied / len(soft) if soft else 1.0, fresh / demand if demand else 1.0

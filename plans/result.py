@@ -1,0 +1,104 @@
+"""What a solve returns."""
+
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any
+
+from coldroute.instances.model import Instance
+from coldroute.instances.objectives import UNITS, Objective
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.plan import Plan
+from coldroute.plans.run import Moment, Run, Stage, Status
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """A checked plan, if there is one, and what is proved about it.
+
+    `cost` is always the full cost. `value`, `bound` and `gap` refer to the objective, so they
+    are in kilometres or minutes when distance or time was minimised.
+    """
+
+    instance: Instance
+    status: Status
+    plan: Plan | None
+    evaluation: Evaluation | None
+    value: float | None = None
+    bound: float | None = None
+    objective: Objective = "cost"
+    method: str = ""
+    seconds: float = 0.0
+    stages: tuple[Stage, ...] = ()
+    history: tuple[Moment, ...] = ()
+    notices: tuple[str, ...] = ()
+    facts: dict[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls, run: Run, instance: Instance, method: str, objective: Objective = "cost"
+    ) -> "Result":
+        """The state of a run, priced by `instance`, the one that the user gave."""
+        plan = replace(run.plan, instance=instance.name) if run.plan else None
+        return cls(
+            instance=instance,
+            status=run.status,
+            plan=plan,
+            evaluation=evaluate(instance, plan) if plan else None,
+            value=run.cost if plan else None,
+            bound=run.bound,
+            objective=objective,
+            method=method,
+            seconds=run.elapsed,
+            stages=tuple(run.stages),
+            history=tuple(run.history),
+            notices=tuple(run.notices),
+            facts={"seed": run.settings.seed, **run.facts},
+        )
+
+    @property
+    def cost(self) -> float | None:
+        return self.evaluation.cost if self.evaluation else None
+
+    @property
+    def gap(self) -> float | None:
+        """(value - bound) / value: the most that a better plan could save."""
+        if self.value is None or self.bound is None:
+            return None
+        return max(self.value - self.bound, 0.0) / self.value if self.value > 0 else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as the plain data of a plan file."""
+        plan = self.plan or Plan((), (), self.instance.name)
+        checked = self.evaluation.to_dict() if self.evaluation else {}
+        return {
+            **plan.to_dict(),
+            "status": self.status,
+            **{key: checked.get(key) for key in ("cost", "costs", "satisfaction", "freshness")},
+            "bound": self.bound,
+            "gap": self.gap,
+            "objective": self.objective,
+            "value": self.value,
+            "km": checked.get("km"),
+            "minutes": checked.get("minutes"),
+            "notices": list(self.notices),
+            "provenance": {
+                "method": self.method,
+                "seconds": self.seconds,
+                **self.facts,
+                "stages": [asdict(stage) for stage in self.stages],
+                "history": [asdict(moment) for moment in self.history],
+            },
+            "schedules": checked.get("schedules", []),
+        }
+
+    def __repr__(self) -> str:
+        parts: list[str] = [self.status]
+        if self.cost is not None:
+            parts.append(f"cost {self.cost:.4f}")
+        if self.value is not None and self.objective != "cost":
+            parts.append(f"{self.objective} {self.value:.4f} {UNITS[self.objective]}")
+        if self.bound is not None:
+            parts.append(f"bound {self.bound:.4f}")
+        if self.gap is not None:
+            parts.append(f"gap {self.gap:.2%}")
+        return f"<Result for {self.instance.name!r}: {', '.join(parts)}>"

@@ -1,0 +1,183 @@
+"""Driving one route or one supply trip: its schedule, its costs and the rules that it breaks."""
+
+import math
+from collections.abc import Iterator
+from typing import TypeVar
+
+from coldroute.instances.clock import format_clock
+from coldroute.instances.errors import InputError
+from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Base, Customer, Depot, Fleet, Instance, Node, Satellite
+from coldroute.plans.driving import Meter
+from coldroute.plans.evaluation import RouteSchedule, SupplySchedule, Violation, Visit
+from coldroute.plans.plan import Route, SupplyTrip
+
+N = TypeVar("N", bound=Node)
+
+
+def find_node(instance: Instance, node_id: str, kind: type[N]) -> N:
+    node = instance.nodes[instance.index[node_id]] if node_id in instance.index else None
+    if not isinstance(node, kind):
+        raise InputError(f"{node_id!r} is not a {kind.__name__.lower()} of this instance")
+    return node
+
+
+def excess(rule: str, subject: str, amount: float, message: str) -> Iterator[Violation]:
+    """A violation, if `amount` is past the tolerance. `message` ends just before the amount."""
+    if amount > TOLERANCE:
+        yield Violation(rule, subject, amount, f"{message} by {amount:.6g}{_UNITS.get(rule, '')}")
+
+
+_TIMED = ("early", "late", "opens", "closes", "max_duration", "dispatch_step", "synchronised")
+_UNITS = dict.fromkeys(_TIMED, " min") | {"range": " km"}
+
+
+def drive_route(instance: Instance, route: Route) -> RouteSchedule:
+    base = find_node(instance, route.base, Base)
+    customers = [find_node(instance, stop, Customer) for stop in route.stops]
+    fleet = instance.fleet_at(base)
+    by_age = instance.product.spoilage == "by_age"
+    meter = Meter(instance, fleet, spoils_per_leg=not by_age)
+    total = load = math.fsum(customer.demand for customer in customers)
+    clock = route.departure
+    here: Node = base
+    visits = []
+    violations: list[Violation] = []
+    for customer in customers:
+        arrival = clock + meter.drive(here, customer, clock, load)
+        start = _service_start(instance, customer, arrival)
+        age = (arrival - route.departure) / 60
+        here, clock, load = customer, start + customer.service, max(load - customer.demand, 0.0)
+        meter.unload(customer.service, load)
+        if by_age:
+            meter.spoil(customer.demand, fleet.decay_driving, age)
+        meter.costs["penalty"] += _penalty(instance, customer, arrival)
+        freshness = math.exp(-fleet.decay_driving * age)
+        satisfaction = _satisfaction(customer, start)
+        visits.append(Visit(customer.id, arrival, start, clock, load, satisfaction, freshness))
+        violations += _visit_violations(instance, base, customer, visits[-1])
+    back = clock + meter.drive(here, base, clock, 0.0)
+    name = f"the {route.vehicle} from {base.id} via {', '.join(route.stops[:2]) or 'nobody'}"
+    violations += _size_violations(fleet, base, name, total, meter.km)
+    violations += _route_violations(instance, route, base, name, back)
+    return RouteSchedule(
+        route, tuple(visits), back, total, meter.km, meter.minutes, meter.costs, tuple(violations)
+    )
+
+
+def drive_supply(
+    instance: Instance, trip: SupplyTrip, arrival: float | None = None
+) -> SupplySchedule:
+    """Price a supply trip. Under synchronised transfer, `arrival` is when its vans leave."""
+    depot = find_node(instance, trip.base, Depot)
+    trucks = instance.trucks
+    meter = Meter(instance, trucks, spoils_per_leg=True)
+    total = load = math.fsum(drop.quantity for drop in trip.drops)
+    here: Node = depot
+    legs = []
+    for drop in trip.drops:
+        satellite = find_node(instance, drop.satellite, Satellite)
+        legs.append(meter.drive(here, satellite, 0.0, load))
+        here, load = satellite, max(load - drop.quantity, 0.0)
+        meter.unload(60 * max(drop.quantity, 0.0) / trucks.unloading_rate, load)
+    meter.drive(here, depot, 0.0, 0.0)
+    name = f"the supply trip from {depot.id} to {', '.join(d.satellite for d in trip.drops)}"
+    violations = list(_size_violations(trucks, depot, name, total, meter.km))
+    violations += _drop_violations(instance, trip, name)
+    departure = back = None
+    if arrival is not None and legs:
+        departure = arrival - legs[0]
+        back = departure + meter.minutes
+        message = f"{name} arrives after the vans leave at {format_clock(arrival)},"
+        satellite_id = trip.drops[0].satellite
+        violations += excess("synchronised", satellite_id, depot.opens - departure, message)
+    totals = (total, meter.km, meter.minutes, meter.costs)
+    return SupplySchedule(trip, departure, arrival, back, *totals, tuple(violations))
+
+
+def _service_start(instance: Instance, customer: Customer, arrival: float) -> float:
+    rule = instance.rules.wait_until
+    if rule == "never":
+        return arrival
+    return max(arrival, customer.window[0] if rule == "window" else customer.acceptable[0])
+
+
+def _penalty(instance: Instance, customer: Customer, arrival: float) -> float:
+    rates = instance.penalties
+    early = max(customer.window[0] - arrival, 0.0)
+    late = max(arrival - customer.window[1], 0.0)
+    if not customer.soft:
+        return rates.waiting * early / rates.unit_minutes
+    penalty = rates.early * (early / rates.unit_minutes) ** rates.early_power
+    penalty += rates.late * (late / rates.unit_minutes) ** rates.late_power
+    if late > TOLERANCE:
+        penalty += rates.late_fixed
+    return penalty * customer.demand if rates.per_unit else penalty
+
+
+def _satisfaction(customer: Customer, start: float) -> float:
+    (first, last), (earliest, latest) = customer.window, customer.acceptable
+    if not earliest - TOLERANCE <= start <= latest + TOLERANCE:
+        return 0.0
+    if start < first and earliest < first:
+        return max(1 - (first - start) / (first - earliest), 0.0)
+    if start > last and latest > last:
+        return max(1 - (start - last) / (latest - last), 0.0)
+    return 1.0
+
+
+def _visit_violations(
+    instance: Instance, base: Base, customer: Customer, visit: Visit
+) -> Iterator[Violation]:
+    name, (earliest, latest) = customer.id, customer.acceptable
+    if not earliest <= visit.start <= latest:
+        served = f"{name} is served at {format_clock(visit.start)},"
+        too_early = f"{served} before {format_clock(earliest)}"
+        yield from excess("early", name, earliest - visit.start, too_early)
+        too_late = f"{served} after {format_clock(latest)}"
+        yield from excess("late", name, visit.start - latest, too_late)
+    floor = instance.product.min_freshness
+    if visit.freshness < floor:
+        stale = f"{name} gets freshness {visit.freshness:.4f}, below {floor:g}"
+        yield from excess("min_freshness", name, floor - visit.freshness, stale)
+    if isinstance(base, Depot) and not instance.truck_may_serve(customer):
+        yield Violation("direct", name, 1, f"{name} is on a truck, which rules.direct forbids")
+
+
+def _size_violations(
+    fleet: Fleet, base: Base, name: str, load: float, km: float
+) -> Iterator[Violation]:
+    overloaded = f"{name} carries {load:g}, over its capacity of {fleet.capacity:g}"
+    yield from excess("capacity", base.id, load - fleet.capacity, overloaded)
+    too_far = f"{name} drives {km:.2f} km, over its range of {fleet.range:g}"
+    yield from excess("range", base.id, km - fleet.range, too_far)
+
+
+def _route_violations(
+    instance: Instance, route: Route, base: Base, name: str, back: float
+) -> Iterator[Violation]:
+    if route.vehicle != instance.vehicle_at(base):
+        wrong = f"{name}: {base.id} is a base for {instance.vehicle_at(base)}s"
+        yield Violation("vehicle", base.id, 1, wrong)
+    step, longest = instance.rules.dispatch_step, instance.fleet_at(base).max_duration
+    for rule, amount, fault in (
+        ("opens", base.opens - route.departure, "leaves before its base opens"),
+        ("closes", back - base.closes, "returns after its base closes"),
+        ("max_duration", back - route.departure - longest, f"is out longer than {longest:g} min"),
+        ("dispatch_step", abs(math.remainder(route.departure, step)), "misses the dispatch step"),
+    ):
+        yield from excess(rule, base.id, amount, f"{name} {fault}")
+
+
+def _drop_violations(instance: Instance, trip: SupplyTrip, name: str) -> Iterator[Violation]:
+    calls = [drop.satellite for drop in trip.drops]
+    if not calls:
+        yield Violation("drops", trip.base, 1, f"a supply trip from {trip.base} has no drop")
+    if instance.rules.supply == "shuttle" and len(calls) > 1:
+        several = f"{name} has {len(calls)} drops, but a shuttle has one"
+        yield Violation("drops", trip.base, len(calls) - 1, several)
+    elif repeats := len(calls) - len(set(calls)):
+        yield Violation("drops", trip.base, repeats, f"{name} calls at a satellite twice")
+    for drop in trip.drops:
+        negative = f"{name} drops less than nothing at {drop.satellite},"
+        yield from excess("drops", drop.satellite, -drop.quantity, negative)
