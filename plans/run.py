@@ -1,6 +1,7 @@
 """One solve in progress: its settings, its clock, and the best that is known so far."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -54,7 +55,7 @@ class Listener:
     def stage_started(self, run: "Run", name: str) -> None: ...
     def stage_ended(self, run: "Run", stage: Stage) -> None: ...
     def improved(self, run: "Run") -> None: ...
-    def bounded(self, run: "Run") -> None: ...
+    def bounded(self, run: "Run", bound: float) -> None: ...
     def noticed(self, run: "Run", text: str) -> None: ...
     def progressed(self, run: "Run", text: str) -> None: ...
 
@@ -82,6 +83,7 @@ class Run:
         self.stages: list[Stage] = []
         self.history: list[Moment] = []
         self.notices: list[str] = []
+        self._lock = threading.RLock()
         self._bound = -math.inf
         self._refuted = False
         self._started = time.monotonic()
@@ -121,19 +123,21 @@ class Run:
     def offer(self, plan: Plan) -> bool:
         """Keep `plan` if it is feasible and the cheapest so far, and say whether it was kept."""
         evaluation = evaluate(self.instance, plan)
-        if not evaluation.feasible or evaluation.cost >= self.cost - 1e-9:
-            return False
-        self.plan, self.evaluation = plan, evaluation
-        self._record()
-        self.listener.improved(self)
+        with self._lock:
+            if not self._accepts(evaluation) or evaluation.cost >= self.cost - 1e-9:
+                return False
+            self.plan, self.evaluation = plan, evaluation
+            self._record()
+            self.listener.improved(self)
         return True
 
     def offer_bound(self, bound: float) -> None:
         """No feasible plan costs less than `bound`. Infinity means that there is no plan."""
-        if bound > self._bound:
-            self._bound = bound
-            self._record()
-            self.listener.bounded(self)
+        with self._lock:
+            if bound > self._bound:
+                self._bound = bound
+                self._record()
+                self.listener.bounded(self, bound)
 
     def notice(self, text: str) -> None:
         """Tell the user something that belongs in the result."""
@@ -174,6 +178,9 @@ class Run:
             yield
         finally:
             self._started += time.monotonic() - began
+
+    def _accepts(self, evaluation: Evaluation) -> bool:
+        return evaluation.feasible
 
     def _record(self) -> None:
         if self._bound > self.cost + OPTIMALITY_GAP * max(abs(self.cost), 1.0):

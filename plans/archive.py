@@ -1,0 +1,28 @@
+"""The plans that no other beats on both cost and freshness."""
+
+from coldroute.instances.model import Instance
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.plan import Plan
+
+
+class Archive:
+    """Checked, non-dominated plans. `entries` runs from the cheapest to the freshest."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.entries: list[tuple[Plan, Evaluation]] = []
+
+    def offer(self, plan: Plan) -> bool:
+        """Keep `plan` if it is feasible and no kept plan is as good on both counts."""
+        new = evaluate(self.instance, plan)
+        if not new.feasible or any(_covers(kept, new) for _, kept in self.entries):
+            return False
+        survivors = [entry for entry in self.entries if not _covers(new, entry[1])]
+        self.entries = sorted([*survivors, (plan, new)], key=lambda entry: entry[1].cost)
+        return True
+
+
+def _covers(one: Evaluation, other: Evaluation) -> bool:
+    as_cheap = one.cost <= other.cost + 1e-9 * max(other.cost, 1.0)
+    return as_cheap and one.freshness >= other.freshness - 1e-12

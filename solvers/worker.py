@@ -1,0 +1,193 @@
+"""Running a solver in a child process, which can be killed when it overruns or is not needed.
+
+The child works on a copy of the run. Its plans, bounds and notices are mirrored into the parent's
+run as they appear, so whatever was found survives the child's death.
+"""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import IO, Any, Self
+
+from coldroute.instances.errors import InputError
+from coldroute.plans.plan import Plan
+from coldroute.plans.run import Listener, Run
+
+GRACE_SECONDS = 0.5
+"""How long past the deadline a child may take to hand in its last bound."""
+
+
+class Worker:
+    """A child process for one call. `preload` names modules that it imports while it waits."""
+
+    def __init__(self, run: Run, *preload: str) -> None:
+        self.run = run
+        self._done = threading.Event()
+        self._refusal: InputError | None = None
+        self._shared: Plan | None = None
+        self._closing = False
+        serve = "from coldroute.solvers.worker import serve; serve()"
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-c", serve, *preload],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            # Ctrl-C is the parent's business; it then kills the child's whole group.
+            start_new_session=True,
+        )
+        self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
+        self._threads = [
+            threading.Thread(target=target, daemon=True) for target in (self._mirror, self._post)
+        ]
+        for thread in self._threads:
+            thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._closing = True
+        _kill(self._process.pid)
+        self._outbox.put(None)
+        self._process.wait()
+        for thread in self._threads:
+            thread.join(1)
+
+    @property
+    def done(self) -> bool:
+        return self._done.is_set()
+
+    def start(self, entry: str, *args: object) -> None:
+        """Call `entry`, such as "solvers.compact:prove", with the child's run and `args`."""
+        run = self.run
+        self._shared = run.plan
+        deadline = time.time() + run.remaining
+        self._outbox.put((entry, args, run.instance, run.settings, deadline, run.plan, run.pool))
+
+    def share_best(self) -> None:
+        """Hand the child the parent's best plan, unless it has it."""
+        if self.run.plan is not self._shared:
+            self._shared = self.run.plan
+            self._outbox.put(self._shared)
+
+    def wait(self) -> None:
+        """Return when the child has ended, or the run has finished and the grace is over."""
+        while not self.run.finished and not self._done.wait(0.05):
+            self.share_best()
+        self._done.wait(GRACE_SECONDS)
+        if self._refusal:
+            raise self._refusal
+
+    def _post(self) -> None:
+        """Write from a thread, so that a child that hangs cannot block the parent."""
+        assert self._process.stdin is not None
+        with suppress(OSError), self._process.stdin as pipe:
+            while (message := self._outbox.get()) is not None:
+                pickle.dump(message, pipe)
+                pipe.flush()
+
+    def _mirror(self) -> None:
+        assert self._process.stdout is not None
+        run, ended = self.run, False
+        try:
+            for kind, content, facts in _messages(self._process.stdout):
+                run.facts = run.facts | facts
+                if kind == "plan":
+                    self._shared = content if run.offer(content) else self._shared
+                elif kind == "end":
+                    self._refusal, ended = content, True
+                    return
+                else:
+                    getattr(run, kind)(content)
+        finally:
+            self._process.stdout.close()
+            if not ended and not self._closing:
+                run.notice("The solver's process died. What it had found by then is kept.")
+            self._done.set()
+
+
+class _Forwarder(Listener):
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe = pipe
+        self._lock = threading.Lock()
+
+    def send(self, run: Run, kind: str, content: object) -> None:
+        with self._lock, suppress(OSError):
+            pickle.dump((kind, content, dict(run.facts)), self._pipe)
+            self._pipe.flush()
+
+    def improved(self, run: Run) -> None:
+        self.send(run, "plan", run.plan)
+
+    def bounded(self, run: Run, bound: float) -> None:
+        self.send(run, "offer_bound", bound)
+
+    def noticed(self, run: Run, text: str) -> None:
+        self.send(run, "notice", text)
+
+    def progressed(self, run: Run, text: str) -> None:
+        self.send(run, "progress", text)
+
+
+def serve() -> None:
+    """The child's main function."""
+    forwarder = _Forwarder(os.fdopen(os.dup(1), "wb"))
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    for module in sys.argv[1:]:
+        _import(module)
+    inbox = _messages(sys.stdin.buffer)
+    for entry, args, instance, settings, deadline, plan, pool in inbox:
+        run = Run(instance, replace(settings, time_limit=deadline - time.time()))
+        if plan:
+            run.offer(plan)
+        run.pool, run.listener = pool, forwarder
+        threading.Thread(target=_follow_parent, args=(run, inbox), daemon=True).start()
+        forwarder.send(run, "end", _call(run, entry, args))
+        break
+    os._exit(0)
+
+
+def _call(run: Run, entry: str, args: tuple[object, ...]) -> InputError | None:
+    module, function = entry.split(":")
+    try:
+        getattr(_import(module), function)(run, *args)
+    except InputError as refusal:
+        return refusal
+    except Exception as error:
+        run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
+    return None
+
+
+def _import(module: str) -> object:
+    return import_module(f"coldroute.{module}" if module.startswith("solvers.") else module)
+
+
+def _follow_parent(run: Run, inbox: Iterator[Any]) -> None:
+    for plan in inbox:
+        run.offer(plan)
+    # The pipe has closed, so the parent is gone.
+    _kill(os.getpid())
+
+
+def _messages(pipe: IO[bytes]) -> Iterator[Any]:
+    with suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
+
+
+def _kill(pid: int) -> None:
+    """End a child together with any solver program that it started."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(pid, signal.SIGTERM)
+        else:
+            os.killpg(pid, signal.SIGKILL)
