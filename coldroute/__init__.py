@@ -1,7 +1,7 @@
 """Plan deliveries of perishable goods, and prove how good the plan is."""
 
 from coldroute.api import check, solve
-from coldroute.instances.errors import InputError
+from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
 from coldroute.plans.evaluation import Evaluation
@@ -13,6 +13,7 @@ __all__ = [
     "Drop",
     "Evaluation",
     "InputError",
+    "InputWarning",
     "Instance",
     "Plan",
     "Result",

@@ -1,5 +1,7 @@
 """The errors that a user can cause and mend."""
 
+import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -20,3 +22,24 @@ class InputError(ValueError):
 
 class UnsupportedError(InputError):
     """A method cannot handle an option of a valid instance."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but may not mean what its author meant."""
+
+
+def warn(text: str, source: str | None = None) -> None:
+    warnings.warn(f"{source}: {text}" if source else text, InputWarning, stacklevel=3)
+
+
+def likely(word: str, choices: Iterable[str]) -> str:
+    """A hint at the choice that `word` is a slip for, to end a message with, or nothing."""
+    spelt = {choice.casefold(): choice for choice in choices}
+    close = difflib.get_close_matches(word.casefold()[:60], spelt, n=1, cutoff=0.7)
+    return f"; did you mean {spelt[close[0]]!r}?" if close else ""
+
+
+def quoted(value: object) -> str:
+    """A user's value for a message, cut short if it is long."""
+    text = repr(value)
+    return text if len(text) <= 50 else text[:47] + "..."

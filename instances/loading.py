@@ -11,6 +11,8 @@ from pydantic import ValidationError
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.model import Instance
+from coldroute.instances.public import read_public
+from coldroute.instances.text import blamed_on, decode, read_bytes
 
 CASES = Path(__file__).parent / "cases"
 
@@ -30,7 +32,16 @@ def load(
     path = Path(source) if Path(source).is_file() else CASES / f"{source}.json"
     if not path.is_file():
         raise InputError("no such file or bundled case", str(source))
-    return build_instance(json.loads(path.read_bytes()), str(source), overrides, first)
+    with blamed_on(source):
+        text = decode(read_bytes(path))
+        data = json.loads(text) if text.lstrip()[:1] == "{" else read_public(text, path.stem)
+        if data is None:
+            raise InputError("is in no format that coldroute reads")
+    return build_instance(data, str(source), overrides, first)
+
+
+def bundled_names() -> list[str]:
+    return sorted(path.stem for path in CASES.glob("*.json"))
 
 
 def build_instance(
@@ -46,6 +57,9 @@ def build_instance(
             target = target.setdefault(parent, {})
         target[field] = value
     data["customers"] = data["customers"][:first]
+    if first and (matrix := data.get("distance", {}).get("matrix")):
+        size = sum(len(data.get(kind, ())) for kind in ("depots", "satellites", "customers"))
+        data["distance"]["matrix"] = [row[:size] for row in matrix[:size]]
     try:
         return Instance.model_validate(data)
     except ValidationError as error:

@@ -1,0 +1,17 @@
+"""How much input is accepted. Anything past these limits is refused before it costs time."""
+
+from coldroute.instances.errors import InputError
+
+MAX_NODES = 10_000
+MAX_MATRIX_NODES = 3_000
+"""A matrix given cell by cell takes about 40 bytes a cell while it is held."""
+MAX_FILE_BYTES = 100 * 2**20
+MAX_NESTING = 20
+MAX_TRAFFIC_PERIODS = 1_500
+
+
+def check_node_count(count: int, *, matrix: bool = False) -> None:
+    limit = MAX_MATRIX_NODES if matrix else MAX_NODES
+    if count > limit:
+        which = " with a distance matrix" if matrix else ""
+        raise InputError(f"{count:,} nodes are over the limit of {limit:,}{which}")
