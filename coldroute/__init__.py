@@ -2,6 +2,7 @@
 
 from coldroute.api import check, solve
 from coldroute.instances.errors import InputError, InputWarning
+from coldroute.instances.generator import generate
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
 from coldroute.plans.evaluation import Evaluation
@@ -20,6 +21,7 @@ __all__ = [
     "Route",
     "SupplyTrip",
     "check",
+    "generate",
     "load",
     "load_plan",
     "solve",

@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from coldroute.cli.generate import generate
 from coldroute.cli.terminal import fail
 from coldroute.instances.errors import InputError
 
@@ -18,6 +19,9 @@ app = typer.Typer(
 @app.callback()
 def _commands() -> None:
     pass
+
+
+app.command()(generate)
 
 
 def main() -> None:
