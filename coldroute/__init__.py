@@ -1,18 +1,22 @@
 """Plan deliveries of perishable goods, and prove how good the plan is."""
 
-from coldroute.api import check, solve
+from coldroute.api import check, front, gap, solve
 from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.generator import generate
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
+from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.files import load_plan
+from coldroute.plans.front import Front
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.plans.result import Result
 
 __all__ = [
+    "Certificate",
     "Drop",
     "Evaluation",
+    "Front",
     "InputError",
     "InputWarning",
     "Instance",
@@ -21,6 +25,8 @@ __all__ = [
     "Route",
     "SupplyTrip",
     "check",
+    "front",
+    "gap",
     "generate",
     "load",
     "load_plan",

@@ -1,18 +1,21 @@
-"""Solving and checking from Python."""
+"""Solving, checking and certifying from Python."""
 
 from collections.abc import Callable
 from os import PathLike
 
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
-from coldroute.instances.objectives import Objective, priced_for
+from coldroute.instances.objectives import Objective
+from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import load_plan
+from coldroute.plans.front import Front
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Run, Settings
-from coldroute.solvers.methods import find_method
+from coldroute.solvers.fronts import find_front
+from coldroute.solvers.solving import certify, default_workers, solve_instance
 
 InstanceSource = Instance | str | PathLike[str]
 PlanSource = Plan | str | PathLike[str]
@@ -48,11 +51,38 @@ def solve(
 ) -> Result:
     """Plan the day. At the time limit, or on Ctrl-C, the best plan so far is returned."""
     instance = as_instance(instance)
-    settings = Settings(time_limit, iterations, seed, workers or 1, formulation, solver, warm_start)
-    function = find_method(method).load() if isinstance(method, str) else method
-    run = Run(priced_for(instance, objective), settings)
-    if start is not None:
-        run.start = as_plan(start, instance)
-        run.offer(run.start)
-    function(run)
-    return Result.of(run, instance, str(method), objective)
+    workers = default_workers(method) if workers is None else workers
+    settings = Settings(time_limit, iterations, seed, workers, formulation, solver, warm_start)
+    plan = None if start is None else as_plan(start, instance)
+    return solve_instance(instance, method, settings, start=plan, objective=objective)
+
+
+def gap(
+    instance: InstanceSource,
+    plan: PlanSource,
+    *,
+    time_limit: float = 60.0,
+    seed: int = 0,
+    workers: int | None = None,
+    formulation: str = "auto",
+    objective: Objective = "cost",
+) -> Certificate:
+    """Check any plan, then prove how far it is from the optimum, at most."""
+    instance = as_instance(instance)
+    workers = default_workers("exact") if workers is None else workers
+    settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
+    return certify(instance, as_plan(plan, instance), settings, objective)
+
+
+def front(
+    instance: InstanceSource,
+    method: str = "exact",
+    *,
+    points: int | None = None,
+    time_limit: float = 60.0,
+    iterations: int | None = None,
+    seed: int = 0,
+) -> Front:
+    """The plans that trade cost against freshness: all, or `points` of them evenly spread."""
+    settings = Settings(time_limit, iterations, seed, default_workers(method))
+    return find_front(as_instance(instance), method, settings, points)

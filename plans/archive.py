@@ -12,6 +12,13 @@ class Archive:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.entries: list[tuple[Plan, Evaluation]] = []
+        self.bounds: list[tuple[float, float]] = []
+        """(freshness, cost): no plan that is at least so fresh costs less."""
+        self.complete = False
+        """Whether it is proved that no point is missing."""
+
+    def bound_at(self, freshness: float) -> float | None:
+        return max((cost for floor, cost in self.bounds if floor <= freshness), default=None)
 
     def offer(self, plan: Plan) -> bool:
         """Keep `plan` if it is feasible and no kept plan is as good on both counts."""

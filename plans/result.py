@@ -32,6 +32,8 @@ class Result:
     history: tuple[Moment, ...] = ()
     notices: tuple[str, ...] = ()
     facts: dict[str, Any] = field(default_factory=dict)
+    reasons: tuple[str, ...] = ()
+    """Why there is no plan, and which changes would give one."""
 
     @classmethod
     def of(
@@ -81,6 +83,7 @@ class Result:
             "km": checked.get("km"),
             "minutes": checked.get("minutes"),
             "notices": list(self.notices),
+            "reasons": list(self.reasons),
             "provenance": {
                 "method": self.method,
                 "seconds": self.seconds,
@@ -90,6 +93,11 @@ class Result:
             },
             "schedules": checked.get("schedules", []),
         }
+
+    def __str__(self) -> str:
+        from coldroute.plans.describing import describe_result
+
+        return describe_result(self)
 
     def __repr__(self) -> str:
         parts: list[str] = [self.status]

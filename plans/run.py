@@ -17,6 +17,10 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMALITY_GAP = 1e-6
 
 
+def is_proved(cost: float, bound: float | None) -> bool:
+    return bound is not None and cost - bound <= OPTIMALITY_GAP * abs(cost) + 1e-9
+
+
 @dataclass(frozen=True)
 class Settings:
     """What the user asked of a method. `iterations`, when given, also paces the search."""
@@ -83,7 +87,9 @@ class Run:
         self.stages: list[Stage] = []
         self.history: list[Moment] = []
         self.notices: list[str] = []
-        self._lock = threading.RLock()
+        self.paused = False
+        """Whether the clock stands still for a compilation."""
+        self.lock = threading.RLock()
         self._bound = -math.inf
         self._refuted = False
         self._started = time.monotonic()
@@ -103,9 +109,7 @@ class Run:
     def status(self) -> Status:
         if self.plan is None:
             return "infeasible" if self._bound == math.inf else "unknown"
-        bound = self.bound
-        proved = bound is not None and self.cost - bound <= OPTIMALITY_GAP * abs(self.cost) + 1e-9
-        return "optimal" if proved else "feasible"
+        return "optimal" if is_proved(self.cost, self.bound) else "feasible"
 
     @property
     def elapsed(self) -> float:
@@ -123,7 +127,7 @@ class Run:
     def offer(self, plan: Plan) -> bool:
         """Keep `plan` if it is feasible and the cheapest so far, and say whether it was kept."""
         evaluation = evaluate(self.instance, plan)
-        with self._lock:
+        with self.lock:
             if not self._accepts(evaluation) or evaluation.cost >= self.cost - 1e-9:
                 return False
             self.plan, self.evaluation = plan, evaluation
@@ -133,7 +137,7 @@ class Run:
 
     def offer_bound(self, bound: float) -> None:
         """No feasible plan costs less than `bound`. Infinity means that there is no plan."""
-        with self._lock:
+        with self.lock:
             if bound > self._bound:
                 self._bound = bound
                 self._record()
@@ -173,11 +177,11 @@ class Run:
     @contextmanager
     def off_the_clock(self) -> Iterator[None]:
         """For the one-time compilation, which the time limit does not cover."""
-        began = time.monotonic()
+        elapsed, paused, self.paused = self.elapsed, self.paused, True
         try:
             yield
         finally:
-            self._started += time.monotonic() - began
+            self._started, self.paused = time.monotonic() - elapsed, paused
 
     def _accepts(self, evaluation: Evaluation) -> bool:
         return evaluation.feasible

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
+from typing import Any
 
 from coldroute.instances.errors import InputError
-from coldroute.plans.run import Run
 
 
 @dataclass(frozen=True)
@@ -13,7 +13,7 @@ class Method:
     summary: str
     entry: str
 
-    def load(self) -> Callable[[Run], None]:
+    def load(self) -> Callable[..., Any]:
         module, function = self.entry.split(":")
         return getattr(import_module(f"coldroute.{module}"), function)
 
@@ -41,6 +41,15 @@ METHODS = {
         "Yan et al.: a genetic algorithm that picks satellites",
         "heuristics.published.yan:hybrid_ga",
     ),
+}
+
+FRONT_METHODS = {
+    "exact": Method("the whole front, by epsilon-constraints", "solvers.exact_front:exact_front"),
+    "st-vnsga": Method(
+        "Wang et al.: clustered start, sorting and VNS", "heuristics.published.wang:st_vnsga"
+    ),
+    "vnsga": Method("that without the clustered start", "heuristics.published.wang:vnsga"),
+    "st-nsga2": Method("that without the VNS", "heuristics.published.wang:st_nsga2"),
 }
 
 

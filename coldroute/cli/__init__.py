@@ -1,12 +1,27 @@
 """The command line. Each command lives in a module of its own, and imports heavy things late."""
 
 import sys
+import warnings
+from typing import Annotated
 
 import typer
 
+from coldroute.cli.check import check
+from coldroute.cli.front import front
+from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
-from coldroute.cli.terminal import fail
+from coldroute.cli.solve import solve
+from coldroute.cli.terminal import fail, show_warning
 from coldroute.instances.errors import InputError
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"coldroute {version('coldroute')}")
+        raise typer.Exit
+
 
 app = typer.Typer(
     help="Plan deliveries of perishable goods, and prove how good the plan is.",
@@ -16,12 +31,20 @@ app = typer.Typer(
 )
 
 
-@app.callback()
-def _commands() -> None:
-    pass
-
-
+app.command()(solve)
+app.command()(check)
+app.command()(gap)
+app.command()(front)
 app.command()(generate)
+
+
+@app.callback()
+def _start(
+    version: Annotated[
+        bool, typer.Option("--version", help="Print the version.", callback=_print_version)
+    ] = False,
+) -> None:
+    warnings.showwarning = show_warning
 
 
 def main() -> None:

@@ -2,13 +2,14 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
+from coldroute.instances.objectives import Objective
 
 InstanceArgument = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled case (see `list`).")
@@ -25,6 +26,23 @@ Iterations = Annotated[
     int | None, typer.Option(min=0, help="Search this many iterations, which is repeatable.")
 ]
 Seed = Annotated[int, typer.Option(min=0, help="Seed of the random choices.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(min=1, help="Cores to use. By default two for exact, one for a heuristic."),
+]
+Formulation = Annotated[
+    Literal["auto", "routes", "compact", "textbook"],
+    typer.Option(help="The model that gives the bound."),
+]
+ObjectiveOption = Annotated[Objective, typer.Option("--objective", help="What to minimise.")]
+Reports = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--report",
+        metavar="FILE",
+        help="Also write a report: .html, .png, .svg, .csv, .xlsx or .geojson.",
+    ),
+]
 
 
 def parse_value(text: str) -> Any:

@@ -32,5 +32,9 @@ def fail(error: InputError) -> None:
     tell(f"error: {error}")
 
 
+def show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    tell(f"warning: {message}")
+
+
 def print_json(document: Any) -> None:
     print(json.dumps(document, indent=1, allow_nan=False))

@@ -1,0 +1,39 @@
+"""`coldroute check`."""
+
+import typer
+
+from coldroute.cli import options
+from coldroute.cli.terminal import print_json, say
+from coldroute.plans.describing import count, describe_costs, describe_instance, describe_trips
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.files import load_plan
+
+
+def check(
+    source: options.InstanceArgument,
+    plan: options.PlanArgument,
+    overrides: options.Overrides = None,
+    first: options.First = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Price any plan, and name every rule that it breaks."""
+    instance = options.open_instance(source, overrides, first)
+    evaluation = evaluate(instance, load_plan(plan, instance))
+    if as_json:
+        print_json(evaluation.to_dict())
+    else:
+        say(describe_instance(instance))
+        say_verdict(evaluation)
+        say("\n".join(["", *describe_costs(evaluation), "", *describe_trips(evaluation)]))
+    if not evaluation.feasible:
+        raise typer.Exit(1)
+
+
+def say_verdict(evaluation: Evaluation) -> None:
+    if evaluation.feasible:
+        say(f"The plan is feasible and costs {evaluation.cost:.4f}.")
+        return
+    say(f"The plan is infeasible, with {count(len(evaluation.violations), 'violation')}:")
+    for violation in evaluation.violations:
+        say(f"  {violation}")

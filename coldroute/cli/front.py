@@ -1,0 +1,51 @@
+"""`coldroute front`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coldroute.cli import options
+from coldroute.cli.outputs import Outputs
+from coldroute.cli.progress import Progress
+from coldroute.cli.terminal import print_json, say
+from coldroute.plans.describing import describe_instance
+from coldroute.plans.run import Settings
+from coldroute.solvers.fronts import find_front
+from coldroute.solvers.methods import FRONT_METHODS
+from coldroute.solvers.solving import default_workers
+
+
+def front(
+    source: options.InstanceArgument,
+    method: Annotated[str, typer.Option(help=f"One of {', '.join(FRONT_METHODS)}.")] = "exact",
+    points: Annotated[
+        int | None, typer.Option(min=2, help="At most this many plans, evenly spread.")
+    ] = None,
+    time_limit: options.TimeLimit = 60.0,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FRONT.json", help="Save the plans in this file.")
+    ] = None,
+    reports: options.Reports = None,
+    overrides: options.Overrides = None,
+    first: options.First = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Find the plans that trade cost against freshness."""
+    outputs = Outputs(out, reports or [])
+    outputs.check([source])
+    instance = options.open_instance(source, overrides, first)
+    settings = Settings(time_limit, iterations, seed, default_workers(method))
+    if not as_json:
+        say(describe_instance(instance))
+    with Progress(quiet=as_json) as progress:
+        found = find_front(instance, method, settings, points, progress)
+    try:
+        print_json(found.to_dict()) if as_json else say(f"\n{found}")
+    finally:
+        if found.points:
+            outputs.write_all(found)
+    if not found.points:
+        raise typer.Exit(1)

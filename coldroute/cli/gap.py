@@ -1,0 +1,71 @@
+"""`coldroute gap`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coldroute.cli import options
+from coldroute.cli.check import say_verdict
+from coldroute.cli.outputs import Outputs
+from coldroute.cli.progress import Progress
+from coldroute.cli.terminal import print_json, say
+from coldroute.instances.objectives import UNITS
+from coldroute.plans.certificate import Certificate
+from coldroute.plans.describing import describe_instance, format_gap
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.files import load_plan
+from coldroute.plans.run import Settings
+from coldroute.solvers.solving import certify, default_workers
+
+
+def gap(
+    source: options.InstanceArgument,
+    plan: options.PlanArgument,
+    formulation: options.Formulation = "auto",
+    time_limit: options.TimeLimit = 60.0,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    objective: options.ObjectiveOption = "cost",
+    out: Annotated[
+        Path | None, typer.Option(metavar="PLAN.json", help="Save the best plan found.")
+    ] = None,
+    overrides: options.Overrides = None,
+    first: options.First = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Check anyone's plan, then prove how far it is from the optimum, at most."""
+    outputs = Outputs(out, [])
+    outputs.check([source, plan])
+    instance = options.open_instance(source, overrides, first)
+    given = load_plan(plan, instance)
+    workers = workers or default_workers("exact")
+    settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
+    if not as_json:
+        say(describe_instance(instance))
+        say_verdict(evaluate(instance, given))
+    with Progress(quiet=as_json) as progress:
+        certificate = certify(instance, given, settings, objective, progress)
+    print_json(certificate.to_dict()) if as_json else _say_gap(certificate)
+    if certificate.best is None:
+        raise typer.Exit(1)
+    outputs.write_all(certificate.best)
+
+
+def _say_gap(certificate: Certificate) -> None:
+    best = certificate.best
+    if best is None:
+        return
+    unit = f" {UNITS[best.objective]}".rstrip()
+    say(f"\nthis plan   {certificate.value:.4f}{unit}")
+    say(f"best found  {best.value:.4f}{unit}")
+    if certificate.gap is None:
+        say("bound       none\nNo bound was reached; allow more time with --time-limit.")
+        return
+    say(f"bound       {certificate.bound:.4f}{unit}\ngap         {format_gap(certificate.gap)}")
+    if certificate.status == "optimal":
+        say("This plan is optimal.")
+    else:
+        extent = "exactly" if best.status == "optimal" else "at most"
+        saving = certificate.value - (best.bound or 0.0)
+        say(f"An optimal plan saves {extent} {saving:.4f}{unit} ({format_gap(certificate.gap)}).")

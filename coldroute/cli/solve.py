@@ -1,0 +1,74 @@
+"""`coldroute solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coldroute.cli import options
+from coldroute.cli.outputs import Outputs
+from coldroute.cli.progress import Progress
+from coldroute.cli.terminal import print_json, say
+from coldroute.plans.describing import describe_instance
+from coldroute.plans.files import load_plan
+from coldroute.plans.result import Result
+from coldroute.plans.run import Run, Settings
+from coldroute.solvers.methods import find_method
+from coldroute.solvers.solving import check_settings, default_workers, solve_instance
+
+
+def solve(
+    source: options.InstanceArgument,
+    method: Annotated[str, typer.Option(help="One of the methods that `list` shows.")] = "exact",
+    formulation: options.Formulation = "auto",
+    solver: Annotated[
+        str, typer.Option(help="Any MILP solver that Pyomo finds, for the compact model.")
+    ] = "highs",
+    time_limit: options.TimeLimit = 60.0,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    workers: options.Workers = None,
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="Go on from this plan or .sol file.")
+    ] = None,
+    cold: Annotated[
+        bool, typer.Option("--no-warm-start", help="Give the MILP no heuristic plan.")
+    ] = False,
+    objective: options.ObjectiveOption = "cost",
+    out: Annotated[
+        Path | None, typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
+    ] = None,
+    reports: options.Reports = None,
+    overrides: options.Overrides = None,
+    first: options.First = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Plan the day, and prove how good the plan is."""
+    workers = workers or default_workers(method)
+    settings = Settings(time_limit, iterations, seed, workers, formulation, solver, not cold)
+    check_settings(settings)
+    find_method(method)
+    outputs = Outputs(out, reports or [])
+    outputs.check([source])
+    instance = options.open_instance(source, overrides, first)
+    plan = load_plan(start, instance) if start else None
+
+    def save(run: Run) -> None:
+        with run.lock:
+            so_far = Result.of(run, instance, method, objective)
+        outputs.save(so_far)
+
+    if not as_json:
+        say(describe_instance(instance))
+    with Progress(quiet=as_json, save=save if outputs.replaceable else None) as progress:
+        result = solve_instance(
+            instance, method, settings, start=plan, objective=objective, listener=progress
+        )
+    # Each of the two must happen even if the other fails, as on a closed pipe or a full disk.
+    try:
+        print_json(result.to_dict()) if as_json else say(f"\n{result}")
+    finally:
+        if result.plan:
+            outputs.write_all(result)
+    if result.plan is None:
+        raise typer.Exit(1)

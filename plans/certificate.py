@@ -1,0 +1,63 @@
+"""How far an outside plan is from the optimum, at most."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.result import Result
+from coldroute.plans.run import OPTIMALITY_GAP
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """The verdict on a plan. `best` is the solve behind the bound; a broken plan gets none.
+
+    `cost` is the plan's full cost. `value`, `bound` and `gap` refer to the objective.
+    """
+
+    evaluation: Evaluation
+    value: float
+    best: Result | None
+
+    @property
+    def feasible(self) -> bool:
+        return self.evaluation.feasible
+
+    @property
+    def cost(self) -> float:
+        return self.evaluation.cost
+
+    @property
+    def bound(self) -> float | None:
+        return self.best.bound if self.best else None
+
+    @property
+    def gap(self) -> float | None:
+        """(value - bound) / value. It is the true gap when `best` is optimal."""
+        if self.bound is None:
+            return None
+        return max(self.value - self.bound, 0.0) / self.value if self.value > 0 else 0.0
+
+    @property
+    def status(self) -> str:
+        """Of the plan itself: "optimal", "feasible", or "infeasible" if it breaks a rule."""
+        if not self.feasible:
+            return "infeasible"
+        return "optimal" if self.gap is not None and self.gap <= OPTIMALITY_GAP else "feasible"
+
+    def to_dict(self) -> dict[str, Any]:
+        checked = self.evaluation.to_dict()
+        best = self.best.to_dict() if self.best else None
+        return {
+            "status": self.status,
+            **{key: checked[key] for key in ("feasible", "cost", "costs", "violations")},
+            "value": self.value,
+            "bound": self.bound,
+            "gap": self.gap,
+            "provenance": best["provenance"] if best else None,
+            "best": best,
+        }
+
+    def __repr__(self) -> str:
+        proof = "" if self.gap is None else f", bound {self.bound:.4f}, gap {self.gap:.2%}"
+        return f"<Certificate: {self.status}, cost {self.cost:.4f}{proof}>"

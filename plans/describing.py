@@ -1,0 +1,132 @@
+"""Results as plain text, for the terminal and for `print`."""
+
+import unicodedata
+from collections.abc import Iterator, Sequence
+
+from coldroute.instances.clock import format_clock
+from coldroute.instances.model import Instance
+from coldroute.instances.objectives import UNITS
+from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule
+from coldroute.plans.front import Front
+from coldroute.plans.result import Result
+from coldroute.plans.run import Stage
+
+_VERDICTS = {
+    "optimal": "optimal (proved)",
+    "feasible": "feasible",
+    "infeasible": "infeasible (proved: no plan exists)",
+    "unknown": "unknown (no plan was found, but one may exist)",
+}
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def describe_instance(instance: Instance) -> str:
+    sizes = [count(len(instance.customers), "customer"), count(len(instance.depots), "depot")]
+    if instance.satellites:
+        sizes.append(count(len(instance.satellites), "satellite"))
+    return f"{instance.name or 'instance'}: {', '.join(sizes)}"
+
+
+def describe_stage(stage: Stage) -> str:
+    cost = "no plan" if stage.cost is None else f"{stage.cost:.4f}"
+    bound = "" if stage.bound is None else f"   bound {stage.bound:.4f}"
+    return f"  {stage.name:<20}{cost:>14}{stage.seconds:>8.1f} s{bound}"
+
+
+def describe_result(result: Result) -> str:
+    lines = [*describe_verdict(result), *result.reasons]
+    if result.evaluation:
+        lines += ["", *describe_costs(result.evaluation), "", *describe_trips(result.evaluation)]
+    return "\n".join(lines)
+
+
+def describe_verdict(result: Result) -> Iterator[str]:
+    unit = f" {UNITS[result.objective]}".rstrip()
+    yield f"status    {_VERDICTS[result.status]}"
+    if result.cost is not None:
+        yield f"cost      {result.cost:.4f}"
+    if result.value is not None and result.objective != "cost":
+        yield f"{result.objective:<10}{result.value:.4f}{unit}"
+    if result.bound is not None:
+        yield f"bound     {result.bound:.4f}{unit}"
+    elif result.plan:
+        yield "bound     none"
+    if result.gap is not None:
+        yield f"gap       {format_gap(result.gap)}"
+    yield f"elapsed   {result.seconds:.1f} s"
+
+
+def format_gap(gap: float) -> str:
+    """A gap that is still open never shows as zero."""
+    return f"{gap:.2%}" if gap >= 5e-5 or gap <= 1e-6 else f"{gap:.4%}"
+
+
+def describe_costs(evaluation: Evaluation) -> Iterator[str]:
+    yield "Costs"
+    for term, value in [*evaluation.costs.items(), ("total", evaluation.cost)]:
+        yield f"  {term:<20}{value:>14.4f}"
+    levels = f"satisfaction {evaluation.satisfaction:.4f}, freshness {evaluation.freshness:.4f}"
+    yield f"  {evaluation.km:.2f} km, {levels}"
+
+
+def describe_trips(evaluation: Evaluation) -> Iterator[str]:
+    routes = sorted(evaluation.routes, key=lambda r: (r.route.base, r.route.departure))
+    yield "Routes (each stop with the start of its service)"
+    yield from table(
+        ["vehicle", "base", "out", "back", "load", "km", "stops"], list(map(_route_row, routes))
+    )
+    if evaluation.supply:
+        yield from ("", "Supply")
+        header = ["vehicle", "base", "out", "back", "load", "km", "drops"]
+        yield from table(header, list(map(_supply_row, evaluation.supply)))
+
+
+def describe_front(front: Front) -> str:
+    rows = [
+        [f"{checked.cost:.4f}", f"{checked.freshness:.6f}", str(len(checked.routes)), point.status]
+        for point in front.points
+        if (checked := point.evaluation)
+    ]
+    if not rows:
+        return f"status    {_VERDICTS[front.status]}"
+    extent = "the whole front, proved" if front.complete else "not proved to be the whole front"
+    summary = f"{count(len(rows), 'point')} in {front.seconds:.1f} s: {extent}"
+    return "\n".join([*table(["cost", "freshness", "routes", "status"], rows), summary])
+
+
+def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    """Aligned lines. Columns of numbers go to the right; the last column is not padded."""
+    columns = list(zip(header, *rows, strict=True))
+    widths = [max(map(_width, column)) for column in columns]
+    numeric = [all(_is_number(cell) for cell in column[1:]) for column in columns]
+    for row in [header, *rows]:
+        gaps = [" " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)]
+        cells = [g + c if right else c + g for c, g, right in zip(row, gaps, numeric, strict=True)]
+        yield ("  " + "  ".join(cells)).rstrip()
+
+
+def _route_row(schedule: RouteSchedule) -> list[str]:
+    route = schedule.route
+    stops = ", ".join(f"{visit.customer} {format_clock(visit.start)}" for visit in schedule.visits)
+    clocks = [format_clock(route.departure), format_clock(schedule.back)]
+    return [route.vehicle, route.base, *clocks, f"{schedule.load:g}", f"{schedule.km:.1f}", stops]
+
+
+def _supply_row(schedule: SupplySchedule) -> list[str]:
+    drops = ", ".join(f"{drop.quantity:g} to {drop.satellite}" for drop in schedule.trip.drops)
+    if schedule.arrival is not None:
+        drops += f" at {format_clock(schedule.arrival)}"
+    clocks = ["-" if t is None else format_clock(t) for t in (schedule.departure, schedule.back)]
+    return ["truck", schedule.trip.base, *clocks, f"{schedule.load:g}", f"{schedule.km:.1f}", drops]
+
+
+def _is_number(text: str) -> bool:
+    return text.replace(".", "", 1).rstrip("%").isdigit() or text == ""
+
+
+def _width(text: str) -> int:
+    """Chinese and other wide characters take two cells."""
+    return sum(2 if unicodedata.east_asian_width(char) in "WF" else 1 for char in text)
