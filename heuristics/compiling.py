@@ -24,10 +24,14 @@ class KernelGroup:
 
     Numba's own cache misses edits to callees in other files, so the cache folder is named after
     a hash of `sources`: every file or folder that holds a kernel of the group, or a callee of one.
+
+    With `allocates=False` the kernels cannot make arrays, and in return they do not count
+    references, which otherwise costs more than the arithmetic when tuples of arrays are passed.
     """
 
-    def __init__(self, name: str, *sources: Path) -> None:
+    def __init__(self, name: str, *sources: Path, allocates: bool = True) -> None:
         self.name = name
+        self._allocates = allocates
         self._sources = sources
         self._loaded = False
 
@@ -37,6 +41,10 @@ class KernelGroup:
     def inline(self, function: F) -> F:
         """For a small function that is called in a hot loop."""
         return self._compile(function, forceinline=True)
+
+    def inner(self, function: F) -> F:
+        """For a kernel that only kernels call. It compiles faster, having no door for Python."""
+        return self._compile(function, no_cpython_wrapper=True)
 
     def ensure_compiled(self, run: Run, exercise: Callable[[], object]) -> None:
         """Load or compile the kernels by `exercise`, which calls each entry point once."""
@@ -76,9 +84,12 @@ class KernelGroup:
         numba.config.CACHE_DIR = str(self.folder or "")
         try:
             cache = self.folder is not None
-            return numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
+            options |= {"_nrt": self._allocates, "no_cfunc_wrapper": True}
+            kernel = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
         finally:
             numba.config.CACHE_DIR = before
+        _ignore_literals(kernel)
+        return kernel
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
@@ -90,6 +101,13 @@ class KernelGroup:
             while not _try_lock(lock.fileno()):
                 time.sleep(0.1)
             yield
+
+
+def _ignore_literals(kernel: Any) -> None:
+    """Numba would compile a callee anew for each constant that it is passed, such as 0 or True."""
+    if typed_call := getattr(kernel, "get_call_template", None):
+        plain = numba.types.unliteral
+        kernel.get_call_template = lambda args, named: typed_call(tuple(map(plain, args)), named)
 
 
 def _cache_roots() -> Iterator[Path]:

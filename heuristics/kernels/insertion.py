@@ -1,0 +1,215 @@
+"""What it costs to put a customer into a route, or on a vehicle of its own."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route, weighed
+from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.rng import uniform
+from coldroute.heuristics.kernels.segments import (
+    call_at,
+    departure_near,
+    head_of,
+    joined,
+    overtime_of,
+    tail_of,
+)
+from coldroute.heuristics.kernels.solution import (
+    NOWHERE,
+    Solution,
+    is_tied,
+    link,
+    open_route,
+    refresh,
+    spare_for,
+)
+
+
+class Place(NamedTuple):
+    """Where a customer could go: after a visit, or on a new route if `after` is NOWHERE."""
+
+    delta: float
+    """The rise in penalised cost. Its supply part is an estimate."""
+    home: int
+    after: int
+    departure: float
+
+
+@kernel
+def no_place() -> Place:
+    return Place(math.inf, NOWHERE, NOWHERE, 0.0)
+
+
+@kernel
+def surcharge(
+    problem: Problem, solution: Solution, weights: Record, customer: int, home: int
+) -> float:
+    """What serving a customer from this base adds beyond its route; infinite if not allowed."""
+    rules, stations = problem.rules, solution.stations
+    base, station = problem.bases[home], stations[home]
+    if station.closed or (home < rules.depots and not problem.customers[customer].direct):
+        return math.inf
+    if home < rules.depots:
+        return 0.0
+    demand, capacity = problem.customers[customer].demand, problem.bases[0].capacity
+    extra = demand * (base.handling_cost + base.unit_supply)
+    over = station.load - base.throughput
+    extra += weights.overload * (excess(over + demand) - excess(over))
+    chained = station.load
+    for other in range(rules.depots, rules.bases if rules.tours else 0):
+        if other != home and stations[other].chain == station.chain:
+            chained += stations[other].load
+    before = np.ceil(max(chained - TOLERANCE, 0.0) / capacity)
+    trips = np.ceil(max(chained + demand - TOLERANCE, 0.0) / capacity) - before
+    lumps = trips * base.trip_supply + (0.0 if station.routes else base.opening_cost)
+    return extra + weights.supply_share * lumps
+
+
+@kernel.inner
+def _list_with(solution: Solution, anchor: int, customer: int, after: int) -> int:
+    visit, count = anchor, 0
+    while True:
+        if visit == after:
+            solution.stops[count] = customer
+            count += 1
+        visit = solution.visits[visit].next
+        if visit == anchor:
+            return count
+        solution.stops[count] = visit
+        count += 1
+
+
+@kernel.inline
+def place_in_route(
+    problem: Problem,
+    solution: Solution,
+    weights: Record,
+    rng: Record,
+    customer: int,
+    index: int,
+    extra: float,
+    best: Place,
+) -> Place:
+    """The cheapest place in route `index` if it beats `best`, or else `best`.
+
+    `extra` is the `surcharge` of the route's base. Each position is first priced in constant
+    time, which is exact in a plain case; otherwise only the promising ones are driven.
+    """
+    rules, route, visits = problem.rules, solution.routes[index], solution.visits
+    home, anchor, stop = route.home, rules.nodes + index, problem.customers[customer]
+    base, spare = problem.bases[home], spare_for(rules, solution.totals, route)
+    present = Price(
+        route.cost, route.penalty, route.overload, route.overtime, route.dissatisfaction
+    )
+    before = weighed(present, weights, spare)
+    floor = extra + route.cost - route.penalty - before + stop.service * base.per_stop_minute
+    floor += weights.overload * excess(route.load + stop.demand - base.capacity)
+    if floor >= best.delta:
+        return best
+    following = anchor
+    for _ in range(route.length + 1):
+        after, visit = following, visits[following]
+        following = visit.next
+        km_in, km_out = (
+            problem.km_to[customer, visit.node],
+            problem.km[customer, visits[following].node],
+        )
+        detour = km_in + km_out - visit.leg
+        delta = floor + detour * base.per_km
+        if delta >= best.delta:
+            continue
+        delta += weights.overtime * excess(route.km + detour - base.range) * max(base.pace, 1.0)
+        departure = earlier = route.departure
+        if rules.timed:
+            head = joined(head_of(visit), km_in * base.pace, call_at(stop))
+            trip = joined(head, km_out * base.pace, tail_of(visits[following]))
+            if delta + weights.overtime * trip.warp >= best.delta:
+                continue
+            departure = departure_near(rules, base, trip, base.opens if rules.plain else departure)
+            delta += weights.overtime * overtime_of(base, trip, departure)
+            if not rules.plain:
+                wish = route.departure - detour * base.pace - stop.service
+                earlier = departure_near(rules, base, trip, wish)
+        if delta >= best.delta or (weights.blink > 0 and uniform(rng) < weights.blink):
+            continue
+        if not rules.plain:
+            # Either the later stops make way for the new one, or the earlier stops do.
+            count = _list_with(solution, anchor, customer, after)
+            price = price_route(problem, home, departure, solution.stops, count)
+            value = weighed(price, weights, spare)
+            if earlier != departure:
+                price = price_route(problem, home, earlier, solution.stops, count)
+                if weighed(price, weights, spare) < value:
+                    value, departure = weighed(price, weights, spare), earlier
+            delta = extra + value - before
+        if delta < best.delta:
+            best = Place(delta, home, after, departure)
+    return best
+
+
+@kernel
+def place_alone(
+    problem: Problem,
+    solution: Solution,
+    weights: Record,
+    customer: int,
+    home: int,
+    extra: float,
+    best: Place,
+) -> Place:
+    """A new route from base `home` if that beats `best`, or else `best`."""
+    rules, totals, station = problem.rules, solution.totals, solution.stations[home]
+    base, stop = problem.bases[home], problem.customers[customer]
+    if home < rules.depots:
+        used_up = totals.trucks + totals.trips >= rules.trucks
+    else:
+        used_up = totals.vans >= rules.vans
+    if used_up or station.routes + station.trips >= base.vehicles:
+        extra += weights.fleet
+    extra -= (1 - weights.vehicle_share) * base.fixed_cost
+    out, back = problem.km_to[customer, home], problem.km[customer, home]
+    if extra + base.fixed_cost + (out + back) * base.per_km >= best.delta:
+        return best
+    solution.stops[0], spare = customer, rules.allowance - totals.dissatisfaction
+    if is_tied(rules, home):
+        departure = station.dispatch
+        price = price_route(problem, home, departure, solution.stops, 1)
+    else:
+        hint = max(stop.first - out * base.pace, 0.0)
+        departure, price = best_departure(problem, weights, home, solution.stops, 1, hint, spare)
+    delta = extra + weighed(price, weights, spare)
+    return Place(delta, home, NOWHERE, departure) if delta < best.delta else best
+
+
+@kernel
+def cheapest_place(
+    problem: Problem, solution: Solution, weights: Record, rng: Record, customer: int
+) -> Place:
+    """The best of all routes and all bases. Its `home` is NOWHERE if no base may serve."""
+    best = no_place()
+    for home in range(problem.rules.bases):
+        extra = surcharge(problem, solution, weights, customer, home)
+        best = place_alone(problem, solution, weights, customer, home, extra, best)
+        for index in range(solution.totals.slots):
+            if solution.routes[index].length and solution.routes[index].home == home:
+                best = place_in_route(problem, solution, weights, rng, customer, index, extra, best)
+    return best
+
+
+@kernel
+def insert(
+    problem: Problem, solution: Solution, weights: Record, customer: int, place: Place
+) -> int:
+    """Put an unserved customer in its place, refresh the route, and return it."""
+    after = place.after
+    if after == NOWHERE:
+        after = problem.rules.nodes + open_route(problem, solution, place.home, place.departure)
+    link(solution, customer, after)
+    route = solution.visits[customer].route
+    solution.routes[route].departure = place.departure
+    refresh(problem, solution, weights, route, True)
+    return route

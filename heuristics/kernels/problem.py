@@ -1,0 +1,201 @@
+"""An instance as the arrays that kernels read. Times are minutes, and rates are per minute."""
+
+import math
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.kernels.records import Record, fill, layout, new_record
+from coldroute.instances.distances import distance_matrix
+from coldroute.instances.model import Base, Customer, Fleet, Instance, Satellite
+
+TOLERANCE = 9e-7
+"""Just inside the evaluator's, so that rounding cannot make the two disagree on a plan."""
+FOREVER = 1e12
+"""Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
+UNLIMITED = 10**9
+
+# Service starts in [earliest, latest] and is preferred in [first, last]. A vehicle that comes
+# before `ready` waits. `direct` says whether a truck may call.
+CUSTOMER = layout(
+    "demand service ready earliest latest first last penalty_scale", "", "soft direct"
+)
+
+# A base carries its fleet's figures. `opens` is its first possible departure. `laden_` rates are
+# per unit on board. `unit_supply` and `trip_supply` estimate what supplying a satellite costs.
+BASE = layout(
+    "opens unrounded_opens closes throughput handling_cost opening_cost unit_supply trip_supply "
+    "capacity range max_duration max_age pace fixed_cost per_km laden_per_km "
+    "per_stop_minute laden_per_stop_minute decay_driving decay_unloading unloading_pace",
+    "vehicles",
+)
+PERIOD = layout("end pace per_km laden_per_km")
+
+# `allowance` is the dissatisfaction that the floor permits, summed over customers. A `plain` case
+# costs by distance alone, so that a move is priced in constant time. A `timed` one has deadlines.
+RULES = layout(
+    "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
+    "horizon",
+    "depots bases nodes trucks vans",
+    "by_age never_waits synchronised tours plain timed",
+)
+
+
+class Problem(NamedTuple):
+    km: np.ndarray
+    km_to: np.ndarray
+    """The transpose of `km`, so that the ways into a node lie together in memory."""
+    customers: np.ndarray
+    """Indexed by node, so that the rows of the bases are blank."""
+    bases: np.ndarray
+    traffic: np.ndarray
+    """Periods that cover the whole day, or none."""
+    rules: Record
+
+
+def build_problem(instance: Instance) -> Problem:
+    km = distance_matrix(instance)
+    symmetric = instance.distance.metric != "matrix" or np.array_equal(km, km.T)
+    customers = np.zeros(len(instance.nodes), CUSTOMER)
+    for node, customer in enumerate(instance.customers, len(instance.bases)):
+        customers[node] = _customer_row(instance, customer)
+    traffic = _traffic(instance)
+    bases = np.zeros(len(instance.bases), BASE)
+    for row, base in zip(bases, instance.bases, strict=True):
+        _describe_base(row, instance, base, traffic)
+    for satellite in range(len(instance.depots), len(bases)):
+        _describe_supply(instance, km, bases, satellite)
+    step = instance.rules.dispatch_step
+    bases["opens"] = np.ceil((bases["opens"] - TOLERANCE) / step) * step + 0.0
+    rules = _rules(instance, customers, bases)
+    return Problem(km, km if symmetric else km.T.copy(), customers, bases, traffic, rules)
+
+
+def _customer_row(instance: Instance, customer: Customer) -> tuple[float, ...]:
+    (first, last), (earliest, latest) = customer.window, customer.acceptable
+    ready = first if instance.rules.wait_until == "window" else earliest
+    times = (min(time, FOREVER) for time in (ready, earliest, latest, first, last))
+    scale = customer.demand if instance.penalties.per_unit else 1.0
+    direct = instance.truck_may_serve(customer)
+    return (customer.demand, customer.service, *times, scale, customer.soft, direct)
+
+
+def _driving_rates(fleet: Fleet, speed: float) -> dict[str, float]:
+    per_km = fleet.cost_per_km + fleet.cost_per_hour / speed
+    laden_per_km = 0.0
+    if fleet.cooling_per_unit:
+        laden_per_km += fleet.cooling_driving / speed
+    else:
+        per_km += fleet.cooling_driving / speed
+    if emissions := fleet.emissions:
+        fuel = emissions.fuel_price / emissions.co2_per_litre if emissions.fuel_price else 0.0
+        empty = (fuel + emissions.carbon_price) * (0.11 + 3.75e-7 * speed**3 + 8.702 / speed)
+        per_km += empty
+        laden_per_km += empty * (0.27 - 0.00235 * speed - 1.33 / speed) / fleet.capacity
+    return {"pace": 60 / speed, "per_km": per_km, "laden_per_km": laden_per_km}
+
+
+def _traffic(instance: Instance) -> np.ndarray:
+    edges = sorted({time for period in instance.traffic for time in (period.start, period.end)})
+    spans = list(pairwise([-math.inf, *edges, math.inf])) if edges else []
+    periods = np.zeros(len(spans), PERIOD)
+    for row, (start, end) in zip(periods, spans, strict=True):
+        factor = next((p.factor for p in instance.traffic if p.start <= start < p.end), 1.0)
+        fill(row, end=end, **_driving_rates(instance.trucks, instance.trucks.speed * factor))
+    return periods
+
+
+def _describe_base(row: Record, instance: Instance, base: Base, traffic: np.ndarray) -> None:
+    fleet = instance.fleet_at(base)
+    idle = fleet.emissions.carbon_price * fleet.emissions.co2_unloading if fleet.emissions else 0
+    laden_cooling = fleet.cooling_unloading if fleet.cooling_per_unit else 0.0
+    floor = instance.product.min_freshness - TOLERANCE / 2
+    ages = floor > 0 and fleet.decay_driving > 0
+    fill(
+        row,
+        opens=base.opens,
+        unrounded_opens=base.opens,
+        closes=min(base.closes, FOREVER),
+        vehicles=_count(base.vehicles),
+        throughput=math.inf,
+        capacity=min(fleet.capacity, FOREVER),
+        range=fleet.range,
+        max_duration=min(fleet.max_duration, FOREVER),
+        max_age=-60 * math.log(floor) / fleet.decay_driving if ages else FOREVER,
+        fixed_cost=fleet.fixed_cost,
+        per_stop_minute=(fleet.cost_per_hour + fleet.cooling_unloading - laden_cooling + idle) / 60,
+        laden_per_stop_minute=laden_cooling / 60,
+        decay_driving=fleet.decay_driving / 60,
+        decay_unloading=fleet.decay_unloading / 60,
+        unloading_pace=60 / fleet.unloading_rate,
+        **_driving_rates(fleet, fleet.speed),
+    )
+    if len(traffic):
+        # Pricing reads the periods. These serve the quick estimates, which must be optimistic.
+        fill(row, pace=traffic["pace"].min(), per_km=traffic["per_km"].min())
+    if isinstance(base, Satellite):
+        row.throughput = base.capacity
+        fill(row, handling_cost=base.handling_cost, opening_cost=base.opening_cost)
+
+
+def _describe_supply(instance: Instance, km: np.ndarray, bases: np.ndarray, satellite: int) -> None:
+    truck, row = bases[0], bases[satellite]
+    round_trip = {d: km[d, satellite] + km[satellite, d] for d in range(len(instance.depots))}
+    able = [d for d, trip in round_trip.items() if trip <= truck.range + TOLERANCE]
+    depots = [d for d in able if bases[d].vehicles] or list(round_trip)
+    nearest = min(depots, key=round_trip.__getitem__)
+    out = km[nearest, satellite]
+    spoiled = -instance.product.price * math.expm1(-truck.decay_driving * truck.pace * out)
+    unloading = truck.unloading_pace * truck.per_stop_minute
+    row.trip_supply = truck.fixed_cost + truck.per_km * round_trip[nearest]
+    row.unit_supply = truck.laden_per_km * out + spoiled + unloading
+    if instance.synchronised:
+        arrivals = (bases[d].opens + truck.pace * km[d, satellite] for d in depots)
+        row.opens = max(row.opens, min(arrivals))
+
+
+def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Record:
+    rules, rates, price = instance.rules, instance.penalties, instance.product.price
+    served = customers[len(bases) :]
+    soft = int(served["soft"].sum())
+    floored = soft > 0 and rules.min_satisfaction > 0
+    may_be_early = served["first"].max() > bases["opens"].min()
+    never_waits = rules.wait_until == "never" and may_be_early
+    limits = (served["latest"], bases["closes"], bases["max_duration"], bases["max_age"])
+    by_the_clock = (
+        floored
+        or never_waits
+        or instance.synchronised
+        or bool(instance.traffic)
+        or (rates.waiting > 0 and may_be_early)
+        or (soft > 0 and max(rates.early, rates.late, rates.late_fixed) > 0)
+        or bases["max_age"].min() < FOREVER
+    )
+    laden = any(bases[rate].any() for rate in ("laden_per_km", "laden_per_stop_minute"))
+    spoils = price > 0 and (bases["decay_driving"].any() or bases["decay_unloading"].any())
+    edges = [period.end for period in instance.traffic]
+    return new_record(
+        RULES,
+        **rates.model_dump(exclude={"per", "per_unit"}),
+        price=price,
+        per_penalty_unit=1 / rates.unit_minutes,
+        allowance=soft * (1 - rules.min_satisfaction) if floored else FOREVER,
+        step=rules.dispatch_step,
+        horizon=max(served["first"].max(), bases["opens"].max(), *edges),
+        depots=len(instance.depots),
+        bases=len(bases),
+        nodes=len(customers),
+        trucks=_count(instance.trucks.count),
+        vans=_count(instance.vans.count if instance.vans else None),
+        by_age=instance.product.spoilage == "by_age",
+        never_waits=never_waits,
+        synchronised=instance.synchronised,
+        tours=rules.supply == "tour",
+        plain=not (by_the_clock or laden or spoils),
+        timed=by_the_clock or may_be_early or any(limit.min() < FOREVER for limit in limits),
+    )
+
+
+def _count(limit: int | None) -> int:
+    return UNLIMITED if limit is None else min(limit, UNLIMITED)

@@ -1,0 +1,58 @@
+"""The cost of a whole solution and how far it is from feasible."""
+
+from typing import NamedTuple
+
+from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.pricing import excess
+from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.solution import Solution
+
+
+class Score(NamedTuple):
+    cost: float
+    overload: float
+    overtime: float
+    fleet: float
+    shortfall: float
+    unserved: int
+
+
+@kernel
+def score(problem: Problem, solution: Solution) -> Score:
+    """Valid once the changed routes are refreshed and the supply is planned."""
+    rules, totals = problem.rules, solution.totals
+    cost, overload = totals.cost + totals.supply_cost, totals.overload
+    fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
+    for home in range(rules.bases):
+        base, station = problem.bases[home], solution.stations[home]
+        fleet += max(station.routes + station.trips - base.vehicles, 0)
+        if station.routes:
+            cost += base.opening_cost + base.handling_cost * station.load
+            overload += excess(station.load - base.throughput)
+    overtime = totals.overtime + totals.supply_overtime
+    # The running sums carry rounding errors, which are far below any real violation.
+    return Score(
+        cost,
+        overload if overload > TOLERANCE / 2 else 0.0,
+        overtime if overtime > TOLERANCE / 2 else 0.0,
+        float(fleet),
+        excess(totals.dissatisfaction - rules.allowance),
+        rules.nodes - rules.bases - totals.served,
+    )
+
+
+@kernel
+def is_feasible(score: Score) -> bool:
+    return score.overload + score.overtime + score.fleet + score.shortfall + score.unserved == 0
+
+
+@kernel
+def penalised(score: Score, weights: Record) -> float:
+    return (
+        score.cost
+        + weights.overload * score.overload
+        + weights.overtime * score.overtime
+        + weights.fleet * (score.fleet + 2 * score.unserved)
+        + weights.shortfall * score.shortfall
+    )

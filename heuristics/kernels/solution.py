@@ -1,0 +1,259 @@
+"""A plan under search: routes as linked rings, with running totals and a log of what changed.
+
+Route `r` is a ring through its anchor, visit `anchor_of(problem, r)`, which stands for its base.
+`unlink` and `link` only change the ring; `refresh` then prices the route and mends the totals.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.heuristics.kernels.segments import (
+    Segment,
+    call_at,
+    departure_near,
+    head_of,
+    joined,
+    overtime_of,
+    set_head,
+    set_tail,
+)
+
+NOWHERE = -1
+
+# `leg` is the km to the next visit. The head runs from the base through this visit, and the tail
+# from this visit back to the base.
+VISIT = layout(
+    "leg head_duration head_warp head_earliest head_latest "
+    "tail_duration tail_warp tail_earliest tail_latest",
+    "node route previous next",
+)
+ROUTE = layout(
+    "departure load km cost penalty overload overtime dissatisfaction",
+    "home length",
+    "counted touched",
+)
+# What goes on at a base. `routes` start there, and so do `trips` of supply. Vans leave at
+# `dispatch` if synchronised. The other fields belong to the supply plan.
+STATION = layout("load dispatch due dropped", "routes trips in_turn chain", "cut peel closed")
+# Sums over the routes, and the price of the supply plan. Routes in use lie below `slots`.
+TOTALS = layout(
+    "cost overload overtime dissatisfaction supply_cost supply_overtime",
+    "served trucks vans trips drops slots touched",
+)
+DROP = layout("quantity", "trip copies depot satellite")
+
+
+class Solution(NamedTuple):
+    visits: np.ndarray
+    routes: np.ndarray
+    stations: np.ndarray
+    totals: Record
+    touched: np.ndarray
+    """The routes that changed since the last `copy_changes`; `totals.touched` counts them."""
+    stops: np.ndarray
+    """Scratch space, which any kernel may overwrite."""
+    no_log: np.ndarray
+    """An empty array of drops, for pricing the supply plan without listing it."""
+
+
+def new_solution(problem: Problem) -> Solution:
+    """A solution that serves nobody."""
+    rules = problem.rules
+    slots = rules.nodes - rules.bases + 1
+    visits = np.zeros(rules.nodes + slots, VISIT)
+    visits["node"] = visits["previous"] = visits["next"] = np.arange(len(visits))
+    visits["route"] = np.concatenate([np.full(rules.nodes, NOWHERE), np.arange(slots)])
+    stations = np.zeros(rules.bases, STATION)
+    stations["dispatch"] = problem.bases["opens"]
+    stations["in_turn"] = stations["chain"] = np.arange(rules.bases)
+    touched, stops = (np.zeros(size, np.int64) for size in (slots, rules.nodes + 1))
+    routes, totals = np.zeros(slots, ROUTE), new_record(TOTALS)
+    return Solution(visits, routes, stations, totals, touched, stops, np.zeros(0, DROP))
+
+
+@kernel
+def anchor_of(problem: Problem, route: int) -> int:
+    return problem.rules.nodes + route
+
+
+@kernel
+def list_stops(problem: Problem, solution: Solution, route: int, stops: np.ndarray) -> int:
+    """Write the route's customers into `stops`, and return how many they are."""
+    node, count = solution.visits[problem.rules.nodes + route].next, 0
+    while node < problem.rules.nodes:
+        stops[count] = node
+        node, count = solution.visits[node].next, count + 1
+    return count
+
+
+@kernel.inner
+def touch(solution: Solution, route: int) -> None:
+    if not solution.routes[route].touched:
+        solution.routes[route].touched = True
+        solution.touched[solution.totals.touched] = route
+        solution.totals.touched += 1
+
+
+@kernel
+def open_route(problem: Problem, solution: Solution, home: int, departure: float) -> int:
+    """An empty route from base `home`. Link a customer into it before opening another."""
+    route = 0
+    while solution.routes[route].length or solution.routes[route].counted:
+        route += 1
+    solution.totals.slots = max(solution.totals.slots, route + 1)
+    solution.routes[route].home, solution.routes[route].departure = home, departure
+    solution.visits[problem.rules.nodes + route].node = home
+    touch(solution, route)
+    return route
+
+
+@kernel
+def link(solution: Solution, customer: int, after: int) -> None:
+    """Put an unserved customer after the visit `after`: a customer, or a route's anchor."""
+    visit, before = solution.visits[customer], solution.visits[after]
+    visit.route, visit.previous, visit.next = before.route, after, before.next
+    solution.visits[before.next].previous = customer
+    before.next = customer
+    solution.routes[visit.route].length += 1
+    solution.totals.served += 1
+    touch(solution, visit.route)
+
+
+@kernel
+def unlink(solution: Solution, customer: int) -> int:
+    """Take a customer off its route, and return that route."""
+    visit = solution.visits[customer]
+    route, visit.route = visit.route, NOWHERE
+    solution.visits[visit.previous].next = visit.next
+    solution.visits[visit.next].previous = visit.previous
+    solution.routes[route].length -= 1
+    solution.totals.served -= 1
+    touch(solution, route)
+    return route
+
+
+@kernel.inner
+def is_tied(rules: Record, home: int) -> bool:
+    """Whether routes from this base must leave at its dispatch time."""
+    return rules.synchronised and home >= rules.depots
+
+
+@kernel.inner
+def spare_for(rules: Record, totals: Record, route: Record) -> float:
+    """The dissatisfaction that the floor leaves to a route, given all the others."""
+    return rules.allowance - totals.dissatisfaction + route.dissatisfaction
+
+
+@kernel.inner
+def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
+    totals, station = solution.totals, solution.stations[route.home]
+    totals.cost += sign * route.cost
+    totals.overload += sign * route.overload
+    totals.overtime += sign * route.overtime
+    totals.dissatisfaction += sign * route.dissatisfaction
+    if route.home < rules.depots:
+        totals.trucks += sign
+    else:
+        totals.vans += sign
+    station.routes += sign
+    station.load = station.load + sign * route.load if station.routes else 0.0
+    route.counted = sign > 0
+
+
+@kernel.inner
+def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) -> Segment:
+    """Renew the heads and tails of a route, and return the segment of the whole trip."""
+    base, visits = problem.bases[home], solution.visits
+    head = back = tail = Segment(0.0, 0.0, base.opens, base.closes)
+    if is_tied(problem.rules, home):
+        dispatch = solution.stations[home].dispatch
+        head = Segment(0.0, 0.0, dispatch, dispatch)
+    # The two walks are independent, so the processor overlaps them.
+    forward = backward = anchor
+    while True:
+        set_head(visits[forward], head)
+        set_tail(visits[backward], tail)
+        drive = visits[forward].leg * base.pace
+        forward, backward = visits[forward].next, visits[backward].previous
+        if forward == anchor:
+            return joined(head_of(visits[visits[anchor].previous]), drive, back)
+        head = joined(head, drive, call_at(problem.customers[forward]))
+        tail = joined(call_at(problem.customers[backward]), visits[backward].leg * base.pace, tail)
+
+
+@kernel
+def refresh(
+    problem: Problem, solution: Solution, weights: Record, index: int, retime: bool
+) -> None:
+    """Price a route that has changed. With `retime`, move its departure to a better one nearby."""
+    rules, route, visits = problem.rules, solution.routes[index], solution.visits
+    home, anchor, stops = route.home, rules.nodes + index, solution.stops
+    base, tied = problem.bases[home], is_tied(rules, home)
+    touch(solution, index)
+    if route.counted:
+        _count(rules, solution, route, -1)
+    if route.length == 0:
+        return
+    visit, here = visits[anchor], home
+    km = load = service = 0.0
+    for place in range(route.length):
+        node = visit.next
+        visit.leg = problem.km[here, node]
+        km += visit.leg
+        load += problem.customers[node].demand
+        service += problem.customers[node].service
+        stops[place], visit, here = node, visits[node], node
+    visit.leg = problem.km[here, home]
+    route.km, route.load = km + visit.leg, load
+    trip = Segment(0.0, 0.0, base.opens, base.closes)
+    if rules.timed:
+        trip = _join_windows(problem, solution, home, anchor)
+    if tied:
+        route.departure = solution.stations[home].dispatch
+    if rules.plain:
+        route.departure = departure_near(rules, base, trip, base.opens)
+        cost = base.fixed_cost + base.per_km * route.km + base.per_stop_minute * service
+        overtime = overtime_of(base, trip, route.departure)
+        overtime += excess(route.km - base.range) * max(base.pace, 1.0)
+        price = Price(cost, 0.0, excess(load - base.capacity), overtime, 0.0)
+    elif retime and rules.timed and not tied:
+        spare = rules.allowance - solution.totals.dissatisfaction
+        route.departure, price = best_departure(
+            problem, weights, home, stops, route.length, route.departure, spare
+        )
+    else:
+        route.departure = max(route.departure, base.opens)
+        price = price_route(problem, home, route.departure, stops, route.length)
+    route.cost, route.penalty, route.overload, route.overtime, route.dissatisfaction = price
+    _count(rules, solution, route, 1)
+
+
+@kernel
+def remove(problem: Problem, solution: Solution, weights: Record, customer: int) -> None:
+    refresh(problem, solution, weights, unlink(solution, customer), True)
+
+
+@kernel
+def add_route(
+    problem: Problem,
+    solution: Solution,
+    weights: Record,
+    home: int,
+    departure: float,
+    stops: np.ndarray,
+    count: int,
+) -> int:
+    """Add a route of unserved customers. A negative departure asks for the best one.
+
+    At a synchronised satellite the route leaves at `stations[home].dispatch` instead.
+    """
+    route = open_route(problem, solution, home, departure)
+    for place in range(count):
+        link(solution, stops[place], stops[place - 1] if place else problem.rules.nodes + route)
+    refresh(problem, solution, weights, route, departure < 0)
+    return route

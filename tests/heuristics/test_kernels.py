@@ -1,0 +1,108 @@
+"""The kernels against the evaluator, which shares no arithmetic with them."""
+
+import random
+
+import numpy as np
+import pytest
+
+import coldroute as cr
+from coldroute.heuristics.kernels.converting import from_plan, named_route, to_plan
+from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
+from coldroute.heuristics.kernels.insertion import cheapest_place, insert
+from coldroute.heuristics.kernels.pricing import delivered_freshness, price_route
+from coldroute.heuristics.kernels.problem import build_problem
+from coldroute.heuristics.kernels.rng import new_rng, uniform
+from coldroute.heuristics.kernels.scoring import is_feasible, score
+from coldroute.heuristics.kernels.solution import new_solution, remove
+from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.heuristics.kernels.weights import strict_weights
+from coldroute.plans.files import load_plan
+from coldroute.plans.trips import drive_route
+from support import CASES, REFERENCE
+from support.random_cases import random_case
+
+
+def build_greedily(problem, weights, customers, solution=None):
+    solution, rng = solution or new_solution(problem), new_rng(0)
+    for customer in customers:
+        place = cheapest_place(problem, solution, weights, rng, customer)
+        insert(problem, solution, weights, customer, place)
+    plan_supply(problem, solution, weights, True)
+    return solution
+
+
+def test_a_route_is_priced_as_the_evaluator_prices_it():
+    feasible = 0
+    for seed in range(300):
+        instance, rng = random_case(seed, 6), random.Random(seed)
+        problem = build_problem(instance)
+        for _ in range(25):
+            home = rng.randrange(len(instance.bases))
+            stops = rng.sample(range(len(instance.bases), len(instance.nodes)), rng.randint(1, 3))
+            departure = problem.bases[home].opens + instance.rules.dispatch_step * rng.randrange(8)
+            trip = (problem, home, departure, np.array(stops), len(stops))
+            price = price_route(*trip)
+            driven = drive_route(instance, named_route(instance, home, departure, stops))
+            broken = {violation.rule for violation in driven.violations} - {"direct"}
+            assert bool(broken) == (price.overload + price.overtime > 0), seed
+            if not broken:
+                feasible += 1
+                assert price.cost == pytest.approx(driven.cost, rel=1e-10)
+                unhappy = sum(1 - visit.satisfaction for visit in driven.visits)
+                assert price.dissatisfaction == pytest.approx(unhappy, abs=1e-6)
+                demands = problem.customers["demand"][stops]
+                fresh = demands @ [visit.freshness for visit in driven.visits]
+                assert delivered_freshness(*trip) == pytest.approx(fresh)
+    assert feasible > 1000
+
+
+@pytest.mark.parametrize("objective", ["cost", "distance"])
+def test_a_solution_is_scored_as_the_evaluator_scores_its_plan(objective):
+    from coldroute.instances.objectives import priced_for
+
+    feasible = 0
+    for seed in range(300):
+        instance = priced_for(random_case(seed, 6), objective)
+        problem = build_problem(instance)
+        weights = strict_weights(problem)
+        solution = build_greedily(problem, weights, range(len(instance.bases), len(instance.nodes)))
+        scored = score(problem, solution)
+        checked = cr.check(instance, to_plan(instance, problem, solution, weights))
+        assert is_feasible(scored) == checked.feasible, seed
+        if checked.feasible:
+            feasible += 1
+            assert scored.cost == pytest.approx(checked.cost, rel=1e-10), seed
+    assert feasible > 60
+
+
+@pytest.mark.parametrize("name", ["shanghai-30", "yan-30", "rush-8", "fresh-8"])
+def test_a_reference_plan_keeps_its_cost_as_a_solution(name):
+    instance = cr.load(name)
+    problem = build_problem(instance)
+    plan = load_plan(CASES / f"{name}.plan.json", instance)
+    scored = score(problem, from_plan(instance, problem, plan, strict_weights(problem)))
+    assert is_feasible(scored)
+    assert scored.cost == pytest.approx(REFERENCE[name], abs=1e-3)
+
+
+def test_undoing_restores_the_plan():
+    instance = cr.load("shanghai-30")
+    problem = build_problem(instance)
+    weights, twin = strict_weights(problem), new_solution(problem)
+    solution = build_greedily(problem, weights, range(4, 34))
+    copy_solution(solution, twin)
+    before = to_plan(instance, problem, solution, weights), score(problem, solution)
+    for customer in range(4, 20):
+        remove(problem, solution, weights, customer)
+    build_greedily(problem, weights, range(19, 3, -1), solution)
+    assert to_plan(instance, problem, solution, weights) != before[0]
+    copy_changes(problem, solution, twin, False)
+    assert (to_plan(instance, problem, solution, weights), score(problem, solution)) == before
+
+
+def test_a_seed_fixes_the_random_numbers():
+    one, same, other = new_rng(1), new_rng(1), new_rng(2)
+    drawn = [uniform(one) for _ in range(2000)]
+    assert drawn == [uniform(same) for _ in range(2000)]
+    assert drawn[0] != uniform(other)
+    assert np.mean(drawn) == pytest.approx(0.5, abs=0.03)
