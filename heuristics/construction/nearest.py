@@ -1,0 +1,89 @@
+"""The greedy build (Sun et al., section 4.2) and 2-opt."""
+
+import math
+
+import numpy as np
+
+from coldroute.heuristics.construction.desk import Desk, kernel
+from coldroute.heuristics.construction.drafting import begin, commit, extend, may_follow
+from coldroute.heuristics.kernels.pricing import Price, price_route, weighed
+from coldroute.heuristics.kernels.solution import link, list_stops, refresh, spare_for, unlink
+
+MOST_REFUSALS = 40
+"""A route is closed once this many of the nearest customers have failed to fit."""
+
+
+@kernel
+def add_nearest_route(
+    desk: Desk, home: int, waiting: np.ndarray, left: int, by_time: bool, distances: np.ndarray
+) -> int:
+    """Drive to the nearest of the first `left` of `waiting` that fits, until none does.
+
+    With `by_time`, the wait for a customer's window counts as driving. Returns how many customers
+    are left, which are moved to the front. `distances` is scratch space.
+    """
+    problem, draft, pace = desk.problem, desk.draft, desk.problem.bases[home].pace
+    begin(desk, home)
+    extended = True
+    while extended and left:
+        for place in range(left):
+            customer, distances[place] = waiting[place], math.inf
+            if may_follow(problem, draft, customer):
+                distances[place] = problem.km[draft.here, customer] * pace
+                if by_time:
+                    wait = problem.customers[customer].first - draft.soonest - distances[place]
+                    distances[place] += max(wait, 0.0) / 2
+        extended = False
+        for _ in range(MOST_REFUSALS if draft.count else left):
+            nearest, lowest = 0, math.inf
+            for place in range(left):
+                if distances[place] < lowest:
+                    nearest, lowest = place, distances[place]
+            if lowest == math.inf:
+                break
+            if extend(desk, waiting[nearest]):
+                left, extended = left - 1, True
+                waiting[nearest] = waiting[left]
+                break
+            distances[nearest] = math.inf
+    commit(desk)
+    return left
+
+
+@kernel.inner
+def reverse(items: np.ndarray, first: int, last: int) -> None:
+    while first < last:
+        items[first], items[last] = items[last], items[first]
+        first, last = first + 1, last - 1
+
+
+@kernel.inner
+def reorder(desk: Desk, index: int, count: int, retime: bool) -> None:
+    """Make a route call at its customers in the order of `desk.stops`."""
+    after = desk.problem.rules.nodes + index
+    for place in range(count):
+        unlink(desk.solution, desk.stops[place])
+        link(desk.solution, desk.stops[place], after)
+        after = desk.stops[place]
+    refresh(desk.problem, desk.solution, desk.weights, index, retime)
+
+
+@kernel
+def two_opt(desk: Desk, index: int, first: int) -> bool:
+    """Reverse a stretch of a route from its stop `first` on, if one is shorter and cheaper."""
+    problem, stops, route = desk.problem, desk.stops, desk.solution.routes[index]
+    count, km = list_stops(problem, desk.solution, index, stops), problem.km
+    spare = spare_for(problem.rules, desk.solution.totals, route)
+    present = Price(route.cost, 0.0, route.overload, route.overtime, route.dissatisfaction)
+    before = stops[first - 1] if first else route.home
+    for last in range(first + 1, count):
+        after = stops[last + 1] if last + 1 < count else route.home
+        saved = km[before, stops[first]] + km[stops[last], after]
+        if km[before, stops[last]] + km[stops[first], after] < saved:
+            reverse(stops, first, last)
+            price = price_route(problem, route.home, route.departure, stops, count)
+            if weighed(price, desk.weights, spare) < weighed(present, desk.weights, spare) - 1e-7:
+                reorder(desk, index, count, True)
+                return True
+            reverse(stops, first, last)
+    return False
