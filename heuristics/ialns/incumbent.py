@@ -1,0 +1,43 @@
+"""The best solution of a search, and its way into the run."""
+
+import math
+import time
+
+import numpy as np
+
+from coldroute.heuristics.kernels.converting import to_plan
+from coldroute.heuristics.kernels.copying import copy_solution
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.solution import Solution, new_solution
+from coldroute.heuristics.kernels.weights import strict_weights
+from coldroute.plans.run import Run
+
+CHECKING_SHARE = 0.02
+"""The most of the search's time that the evaluator may take."""
+
+
+class Incumbent:
+    def __init__(self, run: Run, problem: Problem) -> None:
+        self.run, self.problem = run, problem
+        self.solution, self.cost = new_solution(problem), math.inf
+        self._weights = strict_weights(problem, 1e6)
+        self._offered, self._next_offer = math.inf, 0.0
+
+    @property
+    def found(self) -> bool:
+        return bool(np.isfinite(self.cost))
+
+    def consider(self, solution: Solution, cost: float) -> bool:
+        """Keep a feasible solution if it is the cheapest so far."""
+        if cost >= self.cost - 1e-9:
+            return False
+        copy_solution(solution, self.solution)
+        self.cost = float(cost)
+        return True
+
+    def offer(self, *, now: bool = False) -> None:
+        began = time.monotonic()
+        if self.cost < min(self._offered, self.run.cost) and (now or began >= self._next_offer):
+            self.run.offer(to_plan(self.run.instance, self.problem, self.solution, self._weights))
+            self._offered = self.cost
+            self._next_offer = began + (time.monotonic() - began) / CHECKING_SHARE

@@ -1,0 +1,182 @@
+"""Iterations of ruin and recreate under simulated annealing, with penalties that adapt."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.pooling import Pool, is_full, log_route
+from coldroute.heuristics.ialns.loop.recreate import recreate, sort_removed
+from coldroute.heuristics.ialns.loop.ruin import ruin
+from coldroute.heuristics.ialns.loop.workspace import Workspace
+from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
+from coldroute.heuristics.kernels.dispatch import best_dispatch
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record, layout
+from coldroute.heuristics.kernels.rng import uniform
+from coldroute.heuristics.kernels.scoring import Score, is_feasible, penalised, score
+from coldroute.heuristics.kernels.solution import Solution, is_tied, refresh, touch
+from coldroute.heuristics.kernels.supply import plan_supply
+
+OUTCOME = layout("share", "tried accepted improved best")
+REVIEW_PERIOD = 100
+WEIGHT_RANGE = 1e5
+DRAWN = -1
+
+
+class Chain(NamedTuple):
+    """One annealing chain. `twin` equals `current` between iterations, and undoes them."""
+
+    current: Solution
+    twin: Solution
+    best: Solution
+    weights: Record
+    first_weights: Record
+    outcomes: np.ndarray
+    pool: Pool
+
+
+@kernel.inner
+def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
+    left = uniform(rng)
+    for operator in range(len(outcomes)):
+        left -= outcomes[operator].share
+        if left < 0:
+            return operator
+    return 0
+
+
+@kernel.inner
+def _adapted(weight: float, first: float, broken: int, feasible_share: float) -> float:
+    if broken > (1 - feasible_share) * REVIEW_PERIOD:
+        return min(weight * 1.15, first * WEIGHT_RANGE)
+    return max(weight * 0.93, first / WEIGHT_RANGE)
+
+
+@kernel.inner
+def _review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
+    """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
+    state, share = work.state, work.knobs.feasible_share
+    state.overloaded += held.overload > 0
+    state.overdue += held.overtime > 0
+    state.overfleet += held.fleet > 0
+    state.short += held.shortfall > 0
+    if state.iteration % REVIEW_PERIOD == 0:
+        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, share)
+        weights.overtime = _adapted(weights.overtime, first.overtime, state.overdue, share)
+        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, share)
+        weights.fleet = max(_adapted(weights.fleet, first.fleet, state.overfleet, 0.9), first.fleet)
+        state.overloaded = state.overdue = state.overfleet = state.short = 0
+
+
+@kernel.inner
+def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: Record) -> bool:
+    """Find a better dispatch time for the satellite of a changed route; seldom for a big one."""
+    home = solution.routes[solution.touched[int(uniform(rng) * solution.totals.touched)]].home
+    station = solution.stations[home]
+    if not is_tied(problem.rules, home) or not station.routes or uniform(rng) * station.routes > 6:
+        return False
+    time = best_dispatch(problem, solution, weights, home, False)
+    if time == station.dispatch:
+        return False
+    station.dispatch = time
+    for index in range(solution.totals.slots):
+        if solution.routes[index].length and solution.routes[index].home == home:
+            touch(solution, index)
+    return True
+
+
+@kernel
+def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: int) -> int:
+    """Run up to `count` iterations, and return how many. Fewer means that the pool is full.
+
+    Operators are drawn at random if `forced` is DRAWN. The outcome does not depend on how the
+    iterations are divided among calls.
+    """
+    rules, state, rng, weights = problem.rules, work.state, work.rng, chain.weights
+    current, twin, totals = chain.current, chain.twin, chain.current.totals
+    held, done, floored = score(problem, current), 0, rules.allowance < rules.nodes
+    while done < count and not is_full(problem, chain.pool):
+        done += 1
+        state.iteration += 1
+        state.temperature *= state.cooling
+        _review_weights(weights, chain.first_weights, work, held)
+        value, heat = penalised(held, weights), state.temperature
+        if not state.found:
+            # Growing penalties would otherwise freeze a chain that has yet to find a plan.
+            heat += 0.5 * (value - held.cost) / totals.served
+        limit = value - heat * math.log(1.0 - uniform(rng))
+        operator = _draw_operator(chain.outcomes, rng) if forced == DRAWN else forced
+        outcome = chain.outcomes[operator]
+        outcome.tried += 1
+
+        weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
+        weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
+        weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
+        ruin(problem, current, weights, work, operator)
+        for entry in range(totals.touched):
+            refresh(problem, current, weights, current.touched[entry], True)
+        sort_removed(work)
+        hopeless = limit - 0.8 * (held.cost - twin.totals.cost) if rules.plain else math.inf
+        whole = recreate(problem, current, weights, work, work.knobs.reach, hopeless)
+        weights.dissatisfaction = 0.0
+        if not whole:
+            copy_changes(problem, current, twin, False)
+            continue
+
+        shifted = rules.synchronised and totals.touched > 0
+        shifted = shifted and _shift_dispatch(problem, current, weights, rng)
+        for entry in range(totals.touched if shifted or floored else 0):
+            refresh(problem, current, weights, current.touched[entry], True)
+        if rules.bases > rules.depots:
+            _resupply(problem, current, twin, weights, rng, limit)
+        scored = score(problem, current)
+        new_value = penalised(scored, weights)
+        if state.pooling and new_value < min(state.best_cost, value) + state.pool_margin:
+            for entry in range(totals.touched):
+                log_route(problem, current, chain.pool, current.touched[entry], new_value)
+        if not new_value <= limit:
+            copy_changes(problem, current, twin, False)
+            continue
+
+        outcome.accepted += 1
+        outcome.improved += new_value < value - 1e-9
+        record = is_feasible(scored) and scored.cost < state.best_cost - 1e-9
+        if record:
+            outcome.best += 1
+            state.best_cost, state.found = scored.cost, True
+        elif state.at_best:
+            # A record is copied only when the chain leaves it, since most are beaten at once.
+            copy_solution(twin, chain.best)
+        state.at_best, held = record, scored
+        copy_changes(problem, current, twin, True)
+    if state.at_best:
+        copy_solution(twin, chain.best)
+        state.at_best = False
+    return done
+
+
+@kernel.inner
+def _resupply(
+    problem: Problem, current: Solution, twin: Solution, weights: Record, rng: Record, limit: float
+) -> None:
+    """Price the supply anew, and search for a better plan of it only where that may pay."""
+    moved = reopened = False
+    for home in range(problem.rules.bases):
+        new, old = current.stations[home], twin.stations[home]
+        moved |= abs(new.load - old.load) > 1e-9 or new.routes != old.routes
+        reopened |= (new.routes > 0) != (old.routes > 0)
+    plan_supply(problem, current, weights, False)
+    dearer = current.totals.supply_cost - twin.totals.supply_cost
+    value = penalised(score(problem, current), weights)
+    value -= (
+        weights.fleet
+        * max(current.totals.trips - twin.totals.trips, 0)
+        * (current.totals.trips + current.totals.trucks > problem.rules.trucks)
+    )
+    value -= weights.overtime * current.totals.supply_overtime
+    promising = value - max(dearer, 0.0) - 0.1 * twin.totals.supply_cost * reopened < limit
+    changed = reopened or abs(dearer) > 0.01 * twin.totals.supply_cost
+    if promising and uniform(rng) < (0.3 if moved and changed else 0.01):
+        plan_supply(problem, current, weights, True)

@@ -1,0 +1,76 @@
+"""Putting the removed customers back, each in its cheapest place."""
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.workspace import Workspace
+from coldroute.heuristics.kernels.insertion import (
+    insert,
+    no_place,
+    place_alone,
+    place_in_route,
+    surcharge,
+)
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.rng import below
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution
+
+
+@kernel.inner
+def sort_removed(work: Workspace) -> None:
+    """Shuffle the removed customers, then sort them by a random key. A newcomer stays first."""
+    removed, first = work.removed, 0 if work.state.newcomer == NOWHERE else 1
+    order = below(work.rng, len(work.orders))
+    for place in range(first, work.state.removed):
+        other = first + below(work.rng, place - first + 1)
+        removed[place], removed[other] = removed[other], removed[place]
+    for place in range(first + 1, work.state.removed):
+        customer, hole = removed[place], place
+        while hole > first and work.orders[order, removed[hole - 1]] > work.orders[order, customer]:
+            removed[hole], hole = removed[hole - 1], hole - 1
+        removed[hole] = customer
+
+
+@kernel.inner
+def _list_routes(solution: Solution, work: Workspace, customer: int, reach: int) -> int:
+    """The routes to try, into `work.spare`. The neighbours' come first, which prunes the rest."""
+    state, count = work.state, 0
+    state.stamp += 1
+    neighbours = min(reach if reach else 6, work.near.shape[1])
+    for entry in range(neighbours + (solution.totals.touched if reach else solution.totals.slots)):
+        if entry < neighbours:
+            route = solution.visits[work.near[customer, entry]].route
+        else:
+            route = solution.touched[entry - neighbours] if reach else entry - neighbours
+        if route != NOWHERE and work.seen[route] != state.stamp and solution.routes[route].length:
+            work.seen[route], work.spare[count] = state.stamp, route
+            count += 1
+    return count
+
+
+@kernel
+def recreate(
+    problem: Problem, solution: Solution, weights: Record, work: Workspace, reach: int, limit: float
+) -> bool:
+    """Insert the removed customers in order. Give up once the routes alone cost over `limit`."""
+    totals, extras = solution.totals, work.extras
+    for turn in range(work.state.removed):
+        customer, best = work.removed[turn], no_place()
+        newcomer = work.state.newcomer if turn == 0 else NOWHERE
+        for home in range(problem.rules.bases):
+            extras[home] = surcharge(problem, solution, weights, customer, home)
+        for entry in range(_list_routes(solution, work, customer, reach) if newcomer < 0 else 0):
+            route = work.spare[entry]
+            extra = extras[solution.routes[route].home]
+            best = place_in_route(
+                problem, solution, weights, work.rng, customer, route, extra, best
+            )
+        for home in range(problem.rules.bases):
+            if extras[home] < best.delta and newcomer in (NOWHERE, home):
+                best = place_alone(problem, solution, weights, customer, home, extras[home], best)
+        if best.home == NOWHERE:
+            return False
+        insert(problem, solution, weights, customer, best)
+        broken = weights.overload * totals.overload + weights.overtime * totals.overtime
+        if totals.cost + broken > limit:
+            return False
+    return True

@@ -1,0 +1,85 @@
+"""Operators that take customers off their routes. None of them refreshes a route."""
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.workspace import Workspace
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution, list_stops, unlink
+
+
+@kernel.inner
+def take(solution: Solution, work: Workspace, customer: int) -> None:
+    if solution.visits[customer].route != NOWHERE:
+        unlink(solution, customer)
+        work.removed[work.state.removed] = customer
+        work.state.removed += 1
+
+
+@kernel.inner
+def any_customer(problem: Problem, work: Workspace) -> int:
+    return problem.rules.bases + below(work.rng, problem.rules.nodes - problem.rules.bases)
+
+
+@kernel.inner
+def string_removal(
+    problem: Problem, solution: Solution, work: Workspace, seed: int, mean_removed: float
+) -> None:
+    """Runs of stops from the routes near `seed` (Christiaens and Vanden Berghe, 2020)."""
+    rng, state, totals = work.rng, work.state, solution.totals
+    longest = min(work.knobs.longest_string, totals.served / max(totals.trucks + totals.vans, 1))
+    strings = int(uniform(rng) * max(4 * mean_removed / (1 + longest) - 1, 1.0)) + 1
+    state.stamp += 1
+    for rank in range(work.near.shape[1]):
+        customer = work.near[seed, rank]
+        route = solution.visits[customer].route
+        if route == NOWHERE or work.seen[route] == state.stamp:
+            continue
+        work.seen[route] = state.stamp
+        count, place = list_stops(problem, solution, route, solution.stops), 0
+        while solution.stops[place] != customer:
+            place += 1
+        length, kept = min(int(uniform(rng) * min(count, longest)) + 1, count), 0
+        if 1 < length < count and uniform(rng) < 0.5:
+            kept = 1
+            while length + kept < count and uniform(rng) > 0.1:
+                kept += 1
+        low = max(place - length - kept + 1, 0)
+        start = low + below(rng, min(place, count - length - kept) - low + 1)
+        gap = 1 + below(rng, length - 1)
+        for offset in range(length):
+            take(solution, work, solution.stops[start + offset + (kept if offset >= gap else 0)])
+        strings -= 1
+        if strings == 0:
+            break
+
+
+@kernel.inner
+def related_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """Some of the seed's neighbours, and rather those that are due at about the same time."""
+    wanted, due = 2 + below(work.rng, int(work.knobs.mean_removed)), problem.customers[seed]
+    for rank in range(work.near.shape[1]):
+        other = problem.customers[work.near[seed, rank]]
+        overlap = other.first <= due.last and due.first <= other.last
+        if uniform(work.rng) < (0.7 if overlap else 0.3):
+            take(solution, work, work.near[seed, rank])
+        if work.state.removed >= wanted:
+            break
+
+
+@kernel.inner
+def random_removal(problem: Problem, solution: Solution, work: Workspace) -> None:
+    for _ in range(1 + below(work.rng, int(work.knobs.mean_removed))):
+        take(solution, work, any_customer(problem, work))
+
+
+@kernel.inner
+def route_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """The shortest of a few routes near the seed."""
+    route = solution.visits[seed].route
+    for _ in range(3):
+        other = solution.visits[work.near[seed, below(work.rng, work.near.shape[1])]].route
+        if solution.routes[other].length < solution.routes[route].length:
+            route = other
+    count = list_stops(problem, solution, route, solution.stops)
+    for place in range(count if count <= 4 * work.knobs.mean_removed else 0):
+        take(solution, work, solution.stops[place])

@@ -1,0 +1,128 @@
+"""Moves of whole runs of stops, which single insertions would hardly ever find.
+
+Each is followed by a small removal that mends the seams. None of them refreshes a route.
+"""
+
+import math
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.removals import take
+from coldroute.heuristics.ialns.loop.workspace import Workspace
+from coldroute.heuristics.kernels.pricing import on_grid
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.solution import (
+    Solution,
+    link,
+    list_stops,
+    open_route,
+    touch,
+    unlink,
+)
+
+
+@kernel.inner
+def _hand_over(
+    problem: Problem, solution: Solution, work: Workspace, customer: int, after: int
+) -> int:
+    """Move a customer behind `after`, or out if it may not be there. Return the new last visit."""
+    home = solution.routes[solution.visits[after].route].home
+    if home < problem.rules.depots and not problem.customers[customer].direct:
+        take(solution, work, customer)
+        return after
+    unlink(solution, customer)
+    link(solution, customer, after)
+    return customer
+
+
+@kernel.inner
+def _list_tail(problem: Problem, solution: Solution, work: Workspace, node: int, count: int) -> int:
+    while node < problem.rules.nodes:
+        work.spare[count] = node
+        node, count = solution.visits[node].next, count + 1
+    return count
+
+
+@kernel.inner
+def exchange_tails(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """Drive from the seed to a neighbour: swap two routes' ends, or reverse a part of one."""
+    visits, rng = solution.visits, work.rng
+    other = work.near[seed, below(rng, min(work.near.shape[1], 12))]
+    if visits[other].route == visits[seed].route:
+        count = list_stops(problem, solution, visits[seed].route, work.spare)
+        after, inside = problem.rules.nodes + visits[seed].route, other == seed
+        for place in range(count):
+            node = work.spare[place]
+            if inside:
+                unlink(solution, node)
+                link(solution, node, after)
+            if other != seed and node in (seed, other):
+                if inside:
+                    break
+                after, inside = node, True
+        return
+    first = _list_tail(problem, solution, work, visits[seed].next, 0)
+    both = _list_tail(problem, solution, work, other, first)
+    after = visits[other].previous
+    for place in range(both):
+        after = _hand_over(
+            problem, solution, work, work.spare[place], seed if place == first else after
+        )
+
+
+@kernel.inner
+def split_route(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """Give the seed and the stops after it a vehicle of their own."""
+    route = solution.routes[solution.visits[seed].route]
+    after = problem.rules.nodes + open_route(problem, solution, route.home, route.departure)
+    for place in range(_list_tail(problem, solution, work, seed, 0)):
+        after = _hand_over(problem, solution, work, work.spare[place], after)
+
+
+@kernel.inner
+def rebase_route(
+    problem: Problem, solution: Solution, work: Workspace, index: int, home: int
+) -> None:
+    """Serve a route from base `home`, entering its ring at the best point if time allows."""
+    km, stops, departure = problem.km, work.spare, solution.routes[index].departure
+    count, entry, shortest = list_stops(problem, solution, index, stops), 0, math.inf
+    for place in range(count if not problem.rules.timed or uniform(work.rng) < 0.3 else 0):
+        first, last = stops[place], stops[(place + count - 1) % count]
+        detour = km[home, first] + km[last, home] - km[last, first]
+        if detour < shortest:
+            entry, shortest = place, detour
+    departure = on_grid(problem.rules, problem.bases[home], departure)
+    if not solution.stations[home].routes:
+        solution.stations[home].dispatch = departure
+    after = problem.rules.nodes + open_route(problem, solution, home, departure)
+    for place in range(count):
+        after = _hand_over(problem, solution, work, stops[(entry + place) % count], after)
+
+
+@kernel.inner
+def base_near(problem: Problem, solution: Solution, work: Workspace, seed: int, barred: int) -> int:
+    """The nearer of two random bases that are not closed; `barred` only for want of another."""
+    best = barred
+    for _ in range(2):
+        home = below(work.rng, problem.rules.bases)
+        allowed = home >= problem.rules.depots or problem.customers[seed].direct
+        nearer = best == barred or problem.km[seed, home] < problem.km[seed, best]
+        if allowed and nearer and home != barred and not solution.stations[home].closed:
+            best = home
+    return best
+
+
+@kernel.inner
+def move_dispatch(problem: Problem, solution: Solution, work: Workspace, satellite: int) -> None:
+    """Have a synchronised satellite's vans leave a little, or much, earlier or later."""
+    rules, base, station = problem.rules, problem.bases[satellite], solution.stations[satellite]
+    span = rules.horizon - base.opens + rules.step
+    if station.routes:
+        stride = rules.step + span * uniform(work.rng) ** 4
+        time = station.dispatch + (stride if uniform(work.rng) < 0.5 else rules.step / 2 - stride)
+    else:
+        time = base.opens + span * uniform(work.rng)
+    station.dispatch = on_grid(rules, base, time)
+    for index in range(solution.totals.slots):
+        if solution.routes[index].length and solution.routes[index].home == satellite:
+            touch(solution, index)

@@ -1,0 +1,88 @@
+"""The operators by number, and how each of them opens an iteration."""
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.removals import (
+    any_customer,
+    random_removal,
+    related_removal,
+    route_removal,
+    string_removal,
+    take,
+)
+from coldroute.heuristics.ialns.loop.reshaping import (
+    base_near,
+    exchange_tails,
+    move_dispatch,
+    rebase_route,
+    split_route,
+)
+from coldroute.heuristics.ialns.loop.workspace import Workspace
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution
+
+OPERATORS = (
+    "string", "related", "random", "route", "new route", "tails", "split", "rebase", "move base",
+    "dispatch",
+)  # fmt: skip
+STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE, DISPATCH, GIVEN = range(
+    len(OPERATORS) + 1
+)
+
+
+@kernel.inner
+def ruin(
+    problem: Problem, solution: Solution, weights: Record, work: Workspace, operator: int
+) -> None:
+    """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
+    rules, state, rng = problem.rules, work.state, work.rng
+    given, state.removed, state.newcomer = state.removed, 0, NOWHERE
+    seed = any_customer(problem, work)
+    index = solution.visits[seed].route
+    home, strings = solution.routes[index].home, work.knobs.mean_removed / 2
+    if operator >= GIVEN:
+        for place in range(given):
+            take(solution, work, work.removed[place])
+        return
+    if operator == RELATED:
+        related_removal(problem, solution, work, seed)
+        return
+    if operator == RANDOM:
+        random_removal(problem, solution, work)
+        return
+    if operator == STRING:
+        strings = work.knobs.mean_removed
+    elif operator == ROUTE:
+        route_removal(problem, solution, work, seed)
+        weights.vehicle_share = weights.supply_share = 1.0 + 2 * uniform(rng)
+    elif operator == NEW_ROUTE:
+        take(solution, work, seed)
+        state.newcomer = base_near(problem, solution, work, seed, NOWHERE)
+        strings = work.knobs.mean_removed
+    elif operator == TAILS:
+        exchange_tails(problem, solution, work, seed)
+    elif operator == SPLIT:
+        split_route(problem, solution, work, seed)
+    elif operator == DISPATCH:
+        if home < rules.depots or uniform(rng) < 0.3:
+            home = rules.depots + below(rng, rules.bases - rules.depots)
+        move_dispatch(problem, solution, work, home)
+    else:
+        _change_base(problem, solution, work, seed, operator == MOVE_BASE)
+    string_removal(problem, solution, work, seed, strings)
+
+
+@kernel.inner
+def _change_base(
+    problem: Problem, solution: Solution, work: Workspace, seed: int, whole_base: bool
+) -> None:
+    """Move the seed's route, or all the routes of its base, to another base."""
+    own = solution.visits[seed].route
+    home = solution.routes[own].home
+    target = base_near(problem, solution, work, seed, home)
+    if whole_base and (target == home or uniform(work.rng) * solution.stations[home].routes > 8):
+        whole_base = False
+    for index in range(0 if whole_base else own, solution.totals.slots if whole_base else own + 1):
+        if solution.routes[index].length and solution.routes[index].home == home:
+            rebase_route(problem, solution, work, index, target)

@@ -1,0 +1,101 @@
+"""The entry points of the search."""
+
+from collections.abc import Callable
+
+from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.ruin import OPERATORS
+from coldroute.heuristics.ialns.own_operators import OwnOperators, Removal, name_of
+from coldroute.heuristics.ialns.rounds import Search
+from coldroute.heuristics.kernels.converting import named_route
+from coldroute.instances.errors import InputError
+from coldroute.instances.model import Instance
+from coldroute.plans.run import Run, Settings
+
+POOLED_ROUTES = 2000
+
+
+def ialns(run: Run) -> None:
+    """Build a start unless the run has one, then search until the time or iterations are spent."""
+    _start_and_search(run, None)
+
+
+def with_removals(*removals: Removal, every: int = 20) -> Callable[[Run], None]:
+    """`ialns` with removal operators of your own, as a method for `coldroute.solve`.
+
+    An operator takes the instance, the present plan and a `random.Random`, and returns the ids of
+    the customers to remove. Every `every`-th iteration goes to one of them, in turn.
+    """
+    if not removals or not all(map(callable, removals)):
+        raise InputError("with_removals: give one or more functions (instance, plan, rng) -> ids")
+    if not isinstance(every, int) or every < 1:
+        raise InputError(f"with_removals: every must be a whole number from 1, not {every!r}")
+
+    def method(run: Run) -> None:
+        _start_and_search(run, OwnOperators(run.instance, removals, every))
+
+    method.__name__ = "+".join(["ialns", *map(name_of, removals)])
+    return method
+
+
+def search(
+    run: Run, *, iterations: int | None = None, seed: int | None = None, workers: int | None = None
+) -> None:
+    """Search from the run's best plan, for `iterations` on each worker or else for its time."""
+    prepare(run)
+    seed = run.settings.seed if seed is None else seed
+    _search(run, iterations, seed, workers or run.settings.workers, None)
+
+
+def prepare(run: Run) -> None:
+    """Compile the kernels, or load them from the cache."""
+    kernel.ensure_compiled(run, _exercise)
+
+
+def _start_and_search(run: Run, own: OwnOperators | None) -> None:
+    settings = run.settings
+    prepare(run)
+    with run.stage("IALNS"):
+        _search(run, settings.iterations, settings.seed, settings.workers, own)
+
+
+def _search(
+    run: Run, iterations: int | None, seed: int, workers: int, own: OwnOperators | None
+) -> None:
+    if run.finished:
+        return
+    engine = Search(run, iterations, seed, workers, own)
+    try:
+        engine.explore(run.plan or run.start)
+    finally:
+        engine.best.offer(now=True)
+        _record(run, engine)
+
+
+def _record(run: Run, engine: Search) -> None:
+    known = dict.fromkeys(run.pool)
+    routes = engine.pool.best(POOLED_ROUTES).routes()
+    found = dict.fromkeys(named_route(run.instance, *route) for route in routes)
+    run.pool = list(found | known)[:POOLED_ROUTES]
+    done = sum(int(walker.state.iteration) for walker in engine.walkers)
+    run.facts["iterations"] = run.facts.get("iterations", 0) + done
+    if engine.own:
+        names = [*OPERATORS, *map(name_of, engine.own.removals)]
+        counts = ("tried", "accepted", "improved", "best")
+        run.facts["operators"] = {
+            name: {c: sum(int(w.chain.outcomes[c][row]) for w in engine.walkers) for c in counts}
+            for row, name in enumerate(names)
+        }
+
+
+def _exercise() -> None:
+    fleet = {"speed": 60, "cost_per_km": 1}
+    instance = Instance.model_validate(
+        {
+            "depots": [{"id": "D", "x": 0, "y": 0}],
+            "customers": [{"id": "C", "x": 1, "y": 0, "demand": 1}],
+            "trucks": fleet,
+        }
+    )
+    run = Run(instance, Settings(time_limit=1e9))
+    for _ in range(2):
+        _search(run, 1, 0, 1, None)

@@ -1,0 +1,44 @@
+"""The budget of a search, counted in iterations even when it is given in seconds."""
+
+import math
+
+from coldroute.plans.run import Run
+
+BATCH_SECONDS = 0.04
+
+
+class Pace:
+    """With a fixed number of iterations, nothing that steers the search depends on the clock."""
+
+    def __init__(self, run: Run, iterations: int | None) -> None:
+        self.run = run
+        self.fixed = iterations
+        self.done = 0
+        self._timed = 0.0
+        self._seconds = 0.0
+
+    @property
+    def over(self) -> bool:
+        return self.run.finished or (self.fixed is not None and self.done >= self.fixed)
+
+    @property
+    def speed(self) -> float:
+        """Recent iterations a second."""
+        return self._timed / self._seconds if self._seconds else 2000.0
+
+    @property
+    def left(self) -> float:
+        if self.fixed is not None:
+            return self.fixed - self.done
+        return self.speed * self.run.remaining
+
+    @property
+    def batch(self) -> int:
+        """How many iterations to run before looking at the clock again."""
+        return max(int(self.speed * min(BATCH_SECONDS, self.run.remaining)), 1)
+
+    def count(self, iterations: int, seconds: float) -> None:
+        fading = math.exp(-seconds)
+        self.done += iterations
+        self._timed = self._timed * fading + iterations
+        self._seconds = self._seconds * fading + seconds

@@ -1,0 +1,89 @@
+"""The search's parameters, and how they follow from a case."""
+
+import numpy as np
+
+from coldroute.heuristics.ialns.loop import ruin
+from coldroute.heuristics.ialns.loop.workspace import KNOBS
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record, new_record
+from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
+
+# Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
+# in units of `cost_scale`.
+HOT = 1.0
+REHEATED = 0.3
+COLD = 0.03
+POOL_MARGIN = 1.0
+
+ROUND_FACTOR = 10
+POLISH_PERIOD = 4
+MEAN_REMOVED = 10
+LONGEST_STRING = 10
+BLINK = 0.01
+FEASIBLE_SHARE = 0.5
+REACH = 30
+STRICTNESS = 1.0
+RELATED = 0.1
+TAILS = 0.15
+ROUTE = 0.03
+REBASE = 0.05
+
+RELAXED_COLUMNS = 6000
+INTEGER_COLUMNS = 1000
+MOST_NODES = 50
+
+
+def size_of(problem: Problem) -> int:
+    return int(problem.rules.nodes - problem.rules.bases)
+
+
+def round_length(problem: Problem) -> int:
+    """Iterations after which a fresh start is worth more than slower cooling."""
+    return int(ROUND_FACTOR * size_of(problem) ** 2 + 50 * size_of(problem))
+
+
+def knobs_for(problem: Problem) -> Record:
+    size = size_of(problem)
+    return new_record(
+        KNOBS,
+        mean_removed=min(MEAN_REMOVED, 2 + size / 5),
+        longest_string=LONGEST_STRING,
+        blink=BLINK if size > 12 else 0.1,
+        feasible_share=FEASIBLE_SHARE,
+        reach=0 if size <= 120 else REACH,
+    )
+
+
+def operator_shares(problem: Problem) -> np.ndarray:
+    """How often each operator is drawn."""
+    rules, shares = problem.rules, np.zeros(len(ruin.OPERATORS))
+    homes = rules.bases if problem.customers["direct"].any() else rules.bases - rules.depots
+    shares[ruin.STRING] = 1.0
+    shares[ruin.RELATED] = RELATED
+    shares[ruin.RANDOM] = 0.1 if size_of(problem) <= 60 else 0.0
+    shares[ruin.ROUTE] = ROUTE
+    shares[ruin.NEW_ROUTE] = 0.03
+    shares[ruin.TAILS] = TAILS
+    shares[ruin.SPLIT] = 0.02
+    shares[ruin.REBASE] = REBASE if homes > 1 else 0.01
+    shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
+    shares[ruin.DISPATCH] = 0.05 if rules.synchronised else 0.0
+    return shares / shares.sum()
+
+
+def first_weights(problem: Problem) -> Record:
+    weights = strict_weights(problem, STRICTNESS)
+    weights.fleet = 5 * typical_cost(problem)
+    weights.shortfall /= 4
+    return weights
+
+
+def cost_scale(problem: Problem, near: np.ndarray) -> float:
+    """About what a small change to a route costs: the unit of temperature."""
+    rules, fleet = problem.rules, problem.bases[-1]
+    served = np.arange(rules.bases, rules.nodes)
+    hop = float(problem.km[served[:, None], near[served, 1:11]].mean()) if len(served) > 1 else 0.0
+    load = min(fleet.capacity, problem.customers["demand"].sum()) / 2
+    laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
+    change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost
+    return max(float(change), 1e-3 * typical_cost(problem))
