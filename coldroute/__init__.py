@@ -11,6 +11,7 @@ from coldroute.plans.files import load_plan
 from coldroute.plans.front import Front
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.plans.result import Result
+from coldroute.reports import report
 
 __all__ = [
     "Certificate",
@@ -30,5 +31,6 @@ __all__ = [
     "generate",
     "load",
     "load_plan",
+    "report",
     "solve",
 ]

@@ -7,9 +7,11 @@ from typing import Annotated
 import typer
 
 from coldroute.cli.check import check
+from coldroute.cli.experiments import compare, sweep
 from coldroute.cli.front import front
 from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
+from coldroute.cli.report import report
 from coldroute.cli.solve import solve
 from coldroute.cli.terminal import fail, show_warning
 from coldroute.instances.errors import InputError
@@ -35,6 +37,9 @@ app.command()(solve)
 app.command()(check)
 app.command()(gap)
 app.command()(front)
+app.command()(report)
+app.command()(compare)
+app.command()(sweep)
 app.command()(generate)
 
 

@@ -1,0 +1,76 @@
+"""Charts of numbers: the cost breakdown, the progress of a solve, and a front."""
+
+import math
+from typing import TYPE_CHECKING
+
+from coldroute.api import PlanSource
+from coldroute.instances.errors import InputError
+from coldroute.instances.objectives import UNITS, Objective
+from coldroute.plans.front import Front
+from coldroute.plans.result import Result
+from coldroute.plots.canvas import ACCENT, COLOURS, RULE, literal, prepared
+from coldroute.plots.scene import Drawable, Scene
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def plot_costs(
+    subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
+) -> "Axes":
+    """The seven cost terms as bars."""
+    checked, ax = Scene.of(subject, plan).checked, prepared(ax, 6.0, 3.0)
+    bars = ax.barh(list(checked.costs), list(checked.costs.values()), 0.65, color=ACCENT)
+    ax.bar_label(bars, [f"{value:,.2f}" for value in checked.costs.values()], padding=4, fontsize=9)
+    ax.set_ylim(len(checked.costs) - 0.4, -0.6)
+    ax.set_xlim(0, 1.22 * max(checked.costs.values()) or 1)
+    ax.set_xlabel(f"cost (total {checked.cost:,.2f})")
+    return ax
+
+
+def plot_progress(result: Result, *, ax: "Axes | None" = None) -> "Axes":
+    """The best plan and the lower bound over the seconds of a solve."""
+    if not isinstance(result, Result) or not result.history:
+        raise InputError("there is no record of a solve to show")
+    ax = prepared(ax, 6.0, 3.0)
+    end = max(result.seconds, result.history[-1].seconds, 1e-3)
+    for name, label, colour in (
+        ("cost", "best plan", ACCENT),
+        ("bound", "lower bound", COLOURS[1]),
+    ):
+        values = [(moment.seconds, getattr(moment, name)) for moment in result.history]
+        # A bound of zero says nothing, and would flatten the curves.
+        known = [(t, v) for t, v in values if v is not None and (v > 0 or name == "cost")]
+        if known:
+            x, y = zip(*known, (end, known[-1][1]), strict=True)
+            ax.step(
+                x, y, where="post", color=colour, label=label, marker="o", ms=4, markevery=[0, -1]
+            )
+    ax.set(xlabel="seconds", ylabel=axis_name(result.objective), xlim=(0, 1.02 * end))
+    ax.ticklabel_format(axis="y", useOffset=False)
+    ax.grid(color=RULE, linewidth=0.6)
+    if ax.lines:
+        ax.legend(fontsize=9, frameon=False)
+    return ax
+
+
+def plot_front(front: Front, *, ax: "Axes | None" = None) -> "Axes":
+    """Cost against freshness. Draw several fronts on one `ax` to compare them."""
+    if not isinstance(front, Front) or not front.points:
+        raise InputError("there is no front to show")
+    ax = prepared(ax, 6.0, 4.0)
+    cost, freshness = zip(*front.pairs, strict=True)
+    colour = COLOURS[len(ax.lines) % len(COLOURS)]
+    size = min(6, 40 / math.sqrt(len(cost)))
+    ax.step(cost, freshness, "o-", where="post", color=colour, lw=1, ms=size, label=front.method)
+    ax.set(xlabel="cost", ylabel="freshness")
+    ax.ticklabel_format(useOffset=False)
+    ax.grid(color=RULE, linewidth=0.6)
+    if len(ax.lines) > 1:
+        for text in ax.legend(fontsize=9, frameon=False).get_texts():
+            text.update(literal())
+    return ax
+
+
+def axis_name(objective: Objective) -> str:
+    return f"{objective} ({UNITS[objective]})" if UNITS[objective] else objective

@@ -1,0 +1,75 @@
+"""Where each place goes on a flat map with true proportions."""
+
+import math
+import statistics
+from typing import NamedTuple
+
+from coldroute.instances.model import Instance
+from coldroute.plans.driving import km_between
+
+_KM_PER_DEGREE = 111.195
+_LANDMARKS = 80
+
+
+class Layout(NamedTuple):
+    """Points by id. `kind` is "degrees" (projected to km), "plane", or "sketch"."""
+
+    points: dict[str, tuple[float, float]]
+    kind: str
+    in_km: bool = True
+
+
+def lay_out(instance: Instance) -> Layout:
+    if not has_coordinates(instance):
+        return Layout(_sketch(instance), "sketch")
+    given = {node.id: (node.x or 0.0, node.y or 0.0) for node in instance.nodes}
+    if not in_degrees(instance):
+        return Layout(given, "plane", instance.distance.metric != "matrix")
+    x0, y0 = given[instance.depots[0].id]
+    squeeze = math.cos(math.radians(statistics.fmean(y for _, y in given.values())))
+    points = {
+        # The remainder keeps a case that straddles the date line in one piece.
+        name: (math.remainder(x - x0, 360) * squeeze * _KM_PER_DEGREE, (y - y0) * _KM_PER_DEGREE)
+        for name, (x, y) in given.items()
+    }
+    return Layout(points, "degrees")
+
+
+def has_coordinates(instance: Instance) -> bool:
+    """A matrix needs none, and some files then give the same one to every place."""
+    places = {(node.x, node.y) for node in instance.nodes}
+    distinct = len(places) > 1 or instance.distance.metric != "matrix"
+    return distinct and all(x is not None and y is not None for x, y in places)
+
+
+def in_degrees(instance: Instance) -> bool:
+    """Beside a road matrix, coordinates are degrees if one unit of them spans tens of km."""
+    if instance.distance.metric != "matrix":
+        return instance.distance.metric == "haversine"
+    places = [(node.x or 0.0, node.y or 0.0) for node in instance.nodes]
+    if not has_coordinates(instance) or any(abs(x) > 180 or abs(y) > 90 for x, y in places):
+        return False
+    units = sum(math.dist(places[0], place) for place in places)
+    km = sum(km_between(instance, instance.nodes[0], node) for node in instance.nodes)
+    return 25 * units < km < 500 * units
+
+
+def _sketch(instance: Instance) -> dict[str, tuple[float, float]]:
+    """Points that keep the matrix's distances as well as a plane can: landmark scaling."""
+    import numpy as np
+
+    matrix, size = instance.distance.matrix, len(instance.nodes)
+    assert matrix is not None
+    marks = list(range(0, size, math.ceil(size / _LANDMARKS)))
+    # The shorter direction, since a matrix often forbids an arc with a huge entry.
+    km = np.minimum([matrix[m] for m in marks], [[row[m] for row in matrix] for m in marks])
+    km[np.arange(len(marks)), marks] = 0
+    squares = np.minimum(km, 1e12) ** 2
+    among = squares[:, marks]
+    centred = among - among.mean(0) - among.mean(1)[:, None] + among.mean()
+    weights, axes = np.linalg.eigh(-centred / 2)
+    weights, axes = weights[:-3:-1], axes[:, :-3:-1]
+    usable = weights > 1e-9 * max(weights[0], 1e-9)
+    scale = np.where(usable, 1 / np.sqrt(np.where(usable, weights, 1)), 0)
+    points = (among.mean(1)[:, None] - squares).T @ (axes * scale) / 2
+    return {n.id: (float(x), float(y)) for n, (x, y) in zip(instance.nodes, points, strict=True)}

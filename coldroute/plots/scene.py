@@ -1,0 +1,167 @@
+"""A plan as pictures and sheets see it: named, coloured vehicles and their calls."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from coldroute.api import InstanceSource, PlanSource, as_instance, check
+from coldroute.instances.errors import InputError
+from coldroute.instances.model import Customer, Instance, Node
+from coldroute.plans.driving import km_between
+from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule, Visit
+from coldroute.plans.result import Result
+from coldroute.plots.canvas import COLOURS, MUTED
+
+Drawable = Result | InstanceSource
+_CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
+
+
+class Call(NamedTuple):
+    """A stop at a customer or a satellite. `km` is the leg that leads to it."""
+
+    node: Node
+    km: float
+    quantity: float
+    left: float
+    arrival: float | None
+    visit: Visit | None = None
+
+    @property
+    def customer(self) -> Customer | None:
+        return self.node if isinstance(self.node, Customer) else None
+
+    @property
+    def remark(self) -> str:
+        """How the visit stands to the customer's window, where it misses it by a minute."""
+        if not (self.visit and self.customer):
+            return ""
+        (opens, closes), visit = self.customer.window, self.visit
+        offsets = (
+            ("wait {} min", visit.start - visit.arrival),
+            ("{} min early", opens - visit.start),
+            ("{} min late", visit.start - closes),
+        )
+        return ", ".join(text.format(round(minutes)) for text, minutes in offsets if minutes > 0.5)
+
+
+@dataclass(frozen=True)
+class Trip:
+    """A route or a supply trip. Stocked supply has no clock times."""
+
+    name: str
+    kind: str
+    colour: str
+    base: Node
+    calls: tuple[Call, ...]
+    departure: float | None
+    schedule: RouteSchedule | SupplySchedule
+
+    @property
+    def path(self) -> list[Node]:
+        return [self.base, *(call.node for call in self.calls), self.base]
+
+    @property
+    def km_home(self) -> float:
+        return max(self.schedule.km - sum(call.km for call in self.calls), 0.0)
+
+
+@dataclass(frozen=True)
+class Scene:
+    instance: Instance
+    evaluation: Evaluation | None
+
+    @classmethod
+    def of(cls, subject: Drawable, plan: PlanSource | None = None) -> "Scene":
+        if not isinstance(subject, Result | InstanceSource):
+            raise InputError(
+                f"give a result, or an instance and a plan, not {type(subject).__name__}"
+            )
+        if isinstance(subject, Result) and plan is None:
+            return cls(subject.instance, subject.evaluation)
+        instance = subject.instance if isinstance(subject, Result) else as_instance(subject)
+        return cls(instance, None if plan is None else check(instance, plan))
+
+    @property
+    def checked(self) -> Evaluation:
+        if self.evaluation is None:
+            raise InputError("there is no plan to show")
+        return self.evaluation
+
+    @cached_property
+    def trips(self) -> list[Trip]:
+        """Direct trucks, then supply trucks, then vans; each kind by base and departure."""
+        if self.evaluation is None:
+            return []
+        index, numbers = self.instance.index, Counter[str]()
+        routes = sorted(
+            self.evaluation.routes, key=lambda r: (index[r.route.base], r.route.departure)
+        )
+        trips = []
+        for place, schedule in enumerate(routes):
+            route = schedule.route
+            numbers[route.vehicle] += 1
+            name = f"{route.vehicle.title()} {numbers[route.vehicle]}"
+            base, colour = self._node(route.base), COLOURS[place % len(COLOURS)]
+            calls = self._visits(base, schedule)
+            trips.append(Trip(name, route.vehicle, colour, base, calls, route.departure, schedule))
+        for number, supply in enumerate(self.evaluation.supply, numbers["truck"] + 1):
+            base = self._node(supply.trip.base)
+            calls = self._drops(base, supply)
+            trips.append(
+                Trip(f"Truck {number}", "supply", MUTED, base, calls, supply.departure, supply)
+            )
+        return sorted(trips, key=lambda trip: trip.kind == "van")
+
+    @cached_property
+    def timed_trips(self) -> list[Trip]:
+        return [trip for trip in self.trips if trip.departure is not None and trip.calls]
+
+    @cached_property
+    def day(self) -> tuple[float, float]:
+        """The minutes that a timeline spans."""
+        first = min((trip.departure or 0.0 for trip in self.timed_trips), default=0.0)
+        last = max((trip.schedule.back or 0.0 for trip in self.timed_trips), default=60.0)
+        margin = max(0.03 * (last - first), 1.0)
+        return first - margin, last + margin
+
+    @property
+    def clock_ticks(self) -> list[float]:
+        first, last = self.day
+        days = 1440 * math.ceil((last - first) / 14400)
+        step = next((step for step in _CLOCK_STEPS if (last - first) / step <= 10), days)
+        return [step * n for n in range(math.ceil(first / step), math.floor(last / step) + 1)]
+
+    def within_day(self, window: tuple[float, float]) -> tuple[float, float]:
+        first, last = self.day
+        return min(max(window[0], first), last), min(max(window[1], first), last)
+
+    @cached_property
+    def at_fault(self) -> set[str]:
+        """The customers that a violation names."""
+        violations = self.evaluation.violations if self.evaluation else ()
+        customers = {customer.id for customer in self.instance.customers}
+        return {violation.subject for violation in violations} & customers
+
+    def _node(self, node_id: str) -> Node:
+        return self.instance.nodes[self.instance.index[node_id]]
+
+    def _visits(self, here: Node, schedule: RouteSchedule) -> tuple[Call, ...]:
+        calls = []
+        for visit in schedule.visits:
+            node = self._node(visit.customer)
+            assert isinstance(node, Customer)
+            km = km_between(self.instance, here, node)
+            calls.append(Call(node, km, node.demand, visit.load, visit.arrival, visit))
+            here = node
+        return tuple(calls)
+
+    def _drops(self, here: Node, schedule: SupplySchedule) -> tuple[Call, ...]:
+        calls, left = [], schedule.load
+        for drop in schedule.trip.drops:
+            node, left = self._node(drop.satellite), max(left - drop.quantity, 0.0)
+            km = km_between(self.instance, here, node)
+            calls.append(Call(node, km, drop.quantity, left, schedule.arrival))
+            here = node
+        return tuple(calls)

@@ -1,0 +1,64 @@
+"""A plan as a GeoJSON layer: a line for each trip and a point for each place."""
+
+import json
+import warnings
+from typing import Any
+
+from coldroute.instances.clock import format_clock
+from coldroute.instances.errors import InputWarning
+from coldroute.instances.model import Customer, Node
+from coldroute.plots.layout import has_coordinates, in_degrees
+from coldroute.plots.scene import Trip
+from coldroute.reports.subject import Subject
+
+
+def routes_geojson(subject: Subject) -> str:
+    instance, trips = subject.scene.instance, subject.scene.trips
+    placed = has_coordinates(instance)
+    if not in_degrees(instance):
+        lack = "plain x and y, not longitude and latitude" if placed else "no coordinates"
+        warnings.warn(f"the GeoJSON has {lack}, like the instance", InputWarning, stacklevel=2)
+
+    def feature(shape: str, coordinates: Any, properties: dict[str, Any]) -> dict[str, Any]:
+        geometry = {"type": shape, "coordinates": coordinates} if placed else None
+        return {"type": "Feature", "geometry": geometry, "properties": properties}
+
+    features = [feature("LineString", [[n.x, n.y] for n in t.path], _of_trip(t)) for t in trips]
+    served = {
+        call.node.id: {"vehicle": trip.name, "stop": number, "start": _clock(call.visit.start)}
+        for trip in trips
+        for number, call in enumerate(trip.calls, 1)
+        if call.visit
+    }
+    features += [
+        feature("Point", [node.x, node.y], _of_place(node) | served.get(node.id, {}))
+        for node in instance.nodes
+    ]
+    layer = {"type": "FeatureCollection", "name": subject.title, "features": features}
+    return json.dumps(layer, ensure_ascii=False, allow_nan=False) + "\n"
+
+
+def _of_trip(trip: Trip) -> dict[str, Any]:
+    return {
+        "kind": trip.kind,
+        "vehicle": trip.name,
+        "base": trip.base.id,
+        "stops": [call.node.id for call in trip.calls],
+        "departure": _clock(trip.departure),
+        "back": _clock(trip.schedule.back),
+        "load": round(trip.schedule.load, 9),
+        "km": trip.schedule.km,
+        "cost": trip.schedule.cost,
+        "stroke": trip.colour,
+    }
+
+
+def _of_place(node: Node) -> dict[str, Any]:
+    properties: dict[str, Any] = {"kind": type(node).__name__.lower(), "id": node.id}
+    if isinstance(node, Customer):
+        properties |= {"demand": node.demand, "window": "-".join(map(format_clock, node.window))}
+    return properties
+
+
+def _clock(minutes: float | None) -> str | None:
+    return None if minutes is None else format_clock(minutes)

@@ -1,0 +1,5 @@
+"""The report as one HTML file that needs no network."""
+
+from coldroute.reports.page.rendering import page_html
+
+__all__ = ["page_html"]

@@ -1,0 +1,48 @@
+"""A report as a PNG or SVG: all its plots on one sheet, or one of them."""
+
+from typing import TYPE_CHECKING, Literal
+
+from coldroute import plots
+from coldroute.instances.errors import InputError
+from coldroute.plots.canvas import literal, new_figure, picture_of
+from coldroute.plots.timelines import timeline_height
+from coldroute.reports.subject import Subject
+from coldroute.text import shortened
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Plot = Literal["map", "timeline", "costs", "progress", "front"]
+
+
+def picture(subject: Subject, suffix: str, plot: str | None = None) -> bytes:
+    tall = timeline_height(subject.scene)
+    if plot:
+        figure = new_figure(*{"map": (8, 8), "timeline": (10, tall)}.get(plot, (6.4, 3.4)))
+        _draw(subject, plot, figure.add_subplot())
+        return picture_of(figure, suffix)
+    figure = new_figure(13, 7.5 + tall)
+    headline = f"{subject.verdict}. Cost {subject.scene.checked.cost:,.2f}"
+    figure.suptitle(f"{shortened(subject.title, 60)}: {headline}", fontsize=14, **literal())
+    rows = figure.add_gridspec(2, 1, height_ratios=[7, tall])
+    top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
+    second = "front" if subject.front else "progress" if subject.result.history else "."
+    for name, ax in top.subplot_mosaic(
+        [["map", "costs"], ["map", second]], width_ratios=[3, 2]
+    ).items():
+        _draw(subject, name, ax)
+    _draw(subject, "timeline", bottom.add_subplot())
+    return picture_of(figure, suffix)
+
+
+def _draw(subject: Subject, plot: str, ax: "Axes") -> None:
+    if plot != "front":
+        getattr(plots, f"plot_{plot}")(subject.result, ax=ax)
+        if plot == "progress" and subject.from_file:
+            ax.set_xlabel("seconds, as the plan file records them")
+        return
+    if subject.front is None:
+        raise InputError("there is no front to show")
+    plots.plot_front(subject.front, ax=ax)
+    shown = subject.front.pairs[subject.point - 1]
+    ax.scatter(*shown, 160, facecolors="none", edgecolors="black", zorder=3)

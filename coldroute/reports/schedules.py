@@ -1,0 +1,105 @@
+"""A plan as rows: one for each departure, stop and return."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from coldroute.instances.clock import format_clock
+from coldroute.plans.evaluation import COST_TERMS
+from coldroute.plans.front import Front
+from coldroute.plots.scene import Scene, Trip
+from coldroute.reports.subject import Subject
+from coldroute.text import csv_text
+
+
+class Row(NamedTuple):
+    """`km` is the leg that leads here, and `on_board` the load on leaving."""
+
+    vehicle: str
+    stop: int
+    action: str
+    place: str
+    arrival: float | None = None
+    start: float | None = None
+    leave: float | None = None
+    window_from: float | None = None
+    window_to: float | None = None
+    acceptable_from: float | None = None
+    acceptable_to: float | None = None
+    quantity: float | None = None
+    on_board: float | None = None
+    km: float | None = None
+    satisfaction: float | None = None
+    freshness: float | None = None
+    x: float | None = None
+    y: float | None = None
+    note: str = ""
+
+
+CLOCKS = Row._fields[Row._fields.index("arrival") : Row._fields.index("quantity")]
+_DECIMALS = {"quantity": 9, "on_board": 9, "km": 3, "satisfaction": 4, "freshness": 6}
+
+
+def schedule_rows(scene: Scene) -> list[list[Row]]:
+    """The rows of each trip."""
+    faults = defaultdict(list)
+    for violation in scene.checked.violations:
+        faults[violation.subject].append(violation.message)
+    return [[_tidied(row) for row in _rows_of(trip, faults)] for trip in scene.trips]
+
+
+def front_rows(front: Front) -> list[list[Any]]:
+    head = ["point", "status", "cost", "freshness", "satisfaction", "vehicles", "km", *COST_TERMS]
+    rows: list[list[Any]] = [head]
+    for number, point in enumerate(front, 1):
+        if checked := point.evaluation:
+            levels = [checked.cost, checked.freshness, checked.satisfaction]
+            sizes = [len(checked.routes) + len(checked.supply), checked.km]
+            rows.append([number, point.status, *levels, *sizes, *checked.costs.values()])
+    return rows
+
+
+def schedule_csv(subject: Subject) -> str:
+    """The schedule; of a front, its points."""
+    if subject.front:
+        return csv_text(front_rows(subject.front))
+    rows = [
+        [format_clock(v) if k in CLOCKS and v is not None else v for k, v in row._asdict().items()]
+        for trip in schedule_rows(subject.scene)
+        for row in trip
+    ]
+    return csv_text([Row._fields, *rows])
+
+
+def _rows_of(trip: Trip, faults: dict[str, list[str]]) -> Iterator[Row]:
+    base, load = trip.base, trip.schedule.load
+    first = Row(trip.name, 0, "load", base.id, x=base.x, y=base.y)
+    broken = "; ".join(v.message for v in trip.schedule.violations if v.subject == base.id)
+    yield first._replace(leave=trip.departure, quantity=load, on_board=load, note=broken)
+    for number, call in enumerate(trip.calls, 1):
+        node, visit, customer = call.node, call.visit, call.customer
+        row = Row(trip.name, number, "supply", node.id, call.arrival, call.arrival, call.arrival)
+        if visit and customer:
+            # A window that is open all day is no news to a driver.
+            limits = [
+                t if 0 < t < math.inf else None for t in customer.window + customer.acceptable
+            ]
+            times = [visit.arrival, visit.start, visit.leave, *limits]
+            row = row._replace(
+                action="deliver",
+                satisfaction=visit.satisfaction,
+                freshness=visit.freshness,
+                **dict(zip(CLOCKS, times, strict=True)),  # type: ignore[arg-type]
+            )
+        note = "; ".join(filter(None, [call.remark, *faults.get(node.id, ())]))
+        yield row._replace(
+            quantity=call.quantity, on_board=call.left, km=call.km, x=node.x, y=node.y, note=note
+        )
+    home = {"arrival": trip.schedule.back, "on_board": 0.0, "km": trip.km_home}
+    yield first._replace(stop=len(trip.calls) + 1, action="return", **home)  # type: ignore[arg-type]
+
+
+def _tidied(row: Row) -> Row:
+    values = {name: getattr(row, name) for name in _DECIMALS}
+    return row._replace(**{k: round(v, _DECIMALS[k]) for k, v in values.items() if v is not None})

@@ -1,0 +1,56 @@
+"""From a result and a file name to the file. The suffix chooses the kind."""
+
+from importlib import import_module
+from os import PathLike
+from pathlib import Path
+
+from coldroute.api import InstanceSource, PlanSource, as_instance
+from coldroute.instances.errors import InputError
+from coldroute.instances.saving import write_atomically
+from coldroute.plans.front import Front
+from coldroute.plans.result import Result
+from coldroute.reports.paths import PICTURES, check_report_path
+from coldroute.reports.pictures import picture
+from coldroute.reports.subject import Subject
+
+# Each is imported when it is asked for, with the libraries that it needs.
+_WRITERS = {
+    ".html": ("page", "page_html"),
+    ".csv": ("schedules", "schedule_csv"),
+    ".xlsx": ("workbook", "schedule_workbook"),
+    ".geojson": ("geojson", "routes_geojson"),
+}
+
+
+def report(
+    subject: Result | Front | InstanceSource,
+    path: str | PathLike[str],
+    *,
+    plan: PlanSource | None = None,
+    point: int | None = None,
+) -> None:
+    """Write a result, a front, or an instance with `plan`, as the kind of file that `path` names.
+
+    The kinds are .html, .png, .svg, .csv, .xlsx and .geojson. Of a front, the plan shown in full
+    is number `point`, counted from the cheapest, which is 1.
+    """
+    check_report_path(path)
+    if isinstance(subject, Result | Front) and plan is None:
+        write_subject(path, Subject.of(subject, point))
+    elif isinstance(subject, InstanceSource) and plan is not None:
+        write_subject(path, Subject.read(as_instance(subject), plan, point))
+    else:
+        raise InputError("give a result or a front, or else an instance and plan=")
+
+
+def write_report(path: str | PathLike[str], outcome: Result | Front) -> None:
+    report(outcome, path)
+
+
+def write_subject(path: str | PathLike[str], subject: Subject, plot: str | None = None) -> None:
+    suffix = Path(path).suffix.lower()
+    if suffix in PICTURES:
+        write_atomically(path, picture(subject, suffix, plot))
+        return
+    module, function = _WRITERS[suffix]
+    write_atomically(path, getattr(import_module(f"coldroute.reports.{module}"), function)(subject))

@@ -1,0 +1,77 @@
+"""Performing tasks on a Dask cluster, whose workers must have coldroute installed."""
+
+import threading
+import uuid
+from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
+from typing import Any
+
+from coldroute.instances.errors import InputError
+from coldroute.studies.lane import Lane, Reply
+from coldroute.studies.tasks import Task
+
+_CONNECT_SECONDS = 10
+_lanes: dict[tuple[str, int], Lane] = {}
+"""On a Dask worker: the lane of each study and thread."""
+
+
+def perform_on_cluster(
+    tasks: Sequence[Task], address: str, notify: Callable[[str], None]
+) -> Generator[tuple[Task, Reply]]:
+    """Yield each task as it finishes. Dask gives the tasks of a dead worker to another."""
+    study = uuid.uuid4().hex
+    with _connect(address) as client:
+        from distributed import as_completed
+
+        if not client.nthreads():
+            notify(f"The scheduler at {address} has no workers yet. Waiting for one.")
+        pending = {
+            client.submit(_perform, study, _Parcel(task), key=f"coldroute-{study}{number}"): task
+            for number, task in enumerate(tasks)
+        }
+        try:
+            for future in as_completed(pending):
+                yield pending.pop(future), _reply_of(future)
+        finally:
+            with suppress(Exception):
+                if client.status == "running":
+                    client.cancel(list(pending), force=True)
+                    client.run(_close_lanes, study, on_error="ignore", callback_timeout=1.5)
+
+
+class _Parcel:
+    """Keeps Dask from searching a task's instance for futures."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        needs = 'needs Dask; install it with: pip install "dask[distributed]"'
+        raise InputError(f"scheduler: {needs}") from None
+    if not address.strip():
+        raise InputError("scheduler: give an address, such as tcp://127.0.0.1:8786")
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
+
+
+def _reply_of(future: Any) -> Reply:
+    try:
+        return future.result()
+    except Exception as error:
+        return {"error": f"the cluster gave {type(error).__name__}: {error}"}
+
+
+def _perform(study: str, parcel: _Parcel) -> Reply:
+    return _lanes.setdefault((study, threading.get_ident()), Lane()).perform(parcel.task)
+
+
+def _close_lanes(study: str) -> None:
+    for key in [key for key in _lanes.copy() if key[0] == study]:
+        # A closed lane stays listed, so that a task that was already on its way starts nothing.
+        _lanes[key].close()

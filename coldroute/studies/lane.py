@@ -1,0 +1,149 @@
+"""A child process that performs tasks one after another.
+
+Local studies and Dask workers both run tasks in lanes. So a crash costs one run, runs never share
+an interpreter, and Ctrl-C cannot cut a run short in a way that would pass for a finished one.
+"""
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from coldroute.instances.errors import InputError
+from coldroute.instances.loading import load
+from coldroute.solvers.methods import METHODS
+from coldroute.solvers.worker import _kill as kill_child
+from coldroute.solvers.worker import _messages as read_messages
+from coldroute.studies.tasks import FRONT, SOLVE, Task
+
+Reply = dict[str, Any]
+"""The fields of an `Outcome`, but for its task."""
+
+_ATTEMPTS = 2
+_IDLE_SECONDS = 600
+
+
+class Lane:
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[bytes] | None = None
+        self._closed = False
+        self._lock = threading.Lock()
+        self._warm: set[tuple[str, str]] = set()
+
+    def open(self, task: Task) -> None:
+        """Start the process and have it import what `task` needs, which compiles nothing."""
+        self._ask("_import_method", task)
+
+    def warm_up(self, task: Task) -> None:
+        """Compile or load the task's kernels now, so that no run's time includes that."""
+        if (task.function, task.method) not in self._warm and self._ask("_rehearse", task):
+            self._warm.add((task.function, task.method))
+
+    def perform(self, task: Task) -> Reply:
+        for _ in range(_ATTEMPTS):
+            self.warm_up(task)
+            if reply := self._ask("_perform", task):
+                return reply
+        return {"error": "its process died twice; it may have run out of memory"}
+
+    def close(self) -> None:
+        """End the process at once. Any thread may call this."""
+        with self._lock:
+            self._closed = True
+        self._stop()
+
+    def _ask(self, request: str, task: Task) -> Reply | None:
+        with self._lock:
+            if self._closed:
+                return None
+            process = self._process = self._process or _start()
+        assert process.stdin is not None and process.stdout is not None
+        with suppress(OSError, ValueError):
+            pickle.dump((request, task), process.stdin)
+            process.stdin.flush()
+            for reply in read_messages(process.stdout):
+                return reply
+        self._stop()
+        return None
+
+    def _stop(self) -> None:
+        with self._lock:
+            process, self._process, self._warm = self._process, None, set()
+            if process is None:
+                return
+            kill_child(process.pid)
+            process.wait()
+            for pipe in (process.stdin, process.stdout):
+                assert pipe is not None
+                with suppress(OSError):
+                    pipe.close()
+
+
+def _start() -> subprocess.Popen[bytes]:
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    # The folders of the parent, so that a user's own function is found too.
+    paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    pipe = subprocess.PIPE
+    return subprocess.Popen(
+        command, stdin=pipe, stdout=pipe, env=os.environ | paths, start_new_session=True
+    )
+
+
+def serve() -> None:
+    """The child's main function."""
+    replies = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    inbox: queue.SimpleQueue[tuple[str, Task]] = queue.SimpleQueue()
+    threading.Thread(target=_follow_parent, args=(inbox,), daemon=True).start()
+    handlers = {handler.__name__: handler for handler in (_import_method, _rehearse, _perform)}
+    # A Dask worker outlives a study that was killed, so a lane that nobody needs ends itself.
+    with suppress(queue.Empty, OSError):
+        while True:
+            request, task = inbox.get(timeout=_IDLE_SECONDS)
+            try:
+                reply = {"document": handlers[request](task)}
+            except InputError as refusal:
+                reply = {"error": str(refusal), "refused": True}
+            except Exception as error:
+                reply = {"error": f"{type(error).__name__}: {error}"}
+            pickle.dump(reply, replies)
+            replies.flush()
+    os._exit(0)
+
+
+def _follow_parent(inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
+    try:
+        for message in read_messages(sys.stdin.buffer):
+            inbox.put(message)
+    finally:
+        kill_child(os.getpid())
+
+
+def _import_method(task: Task) -> Any:
+    if task.method in METHODS:
+        METHODS[task.method].load()
+
+
+def _rehearse(task: Task) -> Any:
+    """Run the method briefly on the first few customers."""
+    function = SOLVE if task.function != FRONT and task.method in METHODS else FRONT
+    small = load(task.instance.to_dict(), first=min(len(task.instance.customers), 4))
+    options: dict[str, Any] = {"time_limit": 1.0, "iterations": 2}
+    if "formulation" in task.options:
+        options["formulation"] = task.options["formulation"]
+    _perform(replace(task, instance=small, options=options, function=function))
+
+
+def _perform(task: Task) -> Any:
+    module, name = task.function.split(":")
+    # The study spreads runs over the cores, so a run takes one unless it asks for more.
+    options = {"workers": 1, **task.options} if task.function == SOLVE else task.options
+    function = getattr(import_module(module), name)
+    answer = function(task.instance, task.method, seed=task.seed, **options)
+    return answer if isinstance(answer, dict) else answer.to_dict()

@@ -1,0 +1,68 @@
+"""Performing tasks on this machine's cores."""
+
+import os
+import queue
+import threading
+from collections import deque
+from collections.abc import Generator, Sequence
+from contextlib import suppress
+
+from coldroute.studies.lane import Lane, Reply
+from coldroute.studies.tasks import Task
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def perform_locally(tasks: Sequence[Task], workers: int) -> Generator[tuple[Task, Reply]]:
+    """Yield each task as it finishes. Closing the generator ends every process."""
+    waiting = deque(tasks)
+    finished: queue.SimpleQueue[tuple[Task, Reply]] = queue.SimpleQueue()
+    lanes = [Lane() for _ in range(min(workers, len(tasks)))]
+    compiled = threading.Event()
+
+    def prepare(lane: Lane) -> None:
+        if lane is not lanes[0]:
+            lane.open(tasks[0])
+            compiled.wait()
+            return
+        for task in tasks:
+            lane.warm_up(task)
+
+    def drive(lane: Lane) -> None:
+        # A fault here will meet the first task too, and be reported with it.
+        with suppress(Exception):
+            prepare(lane)
+        compiled.set()
+        while task := _take(waiting):
+            try:
+                finished.put((task, lane.perform(task)))
+            except Exception as error:
+                finished.put((task, {"error": f"{type(error).__name__}: {error}"}))
+
+    try:
+        for lane in lanes:
+            threading.Thread(target=drive, args=(lane,), daemon=True).start()
+        for _ in tasks:
+            yield _next(finished)
+    finally:
+        waiting.clear()
+        for lane in lanes:
+            lane.close()
+
+
+def _take(waiting: deque[Task]) -> Task | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None
+
+
+def _next(finished: queue.SimpleQueue[tuple[Task, Reply]]) -> tuple[Task, Reply]:
+    """Wait in short spells, since Ctrl-C cannot end a long wait on every platform."""
+    while True:
+        try:
+            return finished.get(timeout=0.2)
+        except queue.Empty:
+            continue

@@ -1,0 +1,152 @@
+"""A finished study: its table, its plot and its files."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from coldroute.instances.objectives import Objective
+from coldroute.instances.saving import write_atomically
+from coldroute.reports.paths import PICTURES, check_suffix
+from coldroute.studies.summary import Summary, best_bound, summarise
+from coldroute.studies.tables import FORMATS, Column, Table
+from coldroute.studies.tasks import Outcome, Task
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FIGURES = (
+    Column("runs", "d"), Column("plans", "d"), Column("best", ".2f"), Column("mean", ".2f"),
+    Column("spread", ".2f"), Column("seconds", ".2f"), Column("bound", ".2f"),
+    Column("best gap", ".2%"), Column("mean gap", ".2%"),
+)  # fmt: skip
+_OF_BEST_PLAN = (Column("vehicles", "d"), Column("satisfaction", ".3f"), Column("freshness", ".4f"))
+
+
+class Case(NamedTuple):
+    """One instance under one setting of the swept fields, with the runs of each method."""
+
+    name: str
+    setting: dict[str, Any]
+    runs: dict[str, list[Task]]
+    proof: Task | None
+
+    @property
+    def tasks(self) -> list[Task]:
+        proof = [self.proof] if self.proof else []
+        return proof + [task for tasks in self.runs.values() for task in tasks]
+
+    @property
+    def label(self) -> str:
+        return ", ".join([self.name, *(f"{k}={cell_of(v)}" for k, v in self.setting.items())])
+
+
+class Line(NamedTuple):
+    case: Case
+    method: str
+    outcomes: list[Outcome]
+    summary: Summary
+
+
+@dataclass(frozen=True, repr=False)
+class Study:
+    """Prints as its table. `outcomes` holds every run, with its plan."""
+
+    cases: tuple[Case, ...]
+    outcomes: tuple[Outcome, ...]
+    objective: Objective = "cost"
+
+    @property
+    def tasks(self) -> list[Task]:
+        return [task for case in self.cases for task in case.tasks]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.outcomes) == len(self.tasks)
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        lines = []
+        for case in self.cases:
+            bound = best_bound(self._outcomes_of(case.tasks))
+            for method, tasks in case.runs.items():
+                outcomes = self._outcomes_of(tasks)
+                lines.append(Line(case, method, outcomes, summarise(outcomes, bound)))
+        return lines
+
+    @cached_property
+    def table(self) -> Table:
+        """A row for each case and method. A case's bound is the best that any run proved."""
+        fields = list(self.cases[0].setting)
+        columns = [*map(Column, ["instance", *fields, "method", "status"]), *_FIGURES]
+        rows = []
+        for case, method, _, summary in self.lines:
+            row = [case.name, *map(cell_of, case.setting.values()), method, summary.status]
+            row += [getattr(summary, column.name.replace(" ", "_")) for column in _FIGURES]
+            rows.append(row + _of_best_plan(summary) if fields else row)
+        title = {"distance": "Kilometres driven", "time": "Minutes of driving and unloading"}
+        columns += _OF_BEST_PLAN if fields else ()
+        return Table(
+            columns, rows, title.get(self.objective, ""), list(dict.fromkeys(self._notes()))
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """A sweep as curves over its first field; a comparison as each run's gap."""
+        from coldroute.plots.studies import plot_study
+
+        return plot_study(self, ax)
+
+    def write(self, path: str | PathLike[str]) -> None:
+        """Save the table as .csv, .md, .tex, .json or .txt, or the plot as .png or .svg."""
+        check_study_path(path)
+        suffix = Path(path).suffix.lower()
+        if suffix in FORMATS:
+            write_atomically(path, FORMATS[suffix](self.table))
+            return
+        from coldroute.plots.canvas import new_figure, picture_of
+
+        figure = new_figure(9, 5 if self.cases[0].setting else min(2 + 0.25 * len(self.lines), 60))
+        self.plot(figure.add_subplot())
+        write_atomically(path, picture_of(figure, suffix))
+
+    def __repr__(self) -> str:
+        return str(self.table)
+
+    @cached_property
+    def _by_key(self) -> dict[str, Outcome]:
+        return {outcome.task.key: outcome for outcome in self.outcomes}
+
+    def _outcomes_of(self, tasks: list[Task]) -> list[Outcome]:
+        return [self._by_key[task.key] for task in tasks if task.key in self._by_key]
+
+    def _notes(self) -> Iterator[str]:
+        for case in self.cases:
+            outcomes = self._outcomes_of(case.tasks)
+            for outcome in outcomes:
+                if outcome.error is not None:
+                    seed = "" if outcome.refused else f", seed {outcome.task.seed}"
+                    run = f"{case.label}, {outcome.task.method}{seed}"
+                    yield f"{run}: {outcome.status}: {' '.join(outcome.error.split())}"
+            if case.proof and any(o.status == "infeasible" for o in outcomes):
+                yield f"{case.label}: proved to have no plan"
+        if not self.complete:
+            yield f"Stopped after {len(self.outcomes)} of {len(self.tasks)} runs."
+
+
+def check_study_path(path: str | PathLike[str]) -> None:
+    check_suffix(path, (*FORMATS, *PICTURES))
+
+
+def cell_of(value: Any) -> Any:
+    """A swept value as a table shows it: a number, or as it is written in a file."""
+    return value if type(value) in (int, float, str) else json.dumps(value, ensure_ascii=False)
+
+
+def _of_best_plan(summary: Summary) -> list[Any]:
+    checked = summary.best_run.evaluation if summary.best_run else None
+    if checked is None:
+        return [None] * len(_OF_BEST_PLAN)
+    return [len(checked.routes) + len(checked.supply), checked.satisfaction, checked.freshness]

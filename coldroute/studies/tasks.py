@@ -1,0 +1,101 @@
+"""One run of a study, and what came of it."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from coldroute.instances.model import Instance
+from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.plan import Plan
+
+SOLVE = "coldroute:solve"
+FRONT = "coldroute:front"
+_PLAN = TypeAdapter(Plan)
+
+
+@dataclass(frozen=True, eq=False)
+class Task:
+    """The call `function(instance, method, seed=seed, **options)`.
+
+    `function` is "module:name". It returns a `Result`, a `Front`, or plain data like theirs.
+    `options` hold plain data or plans.
+    """
+
+    instance: Instance
+    method: str
+    seed: int = 0
+    options: Mapping[str, Any] = field(default_factory=dict)
+    function: str = SOLVE
+
+    @cached_property
+    def key(self) -> str:
+        """A digest of everything that can change the outcome."""
+        options = {k: float(v) if k == "time_limit" and v else v for k, v in self.options.items()}
+        parts = [self.instance.to_dict(), self.method, self.seed, options, self.function]
+        text = json.dumps([_solver_digest(), *parts], sort_keys=True, default=Plan.to_dict)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def __str__(self) -> str:
+        return f"{self.method} on {self.instance.name or 'the case'}, seed {self.seed}"
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """What a task returned, as the plain data of a plan or front file, or why it gave nothing."""
+
+    task: Task
+    document: dict[str, Any] = field(default_factory=dict)
+    error: str | None = None
+    refused: bool = False
+    """The error is the method's refusal of the input, not a crash."""
+    reused: bool = False
+
+    @property
+    def status(self) -> str:
+        if self.error is not None:
+            return "refused" if self.refused else "failed"
+        return self.document.get("status", "unknown")
+
+    @property
+    def cost(self) -> float | None:
+        return self.document.get("cost")
+
+    @property
+    def value(self) -> float | None:
+        """The objective: the cost, unless distance or time was minimised."""
+        return self.document.get("value")
+
+    @property
+    def bound(self) -> float | None:
+        return self.document.get("bound")
+
+    @property
+    def seconds(self) -> float | None:
+        return self.document.get("provenance", {}).get("seconds")
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        return _PLAN.validate_python(self.document) if self.document.get("routes") else None
+
+    @cached_property
+    def evaluation(self) -> Evaluation | None:
+        return evaluate(self.task.instance, self.plan) if self.plan else None
+
+
+@cache
+def _solver_digest() -> str:
+    """Runs from before an upgrade, or before an edit to a method, are not runs of this code."""
+    digest = hashlib.sha256()
+    for package in ("heuristics", "models", "plans", "solvers"):
+        folder = Path(import_module(f"coldroute.{package}").__path__[0])
+        for source in sorted(folder.rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()
