@@ -5,6 +5,7 @@ from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.generator import generate
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
+from coldroute.instances.writing import save
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.files import load_plan
@@ -32,5 +33,6 @@ __all__ = [
     "load",
     "load_plan",
     "report",
+    "save",
     "solve",
 ]

@@ -1,8 +1,11 @@
 """The errors that a user can cause and mend."""
 
 import difflib
+import reprlib
 import warnings
 from collections.abc import Iterable
+
+_MOST_SHOWN = 100
 
 
 class InputError(ValueError):
@@ -17,7 +20,10 @@ class InputError(ValueError):
         prefix = f"{self.source}: " if self.source else ""
         if len(self.faults) == 1:
             return prefix + self.faults[0]
-        return f"{prefix}{len(self.faults)} faults\n" + "\n".join(f"  {f}" for f in self.faults)
+        lines = [f"  {fault}" for fault in self.faults[:_MOST_SHOWN]]
+        if len(self.faults) > _MOST_SHOWN:
+            lines.append(f"  and {len(self.faults) - _MOST_SHOWN} more")
+        return f"{prefix}{len(self.faults)} faults\n" + "\n".join(lines)
 
 
 class UnsupportedError(InputError):
@@ -41,5 +47,5 @@ def likely(word: str, choices: Iterable[str]) -> str:
 
 def quoted(value: object) -> str:
     """A user's value for a message, cut short if it is long."""
-    text = repr(value)
+    text = repr(value[:60]) if isinstance(value, str) else reprlib.repr(value)
     return text if len(text) <= 50 else text[:47] + "..."

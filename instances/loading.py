@@ -1,20 +1,32 @@
 """From a name, a path or plain data to a validated instance."""
 
-import copy
-import json
+import os
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from pydantic import ValidationError
-
-from coldroute.instances.errors import InputError
+from coldroute.instances.documents import parse_json, parse_toml
+from coldroute.instances.doubts import doubts
+from coldroute.instances.errors import InputError, likely, warn
+from coldroute.instances.limits import check_node_count
 from coldroute.instances.model import Instance
+from coldroute.instances.overrides import addresses_a_node, first_customers, overridden
 from coldroute.instances.public import read_public
+from coldroute.instances.tables.grids import is_workbook, text_grid
+from coldroute.instances.tables.headers import header_score
+from coldroute.instances.tables.linking import Linker
+from coldroute.instances.tables.pointer import Shelf, anchored
+from coldroute.instances.tables.workbook import read_workbook
 from coldroute.instances.text import blamed_on, decode, read_bytes
+from coldroute.instances.validation import check_format, node_count, validate
 
 CASES = Path(__file__).parent / "cases"
+LIBRARY = Path(__file__).parent / "library" / "cases"
+
+_ASSUMED_FLEET = {"speed": 40, "cost_per_km": 1}
+_TOML_OPENING = re.compile(r"(\s*#.*\n)*\s*(\[\[?[\w.]+\]|(?!sep=)[\w.]+\s*=)")
 
 
 def load(
@@ -26,42 +38,125 @@ def load(
     """Read an instance from a bundled name, a file, or the plain data of one.
 
     `overrides` replaces fields by dotted path; `first` keeps the first so many customers.
+    Bad input raises `InputError`, and doubtful input warns with `InputWarning`.
     """
-    if isinstance(source, Mapping):
-        return build_instance(copy.deepcopy(dict(source)), None, overrides, first)
-    path = Path(source) if Path(source).is_file() else CASES / f"{source}.json"
-    if not path.is_file():
-        raise InputError("no such file or bundled case", str(source))
-    with blamed_on(source):
-        text = decode(read_bytes(path))
-        data = json.loads(text) if text.lstrip()[:1] == "{" else read_public(text, path.stem)
-        if data is None:
-            raise InputError("is in no format that coldroute reads")
-    return build_instance(data, str(source), overrides, first)
+    if not isinstance(source, str | PathLike | Mapping):
+        raise TypeError(f"load takes a name, a path or a mapping, not {type(source).__name__}")
+    name = None if isinstance(source, Mapping) else str(source)
+    with blamed_on(name):
+        if isinstance(source, Mapping):
+            data, linker, bare = dict(source), Linker(Shelf()), False
+        else:
+            data, linker, bare = _read(_locate(source))
+        instance = _build(data, linker, overrides or {}, first, bare=bare)
+    for text in (*linker.warnings, *doubts(instance)):
+        warn(text, name)
+    return instance
+
+
+def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
+    linker = Linker(Shelf())
+    with blamed_on(instance.name or None):
+        changed = _build(instance.to_dict(), linker, overrides)
+    for text in linker.warnings:
+        warn(text, instance.name)
+    return changed
 
 
 def bundled_names() -> list[str]:
-    return sorted(path.stem for path in CASES.glob("*.json"))
+    return _names_in(CASES)
 
 
-def build_instance(
-    data: dict[str, Any],
-    source: str | None = None,
-    overrides: Mapping[str, Any] | None = None,
-    first: int | None = None,
-) -> Instance:
-    for path, value in (overrides or {}).items():
-        *parents, field = path.split(".")
-        target = data
-        for parent in parents:
-            target = target.setdefault(parent, {})
-        target[field] = value
-    data["customers"] = data["customers"][:first]
-    if first and (matrix := data.get("distance", {}).get("matrix")):
-        size = sum(len(data.get(kind, ())) for kind in ("depots", "satellites", "customers"))
-        data["distance"]["matrix"] = [row[:size] for row in matrix[:size]]
+def library_names() -> list[str]:
+    return _names_in(LIBRARY)
+
+
+def _names_in(folder: Path) -> list[str]:
+    """In natural order: shanghai-8 comes before shanghai-12."""
+    names = [path.stem for path in folder.glob("*.json")]
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(9), name))
+
+
+def _locate(source: str | PathLike[str]) -> Path:
+    if os.path.exists(source) and not os.path.isdir(source):
+        return Path(source)
+    for folder in (CASES, LIBRARY):
+        if str(source) in _names_in(folder):
+            return folder / f"{source}.json"
+    if os.path.isdir(source):
+        raise InputError("is a folder; give a file, or the name of a bundled case")
+    path = Path(source)
     try:
-        return Instance.model_validate(data)
-    except ValidationError as error:
-        faults = [f"{'.'.join(map(str, e['loc']))}: {e['msg']}" for e in error.errors()]
-        raise InputError(faults, source) from None
+        nearby = os.listdir(path.parent)[:2000]
+    except (OSError, ValueError):
+        nearby = []
+    hint = likely(path.name, [*nearby, *bundled_names(), *library_names()])
+    raise InputError(f"no such file or bundled case{hint}")
+
+
+def _read(path: Path) -> tuple[dict[str, Any], Linker, bool]:
+    """A file's data, the reader of its tables, and whether it is a bare table of nodes."""
+    content = read_bytes(path)
+    named = {"name": path.stem.encode("utf-8", "replace").decode()}
+    if is_workbook(content):
+        linker = Linker(Shelf(path, content))
+        data, has_settings = read_workbook(linker, path.name)
+        return data if has_settings else named | data, linker, not has_settings
+    text, suffix = decode(content, str(path)), path.suffix.lower()
+    linker = Linker(Shelf(path, text.encode("utf-8-sig")))
+    table = named | {"nodes": path.name}, linker, True
+    if re.match(r"\s*\{", text):
+        return parse_json(text), linker, False
+    if suffix in (".csv", ".tsv"):
+        return table
+    if public := read_public(text, named["name"]):
+        return public, linker, False
+    if suffix == ".json":
+        return parse_json(text), linker, False
+    if suffix == ".toml" or _TOML_OPENING.match(text):
+        return parse_toml(text), linker, False
+    if text_grid(text, "", header_score).header(header_score)[0] >= 3:
+        return table
+    if re.search(r"(?i)^\s*Route\s*#", text[:1000], re.MULTILINE):
+        raise InputError("is a solution, but an instance is needed here")
+    raise InputError(
+        "is in no format that coldroute reads: JSON, TOML, a CSV or XLSX table with named columns, "
+        "or a Solomon, VRPLIB, Cordeau, Breunig or OR-Library file"
+    )
+
+
+def _build(
+    data: dict[str, Any],
+    linker: Linker,
+    overrides: Mapping[str, Any],
+    first: int | None = None,
+    *,
+    bare: bool = False,
+) -> Instance:
+    check_format(data)
+    if "routes" in data and "customers" not in data:
+        raise InputError("is a plan, but an instance is needed here")
+    check_node_count(node_count(data))
+    of_nodes = {path: value for path, value in overrides.items() if addresses_a_node(path)}
+    others = {path: anchored(path, v) for path, v in overrides.items() if path not in of_nodes}
+    data = overridden(linker.with_nodes(overridden(data, others)), of_nodes)
+    if bare:
+        data = _with_assumed_fleets(data, linker)
+    data = linker.with_matrix(first_customers(data, first))
+    return validate(data, linker.faults)
+
+
+def _with_assumed_fleets(data: dict[str, Any], linker: Linker) -> dict[str, Any]:
+    for kind in ("trucks", "vans") if data.get("satellites") else ("trucks",):
+        given = data.get(kind, {})
+        if not isinstance(given, dict):
+            continue
+        assumed = [f"{name} {v}" for name, v in _ASSUMED_FLEET.items() if name not in given]
+        assumed += ["no limit on load"] * ("capacity" not in given)
+        if assumed:
+            linker.warnings.append(
+                f"the table gives no {kind}, so they have {', '.join(assumed)}; change that as in "
+                f"--set {kind}.capacity=8, or start an instance file with `coldroute init --nodes`"
+            )
+        data = data | {kind: _ASSUMED_FLEET | given}
+    return data

@@ -2,10 +2,12 @@
 
 import math
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
 
+from coldroute.instances.checks import conflicts
+from coldroute.instances.faults import describe
 from coldroute.instances.fields import (
     Amount,
     Clock,
@@ -13,24 +15,48 @@ from coldroute.instances.fields import (
     Deadline,
     Id,
     Limit,
+    Minutes,
     Number,
     Positive,
     PositiveLimit,
+    Power,
     Share,
+    Window,
 )
 
 Vehicle = Literal["truck", "van"]
 ALL_DAY = (0.0, math.inf)
+UNCHECKED = "unchecked"
+"""The validation context of a caller that looks for conflicts between fields itself."""
+
+_MAY_BE_NULL = {
+    "name", "opens", "window", "acceptable", "satellites", "traffic", "min_freshness",
+    "min_satisfaction",
+}  # fmt: skip
+_MatrixRow = Annotated[tuple[Amount, ...], Field(fail_fast=True)]
 
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
+    @model_validator(mode="before")
+    @classmethod
+    def _null_is_absent(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or None not in data.values():
+            return data
+        return {k: v for k, v in data.items() if v is not None or k not in _MAY_BE_NULL}
+
 
 class Distance(Record):
     metric: Literal["euclidean", "haversine", "matrix"] = "euclidean"
-    matrix: tuple[tuple[Amount, ...], ...] | None = Field(default=None, repr=False)
+    matrix: tuple[_MatrixRow, ...] | None = Field(default=None, repr=False)
     rounding: Literal["none", "nearest", "truncate_1"] = "none"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _matrix_implies_metric(cls, data: Any) -> Any:
+        has_matrix = isinstance(data, dict) and data.get("matrix") is not None
+        return {"metric": "matrix"} | data if has_matrix else data
 
 
 class Node(Record):
@@ -61,16 +87,9 @@ class Satellite(Base):
 
 class Customer(Node):
     demand: Amount
-    service: Amount = 0.0
-    window: tuple[Clock, Deadline] = ALL_DAY
-    acceptable: tuple[Clock, Deadline] = Field(default_factory=lambda c: c.get("window", ALL_DAY))
-
-    @model_validator(mode="before")
-    @classmethod
-    def _null_window_is_absent(cls, data: Any) -> Any:
-        if not isinstance(data, dict):
-            return data
-        return {k: v for k, v in data.items() if v is not None or k not in ("window", "acceptable")}
+    service: Minutes = 0.0
+    window: Window = ALL_DAY
+    acceptable: Window = Field(default_factory=lambda c: c.get("window", ALL_DAY))
 
     @property
     def soft(self) -> bool:
@@ -114,8 +133,8 @@ class Penalties(Record):
     early: Amount = 0.0
     late: Amount = 0.0
     late_fixed: Amount = 0.0
-    early_power: Positive = 1.0
-    late_power: Positive = 1.0
+    early_power: Power = 1.0
+    late_power: Power = 1.0
     per_unit: bool = False
 
     @property
@@ -154,6 +173,12 @@ class Instance(Record):
     traffic: tuple[TrafficPeriod, ...] = ()
     rules: Rules = Rules()
 
+    @model_validator(mode="after")
+    def _fields_agree(self, info: ValidationInfo) -> Self:
+        if info.context != UNCHECKED and (faults := list(conflicts(self))):
+            raise ValueError("; ".join(describe(fault, self.to_dict()) for fault in faults))
+        return self
+
     @cached_property
     def bases(self) -> tuple[Base, ...]:
         return (*self.depots, *self.satellites)
@@ -190,14 +215,18 @@ class Instance(Record):
                 fields.pop("acceptable", None)
         return {"format": self.format, **data}
 
-    def changed(self, overrides: dict[str, Any]) -> Self:
+    def changed(self, overrides: dict[str, Any]) -> "Instance":
         """A validated copy with fields replaced, as in {"rules.min_satisfaction": 0.9}."""
-        from coldroute.instances.loading import build_instance
+        from coldroute.instances.loading import change
 
-        return build_instance(self.to_dict(), self.name, overrides)  # type: ignore[return-value]
+        return change(self, overrides)
+
+    @property
+    def _sizes(self) -> str:
+        counts = {"depot": self.depots, "satellite": self.satellites, "customer": self.customers}
+        return ", ".join(f"{len(v)} {kind}{'s' * (len(v) != 1)}" for kind, v in counts.items())
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.depots)} depots, {len(self.satellites)} satellites"
-        return f"<Instance {self.name!r}: {sizes}, {len(self.customers)} customers>"
+        return f"<Instance {self.name!r}: {self._sizes}>"
 
     __str__ = __repr__

@@ -7,10 +7,12 @@ from typing import Annotated
 import typer
 
 from coldroute.cli.check import check
+from coldroute.cli.convert import convert
 from coldroute.cli.experiments import compare, sweep
 from coldroute.cli.front import front
 from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
+from coldroute.cli.init import init
 from coldroute.cli.report import report
 from coldroute.cli.solve import solve
 from coldroute.cli.terminal import fail, show_warning
@@ -40,6 +42,8 @@ app.command()(front)
 app.command()(report)
 app.command()(compare)
 app.command()(sweep)
+app.command()(init)
+app.command()(convert)
 app.command()(generate)
 
 

@@ -1,0 +1,54 @@
+"""`coldroute convert`: any readable instance as JSON, TOML or one workbook."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from coldroute.cli.options import (
+    AsJson,
+    First,
+    InstanceArgument,
+    Overrides,
+    open_instance,
+    parse_overrides,
+)
+from coldroute.cli.terminal import print_json, tell
+from coldroute.instances.errors import InputError, quoted
+from coldroute.instances.recipes import RECIPES
+from coldroute.instances.writing import instance_json, save
+
+
+def convert(
+    source: InstanceArgument,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="A .json, .toml or .xlsx file. Without it, JSON is printed."
+        ),
+    ] = None,
+    recipe: Annotated[
+        str | None,
+        typer.Option(metavar="wang|yang", help="Turn a Solomon file into that paper's case."),
+    ] = None,
+    overrides: Overrides = None,
+    first: First = None,
+    as_json: AsJson = False,
+) -> None:
+    """Write any instance that can be read as JSON, TOML or one workbook."""
+    if out and os.path.isfile(out) and os.path.isfile(source) and out.samefile(source):
+        raise InputError("is the file being converted; choose another name", str(out))
+    if recipe is None:
+        instance = open_instance(source, overrides, first)
+    elif recipe in RECIPES:
+        instance = RECIPES[recipe](source, first=first).changed(parse_overrides(overrides))
+    else:
+        raise InputError(f"--recipe: must be {' or '.join(RECIPES)}, not {quoted(recipe)}")
+    if out:
+        save(instance, out)
+        tell(f"Wrote {out} with {len(instance.customers)} customers.")
+    if as_json:
+        print_json(instance.to_dict())
+    elif not out:
+        typer.echo(instance_json(instance).encode(), nl=False)

@@ -1,0 +1,52 @@
+"""Signs that a valid instance does not say what its author meant."""
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import median
+
+from coldroute.instances.model import Instance
+
+Point = tuple[float, float]
+_KM_PER_DEGREE = 111.2
+
+
+def doubts(instance: Instance) -> Iterator[str]:
+    points = {n.id: (n.x, n.y) for n in instance.nodes if n.x is not None and n.y is not None}
+    if instance.distance.metric == "euclidean" and look_like_degrees(list(points.values())):
+        yield (
+            "the coordinates look like degrees, but are read as kilometres; for degrees, set "
+            "distance.metric to 'haversine', with x the longitude and y the latitude"
+        )
+    if instance.distance.metric == "haversine":
+        yield from _strays(points)
+    if instance.vans and math.isfinite(instance.vans.unloading_rate):
+        yield "vans.unloading_rate has no effect: only trucks unload at satellites"
+
+
+def look_like_degrees(points: Sequence[Point]) -> bool:
+    """Places on a map are close together, far from (0, 0), and given to several decimals."""
+    if not points:
+        return False
+    axes = list(zip(*points, strict=True))
+    smaller, larger = sorted(max(map(abs, axis)) for axis in axes)
+    span = max(max(axis) - min(axis) for axis in axes)
+    if smaller > 90 or larger > 180 or not 0 < span < min(10, larger / 3):
+        return False
+    decimals = 1 if span < 1 else 2
+    return sum(value != round(value, decimals) for axis in axes for value in axis) >= len(points)
+
+
+def _strays(points: dict[str, Point]) -> Iterator[str]:
+    centre_x, centre_y = (median(axis) for axis in zip(*points.values(), strict=True))
+
+    def km_out(x: float, y: float) -> float:
+        east = math.remainder(x - centre_x, 360) * math.cos(math.radians(centre_y))
+        return _KM_PER_DEGREE * math.hypot(east, y - centre_y)
+
+    usual = median(km_out(*point) for point in points.values())
+    for name, (x, y) in points.items():
+        km = km_out(x, y)
+        if km > max(200, 10 * usual) and km_out(y, x) < km / 5:
+            yield f"{name} lies far from the other nodes; its latitude and longitude seem swapped"
+        elif km > max(1000, 50 * usual):
+            yield f"{name} at ({x:g}, {y:g}) lies far from the other nodes; check its coordinates"

@@ -1,0 +1,1 @@
+"""Planners' own tables: nodes and distances in CSV files and workbooks."""

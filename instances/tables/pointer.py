@@ -1,0 +1,96 @@
+"""How an instance points to a table, and opening what it points to."""
+
+from os import PathLike, fspath
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import ValidationError
+
+from coldroute.instances.errors import InputError, likely, quoted
+from coldroute.instances.faults import NODE_KINDS, Fault, describe, faults_of
+from coldroute.instances.fields import Id
+from coldroute.instances.model import Record
+from coldroute.instances.tables.grids import Grid, Score, is_workbook, text_grid, workbook_grids
+from coldroute.instances.text import decode, read_bytes
+
+
+class Pointer(Record):
+    """A table's file, and the answers to what its content may leave open."""
+
+    file: str
+    sheet: Id | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+    unit: str | None = None
+    columns: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+
+
+def is_pointer(value: Any) -> bool:
+    return isinstance(value, str | PathLike) or (isinstance(value, dict) and "file" in value)
+
+
+def anchored(path: str, value: Any) -> Any:
+    """An override's value. A file that it names lies in the working folder, not the instance's."""
+    if path.removesuffix(".file") not in (*NODE_KINDS, "nodes", "distance.matrix"):
+        return value
+    if isinstance(value, dict) and "file" in value:
+        return value | {"file": anchored(path, value["file"])}
+    return str(Path(value).absolute()) if isinstance(value, str | PathLike) else value
+
+
+def pointer_of(value: Any, *path: str) -> Pointer:
+    fields = value if isinstance(value, dict) else {"file": value}
+    if isinstance(fields.get("file"), PathLike):
+        fields = fields | {"file": fspath(fields["file"])}
+    try:
+        return Pointer.model_validate(fields)
+    except ValidationError as error:
+        faults = faults_of(error, lambda _: list(Pointer.model_fields))
+        raise InputError(describe(Fault(path + f.path, f.cause), {}) for f in faults) from None
+
+
+class Shelf:
+    """The files that one instance draws on. Each is read once, relative to the instance's own."""
+
+    def __init__(self, own: Path | None = None, content: bytes = b"") -> None:
+        self.own = own
+        self._contents = {own.name: content} if own else {}
+        self._books: dict[str, dict[str, Grid]] = {}
+
+    def sheets(self, file: str) -> dict[str, Grid]:
+        if file not in self._books:
+            self._books[file] = workbook_grids(self._content(file), self._name(file))
+        return self._books[file]
+
+    def grid(self, pointer: Pointer, score: Score, titles: tuple[str, ...]) -> Grid:
+        """Of a workbook, the sheet asked for, one of `titles`, or the only one that fits."""
+        content, name = self._content(pointer.file), self._name(pointer.file)
+        if not is_workbook(content):
+            text = decode(content, str(self._path(pointer.file)), pointer.encoding)
+            return text_grid(text, name, score)
+        sheets = self.sheets(pointer.file)
+        by_title = {title.strip().casefold(): grid for title, grid in sheets.items()}
+        for title in (pointer.sheet,) if pointer.sheet else titles:
+            if title.casefold() in by_title:
+                return by_title[title.casefold()]
+        prefix, listed = f"{name}: " * bool(name), ", ".join(map(quoted, sheets))
+        if pointer.sheet:
+            hint = likely(pointer.sheet, sheets) or f"; it has {listed}"
+            raise InputError(f"{prefix}there is no sheet {quoted(pointer.sheet)}{hint}")
+        fitting = [title for title, grid in sheets.items() if grid.header(score)[0] >= 3]
+        if len(fitting) == 1 or len(sheets) == 1:
+            return sheets[(fitting or list(sheets))[0]]
+        trouble = "several sheets could hold" if fitting else "no sheet seems to hold"
+        advice = f"name it {titles[0]!r}, or give the table's `sheet`"
+        raise InputError(f"{prefix}{trouble} the table ({listed}); {advice}")
+
+    def _path(self, file: str) -> Path:
+        return self.own.parent / file if self.own else Path(file)
+
+    def _name(self, file: str) -> str:
+        return "" if self.own and file == self.own.name else Path(file).name
+
+    def _content(self, file: str) -> bytes:
+        if file not in self._contents:
+            self._contents[file] = read_bytes(self._path(file))
+        return self._contents[file]

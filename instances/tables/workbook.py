@@ -1,0 +1,107 @@
+"""A workbook as a whole instance: sheets of settings, nodes, traffic and distances."""
+
+from typing import Any
+
+from coldroute.instances.errors import InputError, likely, quoted
+from coldroute.instances.faults import NODE_KINDS, Row, Unreadable
+from coldroute.instances.limits import MAX_TRAFFIC_PERIODS
+from coldroute.instances.overrides import overridden
+from coldroute.instances.tables.columns import Column, ColumnReader
+from coldroute.instances.tables.grids import Cells, Grid, as_text, is_blank
+from coldroute.instances.tables.headers import header_score, heading_of, squeezed
+from coldroute.instances.tables.linking import Linker
+from coldroute.instances.tables.matrix import MATRIX_SHEETS
+from coldroute.instances.tables.numbers import Notation
+
+_SHEETS = ("settings", *NODE_KINDS, "nodes", "traffic", *MATRIX_SHEETS)
+
+
+def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
+    """The instance's data, pointing to the workbook's own sheets, and whether it has settings."""
+    sheets = linker.shelf.sheets(file)
+    known = {}
+    for title in sheets:
+        name = title.strip().casefold()
+        if (name := name + "s" if name + "s" in NODE_KINDS else name) in _SHEETS:
+            known[name] = title
+        elif hint := likely(name, set(_SHEETS) - {"nodes", *map(str.casefold, sheets)}):
+            linker.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
+    data = _settings(sheets[known["settings"]], linker) if "settings" in known else {}
+    data |= {k: {"file": file, "sheet": known[k]} for k in (*NODE_KINDS, "nodes") if k in known}
+    if "customers" not in data and "nodes" not in data:
+        others = [t for t, grid in sheets.items() if t not in known.values() and _lists_nodes(grid)]
+        data["nodes"] = {"file": file} | ({"sheet": others[0]} if len(others) == 1 else {})
+    if "traffic" in known:
+        data["traffic"] = _traffic(sheets[known["traffic"]])
+    for name in known.keys() & MATRIX_SHEETS:
+        data = overridden(data, {"distance.matrix": {"file": file, "sheet": known[name]}})
+    return data, "settings" in known
+
+
+def _lists_nodes(grid: Grid) -> bool:
+    return grid.header(header_score)[0] >= 2
+
+
+def _settings(grid: Grid, linker: Linker) -> dict[str, Any]:
+    found, top, header = grid.header(
+        lambda cells: len({"field", "value"} & {*map(squeezed, cells)})
+    )
+    if found < 2:
+        raise grid.fault("needs the headings 'field' and 'value'")
+    places = [list(map(squeezed, header)).index(name) for name in ("field", "value")]
+    data: dict[str, Any] = {}
+    seen = set()
+    for number, cells in grid.rows():
+        path, cell = (_cell(cells, place) for place in places)
+        path = as_text(path).casefold()
+        if number <= top or cell is None or (path != "name" and is_blank(cell)):
+            continue
+        try:
+            if path in seen:
+                raise InputError(f"{path} is given twice")
+            seen.add(path)
+            data = overridden(data, {path: as_text(cell) if path == "name" else _setting(cell)})
+        except InputError as error:
+            linker.faults.append(f"{grid.place(number)}: {error}")
+    return data
+
+
+def _setting(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    if cell[0].isalpha():
+        return {"true": True, "false": False}.get(cell.casefold(), cell.casefold())
+    try:
+        number, unit = Notation().read(cell)
+    except ValueError as error:
+        return Unreadable(str(error))
+    return Unreadable(f"{quoted(cell)} must be a number without a unit") if unit else number
+
+
+def _traffic(grid: Grid) -> list[Row]:
+    def headings(cells: Cells) -> dict[str, tuple[int, str]]:
+        found = {h.field: (n, h.unit) for n, c in enumerate(cells) if (h := heading_of(c))}
+        if "factor" in (words := list(map(squeezed, cells))):
+            found["factor"] = words.index("factor"), ""
+        return {name: found[name] for name in names if name in found}
+
+    names = {"window_from": "from", "window_to": "to", "factor": "factor"}
+    found, top, header = grid.header(lambda cells: len(headings(cells)))
+    if header and found < 3:
+        raise grid.fault("needs the headings 'from', 'to' and 'factor'")
+    rows = [row for _, row in zip(range(2 * MAX_TRAFFIC_PERIODS), grid.rows(), strict=False)]
+    rows = [(number, cells) for number, cells in rows if number > top]
+    columns = {
+        name: Column([_cell(cells, place) for _, cells in rows], unit)
+        for name, (place, unit) in headings(header).items()
+    }
+    reader = ColumnReader(columns)
+    values = {names[name]: reader.values(name) for name in columns}
+    return [
+        Row(grid.place(number), {k: v[n] for k, v in values.items() if v[n] is not None})
+        for n, (number, _) in enumerate(rows)
+    ]
+
+
+def _cell(cells: Cells, place: int) -> Any:
+    return cells[place] if place < len(cells) else None
