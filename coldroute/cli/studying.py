@@ -5,20 +5,18 @@ import signal
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from coldroute.cli.outputs import Outputs
-from coldroute.cli.terminal import print_json, say, tell
+from coldroute.cli.terminal import output, print_json, say, tell
 from coldroute.instances.errors import InputError
 from coldroute.plans.describing import count
 from coldroute.studies.runner import Watcher
-from coldroute.studies.study import check_study_path
+from coldroute.studies.study import Study, check_study_path
+from coldroute.studies.tables import Table
 from coldroute.studies.tasks import Outcome
-
-if TYPE_CHECKING:
-    from coldroute.studies import Study
 
 RUNS_FOLDER = Path("coldroute-runs")
 
@@ -99,7 +97,7 @@ def parse_seeds(text: str) -> int | range | list[int]:
 
 
 def run_and_show(
-    run: Callable[..., "Study"], sources: list[str], files: list[Path], folder: Path, as_json: bool
+    run: Callable[..., Study], sources: list[str], files: list[Path], folder: Path, as_json: bool
 ) -> None:
     """Check the files, call `run` with a folder and a watcher, then print and write the table."""
     for path in files:
@@ -109,7 +107,7 @@ def run_and_show(
         signal.signal(signal.SIGTERM, signal.default_int_handler)
     study = run(folder=folder, watcher=RunLog(folder))
     try:
-        print_json(_document_of(study)) if as_json else say(str(study.table))
+        print_json(_document_of(study)) if as_json else say_table(study.table)
     finally:
         # Half a table must not replace a whole one from before.
         for path in files if study.complete else ():
@@ -124,5 +122,9 @@ def run_and_show(
         tell("For bounds and true gaps, add --prove 60. The saved runs are reused.")
 
 
-def _document_of(study: "Study") -> dict[str, Any]:
+def say_table(table: Table) -> None:
+    say(table.to_text(output.width if output.is_terminal else None).rstrip("\n"))
+
+
+def _document_of(study: Study) -> dict[str, Any]:
     return study.table.to_dict() | {"complete": study.complete}

@@ -4,6 +4,7 @@ import itertools
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -16,7 +17,7 @@ from coldroute.plans.run import Settings
 from coldroute.solvers.methods import find_method
 from coldroute.solvers.solving import check_settings
 from coldroute.studies.runner import Interrupted, Watcher, run_tasks
-from coldroute.studies.study import Case, Study
+from coldroute.studies.study import Case, Study, cell_of
 from coldroute.studies.tasks import Task
 
 MOST_RUNS = 100_000
@@ -74,16 +75,12 @@ def sweep(
     for name, instance in _named(sources):
         for combination in itertools.product(*grid.values()):
             setting = dict(zip(grid, combination, strict=True))
-            varied = _varied(instance, setting)
+            label = ", ".join([name, *(f"{k}={cell_of(v)}" for k, v in setting.items())])
+            task = partial(Task, _varied(instance, setting, label), label=label)
             runs = {
-                method: [
-                    Task(varied, method, s, _suited(options, method, formulation)) for s in seeds
-                ]
-                for method in methods
+                m: [task(m, s, _suited(options, m, formulation)) for s in seeds] for m in methods
             }
-            cases.append(
-                Case(name, setting, runs, Task(varied, "exact", 0, proof) if prove else None)
-            )
+            cases.append(Case(name, setting, runs, task("exact", 0, proof) if prove else None))
     study = Study(tuple(cases), (), objective)
     # Proofs take longest, so they go first, and no core is left with one at the end.
     tasks = sorted(study.tasks, key=lambda task: task.method != "exact")
@@ -128,7 +125,7 @@ def _named(sources: Sequence[InstanceSource]) -> list[tuple[str, Instance]]:
     return list(named.items())
 
 
-def _varied(instance: Instance, setting: dict[str, Any]) -> Instance:
+def _varied(instance: Instance, setting: dict[str, Any], label: str) -> Instance:
     if not setting:
         return instance
     overrides = {field: value for field, value in setting.items() if field != "first"}
@@ -138,5 +135,4 @@ def _varied(instance: Instance, setting: dict[str, Any]) -> Instance:
             raise InputError(f"first: {first!r} is not a count of customers")
         return load(instance.to_dict(), overrides=overrides, first=first)
     except InputError as error:
-        values = ", ".join(f"{field}={value}" for field, value in setting.items())
-        raise InputError(error.faults, f"{instance.name} with {values}") from None
+        raise InputError(error.faults, label) from None

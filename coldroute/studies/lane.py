@@ -10,14 +10,18 @@ import queue
 import subprocess
 import sys
 import threading
+import warnings
+from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from importlib import import_module
-from typing import Any
+from typing import IO, Any
 
-from coldroute.instances.errors import InputError
+from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.loading import load
-from coldroute.solvers.methods import METHODS
+from coldroute.plans.run import Listener, Run, Settings
+from coldroute.solvers.fronts import find_front
+from coldroute.solvers.methods import FRONT_METHODS, METHODS
+from coldroute.solvers.solving import solve_instance
 from coldroute.solvers.worker import _kill as kill_child
 from coldroute.solvers.worker import _messages as read_messages
 from coldroute.studies.tasks import FRONT, SOLVE, Task
@@ -30,7 +34,10 @@ _IDLE_SECONDS = 600
 
 
 class Lane:
-    def __init__(self) -> None:
+    """`notify` hears when the process stops to compile."""
+
+    def __init__(self, notify: Callable[[str], None] = lambda _: None) -> None:
+        self._notify = notify
         self._process: subprocess.Popen[bytes] | None = None
         self._closed = False
         self._lock = threading.Lock()
@@ -38,17 +45,17 @@ class Lane:
 
     def open(self, task: Task) -> None:
         """Start the process and have it import what `task` needs, which compiles nothing."""
-        self._ask("_import_method", task)
+        self._ask("import", task)
 
     def warm_up(self, task: Task) -> None:
         """Compile or load the task's kernels now, so that no run's time includes that."""
-        if (task.function, task.method) not in self._warm and self._ask("_rehearse", task):
+        if (task.function, task.method) not in self._warm and self._ask("rehearse", task):
             self._warm.add((task.function, task.method))
 
     def perform(self, task: Task) -> Reply:
         for _ in range(_ATTEMPTS):
             self.warm_up(task)
-            if reply := self._ask("_perform", task):
+            if reply := self._ask("perform", task):
                 return reply
         return {"error": "its process died twice; it may have run out of memory"}
 
@@ -68,7 +75,9 @@ class Lane:
             pickle.dump((request, task), process.stdin)
             process.stdin.flush()
             for reply in read_messages(process.stdout):
-                return reply
+                if not isinstance(reply, str):
+                    return reply
+                self._notify(reply)
         self._stop()
         return None
 
@@ -97,11 +106,17 @@ def _start() -> subprocess.Popen[bytes]:
 
 def serve() -> None:
     """The child's main function."""
-    replies = os.fdopen(os.dup(1), "wb")
+    parent = _Parent(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # The study has read the instances, and warned about them, already.
+    warnings.simplefilter("ignore", InputWarning)
     inbox: queue.SimpleQueue[tuple[str, Task]] = queue.SimpleQueue()
     threading.Thread(target=_follow_parent, args=(inbox,), daemon=True).start()
-    handlers = {handler.__name__: handler for handler in (_import_method, _rehearse, _perform)}
+    handlers: dict[str, Callable[[Task], Any]] = {
+        "import": _import_method,
+        "rehearse": lambda task: _rehearse(task, parent),
+        "perform": _perform,
+    }
     # A Dask worker outlives a study that was killed, so a lane that nobody needs ends itself.
     with suppress(queue.Empty, OSError):
         while True:
@@ -112,9 +127,21 @@ def serve() -> None:
                 reply = {"error": str(refusal), "refused": True}
             except Exception as error:
                 reply = {"error": f"{type(error).__name__}: {error}"}
-            pickle.dump(reply, replies)
-            replies.flush()
+            parent.send(reply)
     os._exit(0)
+
+
+class _Parent(Listener):
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self._pipe = pipe
+
+    def send(self, message: Reply | str) -> None:
+        self._pipe.write(pickle.dumps(message))
+        self._pipe.flush()
+
+    def noticed(self, run: Run, text: str) -> None:
+        if text.startswith("Compiling"):
+            self.send(text)
 
 
 def _follow_parent(inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
@@ -125,22 +152,22 @@ def _follow_parent(inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
         kill_child(os.getpid())
 
 
-def _import_method(task: Task) -> Any:
-    if task.method in METHODS:
-        METHODS[task.method].load()
+def _import_method(task: Task) -> None:
+    if method := (FRONT_METHODS if task.function == FRONT else METHODS).get(task.method):
+        method.load()
 
 
-def _rehearse(task: Task) -> Any:
+def _rehearse(task: Task, listener: Listener) -> None:
     """Run the method briefly on the first few customers."""
-    function = SOLVE if task.function != FRONT and task.method in METHODS else FRONT
     small = load(task.instance.to_dict(), first=min(len(task.instance.customers), 4))
-    options: dict[str, Any] = {"time_limit": 1.0, "iterations": 2}
-    if "formulation" in task.options:
-        options["formulation"] = task.options["formulation"]
-    _perform(replace(task, instance=small, options=options, function=function))
+    settings = Settings(1.0, iterations=2, formulation=task.options.get("formulation", "auto"))
+    if task.function != FRONT and task.method in METHODS:
+        solve_instance(small, task.method, settings, listener=listener, explain=False)
+    elif task.method in FRONT_METHODS:
+        find_front(small, task.method, settings, listener=listener)
 
 
-def _perform(task: Task) -> Any:
+def _perform(task: Task) -> dict[str, Any]:
     module, name = task.function.split(":")
     # The study spreads runs over the cores, so a run takes one unless it asks for more.
     options = {"workers": 1, **task.options} if task.function == SOLVE else task.options

@@ -4,7 +4,7 @@ import os
 import queue
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 
 from coldroute.studies.lane import Lane, Reply
@@ -15,11 +15,13 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def perform_locally(tasks: Sequence[Task], workers: int) -> Generator[tuple[Task, Reply]]:
+def perform_locally(
+    tasks: Sequence[Task], workers: int, notify: Callable[[str], None]
+) -> Generator[tuple[Task, Reply]]:
     """Yield each task as it finishes. Closing the generator ends every process."""
     waiting = deque(tasks)
     finished: queue.SimpleQueue[tuple[Task, Reply]] = queue.SimpleQueue()
-    lanes = [Lane() for _ in range(min(workers, len(tasks)))]
+    lanes = [Lane(notify) for _ in range(min(workers, len(tasks)))]
     compiled = threading.Event()
 
     def prepare(lane: Lane) -> None:

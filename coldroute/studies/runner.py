@@ -62,7 +62,7 @@ def run_tasks(
     if not missing:
         return outcomes()
     if scheduler is None:
-        replies = perform_locally(missing, workers or usable_cores())
+        replies = perform_locally(missing, workers or usable_cores(), watcher.noticed)
     else:
         replies = perform_on_cluster(missing, scheduler, watcher.noticed)
     try:

@@ -41,7 +41,7 @@ class Case(NamedTuple):
 
     @property
     def label(self) -> str:
-        return ", ".join([self.name, *(f"{k}={cell_of(v)}" for k, v in self.setting.items())])
+        return self.tasks[0].label
 
 
 class Line(NamedTuple):
@@ -89,9 +89,8 @@ class Study:
             rows.append(row + _of_best_plan(summary) if fields else row)
         title = {"distance": "Kilometres driven", "time": "Minutes of driving and unloading"}
         columns += _OF_BEST_PLAN if fields else ()
-        return Table(
-            columns, rows, title.get(self.objective, ""), list(dict.fromkeys(self._notes()))
-        )
+        notes = list(dict.fromkeys(self._notes()))
+        return Table(columns, rows, title.get(self.objective, ""), notes, 2 + len(fields))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A sweep as curves over its first field; a comparison as each run's gap."""

@@ -31,6 +31,8 @@ class Table:
     rows: Sequence[Sequence[Any]]
     title: str = ""
     notes: Sequence[str] = ()
+    names: int = 1
+    """How many of the first columns name a row."""
 
     def to_records(self) -> list[dict[str, Any]]:
         """One dict a row, with full precision, as `pandas.DataFrame` takes them."""
@@ -45,11 +47,23 @@ class Table:
     def to_csv(self) -> str:
         return csv_text([self._keys, *self.rows])
 
-    def to_text(self) -> str:
-        lines = ["  ".join(cells).rstrip() for cells in self._padded(str)]
-        lines.insert(1, "-" * max(map(cell_len, lines)))
+    def to_text(self, width: int | None = None) -> str:
+        """Columns that do not fit in `width` go on below, beside the rows' names again."""
+        rows = self._padded(str)
+        sizes = [cell_len(cell) + 2 for cell in rows[0]]
+        names = list(range(self.names))
+        blocks = [names.copy()]
+        for place in range(self.names, len(sizes)):
+            too_wide = width and sum(sizes[p] for p in (*blocks[-1], place)) > width + 2
+            if too_wide and blocks[-1] != names:
+                blocks.append(names.copy())
+            blocks[-1].append(place)
+        parts = []
+        for block in blocks:
+            head, *body = ("  ".join(row[place] for place in block) for row in rows)
+            parts.append("\n".join(map(str.rstrip, [head, "-" * cell_len(head), *body])))
         title = [visible(self.title)] if self.title else []
-        return "\n".join([*title, *lines, *map(visible, self.notes)]) + "\n"
+        return "\n".join([*title, "\n\n".join(parts), *map(visible, self.notes)]) + "\n"
 
     def to_markdown(self) -> str:
         head, *body = self._padded(_markdown)

@@ -34,6 +34,8 @@ class Task:
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     function: str = SOLVE
+    label: str = ""
+    """What to call the case in progress lines, in place of the instance's name."""
 
     @cached_property
     def key(self) -> str:
@@ -44,7 +46,9 @@ class Task:
         return hashlib.sha256(text.encode()).hexdigest()
 
     def __str__(self) -> str:
-        return f"{self.method} on {self.instance.name or 'the case'}, seed {self.seed}"
+        return (
+            f"{self.method} on {self.label or self.instance.name or 'the case'}, seed {self.seed}"
+        )
 
 
 @dataclass(frozen=True, eq=False)
