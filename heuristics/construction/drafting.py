@@ -8,8 +8,8 @@ from coldroute.heuristics.construction.desk import Desk, kernel
 from coldroute.heuristics.kernels.copying import clear
 from coldroute.heuristics.kernels.pricing import (
     Price,
-    _drive_in_traffic,
     best_departure,
+    drive_in_traffic,
     on_grid,
     price_route,
 )
@@ -24,7 +24,7 @@ EARLY_SHARE = 0.1
 @kernel.inner
 def after_driving(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
     if len(traffic):
-        return clock + _drive_in_traffic(traffic, km, clock, 0.0)[0]
+        return clock + drive_in_traffic(traffic, km, clock, 0.0)[0]
     return clock + km * base.pace
 
 

@@ -21,6 +21,7 @@ MEAN_REMOVED = 10
 LONGEST_STRING = 10
 BLINK = 0.01
 FEASIBLE_SHARE = 0.5
+MENDING = 0.2
 REACH = 30
 STRICTNESS = 1.0
 RELATED = 0.1
@@ -50,6 +51,7 @@ def knobs_for(problem: Problem) -> Record:
         longest_string=LONGEST_STRING,
         blink=BLINK if size > 12 else 0.1,
         feasible_share=FEASIBLE_SHARE,
+        mending=MENDING,
         reach=0 if size <= 120 else REACH,
     )
 

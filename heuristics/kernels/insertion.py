@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.estimates import hopeful_price
 from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route, weighed
 from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
 from coldroute.heuristics.kernels.records import Record
@@ -107,10 +108,11 @@ def place_in_route(
     )
     before = weighed(present, weights, spare)
     floor = extra + route.cost - route.penalty - before + stop.service * base.per_stop_minute
-    floor += weights.overload * excess(route.load + stop.demand - base.capacity)
+    overloading = weights.overload * excess(route.load + stop.demand - base.capacity)
+    floor += overloading
     if floor >= best.delta:
         return best
-    following = anchor
+    following, missed = anchor, rules.missed_window
     for _ in range(route.length + 1):
         after, visit = following, visits[following]
         following = visit.next
@@ -122,32 +124,44 @@ def place_in_route(
         delta = floor + detour * base.per_km
         if delta >= best.delta:
             continue
+        if rules.timed:
+            # Most positions are far too late or too early in the route, which is quickly seen.
+            late = visit.head_earliest + visit.head_duration - visit.head_warp - stop.latest
+            if late > TOLERANCE and floor + weights.overtime * late + missed >= best.delta:
+                break
+            late = stop.ready + stop.service - visits[following].tail_latest
+            if late > TOLERANCE and delta + weights.overtime * late + missed >= best.delta:
+                continue
         delta += weights.overtime * excess(route.km + detour - base.range) * max(base.pace, 1.0)
         departure = earlier = route.departure
         if rules.timed:
             head = joined(head_of(visit), km_in * base.pace, call_at(stop))
             trip = joined(head, km_out * base.pace, tail_of(visits[following]))
+            delta += missed if trip.warp > TOLERANCE else 0.0
             if delta + weights.overtime * trip.warp >= best.delta:
                 continue
-            departure = departure_near(rules, base, trip, base.opens if rules.plain else departure)
+            if not is_tied(rules, home):
+                wish = base.opens if rules.plain else departure
+                departure = departure_near(rules, base, trip, wish)
             delta += weights.overtime * overtime_of(base, trip, departure)
-            if not rules.plain:
+            if not rules.plain and not is_tied(rules, home):
                 wish = route.departure - detour * base.pace - stop.service
                 earlier = departure_near(rules, base, trip, wish)
         if delta >= best.delta or (weights.blink > 0 and uniform(rng) < weights.blink):
             continue
-        if not rules.plain:
-            # Either the later stops make way for the new one, or the earlier stops do.
-            count = _list_with(solution, anchor, customer, after)
-            price = price_route(problem, home, departure, solution.stops, count)
-            value = weighed(price, weights, spare)
-            if earlier != departure:
-                price = price_route(problem, home, earlier, solution.stops, count)
-                if weighed(price, weights, spare) < value:
-                    value, departure = weighed(price, weights, spare), earlier
-            delta = extra + value - before
-        if delta < best.delta:
+        if rules.plain:
             best = Place(delta, home, after, departure)
+            continue
+        # Either the later stops make way for the new one, or the earlier stops do.
+        for attempt in range(1 if earlier == departure else 2):
+            time = earlier if attempt else departure
+            price = hopeful_price(problem, route, visit, visits[following], customer, time)
+            if extra + overloading + weighed(price, weights, spare) - before < best.delta:
+                count = _list_with(solution, anchor, customer, after)
+                price = price_route(problem, home, time, solution.stops, count)
+                delta = extra + weighed(price, weights, spare) - before
+                if delta < best.delta:
+                    best = Place(delta, home, after, time)
     return best
 
 

@@ -48,7 +48,7 @@ def _raised(x: float, power: float) -> float:
 
 
 @kernel.inner
-def _drive_in_traffic(
+def drive_in_traffic(
     traffic: np.ndarray, km: float, clock: float, load: float
 ) -> tuple[float, float]:
     """The minutes and the cost of a leg that begins at `clock`."""
@@ -67,7 +67,7 @@ def _drive_in_traffic(
 
 
 @kernel.inner
-def _arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
+def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
     if arrival < customer.first:
         early = (customer.first - arrival) * rules.per_penalty_unit
         if not customer.soft:
@@ -81,7 +81,7 @@ def _arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
 
 
 @kernel.inner
-def _dissatisfaction(customer: Record, start: float) -> float:
+def dissatisfaction_at(customer: Record, start: float) -> float:
     if start < customer.first and customer.earliest < customer.first:
         return (customer.first - start) / (customer.first - customer.earliest)
     if start > customer.last and customer.latest > customer.last:
@@ -109,7 +109,7 @@ def price_route(
         node = stops[index] if index < count else home
         km = problem.km[here, node]
         if len(problem.traffic):
-            minutes, driving = _drive_in_traffic(problem.traffic, km, clock, load)
+            minutes, driving = drive_in_traffic(problem.traffic, km, clock, load)
         else:
             minutes, driving = km * base.pace, km * (base.per_km + base.laden_per_km * load)
         cost += driving
@@ -127,13 +127,13 @@ def price_route(
         if clock > customer.latest + TOLERANCE:
             overtime += clock - customer.latest
             clock = customer.latest
-        penalty += _arrival_penalty(rules, customer, clock)
+        penalty += arrival_penalty(rules, customer, clock)
         if not rules.never_waits:
             clock = max(clock, customer.ready)
         elif clock < customer.earliest - TOLERANCE:
             overtime += customer.earliest - clock
             clock = customer.earliest
-        dissatisfaction += _dissatisfaction(customer, clock)
+        dissatisfaction += dissatisfaction_at(customer, clock)
         load -= customer.demand
         cost += customer.service * (base.per_stop_minute + base.laden_per_stop_minute * load)
         spoiled += load * lost_share(base.decay_unloading * customer.service)
@@ -222,7 +222,7 @@ def delivered_freshness(
     for index in range(count):
         customer, km = problem.customers[stops[index]], problem.km[here, stops[index]]
         if len(problem.traffic):
-            clock += _drive_in_traffic(problem.traffic, km, clock, 0.0)[0]
+            clock += drive_in_traffic(problem.traffic, km, clock, 0.0)[0]
         else:
             clock += km * base.pace
         fresh += customer.demand * math.exp(-base.decay_driving * (clock - departure))

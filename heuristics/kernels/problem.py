@@ -34,9 +34,10 @@ PERIOD = layout("end pace per_km laden_per_km")
 
 # `allowance` is the dissatisfaction that the floor permits, summed over customers. A `plain` case
 # costs by distance alone, so that a move is priced in constant time. A `timed` one has deadlines.
+# `missed_window` is the least penalty for coming at the very end of an acceptable window.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
-    "horizon",
+    "horizon missed_window",
     "depots bases nodes trucks vans",
     "by_age never_waits synchronised tours plain timed",
 )
@@ -175,6 +176,8 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
     laden = any(bases[rate].any() for rate in ("laden_per_km", "laden_per_stop_minute"))
     spoils = price > 0 and (bases["decay_driving"].any() or bases["decay_unloading"].any())
     edges = [period.end for period in instance.traffic]
+    leeway = np.minimum(served["latest"] - served["last"], 1440.0) / rates.unit_minutes
+    missed = served["penalty_scale"] * rates.late * np.minimum(leeway**rates.late_power, FOREVER)
     return new_record(
         RULES,
         **rates.model_dump(exclude={"per", "per_unit"}),
@@ -183,6 +186,7 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
         allowance=soft * (1 - rules.min_satisfaction) if floored else FOREVER,
         step=rules.dispatch_step,
         horizon=max(served["first"].max(), bases["opens"].max(), *edges),
+        missed_window=missed.min(),
         depots=len(instance.depots),
         bases=len(bases),
         nodes=len(customers),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.estimates import note_schedule
 from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
@@ -26,11 +27,15 @@ from coldroute.heuristics.kernels.segments import (
 NOWHERE = -1
 
 # `leg` is the km to the next visit. The head runs from the base through this visit, and the tail
-# from this visit back to the base.
+# from this visit back to the base. The fields from `leave` on serve `hopeful_price`: `carriage` is
+# the cost of bringing one more unit this far, and `onward` the minutes from here to the last stop.
 VISIT = layout(
     "leg head_duration head_warp head_earliest head_latest "
-    "tail_duration tail_warp tail_earliest tail_latest",
+    "tail_duration tail_warp tail_earliest tail_latest "
+    "leave on_board carriage onward penalty dissatisfaction curable_penalty "
+    "curable_dissatisfaction",
     "node route previous next",
+    "early",
 )
 ROUTE = layout(
     "departure load km cost penalty overload overtime dissatisfaction",
@@ -231,6 +236,8 @@ def refresh(
         price = price_route(problem, home, route.departure, stops, route.length)
     route.cost, route.penalty, route.overload, route.overtime, route.dissatisfaction = price
     _count(rules, solution, route, 1)
+    if not rules.plain:
+        note_schedule(problem, visits, route, anchor)
 
 
 @kernel

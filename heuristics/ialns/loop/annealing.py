@@ -21,7 +21,7 @@ from coldroute.heuristics.kernels.supply import plan_supply
 
 OUTCOME = layout("share", "tried accepted improved best")
 REVIEW_PERIOD = 100
-WEIGHT_RANGE = 1e5
+LIGHTEST, HEAVIEST = 1e-3, 1e5
 DRAWN = -1
 
 
@@ -50,8 +50,8 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
 @kernel.inner
 def _adapted(weight: float, first: float, broken: int, feasible_share: float) -> float:
     if broken > (1 - feasible_share) * REVIEW_PERIOD:
-        return min(weight * 1.15, first * WEIGHT_RANGE)
-    return max(weight * 0.93, first / WEIGHT_RANGE)
+        return min(weight * (1.25 if broken == REVIEW_PERIOD else 1.1), first * HEAVIEST)
+    return max(weight * 0.93, first * LIGHTEST)
 
 
 @kernel.inner

@@ -21,6 +21,24 @@ def any_customer(problem: Problem, work: Workspace) -> int:
 
 
 @kernel.inner
+def choose_seed(problem: Problem, solution: Solution, work: Workspace) -> int:
+    """A random customer, and now and then one on a route that breaks a rule.
+
+    Left to chance, a large case would take too long to come back to such a route.
+    """
+    totals = solution.totals
+    if totals.overload + totals.overtime > 1e-7 and uniform(work.rng) < work.knobs.mending:
+        first = below(work.rng, totals.slots)
+        for offset in range(totals.slots):
+            index = first + offset - (totals.slots if first + offset >= totals.slots else 0)
+            route = solution.routes[index]
+            if route.length and route.overload + route.overtime > 0:
+                count = list_stops(problem, solution, index, solution.stops)
+                return solution.stops[below(work.rng, count)]
+    return any_customer(problem, work)
+
+
+@kernel.inner
 def string_removal(
     problem: Problem, solution: Solution, work: Workspace, seed: int, mean_removed: float
 ) -> None:

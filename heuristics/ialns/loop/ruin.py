@@ -2,7 +2,7 @@
 
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.removals import (
-    any_customer,
+    choose_seed,
     random_removal,
     related_removal,
     route_removal,
@@ -38,7 +38,7 @@ def ruin(
     """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
     rules, state, rng = problem.rules, work.state, work.rng
     given, state.removed, state.newcomer = state.removed, 0, NOWHERE
-    seed = any_customer(problem, work)
+    seed = choose_seed(problem, solution, work)
     index = solution.visits[seed].route
     home, strings = solution.routes[index].home, work.knobs.mean_removed / 2
     if operator >= GIVEN:
