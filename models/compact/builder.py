@@ -1,0 +1,61 @@
+"""The compact model as an ordered list of blocks."""
+
+from collections.abc import Callable
+from typing import Any
+
+import pyomo.environ as pyo
+
+from coldroute.instances.model import Instance
+from coldroute.models.compact import (
+    costs,
+    cuts,
+    limits,
+    punctuality,
+    routing,
+    scope,
+    supply,
+    timing,
+    tours,
+)
+from coldroute.models.compact.narrowing import NarrowedNetwork
+from coldroute.models.compact.network import Network
+
+Block = Callable[[pyo.ConcreteModel, Any], None]
+
+
+def build(instance: Instance, strength: scope.Strength = "tightened") -> pyo.ConcreteModel:
+    """The Pyomo model. It keeps its data as `network`, and each part's block in `built_by`."""
+    scope.refuse_unless_buildable(instance, strength)
+    model = pyo.ConcreteModel(name=f"coldroute_{strength}")
+    model.network = NarrowedNetwork(instance) if strength == "tightened" else Network(instance)
+    model.built_by = {}
+    for define in blocks(instance, strength):
+        define(model, model.network)
+        for name in model.component_map():
+            model.built_by.setdefault(name, define.__name__)
+    return model
+
+
+def blocks(instance: Instance, strength: scope.Strength) -> list[Block]:
+    tight = strength == "tightened"
+    chosen: list[Block] = [
+        routing.define_routes,
+        routing.define_bases if tight else routing.define_vehicles,
+        routing.define_loads,
+        routing.define_weightless_order,
+        timing.define_clocks,
+        timing.define_travel_by_arc if tight else timing.define_travel_by_vehicle,
+        timing.define_waiting,
+        punctuality.define_penalties,
+        punctuality.define_satisfaction,
+        limits.define_range_by_odometer if tight else limits.define_range_by_vehicle,
+        limits.define_ages,
+        supply.define_satellites,
+        tours.define_tours if scope.has_tours(instance) else supply.define_shuttles,
+    ]
+    if scope.drops_cost_by_load(instance):
+        chosen.append(tours.define_unloading)
+    chosen.append(supply.define_fleets)
+    if tight:
+        chosen += [cuts.define_vehicle_cuts, cuts.define_route_cuts, cuts.define_time_cuts]
+    return [*chosen, costs.define_costs]

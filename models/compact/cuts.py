@@ -1,0 +1,105 @@
+"""Valid inequalities: every plan satisfies them, but many fractional solutions do not."""
+
+import math
+from itertools import islice
+
+import networkx as nx
+import pyomo.environ as pyo
+
+from coldroute.instances.fields import TOLERANCE
+from coldroute.models.compact.narrowing import NarrowedNetwork
+from coldroute.models.compact.punctuality import fall, rise
+from coldroute.models.compact.scope import total_demand
+
+MOST_CLIQUES = 200
+
+
+def define_vehicle_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+    """Fixed costs are most of the bill, so the count of vehicles must not melt into fractions."""
+    instance = net.instance
+    by_van_only = [i for i in net.customers if all(a[0] in m.SATELLITES for a in net.into[i])]
+    needs = {"trucks": (m.DEPOTS, total_demand(instance), instance.trucks)}
+    if instance.vans and m.SATELLITES:
+        needs["vans"] = (m.SATELLITES, math.fsum(map(net.demand, by_van_only)), instance.vans)
+
+    @m.Constraint(list(needs), doc="whole vehicles are needed to carry the demand")
+    def enough_vehicles(m, name):
+        bases, demand, fleet = needs[name]
+        fewest = _vehicles_for(demand, fleet.capacity)
+        return pyo.quicksum(m.vehicles[b] for b in bases) >= fewest
+
+    cliques = {
+        (b, number): clique
+        for b in m.BASES
+        for number, clique in enumerate(_cliques(net, b), start=1)
+    }
+
+    @m.Constraint(list(cliques), doc="customers who cannot share a route need one each")
+    def clique(m, b, number):
+        return pyo.quicksum(m.served_from[i, b] for i in cliques[b, number]) <= m.routes[b]
+
+    laden = [i for i in net.customers if net.demand(i) > TOLERANCE]
+
+    @m.Constraint(laden, m.SATELLITES, doc="a satellite that hands out goods needs a whole truck")
+    def truck_calls(m, i, s):
+        return m.served_from[i, s] <= m.supply_calls[s]
+
+
+def define_route_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+    @m.Constraint(m.LADEN, doc="a vehicle carries at least the next customer's demand")
+    def least_load(m, k, i, j):
+        return m.load_on[k, i, j] >= net.demand(j) * m.drive[k, i, j]
+
+    @m.Constraint(
+        [(k, i, j) for k, i, j in m.LADEN if i in net.customers and (k, j, i) in m.LADEN],
+        doc="no vehicle drives from one customer to another and straight back",
+    )
+    def no_return(m, k, i, j):
+        return m.drive[k, i, j] + m.drive[k, j, i] <= m.served_from[i, k]
+
+
+def define_time_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+    """Half an early arrival and half a late one must not average out as punctual."""
+
+    def by_arc(i, amount):
+        return pyo.quicksum(amount(*net.reaches(arc)) * m.drive[arc] for arc in net.into[i])
+
+    @m.Constraint(list(m.early), doc="some arcs are early however late they are driven")
+    def least_earliness(m, i):
+        opens = net.customers[i].window[0]
+        return m.early[i] >= by_arc(i, lambda _, last: max(opens - last, 0))
+
+    @m.Constraint(list(m.late), doc="some arcs are late however early they are driven")
+    def least_lateness(m, i):
+        closes = net.customers[i].window[1]
+        return m.late[i] >= by_arc(i, lambda first, _: max(first - closes, 0))
+
+    @m.Constraint(m.SOFT, doc="each arc caps the satisfaction at its end")
+    def most_satisfaction(m, i):
+        opens, closes = net.customers[i].window
+
+        def best(first, last):
+            too_early = opens - max(last, net.waits_until(i))
+            if too_early > 0 and rise(net, i):
+                return max(1 - too_early / rise(net, i), 0)
+            if first > closes and fall(net, i):
+                return max(1 - (first - closes) / fall(net, i), 0)
+            return 1
+
+        return m.satisfaction[i] <= by_arc(i, best)
+
+
+def _vehicles_for(demand: float, capacity: float) -> int:
+    if demand <= TOLERANCE:
+        return 0
+    return max(math.ceil(demand / (capacity + 2 * TOLERANCE) - TOLERANCE), 1)
+
+
+def _cliques(net: NarrowedNetwork, b: str) -> list[list[str]]:
+    """Maximal sets of customers of whom no two can share a route from `b`."""
+    # Numbers for nodes, because the order of a set of strings changes from run to run.
+    place, nodes = net.instance.index, net.instance.nodes
+    graph = nx.Graph([(place[i], place[j]) for i, j in net.apart[b]])
+    graph.add_nodes_from(place[i] for _, i, _ in net.into[b])
+    found = sorted(islice(nx.find_cliques(graph), 10 * MOST_CLIQUES), key=len, reverse=True)
+    return [[nodes[node].id for node in sorted(clique)] for clique in found[:MOST_CLIQUES]]

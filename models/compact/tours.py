@@ -1,0 +1,125 @@
+"""Supply tours. A satellite may be served by several trucks, so each truck has its own arcs."""
+
+import math
+from itertools import pairwise, permutations
+
+import pyomo.environ as pyo
+
+from coldroute.models.compact import scope
+from coldroute.models.compact.network import Network
+
+
+def define_tours(m: pyo.ConcreteModel, net: Network) -> None:
+    instance, count = net.instance, len(m.SATELLITES)
+    truckload = scope.most_load(instance, instance.trucks)
+    legs = [leg for leg in permutations(m.BASES, 2) if not set(leg) <= set(m.DEPOTS)]
+    laden = [(i, j) for i, j in legs if j in m.SATELLITES]
+    m.TOURS = pyo.Set(initialize=range(1, max(scope.tour_trucks(instance), 1) + 1))
+    m.tour_drive = pyo.Var(m.TOURS, legs, domain=pyo.Binary, doc="X: tour t drives from i to j")
+    m.tour_load = pyo.Var(m.TOURS, laden, domain=pyo.NonNegativeReals, doc="L: its load there")
+    m.drop = pyo.Var(m.TOURS, m.SATELLITES, bounds=(0, truckload), doc="G: what it leaves at s")
+    m.tour_rank = pyo.Var(m.TOURS, m.SATELLITES, bounds=(1, count), doc="R: the place of that call")
+
+    @m.Expression(m.TOURS, m.BASES)
+    def calls(m, t, b):
+        return pyo.quicksum(m.tour_drive[t, i, j] for i, j in legs if j == b)
+
+    @m.Expression(m.TOURS, m.SATELLITES)
+    def load_left(m, t, s):
+        return pyo.quicksum(m.tour_load[t, s, j] for j in m.SATELLITES if j != s)
+
+    @m.Expression(m.DEPOTS)
+    def supply_trips(m, d):
+        return pyo.quicksum(m.calls[t, d] for t in m.TOURS)
+
+    @m.Expression(m.SATELLITES)
+    def supply_calls(m, s):
+        return pyo.quicksum(m.calls[t, s] for t in m.TOURS)
+
+    def runs(t):
+        return pyo.quicksum(m.calls[t, d] for d in m.DEPOTS)
+
+    @m.Constraint(m.TOURS, m.BASES, doc="a truck leaves each place that it enters")
+    def tour_flow(m, t, b):
+        return pyo.quicksum(m.tour_drive[t, i, j] for i, j in legs if i == b) == m.calls[t, b]
+
+    @m.Constraint(m.TOURS, doc="a truck makes at most one tour")
+    def one_tour(m, t):
+        return runs(t) <= 1
+
+    @m.Constraint(m.TOURS, m.SATELLITES, doc="it calls at most once, and only where there are vans")
+    def call_if_used(m, t, s):
+        return m.calls[t, s] <= m.used[s]
+
+    @m.Constraint(m.TOURS, list(permutations(m.SATELLITES, 2)), doc="calls are ranked: no subtours")
+    def tour_order(m, t, i, j):
+        return m.tour_rank[t, j] >= m.tour_rank[t, i] + 1 - count * (1 - m.tour_drive[t, i, j])
+
+    @m.Constraint(m.TOURS, m.SATELLITES, doc="a call lowers the load by its drop")
+    def tour_load_balance(m, t, s):
+        brought = pyo.quicksum(m.tour_load[t, i, s] for i in m.BASES if i != s)
+        return brought - m.load_left[t, s] == m.drop[t, s]
+
+    @m.Constraint(m.TOURS, laden, doc="only a driven leg carries goods, within capacity")
+    def tour_capacity(m, t, i, j):
+        return m.tour_load[t, i, j] <= truckload * m.tour_drive[t, i, j]
+
+    @m.Constraint(m.SATELLITES, doc="the drops at a satellite add up to what its vans carry out")
+    def tour_balance(m, s):
+        return pyo.quicksum(m.drop[t, s] for t in m.TOURS) == m.handled[s]
+
+    @m.Constraint(
+        m.TOURS if math.isfinite(instance.trucks.range) else [], doc="a tour stays within range"
+    )
+    def tour_range(m, t):
+        km = pyo.quicksum(net.km(i, j) * m.tour_drive[t, i, j] for i, j in legs)
+        return km <= instance.trucks.range
+
+    @m.Constraint(list(pairwise(m.TOURS)), doc="identical trucks are numbered by falling load")
+    def tour_numbering(m, t, following):
+        return pyo.quicksum(m.drop[t, s] - m.drop[following, s] for s in m.SATELLITES) >= 0
+
+
+def define_unloading(m: pyo.ConcreteModel, net: Network) -> None:
+    """What stays on board is cooled, and decays, for as long as the drop takes.
+
+    That is a product of two decisions. Some optimum drops only multiples of the lattice step, so
+    the drop is written in binary digits, and each digit times a load is linear.
+    """
+    instance = net.instance
+    digits = drop_digits(net)
+    truckload = scope.most_load(instance, instance.trucks)
+    decays = instance.product.price * instance.trucks.decay_unloading > 0
+    m.DIGITS = pyo.Set(initialize=range(len(digits)))
+    index = (m.TOURS, m.SATELLITES, m.DIGITS)
+    decaying = (m.TOURS, m.SATELLITES, m.DIGITS if decays else [])
+    m.digit = pyo.Var(*index, domain=pyo.Binary, doc="B: binary digit p of a drop")
+    m.held = pyo.Var(*index, domain=pyo.NonNegativeReals, doc="H: that digit times the load left")
+    m.decayed = pyo.Var(*decaying, domain=pyo.NonNegativeReals, doc="D: goods lost in its time")
+
+    @m.Constraint(m.TOURS, m.SATELLITES, doc="a drop is a whole number of lattice steps")
+    def drop_in_digits(m, t, s):
+        return m.drop[t, s] == pyo.quicksum(digits[p] * m.digit[t, s, p] for p in m.DIGITS)
+
+    @m.Constraint(*index, doc="the load left is held while each digit is unloaded")
+    def held_load(m, t, s, p):
+        return m.held[t, s, p] >= m.load_left[t, s] - truckload * (1 - m.digit[t, s, p])
+
+    @m.Constraint(*decaying, doc="each digit's time spoils a share of what is still sound")
+    def unloading_decay(m, t, s, p):
+        sound = m.held[t, s, p] - pyo.quicksum(m.decayed[t, s, q] for q in range(p))
+        return m.decayed[t, s, p] >= decay_share(net, digits[p]) * sound
+
+
+def drop_digits(net: Network) -> list[float]:
+    """The quantity that each binary digit of a drop stands for."""
+    step = scope.lattice_step(net.instance)
+    assert step is not None
+    steps = round(scope.most_load(net.instance, net.instance.trucks) / step)
+    return [step * 2**power for power in range(steps.bit_length())]
+
+
+def decay_share(net: Network, quantity: float) -> float:
+    """The share of the load left that spoils while `quantity` is unloaded."""
+    trucks = net.instance.trucks
+    return -math.expm1(-trucks.decay_unloading * quantity / trucks.unloading_rate)

@@ -1,0 +1,5 @@
+"""Solving the compact model."""
+
+from coldroute.solvers.compact.proving import prove
+
+__all__ = ["prove"]

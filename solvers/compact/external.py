@@ -1,0 +1,104 @@
+"""Any other MILP solver that Pyomo finds. It reports once, when it has ended."""
+
+import logging
+import math
+import subprocess
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError
+
+from coldroute.instances.errors import InputError
+from coldroute.solvers.compact.session import Session
+
+Ending = pyo.TerminationCondition
+PRINTED_PRECISION = 1e-5
+"""A bound that was read from a solver's log may have been rounded up by this share."""
+
+
+class OptionNames(NamedTuple):
+    seconds: str
+    gap: str
+
+
+KNOWN = {
+    "cbc": OptionNames("sec", "ratioGap"),
+    "glpk": OptionNames("tmlim", "mipgap"),
+    "gurobi": OptionNames("TimeLimit", "MIPGap"),
+    "scip": OptionNames("limits/time", "limits/gap"),
+    "appsi_highs": OptionNames("time_limit", "mip_rel_gap"),
+}
+
+
+def find_solver(name: str) -> Any:
+    with _quiet_pyomo():
+        if name in pyo.SolverFactory:
+            solver = pyo.SolverFactory(name)
+            if solver.available(exception_flag=False):
+                return solver
+        found = [known for known in KNOWN if pyo.SolverFactory(known).available(False)]
+    raise InputError(f"solver: Pyomo cannot find {name!r}; it finds {', '.join(['highs', *found])}")
+
+
+def solve_externally(session: Session) -> None:
+    run, name = session.run, session.run.settings.solver
+    solver = find_solver(name)
+    arguments: dict[str, Any] = {"load_solutions": False}
+    # These solvers take whole seconds, and must have time left to write their answer.
+    seconds = max(math.floor(min(0.95 * run.remaining - 0.5, 1e6)), 1)
+    if name in KNOWN:
+        arguments["options"] = {KNOWN[name].seconds: seconds, KNOWN[name].gap: 0}
+    else:
+        arguments["timelimit"] = seconds
+    if session.start is not None and getattr(solver, "warm_start_capable", bool)():
+        session.matrix.load(session.start)
+        arguments["warmstart"] = True
+    elif session.start is not None:
+        session.record(warm_start=False)
+        run.notice(f"{name} takes no warm start.")
+    began = run.elapsed
+    try:
+        with _quiet_pyomo():
+            results = solver.solve(session.model, **arguments)
+    except (ApplicationError, subprocess.TimeoutExpired) as error:
+        run.notice(f"{name} failed: {error}")
+        return
+    _conclude(session, results, in_time=run.elapsed - began < seconds)
+
+
+def _conclude(session: Session, results: Any, in_time: bool) -> None:
+    """Believe "optimal" and "infeasible" only from a solver that the clock did not stop."""
+    matrix, ending = session.matrix, results.solver.termination_condition
+    if ending == Ending.infeasible:
+        if in_time:
+            session.bounded(math.inf)
+        return
+    if len(results.solution) and ending != Ending.intermediateNonInteger:
+        with _quiet_pyomo():
+            session.model.solutions.load_from(results)
+        point = np.array([variable.value or 0.0 for variable in matrix.columns])
+        session.found(point)
+        if ending == Ending.optimal and in_time and session.run.settings.solver in KNOWN:
+            session.bounded(float(matrix.costs @ point) + matrix.offset)
+            return
+    bound = results.problem.lower_bound
+    if isinstance(bound, float) and math.isfinite(bound):
+        if ending == Ending.optimal and in_time:
+            session.bounded(bound)
+        elif bound != results.problem.upper_bound:
+            session.bounded(bound - PRINTED_PRECISION * max(abs(bound), 100))
+
+
+@contextmanager
+def _quiet_pyomo() -> Iterator[None]:
+    """Pyomo logs to standard output, which belongs to the result."""
+    logger = logging.getLogger("pyomo")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(level)

@@ -1,0 +1,160 @@
+"""HiGHS, driven directly, because Pyomo's interfaces report nothing until the solve has ended."""
+
+import math
+import threading
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import NDArray
+
+from coldroute.models.matrix import Matrix
+from coldroute.plans.run import OPTIMALITY_GAP
+from coldroute.solvers.compact.session import Session
+
+Status = highspy.HighsModelStatus
+REPORT_SECONDS = 0.2
+TOLERANCES = (1e-6, 1e-9)
+"""A binary within 1e-6 of 0 still opens a big-M row a little. If that spoils the answer, the
+model is solved again with the second tolerance."""
+
+
+def solve_with_highs(session: Session) -> None:
+    session.record(highs=highspy.Highs().version())
+    for tolerance in TOLERANCES:
+        status = _Search(session, tolerance).run()
+        if status != Status.kOptimal or session.settled or session.run.finished:
+            break
+    if status not in (Status.kTimeLimit, Status.kInterrupt) and not session.settled:
+        ending = highspy.Highs().modelStatusToString(status).lower()
+        session.run.notice(f'HiGHS ended with "{ending}", but no checked plan meets its bound.')
+
+
+def relaxation_bound(matrix: Matrix, time_limit: float = math.inf) -> float | None:
+    """The optimum without integrality: infinity if there is none, None if time ran out."""
+    highs = _loaded(matrix, solve_relaxation=True, time_limit=time_limit)
+    highs.run()
+    if highs.getModelStatus() == Status.kOptimal:
+        return float(highs.getInfo().objective_function_value) / _scale(matrix)
+    return math.inf if highs.getModelStatus() == Status.kInfeasible else None
+
+
+def completed(matrix: Matrix, point: NDArray, time_limit: float) -> NDArray | None:
+    """`point` with its NaNs replaced so that every row holds, if that can be done."""
+    known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
+    highs = _loaded(matrix, time_limit=time_limit)
+    highs.changeColsBounds(len(known), known, point[known], point[known])
+    highs.run()
+    feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if feasible else None
+
+
+class _Search:
+    """One branch-and-cut, in a thread of its own so that Ctrl-C can stop it."""
+
+    def __init__(self, session: Session, tolerance: float) -> None:
+        self.session = session
+        self.scale = _scale(session.matrix)
+        self.stopping = False
+        self.reported = -math.inf
+        self.highs = _loaded(
+            session.matrix,
+            time_limit=session.run.remaining,
+            mip_rel_gap=OPTIMALITY_GAP / 10,
+            mip_abs_gap=0.0,
+            mip_feasibility_tolerance=tolerance,
+            random_seed=session.run.settings.seed % 2**31,
+        )
+        if session.start is not None:
+            solution = highspy.HighsSolution()
+            solution.col_value = session.start
+            self.highs.setSolution(solution)
+        self.highs.cbMipImprovingSolution += self._improved
+        self.highs.cbMipInterrupt += self._polled
+        self.highs.cbMipUserSolution += self._asked
+
+    def run(self) -> Any:
+        failures: list[Exception] = []
+        ended = threading.Event()
+
+        def work() -> None:
+            try:
+                self.highs.run()
+            except Exception as failure:
+                failures.append(failure)
+            finally:
+                ended.set()
+
+        threading.Thread(target=work).start()
+        try:
+            while not ended.wait(0.1):
+                pass
+        finally:
+            self.stopping = True
+            ended.wait()
+        if failures:
+            raise failures[0]
+        return self._conclude()
+
+    def _conclude(self) -> Any:
+        status, info = self.highs.getModelStatus(), self.highs.getInfo()
+        if info.primal_solution_status == highspy.kSolutionStatusFeasible:
+            self.session.found(np.array(self.highs.getSolution().col_value))
+        if status == Status.kInfeasible:
+            self.session.record(nodes=max(info.mip_node_count, 0))
+            self.session.bounded(math.inf)
+        elif status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
+            self._report(info)
+        return status
+
+    def _improved(self, event: Any) -> None:
+        if "first_incumbent" not in self.session.run.facts:
+            self.session.record(
+                first_incumbent=event.data_out.objective_function_value / self.scale
+            )
+        self.session.found(np.array(event.data_out.mip_solution))
+
+    def _polled(self, event: Any) -> None:
+        run = self.session.run
+        if run.elapsed > self.reported + REPORT_SECONDS or event.data_out.mip_node_count == 0:
+            self.reported = run.elapsed
+            self._report(event.data_out)
+            run.progress(f"{event.data_out.mip_node_count:,} nodes")
+        event.interrupt(self.stopping or run.finished)
+
+    def _asked(self, event: Any) -> None:
+        if (point := self.session.newer_start()) is not None:
+            event.data_in.setSolution(point)
+
+    def _report(self, state: Any) -> None:
+        bound, nodes = state.mip_dual_bound / self.scale, max(state.mip_node_count, 0)
+        self.session.record(nodes=nodes)
+        if math.isfinite(bound):
+            if nodes == 0 or "root_bound" not in self.session.run.facts:
+                self.session.record(root_bound=bound)
+            self.session.bounded(bound)
+
+
+def _scale(matrix: Matrix) -> float:
+    """A power of two that lifts tiny prices clear of the solver's absolute tolerances."""
+    largest = float(np.abs(matrix.costs).max(initial=0.0))
+    return 2.0 ** math.ceil(math.log2(100 / largest)) if 0 < largest < 100 else 1.0
+
+
+def _loaded(matrix: Matrix, **options: object) -> Any:
+    lp = highspy.HighsLp()
+    lp.num_col_, lp.num_row_ = len(matrix.columns), len(matrix.rows)
+    lp.col_cost_, lp.offset_ = matrix.costs * _scale(matrix), matrix.offset * _scale(matrix)
+    lp.col_lower_, lp.col_upper_ = matrix.lower, matrix.upper
+    lp.row_lower_, lp.row_upper_ = matrix.row_lower, matrix.row_upper
+    lp.integrality_ = [highspy.HighsVarType(int(integer)) for integer in matrix.integer]
+    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
+    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.starts, matrix.places
+    lp.a_matrix_.value_ = matrix.coefficients
+    highs = highspy.Highs()
+    for name, value in {"output_flag": False, **options}.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+    if highs.passModel(lp) == highspy.HighsStatus.kError:
+        raise RuntimeError("HiGHS refused the model")
+    return highs

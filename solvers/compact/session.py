@@ -1,0 +1,59 @@
+"""What passes between a model, whichever solver works on it, and the run."""
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from coldroute.models.compact.reading import plan_of
+from coldroute.models.compact.writing import values_of
+from coldroute.models.matrix import Matrix
+from coldroute.plans.plan import Plan
+from coldroute.plans.run import Run
+
+
+class Session:
+    """Turns plans into starts, and a solver's solutions and bounds into offers."""
+
+    def __init__(self, run: Run, model: pyo.ConcreteModel) -> None:
+        self.run = run
+        self.model = model
+        self.matrix = Matrix(model)
+        self.start: NDArray | None = None
+        self._seen = run.plan
+
+    def start_from(self, plan: Plan) -> None:
+        point = self.matrix.point(values_of(self.model, plan))
+        if broken := self.matrix.broken_by(point):
+            self.drop_start(", ".join(broken[:3]) + (" and more" if len(broken) > 3 else ""))
+        else:
+            self.start = point
+
+    def drop_start(self, broken: str) -> None:
+        self.start = None
+        self.run.notice(f"The starting plan breaks {broken}, so the solver starts without it.")
+
+    def newer_start(self) -> NDArray | None:
+        """A better plan that a search has found meanwhile, if there is one."""
+        plan = self.run.plan
+        if plan is None or plan is self._seen or not self.run.settings.warm_start:
+            return None
+        self._seen = plan
+        point = self.matrix.point(values_of(self.model, plan))
+        return None if np.isnan(point).any() or self.matrix.broken_by(point) else point
+
+    def found(self, point: NDArray) -> None:
+        self.matrix.load(point)
+        plan = plan_of(self.model)
+        if self.run.offer(plan):
+            self._seen = plan
+
+    def bounded(self, bound: float) -> None:
+        self.run.offer_bound(bound)
+
+    @property
+    def settled(self) -> bool:
+        """Whether the solver's final word has held up under the evaluator."""
+        return self.run.status in ("optimal", "infeasible")
+
+    def record(self, **facts: object) -> None:
+        self.run.facts = self.run.facts | facts
