@@ -9,10 +9,11 @@ from coldroute.instances.model import Fleet
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.tours import drop_digits
+from coldroute.models.kinds import Linear, Model
 from coldroute.plans.evaluation import COST_TERMS
 
 
-def define_costs(m: pyo.ConcreteModel, net: Network) -> None:
+def define_costs(m: Model, net: Network) -> None:
     bill = _Bill(net)
     _charge_routes(m, net, bill)
     _charge_penalties(m, net, bill)
@@ -22,7 +23,7 @@ def define_costs(m: pyo.ConcreteModel, net: Network) -> None:
         bill.add("handling", satellite.handling_cost, m.handled[satellite.id])
 
     @m.Expression(COST_TERMS, doc="eq. 1 to 5, with handling and carbon")
-    def cost(m, term):
+    def cost(m: Model, term: str) -> Linear:
         return pyo.quicksum(bill.terms[term])
 
     m.total_cost = pyo.Objective(
@@ -67,7 +68,7 @@ class _Bill:
             self.add("carbon", emissions.carbon_price * emissions.co2_unloading, hours)
 
 
-def _charge_routes(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
+def _charge_routes(m: Model, net: Network, bill: _Bill) -> None:
     for b, base in net.bases.items():
         bill.add("fixed", net.instance.fleet_at(base).fixed_cost, m.vehicles[b])
     for k, i, j in net.arcs:
@@ -80,7 +81,7 @@ def _charge_routes(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
             bill.stop(fleet, hours * driven, hours * load, lost)
 
 
-def _charge_penalties(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
+def _charge_penalties(m: Model, net: Network, bill: _Bill) -> None:
     rates = net.instance.penalties
     for i, customer in net.customers.items():
         weight = customer.demand if rates.per_unit else 1.0
@@ -94,7 +95,7 @@ def _charge_penalties(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
                 bill.add("penalty", rate, variable[i])
 
 
-def _charge_shuttles(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
+def _charge_shuttles(m: Model, net: Network, bill: _Bill) -> None:
     trucks = net.instance.trucks
     for d, s in m.LANES:
         bill.leg(trucks, net.km(d, s), m.shuttles[d, s], m.shipped[d, s])
@@ -102,7 +103,7 @@ def _charge_shuttles(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
         bill.leg(trucks, net.km(s, d), m.shuttles[d, s], 0)
 
 
-def _charge_tours(m: pyo.ConcreteModel, net: Network, bill: _Bill) -> None:
+def _charge_tours(m: Model, net: Network, bill: _Bill) -> None:
     trucks = net.instance.trucks
     for t, i, j in m.tour_drive:
         load = m.tour_load[t, i, j] if j in m.SATELLITES else 0

@@ -1,6 +1,7 @@
 """Valid inequalities: every plan satisfies them, but many fractional solutions do not."""
 
 import math
+from collections.abc import Callable
 from itertools import islice
 
 import networkx as nx
@@ -10,11 +11,12 @@ from coldroute.instances.fields import TOLERANCE
 from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.punctuality import fall, rise
 from coldroute.models.compact.scope import total_demand
+from coldroute.models.kinds import Linear, Model, Row
 
 MOST_CLIQUES = 200
 
 
-def define_vehicle_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+def define_vehicle_cuts(m: Model, net: NarrowedNetwork) -> None:
     """Fixed costs are most of the bill, so the count of vehicles must not melt into fractions."""
     instance = net.instance
     by_van_only = [i for i in net.customers if all(a[0] in m.SATELLITES for a in net.into[i])]
@@ -23,7 +25,7 @@ def define_vehicle_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
         needs["vans"] = (m.SATELLITES, math.fsum(map(net.demand, by_van_only)), instance.vans)
 
     @m.Constraint(list(needs), doc="whole vehicles are needed to carry the demand")
-    def enough_vehicles(m, name):
+    def enough_vehicles(m: Model, name: str) -> Row:
         bases, demand, fleet = needs[name]
         fewest = _vehicles_for(demand, fleet.capacity)
         return pyo.quicksum(m.vehicles[b] for b in bases) >= fewest
@@ -35,50 +37,50 @@ def define_vehicle_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
     }
 
     @m.Constraint(list(cliques), doc="customers who cannot share a route need one each")
-    def clique(m, b, number):
+    def clique(m: Model, b: str, number: int) -> Row:
         return pyo.quicksum(m.served_from[i, b] for i in cliques[b, number]) <= m.routes[b]
 
     laden = [i for i in net.customers if net.demand(i) > TOLERANCE]
 
     @m.Constraint(laden, m.SATELLITES, doc="a satellite that hands out goods needs a whole truck")
-    def truck_calls(m, i, s):
+    def truck_calls(m: Model, i: str, s: str) -> Row:
         return m.served_from[i, s] <= m.supply_calls[s]
 
 
-def define_route_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+def define_route_cuts(m: Model, net: NarrowedNetwork) -> None:
     @m.Constraint(m.LADEN, doc="a vehicle carries at least the next customer's demand")
-    def least_load(m, k, i, j):
+    def least_load(m: Model, k: str, i: str, j: str) -> Row:
         return m.load_on[k, i, j] >= net.demand(j) * m.drive[k, i, j]
 
     @m.Constraint(
         [(k, i, j) for k, i, j in m.LADEN if i in net.customers and (k, j, i) in m.LADEN],
         doc="no vehicle drives from one customer to another and straight back",
     )
-    def no_return(m, k, i, j):
+    def no_return(m: Model, k: str, i: str, j: str) -> Row:
         return m.drive[k, i, j] + m.drive[k, j, i] <= m.served_from[i, k]
 
 
-def define_time_cuts(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+def define_time_cuts(m: Model, net: NarrowedNetwork) -> None:
     """Half an early arrival and half a late one must not average out as punctual."""
 
-    def by_arc(i, amount):
+    def by_arc(i: str, amount: Callable[[float, float], float]) -> Linear:
         return pyo.quicksum(amount(*net.reaches(arc)) * m.drive[arc] for arc in net.into[i])
 
     @m.Constraint(list(m.early), doc="some arcs are early however late they are driven")
-    def least_earliness(m, i):
+    def least_earliness(m: Model, i: str) -> Row:
         opens = net.customers[i].window[0]
         return m.early[i] >= by_arc(i, lambda _, last: max(opens - last, 0))
 
     @m.Constraint(list(m.late), doc="some arcs are late however early they are driven")
-    def least_lateness(m, i):
+    def least_lateness(m: Model, i: str) -> Row:
         closes = net.customers[i].window[1]
         return m.late[i] >= by_arc(i, lambda first, _: max(first - closes, 0))
 
     @m.Constraint(m.SOFT, doc="each arc caps the satisfaction at its end")
-    def most_satisfaction(m, i):
+    def most_satisfaction(m: Model, i: str) -> Row:
         opens, closes = net.customers[i].window
 
-        def best(first, last):
+        def best(first: float, last: float) -> float:
             too_early = opens - max(last, net.waits_until(i))
             if too_early > 0 and rise(net, i):
                 return max(1 - too_early / rise(net, i), 0)

@@ -5,18 +5,19 @@ import math
 import pyomo.environ as pyo
 
 from coldroute.models.compact.network import Network
+from coldroute.models.kinds import Linear, Model, Row
 
 
-def define_range_by_vehicle(m: pyo.ConcreteModel, net: Network) -> None:
+def define_range_by_vehicle(m: Model, net: Network) -> None:
     limited = [k for k, carrier in net.carriers.items() if math.isfinite(carrier.fleet.range)]
 
     @m.Constraint(limited, doc="eq. 26: a vehicle stays within its range")
-    def vehicle_range(m, k):
+    def vehicle_range(m: Model, k: str) -> Row:
         km = pyo.quicksum(net.km(*arc[1:]) * m.drive[arc] for arc in net.arcs if arc[0] == k)
         return km <= net.carriers[k].fleet.range
 
 
-def define_range_by_odometer(m: pyo.ConcreteModel, net: Network) -> None:
+def define_range_by_odometer(m: Model, net: Network) -> None:
     """Without a vehicle index, the kilometres so far flow along the arcs, as the load does."""
     limited = [k for k, carrier in net.carriers.items() if carrier.fleet.range < _most_km(net, k)]
     arcs = [arc for arc in net.arcs if arc[0] in limited and arc[1] in net.customers]
@@ -25,19 +26,19 @@ def define_range_by_odometer(m: pyo.ConcreteModel, net: Network) -> None:
     @m.Constraint(
         list(dict.fromkeys(arc[:2] for arc in arcs)), doc="each leg adds its km to the odometer"
     )
-    def odometer_balance(m, k, i):
+    def odometer_balance(m: Model, k: str, i: str) -> Row:
         entering = [arc for arc in net.into[i] if arc[0] == k]
         before = pyo.quicksum(m.odometer[arc] for arc in entering if arc in m.odometer)
         driven = pyo.quicksum(net.km(*arc[1:]) * m.drive[arc] for arc in entering)
         return pyo.quicksum(m.odometer[a] for a in net.out_of[i] if a[0] == k) == before + driven
 
     @m.Constraint(arcs, doc="eq. 26: the odometer never passes the range")
-    def odometer_range(m, k, i, j):
+    def odometer_range(m: Model, k: str, i: str, j: str) -> Row:
         left = net.carriers[k].fleet.range - net.km(i, j)
         return m.odometer[k, i, j] <= left * m.drive[k, i, j]
 
 
-def define_ages(m: pyo.ConcreteModel, net: Network) -> None:
+def define_ages(m: Model, net: Network) -> None:
     """The minutes since departure, which `max_duration` and the freshness floor both limit."""
     fleets = {k: carrier.fleet for k, carrier in net.carriers.items()}
     span = net.horizon - min(departures.first for departures in net.departures.values())
@@ -46,7 +47,7 @@ def define_ages(m: pyo.ConcreteModel, net: Network) -> None:
     aged = list(net.customers) if perishes or returns else []
     m.age = pyo.Var(aged, bounds=(0, span), doc="a: minutes from departure to arrival at i")
 
-    def age_on_leaving(i):
+    def age_on_leaving(i: str) -> Linear:
         if i in net.bases:
             return 0
         return m.age[i] + m.start[i] - m.arrival[i] + net.service(i)
@@ -54,18 +55,18 @@ def define_ages(m: pyo.ConcreteModel, net: Network) -> None:
     @m.Constraint(
         [(i, j) for i, j in net.between if j in m.age], doc="goods age by every stop and leg"
     )
-    def ageing(m, i, j):
+    def ageing(m: Model, i: str, j: str) -> Row:
         driving = pyo.quicksum(net.minutes(*arc) * m.drive[arc] for arc in net.between[i, j])
         big_m = 0 if i in net.bases else span + net.service(i)
         return m.age[j] >= age_on_leaving(i) + driving - big_m * (1 - m.leg[i, j])
 
     @m.Constraint(aged if perishes else [], doc="the freshness floor is a limit on age")
-    def freshness_floor(m, i):
+    def freshness_floor(m: Model, i: str) -> Row:
         oldest = (min(net.oldest(fleets[k]), span) * m.visits[k, i] for k in m.CARRIERS)
         return m.age[i] <= pyo.quicksum(oldest)
 
     @m.Constraint(returns, doc="a route ends within max_duration")
-    def duration(m, k, i, b):
+    def duration(m: Model, k: str, i: str, b: str) -> Row:
         big_m = span + net.service(i)
         spare = min(fleets[k].max_duration - net.minutes(k, i, b), big_m)
         return age_on_leaving(i) <= spare * m.drive[k, i, b] + big_m * (1 - m.drive[k, i, b])

@@ -6,9 +6,10 @@ import pyomo.environ as pyo
 
 from coldroute.instances.fields import TOLERANCE
 from coldroute.models.compact.network import Network
+from coldroute.models.kinds import Model, Row
 
 
-def define_penalties(m: pyo.ConcreteModel, net: Network) -> None:
+def define_penalties(m: Model, net: Network) -> None:
     windows = {i: customer.window for i, customer in net.customers.items()}
     m.SOFT = pyo.Set(initialize=[i for i, customer in net.customers.items() if customer.soft])
     may_be_early = [i for i in m.CUSTOMERS if net.arrivals[i].first < windows[i][0]]
@@ -19,36 +20,36 @@ def define_penalties(m: pyo.ConcreteModel, net: Network) -> None:
     m.is_late = pyo.Var(fined, domain=pyo.Binary, doc="f: the fixed fine for lateness is due")
 
     @m.Constraint(may_be_early, doc="eq. 5: earliness is max(ET - arrival, 0)")
-    def earliness(m, i):
+    def earliness(m: Model, i: str) -> Row:
         return m.early[i] >= windows[i][0] - m.arrival[i]
 
     @m.Constraint(may_be_late, doc="eq. 5: lateness is max(arrival - LT, 0)")
-    def lateness(m, i):
+    def lateness(m: Model, i: str) -> Row:
         return m.late[i] >= m.arrival[i] - windows[i][1]
 
     @m.Constraint(fined, doc="any lateness brings the fixed fine")
-    def late_fine(m, i):
+    def late_fine(m: Model, i: str) -> Row:
         return m.late[i] <= (net.arrivals[i].last - windows[i][1]) * m.is_late[i]
 
 
-def define_satisfaction(m: pyo.ConcreteModel, net: Network) -> None:
+def define_satisfaction(m: Model, net: Network) -> None:
     m.satisfaction = pyo.Var(m.SOFT, bounds=(0, 1), doc="U: satisfaction of a soft customer")
     rises = {i: minutes for i in m.SOFT if (minutes := rise(net, i))}
     falls = {i: minutes for i in m.SOFT if (minutes := fall(net, i))}
 
     @m.Constraint(list(rises), doc="eq. 6: satisfaction rises from EET to ET")
-    def satisfaction_rises(m, i):
+    def satisfaction_rises(m: Model, i: str) -> Row:
         return rises[i] * m.satisfaction[i] <= m.start[i] - net.customers[i].acceptable[0]
 
     @m.Constraint(list(falls), doc="eq. 6: satisfaction falls from LT to ELT")
-    def satisfaction_falls(m, i):
+    def satisfaction_falls(m: Model, i: str) -> Row:
         return falls[i] * m.satisfaction[i] <= net.customers[i].acceptable[1] - m.start[i]
 
     floor = net.instance.rules.min_satisfaction
     if floor and m.SOFT:
 
         @m.Constraint(doc="eq. 9: soft customers are, on average, satisfied enough")
-        def satisfaction_floor(m):
+        def satisfaction_floor(m: Model) -> Row:
             total = pyo.quicksum(m.satisfaction[i] for i in m.SOFT)
             return total >= (floor - TOLERANCE) * len(m.SOFT)
 

@@ -6,12 +6,13 @@ import pyomo.environ as pyo
 
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.scope import total_demand
+from coldroute.models.kinds import Linear, Model, Row
 
 WEIGHTLESS = 1e-3
 """Below this share of all demand, a load is too small to rule out a subtour reliably."""
 
 
-def define_routes(m: pyo.ConcreteModel, net: Network) -> None:
+def define_routes(m: Model, net: Network) -> None:
     m.CUSTOMERS = pyo.Set(initialize=list(net.customers))
     m.DEPOTS = pyo.Set(initialize=[depot.id for depot in net.instance.depots])
     m.SATELLITES = pyo.Set(initialize=[satellite.id for satellite in net.instance.satellites])
@@ -25,67 +26,67 @@ def define_routes(m: pyo.ConcreteModel, net: Network) -> None:
     )
 
     @m.Expression([*net.bases, *net.customers], [*net.bases, *net.customers])
-    def leg(m, i, j):
+    def leg(m: Model, i: str, j: str) -> Linear:
         return pyo.quicksum(m.drive[arc] for arc in net.between.get((i, j), ()))
 
     @m.Expression(m.CARRIERS, [*net.bases, *net.customers])
-    def visits(m, k, j):
+    def visits(m: Model, k: str, j: str) -> Linear:
         return pyo.quicksum(m.drive[arc] for arc in net.into[j] if arc[0] == k)
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 19: each customer has one base")
-    def one_base(m, i):
+    def one_base(m: Model, i: str) -> Row:
         return pyo.quicksum(m.served_from[i, b] for b in m.BASES) == 1
 
     @m.Constraint(
         list(dict.fromkeys((k, node) for k, i, j in net.arcs for node in (i, j))),
         doc="eq. 13, 15, 16: who enters a place leaves it",
     )
-    def flow_balance(m, k, i):
+    def flow_balance(m: Model, k: str, i: str) -> Row:
         return pyo.quicksum(m.drive[arc] for arc in net.out_of[i] if arc[0] == k) == m.visits[k, i]
 
     @m.Constraint(m.BASES, doc="every arc out of a base begins a route")
-    def route_count(m, b):
+    def route_count(m: Model, b: str) -> Row:
         return m.routes[b] == pyo.quicksum(m.drive[arc] for arc in net.out_of[b])
 
 
-def define_vehicles(m: pyo.ConcreteModel, net: Network) -> None:
+def define_vehicles(m: Model, net: Network) -> None:
     """Textbook: a carrier is one vehicle, which may start from any base of its fleet."""
 
-    def trips(k):
+    def trips(k: str) -> Linear:
         return pyo.quicksum(m.visits[k, b] for b in net.carriers[k].bases)
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 14: each customer is visited once")
-    def visit_once(m, i):
+    def visit_once(m: Model, i: str) -> Row:
         return pyo.quicksum(m.leg[b, i] for b in [*m.BASES, *m.CUSTOMERS]) == 1
 
     @m.Constraint(m.CARRIERS, doc="eq. 17, 18: a vehicle makes at most one trip")
-    def one_trip(m, k):
+    def one_trip(m: Model, k: str) -> Row:
         return trips(k) <= 1
 
     @m.Constraint(
         [(k, i, b) for k, c in net.carriers.items() for i in c.customers for b in c.bases],
         doc="a customer's base is that of its vehicle",
     )
-    def base_of_vehicle(m, k, i, b):
+    def base_of_vehicle(m: Model, k: str, i: str, b: str) -> Row:
         return m.served_from[i, b] >= m.visits[k, i] + m.visits[k, b] - 1
 
     @m.Constraint(
         [(k, n) for k, n in pairwise(net.carriers) if net.carriers[k] == net.carriers[n]],
         doc="identical vehicles are used in the order of their numbers",
     )
-    def vehicle_order(m, k, following):
+    def vehicle_order(m: Model, k: str, following: str) -> Row:
         return trips(following) <= trips(k)
 
 
-def define_bases(m: pyo.ConcreteModel, net: Network) -> None:
+def define_bases(m: Model, net: Network) -> None:
     """Tightened: a carrier stands for all the vehicles of one base."""
 
     @m.Constraint(m.CUSTOMERS, m.BASES, doc="eq. 14: a customer is visited once, from its base")
-    def visit_from_base(m, i, b):
+    def visit_from_base(m: Model, i: str, b: str) -> Row:
         return m.served_from[i, b] == m.visits[b, i]
 
 
-def define_loads(m: pyo.ConcreteModel, net: Network) -> None:
+def define_loads(m: Model, net: Network) -> None:
     m.LADEN = pyo.Set(initialize=[arc for arc in net.arcs if arc[2] in net.customers], dimen=3)
     m.load_on = pyo.Var(m.LADEN, domain=pyo.NonNegativeReals, doc="Q: the load on an arc")
 
@@ -93,19 +94,19 @@ def define_loads(m: pyo.ConcreteModel, net: Network) -> None:
         list(dict.fromkeys((k, j) for k, _, j in m.LADEN)),
         doc="eq. 24: a stop lowers the load by its demand, which also forbids subtours",
     )
-    def load_balance(m, k, i):
+    def load_balance(m: Model, k: str, i: str) -> Row:
         brought = pyo.quicksum(m.load_on[arc] for arc in net.into[i] if arc[0] == k)
         onward = (arc for arc in net.out_of[i] if arc[0] == k and arc[2] in net.customers)
         kept = pyo.quicksum(m.load_on[arc] for arc in onward)
         return brought - kept == net.demand(i) * m.visits[k, i]
 
     @m.Constraint(m.LADEN, doc="eq. 11, 12: only a driven arc carries goods, within capacity")
-    def capacity(m, k, i, j):
+    def capacity(m: Model, k: str, i: str, j: str) -> Row:
         delivered = net.demand(i) if net.tightened else 0.0
         return m.load_on[k, i, j] <= (net.capacity(k) - delivered) * m.drive[k, i, j]
 
 
-def define_weightless_order(m: pyo.ConcreteModel, net: Network) -> None:
+def define_weightless_order(m: Model, net: Network) -> None:
     """Neither loads nor clocks forbid a loop of customers who take no goods and no time."""
     lightest = WEIGHTLESS * total_demand(net.instance)
     weightless = [i for i in net.customers if net.demand(i) <= lightest]
@@ -114,5 +115,5 @@ def define_weightless_order(m: pyo.ConcreteModel, net: Network) -> None:
     m.rank = pyo.Var(weightless if pairs else [], bounds=(1, count), doc="r: place in the order")
 
     @m.Constraint(pairs, doc="customers without demand are ranked along their route")
-    def weightless_order(m, i, j):
+    def weightless_order(m: Model, i: str, j: str) -> Row:
         return m.rank[j] >= m.rank[i] + 1 - count * (1 - m.leg[i, j])

@@ -7,30 +7,31 @@ import pyomo.environ as pyo
 from coldroute.instances.fields import TOLERANCE
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.scope import most_load, total_demand
+from coldroute.models.kinds import Linear, Model, Row
 
 
-def define_satellites(m: pyo.ConcreteModel, net: Network) -> None:
+def define_satellites(m: Model, net: Network) -> None:
     limits = {s.id: s.capacity for s in net.instance.satellites if math.isfinite(s.capacity)}
     m.used = pyo.Var(m.SATELLITES, domain=pyo.Binary, doc="y: satellite s has vans")
 
     @m.Expression(m.SATELLITES, doc="eq. 22: what the vans of a satellite carry out")
-    def handled(m, s):
+    def handled(m: Model, s: str) -> Linear:
         return pyo.quicksum(net.demand(i) * m.served_from[i, s] for i in m.CUSTOMERS)
 
     @m.Constraint(m.CUSTOMERS, m.SATELLITES, doc="a satellite that serves anyone is used")
-    def used_if_serving(m, i, s):
+    def used_if_serving(m: Model, i: str, s: str) -> Row:
         return m.served_from[i, s] <= m.used[s]
 
     @m.Constraint(m.SATELLITES, doc="a satellite without vans is not")
-    def unused_if_idle(m, s):
+    def unused_if_idle(m: Model, s: str) -> Row:
         return m.used[s] <= m.routes[s]
 
     @m.Constraint(list(limits), doc="a satellite handles no more than its capacity")
-    def satellite_capacity(m, s):
+    def satellite_capacity(m: Model, s: str) -> Row:
         return m.handled[s] <= min(limits[s], total_demand(net.instance)) * m.used[s]
 
 
-def define_shuttles(m: pyo.ConcreteModel, net: Network) -> None:
+def define_shuttles(m: Model, net: Network) -> None:
     """Shuttles between one depot and one satellite are alike, so a count stands for them."""
     trucks = net.instance.trucks
     most = max(math.ceil(total_demand(net.instance) / trucks.capacity), 1)
@@ -46,53 +47,53 @@ def define_shuttles(m: pyo.ConcreteModel, net: Network) -> None:
     m.lane_open = pyo.Var(m.LANES, domain=pyo.Binary, doc="v: depot d supplies satellite s")
 
     @m.Expression(m.DEPOTS)
-    def supply_trips(m, d):
+    def supply_trips(m: Model, d: str) -> Linear:
         return pyo.quicksum(m.shuttles[d, s] for s in m.SATELLITES if (d, s) in m.LANES)
 
     @m.Expression(m.SATELLITES)
-    def supply_calls(m, s):
+    def supply_calls(m: Model, s: str) -> Linear:
         return pyo.quicksum(m.shuttles[d, s] for d in m.DEPOTS if (d, s) in m.LANES)
 
     @m.Constraint(m.SATELLITES, doc="eq. 22, 23: trucks bring what the vans carry out")
-    def shuttle_balance(m, s):
+    def shuttle_balance(m: Model, s: str) -> Row:
         return pyo.quicksum(m.shipped[d, s] for d in m.DEPOTS if (d, s) in m.LANES) == m.handled[s]
 
     @m.Constraint(m.LANES, doc="eq. 25: within their capacity")
-    def shuttle_capacity(m, d, s):
+    def shuttle_capacity(m: Model, d: str, s: str) -> Row:
         return m.shipped[d, s] <= most_load(net.instance, trucks) * m.shuttles[d, s]
 
     @m.Constraint(m.LANES, doc="shuttles run only on an open lane")
-    def shuttle_lane(m, d, s):
+    def shuttle_lane(m: Model, d: str, s: str) -> Row:
         return m.shuttles[d, s] <= most * m.lane_open[d, s]
 
     @m.Constraint(
         lanes if net.together else [], doc="eq. 33: vans leave once the trucks can arrive"
     )
-    def synchronised(m, d, s):
+    def synchronised(m: Model, d: str, s: str) -> Row:
         first = m.slot[s].lb
         delay = max(net.slot_from(net.supplied_at(d, s)) - first, 0)
         return m.slot[s] >= first + delay * m.lane_open[d, s]
 
 
-def define_fleets(m: pyo.ConcreteModel, net: Network) -> None:
+def define_fleets(m: Model, net: Network) -> None:
     instance = net.instance
     fleets = {"trucks": (instance.trucks, m.DEPOTS), "vans": (instance.vans, m.SATELLITES)}
     counts = {name: fleet.count for name, (fleet, bases) in fleets.items() if fleet and bases}
 
     @m.Expression(m.BASES)
-    def vehicles(m, b):
+    def vehicles(m: Model, b: str) -> Linear:
         return m.routes[b] + (m.supply_trips[b] if b in m.DEPOTS else 0)
 
     @m.Constraint(
         [b for b, base in net.bases.items() if base.vehicles is not None],
         doc="a base sends no more vehicles than it has",
     )
-    def base_vehicles(m, b):
+    def base_vehicles(m: Model, b: str) -> Row:
         return m.vehicles[b] <= net.bases[b].vehicles
 
     @m.Constraint(
         [name for name, count in counts.items() if count is not None],
         doc="K1, K2: routes and supply trips together stay within each fleet",
     )
-    def fleet_size(m, name):
+    def fleet_size(m: Model, name: str) -> Row:
         return pyo.quicksum(m.vehicles[b] for b in fleets[name][1]) <= counts[name]

@@ -3,10 +3,11 @@
 import pyomo.environ as pyo
 
 from coldroute.models.compact.narrowing import NarrowedNetwork
-from coldroute.models.compact.network import Network
+from coldroute.models.compact.network import Arc, Network
+from coldroute.models.kinds import Linear, Model, Row
 
 
-def define_clocks(m: pyo.ConcreteModel, net: Network) -> None:
+def define_clocks(m: Model, net: Network) -> None:
     firsts = [j for j in net.customers if any(_leaves_alone(net, arc[1]) for arc in net.into[j])]
     slots = {j: (0, net.slot_until(net.last_dispatch)) for j in firsts}
     for s in net.together:
@@ -20,31 +21,31 @@ def define_clocks(m: pyo.ConcreteModel, net: Network) -> None:
     )
 
 
-def define_waiting(m: pyo.ConcreteModel, net: Network) -> None:
+def define_waiting(m: Model, net: Network) -> None:
     """start = max(arrival, opening), exactly: a vehicle never waits by choice."""
     may_wait = [i for i in net.customers if net.arrivals[i].first < net.waits_until(i)]
     m.waits = pyo.Var(may_wait, domain=pyo.Binary, doc="w: the vehicle arrives before i opens")
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 29, 30: service starts no earlier than the arrival")
-    def start_after_arrival(m, i):
+    def start_after_arrival(m: Model, i: str) -> Row:
         return m.start[i] >= m.arrival[i] if i in m.waits else m.start[i] == m.arrival[i]
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that does not wait starts on arrival")
-    def start_on_arrival(m, i):
+    def start_on_arrival(m: Model, i: str) -> Row:
         longest_wait = net.waits_until(i) - net.arrivals[i].first
         return m.start[i] <= m.arrival[i] + longest_wait * m.waits[i]
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that waits starts when the customer opens")
-    def start_on_opening(m, i):
+    def start_on_opening(m: Model, i: str) -> Row:
         opening = net.waits_until(i)
         return m.start[i] <= opening + (net.starts[i].last - opening) * (1 - m.waits[i])
 
 
-def define_travel_by_vehicle(m: pyo.ConcreteModel, net: Network) -> None:
+def define_travel_by_vehicle(m: Model, net: Network) -> None:
     """Textbook: each arc switches its equation on, with one big-M for the whole model."""
     big_m = net.horizon + max((net.service(a[1]) + net.minutes(*a) for a in net.arcs), default=0)
 
-    def delay(k, i, j):
+    def delay(k: str, i: str, j: str) -> Linear:
         if i in net.bases:
             leaves = net.step * m.slot[net.dispatcher(i, j)]
         else:
@@ -52,73 +53,73 @@ def define_travel_by_vehicle(m: pyo.ConcreteModel, net: Network) -> None:
         return m.arrival[j] - leaves - net.minutes(k, i, j)
 
     @m.Constraint(m.LADEN, doc="eq. 27, 28: a vehicle arrives no sooner than it can")
-    def arrive_no_sooner(m, k, i, j):
+    def arrive_no_sooner(m: Model, k: str, i: str, j: str) -> Row:
         return delay(k, i, j) >= -big_m * (1 - m.drive[k, i, j])
 
     @m.Constraint(m.LADEN, doc="eq. 27, 28: and no later, as it does not dawdle")
-    def arrive_no_later(m, k, i, j):
+    def arrive_no_later(m: Model, k: str, i: str, j: str) -> Row:
         return delay(k, i, j) <= big_m * (1 - m.drive[k, i, j])
 
     @m.Constraint(
         [(b, j) for b, j in net.between if _leaves_alone(net, b) and net.bases[b].opens],
         doc="no route leaves before its base opens",
     )
-    def base_opens(m, b, j):
+    def base_opens(m: Model, b: str, j: str) -> Row:
         return m.slot[j] >= net.slot_from(net.bases[b].opens) * m.leg[b, j]
 
     @m.Constraint(
         [(k, i, b) for k, i, b in net.arcs if b in net.bases and net.bases[b].closes < big_m],
         doc="every route is back before its base closes",
     )
-    def base_closes(m, k, i, b):
+    def base_closes(m: Model, k: str, i: str, b: str) -> Row:
         back = m.start[i] + net.service(i) + net.minutes(k, i, b)
         return back <= net.bases[b].closes + big_m * (1 - m.drive[k, i, b])
 
 
-def define_travel_by_arc(m: pyo.ConcreteModel, net: NarrowedNetwork) -> None:
+def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
     """Tightened: the clock flows along the arcs, each of which has its own window for a big-M."""
     m.LEGS = pyo.Set(initialize=list(net.between), dimen=2)
     m.sets_off = pyo.Var(
         m.LEGS, domain=pyo.NonNegativeReals, doc="T: when a leg begins, or 0 if it is not driven"
     )
 
-    def legs(arcs):
-        return dict.fromkeys(arc[1:] for arc in arcs)
+    def legs(arcs: list[Arc]) -> list[tuple[str, str]]:
+        return list(dict.fromkeys(arc[1:] for arc in arcs))
 
     @m.Constraint(m.LEGS, doc="a driven leg begins no sooner than its window allows")
-    def leg_opens(m, i, j):
+    def leg_opens(m: Model, i: str, j: str) -> Row:
         first = pyo.quicksum(net.leaves[a].first * m.drive[a] for a in net.between[i, j])
         return m.sets_off[i, j] >= first
 
     @m.Constraint(m.LEGS, doc="and no later; a leg that is not driven has no time")
-    def leg_closes(m, i, j):
+    def leg_closes(m: Model, i: str, j: str) -> Row:
         last = pyo.quicksum(net.leaves[a].last * m.drive[a] for a in net.between[i, j])
         return m.sets_off[i, j] <= last
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 27, 28: arrival is setting off plus driving")
-    def arrive_after_drive(m, j):
+    def arrive_after_drive(m: Model, j: str) -> Row:
         driving = pyo.quicksum(net.minutes(*arc) * m.drive[arc] for arc in net.into[j])
         return m.arrival[j] == pyo.quicksum(m.sets_off[leg] for leg in legs(net.into[j])) + driving
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 27, 28: a vehicle sets off when the service ends")
-    def leave_after_service(m, i):
+    def leave_after_service(m: Model, i: str) -> Row:
         leaves = pyo.quicksum(m.sets_off[leg] for leg in legs(net.out_of[i]))
         return leaves == m.start[i] + net.service(i)
 
     @m.Constraint([j for j in m.slot if j in net.customers], doc="a route leaves on a whole step")
-    def leave_on_step(m, j):
+    def leave_on_step(m: Model, j: str) -> Row:
         first_legs = [(b, j) for b, _ in legs(net.into[j]) if _leaves_alone(net, b)]
         return pyo.quicksum(m.sets_off[leg] for leg in first_legs) == net.step * m.slot[j]
 
     van_legs = [(s, j) for s, j in net.between if s in net.together]
 
     @m.Constraint(van_legs, doc="eq. 33: no van leaves before its satellite's dispatch")
-    def leave_no_sooner(m, s, j):
+    def leave_no_sooner(m: Model, s: str, j: str) -> Row:
         unused = net.departures[s].last * (1 - m.leg[s, j])
         return m.sets_off[s, j] + unused >= net.step * m.slot[s]
 
     @m.Constraint(van_legs, doc="eq. 33: or after it")
-    def leave_no_later(m, s, j):
+    def leave_no_later(m: Model, s: str, j: str) -> Row:
         unused = net.departures[s].first * (1 - m.leg[s, j])
         return m.sets_off[s, j] + unused <= net.step * m.slot[s]
 

@@ -7,9 +7,10 @@ import pyomo.environ as pyo
 
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
+from coldroute.models.kinds import Linear, Model, Row
 
 
-def define_tours(m: pyo.ConcreteModel, net: Network) -> None:
+def define_tours(m: Model, net: Network) -> None:
     instance, count = net.instance, len(m.SATELLITES)
     truckload = scope.most_load(instance, instance.trucks)
     legs = [leg for leg in permutations(m.BASES, 2) if not set(leg) <= set(m.DEPOTS)]
@@ -21,66 +22,66 @@ def define_tours(m: pyo.ConcreteModel, net: Network) -> None:
     m.tour_rank = pyo.Var(m.TOURS, m.SATELLITES, bounds=(1, count), doc="R: the place of that call")
 
     @m.Expression(m.TOURS, m.BASES)
-    def calls(m, t, b):
+    def calls(m: Model, t: int, b: str) -> Linear:
         return pyo.quicksum(m.tour_drive[t, i, j] for i, j in legs if j == b)
 
     @m.Expression(m.TOURS, m.SATELLITES)
-    def load_left(m, t, s):
+    def load_left(m: Model, t: int, s: str) -> Linear:
         return pyo.quicksum(m.tour_load[t, s, j] for j in m.SATELLITES if j != s)
 
     @m.Expression(m.DEPOTS)
-    def supply_trips(m, d):
+    def supply_trips(m: Model, d: str) -> Linear:
         return pyo.quicksum(m.calls[t, d] for t in m.TOURS)
 
     @m.Expression(m.SATELLITES)
-    def supply_calls(m, s):
+    def supply_calls(m: Model, s: str) -> Linear:
         return pyo.quicksum(m.calls[t, s] for t in m.TOURS)
 
-    def runs(t):
+    def runs(t: int) -> Linear:
         return pyo.quicksum(m.calls[t, d] for d in m.DEPOTS)
 
     @m.Constraint(m.TOURS, m.BASES, doc="a truck leaves each place that it enters")
-    def tour_flow(m, t, b):
+    def tour_flow(m: Model, t: int, b: str) -> Row:
         return pyo.quicksum(m.tour_drive[t, i, j] for i, j in legs if i == b) == m.calls[t, b]
 
     @m.Constraint(m.TOURS, doc="a truck makes at most one tour")
-    def one_tour(m, t):
+    def one_tour(m: Model, t: int) -> Row:
         return runs(t) <= 1
 
     @m.Constraint(m.TOURS, m.SATELLITES, doc="it calls at most once, and only where there are vans")
-    def call_if_used(m, t, s):
+    def call_if_used(m: Model, t: int, s: str) -> Row:
         return m.calls[t, s] <= m.used[s]
 
     @m.Constraint(m.TOURS, list(permutations(m.SATELLITES, 2)), doc="calls are ranked: no subtours")
-    def tour_order(m, t, i, j):
+    def tour_order(m: Model, t: int, i: str, j: str) -> Row:
         return m.tour_rank[t, j] >= m.tour_rank[t, i] + 1 - count * (1 - m.tour_drive[t, i, j])
 
     @m.Constraint(m.TOURS, m.SATELLITES, doc="a call lowers the load by its drop")
-    def tour_load_balance(m, t, s):
+    def tour_load_balance(m: Model, t: int, s: str) -> Row:
         brought = pyo.quicksum(m.tour_load[t, i, s] for i in m.BASES if i != s)
         return brought - m.load_left[t, s] == m.drop[t, s]
 
     @m.Constraint(m.TOURS, laden, doc="only a driven leg carries goods, within capacity")
-    def tour_capacity(m, t, i, j):
+    def tour_capacity(m: Model, t: int, i: str, j: str) -> Row:
         return m.tour_load[t, i, j] <= truckload * m.tour_drive[t, i, j]
 
     @m.Constraint(m.SATELLITES, doc="the drops at a satellite add up to what its vans carry out")
-    def tour_balance(m, s):
+    def tour_balance(m: Model, s: str) -> Row:
         return pyo.quicksum(m.drop[t, s] for t in m.TOURS) == m.handled[s]
 
     @m.Constraint(
         m.TOURS if math.isfinite(instance.trucks.range) else [], doc="a tour stays within range"
     )
-    def tour_range(m, t):
+    def tour_range(m: Model, t: int) -> Row:
         km = pyo.quicksum(net.km(i, j) * m.tour_drive[t, i, j] for i, j in legs)
         return km <= instance.trucks.range
 
     @m.Constraint(list(pairwise(m.TOURS)), doc="identical trucks are numbered by falling load")
-    def tour_numbering(m, t, following):
+    def tour_numbering(m: Model, t: int, following: int) -> Row:
         return pyo.quicksum(m.drop[t, s] - m.drop[following, s] for s in m.SATELLITES) >= 0
 
 
-def define_unloading(m: pyo.ConcreteModel, net: Network) -> None:
+def define_unloading(m: Model, net: Network) -> None:
     """What stays on board is cooled, and decays, for as long as the drop takes.
 
     That is a product of two decisions. Some optimum drops only multiples of the lattice step, so
@@ -98,15 +99,15 @@ def define_unloading(m: pyo.ConcreteModel, net: Network) -> None:
     m.decayed = pyo.Var(*decaying, domain=pyo.NonNegativeReals, doc="D: goods lost in its time")
 
     @m.Constraint(m.TOURS, m.SATELLITES, doc="a drop is a whole number of lattice steps")
-    def drop_in_digits(m, t, s):
+    def drop_in_digits(m: Model, t: int, s: str) -> Row:
         return m.drop[t, s] == pyo.quicksum(digits[p] * m.digit[t, s, p] for p in m.DIGITS)
 
     @m.Constraint(*index, doc="the load left is held while each digit is unloaded")
-    def held_load(m, t, s, p):
+    def held_load(m: Model, t: int, s: str, p: int) -> Row:
         return m.held[t, s, p] >= m.load_left[t, s] - truckload * (1 - m.digit[t, s, p])
 
     @m.Constraint(*decaying, doc="each digit's time spoils a share of what is still sound")
-    def unloading_decay(m, t, s, p):
+    def unloading_decay(m: Model, t: int, s: str, p: int) -> Row:
         sound = m.held[t, s, p] - pyo.quicksum(m.decayed[t, s, q] for q in range(p))
         return m.decayed[t, s, p] >= decay_share(net, digits[p]) * sound
 
