@@ -1,4 +1,4 @@
-"""All the distances of an instance at once, for the kernels and the models."""
+"""The distances of an instance in bulk, for the kernels and the models."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,25 +10,35 @@ EARTH_RADIUS_KM = 6371.0088
 
 def distance_matrix(instance: Instance) -> NDArray[np.float64]:
     """Rounded kilometres between `instance.nodes`, with zeros on the diagonal."""
-    if instance.distance.metric == "matrix":
-        km = np.array(instance.distance.matrix, dtype=np.float64)
+    points = coordinates(instance)
+    km = np.empty((len(instance.nodes), len(instance.nodes)))
+    # Row by row, so that a large case never holds a second matrix.
+    for origin in range(len(km)):
+        km[origin] = distances_from(instance, origin, points)
+    return km
+
+
+def coordinates(instance: Instance) -> NDArray[np.float64]:
+    """A row of x and a row of y, with 0 for a node that has none."""
+    return np.array([(node.x or 0.0, node.y or 0.0) for node in instance.nodes]).T.copy()
+
+
+def distances_from(
+    instance: Instance, origin: int, points: NDArray[np.float64], *, inbound: bool = False
+) -> NDArray[np.float64]:
+    """One row of the matrix, or with `inbound` one column. `points` are the `coordinates`."""
+    matrix = instance.distance.matrix
+    if matrix is not None:
+        km = np.array([row[origin] for row in matrix] if inbound else matrix[origin], np.float64)
+    elif instance.distance.metric == "haversine":
+        km = _great_circle_row(points[0], points[1], origin)
     else:
-        x = np.array([node.x for node in instance.nodes], dtype=np.float64)
-        y = np.array([node.y for node in instance.nodes], dtype=np.float64)
-        km = np.empty((len(x), len(x)))
-        row = _great_circle_row if instance.distance.metric == "haversine" else _straight_row
-        # Row by row, so that a large case never holds a second matrix.
-        for origin in range(len(x)):
-            km[origin] = row(x, y, origin)
+        km = _straight_row(points[0], points[1], origin)
     if instance.distance.rounding == "nearest":
-        km += 0.5
-        np.floor(km, out=km)
+        km = np.floor(km + 0.5)
     elif instance.distance.rounding == "truncate_1":
-        km *= 10
-        km += 1e-9
-        np.floor(km, out=km)
-        km /= 10
-    np.fill_diagonal(km, 0.0)
+        km = np.floor(km * 10 + 1e-9) / 10
+    km[origin] = 0.0
     return km
 
 

@@ -1,0 +1,152 @@
+"""The best that any route could do for each customer: bounds that no plan can beat."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from coldroute.instances.distances import coordinates, distance_matrix, distances_from
+from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Base, Fleet, Instance, Satellite
+
+Vector = NDArray[np.float64]
+SLACK = 10 * TOLERANCE
+"""A limit counts as broken only by this much, well clear of the evaluator's tolerance."""
+
+
+class Roads:
+    """Kilometres to and from a base. With `detours`, the shortest way may pass other stops."""
+
+    def __init__(self, instance: Instance, *, detours: bool) -> None:
+        self.instance, self.detours = instance, detours
+        self._points = coordinates(instance)
+
+    @cached_property
+    def _km(self) -> Vector:
+        return distance_matrix(self.instance)
+
+    def between(self, base: Base, stops: slice) -> tuple[Vector, Vector]:
+        """The way out to each of `stops` and the way back."""
+        origin, matrix = self.instance.index[base.id], self.instance.distance.matrix
+        if self.detours:
+            out = _shortest(self._km[origin, stops], self._km[stops, stops])
+            if matrix is None:
+                return out, out
+            return out, _shortest(self._km[stops, origin], self._km[stops, stops].T)
+        out = distances_from(self.instance, origin, self._points)[stops]
+        if matrix is None:
+            return out, out
+        return out, distances_from(self.instance, origin, self._points, inbound=True)[stops]
+
+
+def _shortest(direct: Vector, legs: Vector) -> Vector:
+    """Dijkstra's algorithm on a full matrix."""
+    km, settled = direct.copy(), np.zeros(len(direct))
+    for _ in range(len(km)):
+        nearest = int(np.argmin(km + settled))
+        settled[nearest] = np.inf
+        np.minimum(km, km[nearest] + legs[nearest], out=km)
+    return km
+
+
+class Traffic:
+    """Driving times for one fleet. Leaving later never arrives earlier, so stops only delay."""
+
+    def __init__(self, instance: Instance, fleet: Fleet) -> None:
+        periods = instance.traffic
+        self.pace = fleet.speed / 60
+        self.fastest = self.pace * max([1.0, *(period.factor for period in periods)])
+        self._edges = np.array(sorted({0.0, *(t for p in periods for t in (p.start, p.end))}))
+        factors = {period.start: period.factor for period in periods}
+        paces = [self.pace * factors.get(edge, 1.0) for edge in self._edges[:-1]]
+        self._odometer = np.concatenate([[0.0], np.cumsum(np.diff(self._edges) * paces)])
+
+    def arrival(self, clock: Vector | float, km: Vector) -> Vector:
+        edges, odometer = self._edges, self._odometer
+        goal = np.interp(clock, edges, odometer) + np.maximum(clock - edges[-1], 0) * self.pace + km
+        return np.interp(goal, odometer, edges) + np.maximum(goal - odometer[-1], 0) / self.pace
+
+
+class Reach(NamedTuple):
+    """For each customer, the best that a route from `base` can do, and the limit on it."""
+
+    base: Base
+    best: dict[str, Vector]
+    limits: dict[str, Vector]
+
+    def misses(self) -> dict[str, NDArray[np.bool_]]:
+        return {rule: self.best[rule] - self.limits[rule] > SLACK for rule in self.best}
+
+
+class Reacher:
+    """Works out the reach of each base."""
+
+    def __init__(self, instance: Instance, *, detours: bool) -> None:
+        self.instance = instance
+        self.roads = Roads(instance, detours=detours)
+        waits_for = "window" if instance.rules.wait_until == "window" else "acceptable"
+        customers = instance.customers
+        self.demand = np.array([c.demand for c in customers])
+        self.service = np.array([c.service for c in customers])
+        self.earliest = np.array([getattr(c, waits_for)[0] for c in customers])
+        self.latest = np.array([c.acceptable[1] for c in customers])
+        self.barred = np.array([float(not instance.truck_may_serve(c)) for c in customers])
+        self.traffic = {"truck": Traffic(instance, instance.trucks)}
+        self.traffic["van"] = Traffic(instance, instance.vans or instance.trucks)
+
+    def reach(self, base: Base) -> Reach:
+        instance, fleet = self.instance, self.instance.fleet_at(base)
+        traffic = self.traffic[instance.vehicle_at(base)]
+        out, back = self.roads.between(base, slice(len(instance.bases), None))
+        departure: Vector | float = self._on_the_step(base.opens)
+        rules: dict[str, tuple[Vector | float, Vector | float]] = {
+            "vehicles": (float(0 in (fleet.count, base.vehicles)), 0),
+            "capacity": (self.demand, fleet.capacity),
+        }
+        if isinstance(base, Satellite):
+            # A satellite needs no truck for customers who order nothing.
+            supplied = self.demand > SLACK
+            round_trip, stocked_at = self._supplies[base.id]
+            rules["satellite_capacity"] = self.demand, base.capacity
+            rules["supply"] = np.where(supplied, round_trip, 0), min(instance.trucks.range, 1e300)
+            if instance.synchronised and math.isfinite(stocked_at):
+                departure = np.maximum(departure, supplied * self._on_the_step(stocked_at))
+        else:
+            rules["direct"] = self.barred, 0
+        # Each step forgives the tolerance, which slow traffic further on could magnify.
+        arrival = traffic.arrival(np.maximum(departure - SLACK, 0), out)
+        leave = np.maximum(arrival, self.earliest - SLACK) + self.service
+        staleness = 1 - np.exp(-fleet.decay_driving * out / traffic.fastest / 60)
+        rules |= {
+            "late": (arrival, self.latest),
+            "range": (out + back, fleet.range),
+            "closes": (traffic.arrival(leave, back), base.closes),
+            "max_duration": ((out + back) / traffic.fastest + self.service, fleet.max_duration),
+            "min_freshness": (staleness, 1 - instance.product.min_freshness),
+        }
+        best, limits = (
+            {rule: np.broadcast_to(pair[side], out.shape) for rule, pair in rules.items()}
+            for side in (0, 1)
+        )
+        return Reach(base, best, limits)
+
+    def _on_the_step(self, clock: float) -> float:
+        step = self.instance.rules.dispatch_step
+        return math.ceil((clock - SLACK) / step) * step
+
+    @cached_property
+    def _supplies(self) -> dict[str, tuple[float, float]]:
+        """For each satellite: the shortest supply trip, and how soon one in range can come."""
+        instance, trucks = self.instance, self.instance.trucks
+        roads = self.roads if instance.rules.supply == "tour" else Roads(instance, detours=False)
+        shortest, soonest = np.full((2, len(instance.satellites)), np.inf)
+        for depot in instance.depots:
+            if 0 not in (trucks.count, depot.vehicles):
+                out, back = roads.between(depot, slice(len(instance.depots), len(instance.bases)))
+                in_range = out + back <= trucks.range + SLACK
+                arrival = np.where(in_range, depot.opens + 60 * out / trucks.speed, np.inf)
+                shortest, soonest = np.minimum(shortest, out + back), np.minimum(soonest, arrival)
+        ids = (satellite.id for satellite in instance.satellites)
+        return dict(zip(ids, zip(shortest.tolist(), soonest.tolist(), strict=True), strict=True))

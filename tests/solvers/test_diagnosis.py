@@ -1,0 +1,171 @@
+"""Proofs of infeasibility must never be wrong, and remedies must be real and least."""
+
+import random
+
+import pytest
+
+import coldroute as cr
+from coldroute.plans.run import Run
+from coldroute.solvers.diagnosis import obstacles, remedies
+from support.brute_force import brute_force
+from support.random_cases import random_case
+
+
+def line_case(**overrides):
+    """A depot at 0 and customers at 10, 20 and -30 km, driven at a kilometre a minute."""
+    places = {"A": 10, "B": 20, "C": -30}
+    data = {
+        "depots": [{"id": "D", "x": 0, "y": 0}],
+        "customers": [{"id": name, "x": x, "y": 0, "demand": 2} for name, x in places.items()],
+        "trucks": {"speed": 60, "cost_per_km": 1},
+    }
+    return cr.load(data, overrides={k.replace("__", "."): v for k, v in overrides.items()})
+
+
+def exhaustively(instance, seconds):
+    run = Run(instance)
+    if best := brute_force(instance):
+        run.offer(best[1])
+    else:
+        run.offer_bound(float("inf"))
+    return run
+
+
+@pytest.mark.parametrize(
+    ("overrides", "expected"),
+    [
+        ({"customers__C__window": [0, 18]}, "before 00:30, 12 min after its window ends"),
+        ({"trucks__capacity": 5, "customers__C__demand": 6.5}, "6.5 is 1.5 over the capacity"),
+        ({"trucks__range": 50}, "60.0 km, 10 over the range of 50"),
+        ({"depots__D__closes": 45}, "back before 01:00, 15 min after the base closes"),
+        ({"trucks__max_duration": 55}, "at least 60.0 min, 5 over the limit"),
+        ({"trucks__decay_driving": 1, "product__min_freshness": 0.7}, "at most 0.6066"),
+        (
+            {"customers__C__window": [0, 35], "traffic": [{"from": 10, "to": 30, "factor": 0.5}]},
+            "before 00:40, 5 min after",
+        ),
+    ],
+)
+def test_a_stranded_customer_is_named_with_the_amount(overrides, expected):
+    (sentence,) = obstacles(line_case(**overrides))
+    assert sentence.startswith("C cannot be served.")
+    assert expected in sentence
+
+
+def test_a_fleet_that_is_too_small_is_named_with_the_amount():
+    (sentence,) = obstacles(line_case(trucks__capacity=2.5, trucks__count=2))
+    assert "1 more than 2 trucks of capacity 2.5 can carry; at least 3" in sentence
+    (sentence,) = obstacles(line_case(trucks__capacity=3, trucks__count=2))
+    assert "they need 3 trucks" in sentence
+
+
+def test_a_floor_out_of_reach_gives_the_ceiling():
+    late = {"customers__C__window": [0, 20], "customers__C__acceptable": [0, 60]}
+    (sentence,) = obstacles(line_case(rules__min_satisfaction=0.8, **late))
+    assert "at most 0.75" in sentence
+
+
+def test_vans_cannot_leave_before_their_truck_comes():
+    instance = cr.load("shanghai-8", overrides={"customers.C1.acceptable": "6:00-6:40"} | {
+        "customers.C1.window": "6:00-6:30"})  # fmt: skip
+    assert "By van from S1, which comes closest" in obstacles(instance)[0]
+    assert obstacles(instance.changed({"rules.transfer": "stocked"})) == []
+
+
+def test_a_shorter_way_past_another_customer_is_no_obstacle():
+    matrix = [[0, 5, 5, 90], [5, 0, 5, 5], [5, 5, 0, 5], [90, 5, 5, 0]]
+    instance = line_case(distance__matrix=matrix, customers__C__window=[0, 10], trucks__range=20)
+    assert brute_force(instance)
+    assert obstacles(instance) == []
+    assert "1 min after" in obstacles(instance.changed({"customers.C.window": [0, 9]}))[0]
+
+
+def test_rounding_can_make_a_detour_shorter_too():
+    places = {"customers__A__x": 1.4, "customers__B__x": 2.8, "customers__C__x": 4.2}
+    instance = line_case(distance__rounding="nearest", customers__C__window=[0, 3], **places)
+    assert brute_force(instance)
+    assert obstacles(instance) == []
+
+
+def test_a_limit_that_is_just_met_is_no_obstacle():
+    limits = {"trucks__range": 60, "depots__D__closes": 60, "trucks__max_duration": 60}
+    assert obstacles(line_case(customers__C__window=[0, 30 - 5e-7], **limits)) == []
+
+
+def squeezed_case(seed):
+    """A random case with one limit drawn near to where it starts to bite."""
+    rng = random.Random(seed)
+    instance = random_case(seed, customers=3)
+    fleet = rng.choice(["trucks", "vans"]) if instance.satellites else "trucks"
+    due = rng.randint(5, 50)
+    squeezes = [
+        {f"{fleet}.range": rng.randint(15, 50)},
+        {f"{fleet}.max_duration": rng.randint(20, 60)},
+        {f"{fleet}.capacity": rng.choice([1.5, 2, 3]), f"{fleet}.count": rng.randint(0, 3)},
+        {"depots.*.closes": rng.randint(60, 130)},
+        {"product.min_freshness": rng.choice([0.9, 0.95, 0.99])},
+        {
+            "customers.C1.window": [0, due],
+            "customers.C1.acceptable": [0, due + rng.choice([0, 30])],
+        },
+    ]
+    return instance.changed(rng.choice(squeezes))
+
+
+def test_no_obstacle_is_claimed_where_brute_force_finds_a_plan():
+    claims = 0
+    for seed in range(400):
+        instance = squeezed_case(seed)
+        if found := obstacles(instance):
+            claims += 1
+            assert brute_force(instance) is None, (seed, found)
+    assert claims > 80
+
+
+@pytest.mark.parametrize("name", ["shanghai-30", "yan-30", "rush-8", "fresh-8", "metro-50"])
+def test_the_bundled_cases_have_no_obstacle(name):
+    assert obstacles(cr.load(name)) == []
+
+
+def test_one_more_truck_is_found_with_the_other_least_changes():
+    windows = {"customers__B__window": [0, 20], "customers__C__window": [0, 30]}
+    instance = line_case(trucks__count=1, **windows)
+    assert obstacles(instance) == []
+    assert remedies(instance, 600, exhaustively) == [
+        "There is a plan with one more truck (trucks.count=2).",
+        "There is a plan with windows that end 40 min later; it is late only at C.",
+    ]
+
+
+def fussy_case():
+    """One truck reaches B on time and C at minute 70, which scores 1 and 3/7."""
+    windows = {"customers__B__window": [0, 20], "customers__B__acceptable": [0, 21]}
+    windows |= {"customers__C__window": [0, 30], "customers__C__acceptable": [0, 100]}
+    return line_case(trucks__count=1, rules__min_satisfaction=0.9, **windows)
+
+
+def test_the_highest_satisfaction_is_bracketed():
+    sentence = remedies(fussy_case(), 600, exhaustively)[1]
+    assert "(rules.min_satisfaction=0.71); satisfaction can reach at most 0.72" in sentence
+
+
+def test_at_most_is_not_said_without_a_proof():
+    def without_proof(instance, seconds):
+        run = exhaustively(instance, seconds)
+        return run if run.plan else Run(instance)
+
+    sentence = remedies(fussy_case(), 600, without_proof)[1]
+    assert "min_satisfaction=0.71" in sentence
+    assert "at most" not in sentence
+
+
+def test_two_changes_are_named_when_neither_helps_alone():
+    instance = line_case(trucks__range=50, trucks__capacity=1.5)
+    (sentence,) = remedies(instance, 600, exhaustively)
+    assert "trucks.range=60" in sentence
+    assert "trucks.capacity=2" in sentence
+
+
+def test_nothing_is_promised_without_time_or_a_plan():
+    assert remedies(fussy_case(), 0, exhaustively) == []
+    assert remedies(fussy_case(), 600, lambda instance, seconds: Run(instance)) == []
