@@ -52,7 +52,7 @@ def _draw_trips(ax: "Axes", scene: Scene, layout: Layout) -> dict[str, Any]:
     crowded = len(scene.instance.customers) > 2 * MOST_LABELS
     keys = {}
     for kind, (label, width, style) in _LINES.items():
-        if not (trips := [trip for trip in scene.trips if trip.kind == kind]):
+        if not (trips := [trip for trip in scene.trips if trip.kind == kind and trip.calls]):
             continue
         paths = [[layout.points[node.id] for node in trip.path] for trip in trips]
         colours = [trip.colour for trip in trips]

@@ -13,6 +13,8 @@ from coldroute.studies.tasks import Task
 _CONNECT_SECONDS = 10
 _lanes: dict[tuple[str, int], Lane] = {}
 """On a Dask worker: the lane of each study and thread."""
+_ended: set[str] = set()
+_lock = threading.Lock()
 
 
 def perform_on_cluster(
@@ -30,7 +32,7 @@ def perform_on_cluster(
             for number, task in enumerate(tasks)
         }
         try:
-            for future in as_completed(pending):
+            for future in as_completed(pending, loop=client.loop):
                 yield pending.pop(future), _reply_of(future)
         finally:
             with suppress(Exception):
@@ -68,10 +70,16 @@ def _reply_of(future: Any) -> Reply:
 
 
 def _perform(study: str, parcel: _Parcel) -> Reply:
-    return _lanes.setdefault((study, threading.get_ident()), Lane()).perform(parcel.task)
+    with _lock:
+        if study in _ended:
+            return {"error": "the study has ended"}
+        lane = _lanes.setdefault((study, threading.get_ident()), Lane())
+    return lane.perform(parcel.task)
 
 
 def _close_lanes(study: str) -> None:
-    for key in [key for key in _lanes.copy() if key[0] == study]:
-        # A closed lane stays listed, so that a task that was already on its way starts nothing.
-        _lanes[key].close()
+    with _lock:
+        # A task that is already on its way must not start a new lane.
+        _ended.add(study)
+        for key in [key for key in _lanes if key[0] == study]:
+            _lanes.pop(key).close()
