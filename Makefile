@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := heuristics instances models plans solvers
 
-.PHONY: demo test lint install clean
+.PHONY: library demo test lint install clean
 
 demo: install
 	$(BIN)/coldroute solve shanghai-30
 
 test: install
 	$(BIN)/pytest
+
+library: install
+	$(BIN)/python benchmarks/library.py
 
 # mypy cannot follow the package-dir mapping, so it reads the package from a folder of links.
 lint: install

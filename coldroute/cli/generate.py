@@ -1,16 +1,14 @@
 """`coldroute generate`: a seeded case like the Shanghai one."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from coldroute.cli.options import Overrides, Seed, parse_overrides
-from coldroute.cli.terminal import print_json, tell
+from coldroute.cli.terminal import tell
 from coldroute.instances import generator
-from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.writing import instance_json, save
 
 
 def generate(
@@ -23,21 +21,20 @@ def generate(
     ] = 0,
     overrides: Overrides = None,
     out: Annotated[
-        Path | None, typer.Option(help="The .json file to write, in place of standard output.")
+        Path | None, typer.Option(help="A .json, .toml or .xlsx file, in place of standard output.")
     ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print the case even with --out.")
+    ] = False,
 ) -> None:
     """Make a feasible case like the Shanghai one. A seed always gives the same case."""
-    if out:
-        check_writable(out)
-        if out.suffix.lower() != ".json":
-            raise InputError("give a name that ends in .json", str(out))
     instance = generator.generate(
         customers, seed=seed, hard_share=hard_share, satellites=satellites, truck_only=truck_only
     )
     if overrides:
         instance = instance.changed(parse_overrides(overrides))
-    if out is None:
-        print_json(instance.to_dict())
-        return
-    write_atomically(out, json.dumps(instance.to_dict(), indent=1) + "\n")
-    tell(f"Wrote {instance.name} to {out}. Next: coldroute solve {out}")
+    if as_json or out is None:
+        print(instance_json(instance), end="")
+    if out:
+        save(instance, out)
+        tell(f"Wrote {instance.name} to {out}. Next: coldroute solve {out}")

@@ -1,0 +1,59 @@
+"""The library's table of results."""
+
+import csv
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from coldroute.instances.loading import LIBRARY
+from coldroute.instances.saving import write_atomically
+from coldroute.plans.files import load_plan
+from coldroute.plans.plan import Plan
+from coldroute.text import csv_text
+
+FOLDER = LIBRARY.parent
+
+
+class Entry(NamedTuple):
+    """A case's best known cost, and the bound that `exact` proved in `seconds`."""
+
+    name: str
+    customers: int
+    options: str
+    cost: float
+    bound: float | None
+    status: str
+    seconds: float
+
+    @property
+    def gap(self) -> float | None:
+        return None if self.bound is None else max(self.cost - self.bound, 0.0) / self.cost
+
+    @property
+    def plan(self) -> Plan:
+        """The best known plan."""
+        return load_plan(plan_path(FOLDER, self.name))
+
+
+def entries() -> list[Entry]:
+    """Every case of the library, by family and size."""
+    return read_index(FOLDER)
+
+
+def plan_path(folder: Path, name: str) -> Path:
+    return folder / "plans" / f"{name}.json"
+
+
+def read_index(folder: Path) -> list[Entry]:
+    with (folder / "index.csv").open(encoding="utf-8", newline="") as file:
+        _, *rows = csv.reader(file)
+    return [
+        Entry(
+            name, int(size), options, float(cost), float(bound) if bound else None, status, float(s)
+        )
+        for name, size, options, cost, bound, status, s in rows
+    ]
+
+
+def write_index(folder: Path, rows: Iterable[Entry]) -> None:
+    write_atomically(folder / "index.csv", csv_text([Entry._fields, *rows]))
