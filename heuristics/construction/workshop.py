@@ -17,7 +17,7 @@ from coldroute.heuristics.construction.desk import (
     settle,
 )
 from coldroute.heuristics.construction.repair import mend, serve_the_rest
-from coldroute.heuristics.kernels.converting import to_plan
+from coldroute.heuristics.kernels.converting import from_plan, to_plan
 from coldroute.heuristics.kernels.copying import copy_solution
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.kernels.records import Record, fill
@@ -46,9 +46,11 @@ _SPECIMEN = {
 }
 
 
-def compile_by_rehearsal(run: Run, group: KernelGroup, rehearse: Callable[[Run], object]) -> None:
+def compile_by_rehearsal(
+    run: Run, group: KernelGroup, rehearse: Callable[[Run], object], iterations: int = 1
+) -> None:
     """Compile off the clock, by running a method on a tiny case."""
-    settings = Settings(time_limit=math.inf, iterations=1)
+    settings = Settings(time_limit=math.inf, iterations=iterations)
     group.ensure_compiled(run, lambda: rehearse(Run(Instance.model_validate(_SPECIMEN), settings)))
 
 
@@ -86,6 +88,38 @@ class Workshop:
         copy_solution(self.desk.solution, twin)
         return twin
 
+    @property
+    def serves_everybody(self) -> bool:
+        return bool(self.best.solution.totals.served == len(self.customers))
+
+    def iterations(self, total: int | None, unit: str = "iterations") -> Iterator[int]:
+        """Count up to `total` or the time limit, and offer the best solution now and then."""
+        run, done = self.run, 0
+        while (total is None or done < total) and not run.finished:
+            yield done
+            done = run.facts["iterations"] = done + 1
+            if time.monotonic() >= self._next_offer:
+                self.offer(f"{done:,} {unit}")
+
+    def adopt_start(self) -> bool:
+        """Put the user's starting plan on the desk, repaired if need be, if there is one."""
+        if self.run.start is None:
+            return False
+        with self.stage("starting plan"):
+            start = from_plan(self.run.instance, self.problem, self.run.start, self.desk.weights)
+            copy_solution(start, self.desk.solution)
+            self.complete()
+            self.repair()
+        return True
+
+    def rescue(self) -> None:
+        """Have a feasible plan in hand early, for a method that may never breed or build one."""
+        if not self.best.record.feasible and not self.run.finished:
+            copy_solution(self.best.solution, self.desk.solution)
+            self.complete()
+            self.repair()
+        self.offer()
+
     def complete(self) -> None:
         """Serve whom the desk's solution leaves out, and remember it if it is the best."""
         for batch in batches(self.run, len(self.customers)):
@@ -97,7 +131,7 @@ class Workshop:
         """Mend the best solution if it breaks a rule, and leave it on the desk."""
         run, desk, best = self.run, self.desk, self.best
         copy_solution(best.solution, desk.solution)
-        if best.record.feasible or desk.solution.totals.served < len(self.customers):
+        if best.record.feasible or not self.serves_everybody:
             return
         faults, accepted, taken = self._faults(), self.copy(), self.by_node(0)
         idle, usual = 0, desk.weights.copy()
@@ -114,12 +148,12 @@ class Workshop:
             run.facts["repaired"] = faults
 
     def offer(self, text: str = "") -> None:
-        """Offer the best solution if it is new, unless the evaluator has had its share of time."""
+        """Offer the best solution if it is new, and show progress."""
         record, began = self.best.record, time.monotonic()
-        if record.feasible and record.value < self._offered and began >= self._next_offer:
-            self._offered = record.value
+        if record.feasible and record.value < self._offered:
             self.run.offer(self.plan_of(self.best.solution))
-            self._next_offer = began + (time.monotonic() - began) / CHECKING_SHARE
+            self._offered = record.value
+        self._next_offer = began + max((time.monotonic() - began) / CHECKING_SHARE, BATCH_SECONDS)
         self.run.progress(text)
 
     @contextmanager
@@ -129,7 +163,6 @@ class Workshop:
             try:
                 yield
             finally:
-                self._next_offer = 0.0
                 self.offer()
 
     def hand_over(self, name: str) -> None:

@@ -1,0 +1,1 @@
+"""The methods of four papers, each a recipe of operators on the shared kernels."""

@@ -1,0 +1,99 @@
+"""The frame of an adaptive large neighbourhood search: roulette wheels and annealing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.construction.desk import Best, Desk, remember
+from coldroute.heuristics.construction.workshop import Workshop
+from coldroute.heuristics.kernels.copying import copy_solution
+from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.scoring import penalised, score
+from coldroute.heuristics.kernels.solution import Solution
+from coldroute.heuristics.published.shared import kernel
+
+COOLING = 0.995
+FROZEN = 1e-6
+"""At this share of the first temperature nothing moves any more, so the annealing starts again."""
+MOST_REMOVED = 30
+NEW_BEST, IMPROVED, ACCEPTED, REJECTED = range(4)
+
+OPERATOR = layout("weight score", "uses")
+HEAT = layout("first now")
+
+
+class Annealing(NamedTuple):
+    accepted: Solution
+    heat: Record
+    removals: np.ndarray
+    insertions: np.ndarray
+
+
+def new_annealing(
+    shop: Workshop, temperature: float, removals: int, insertions: int, weight: float
+) -> Annealing:
+    """Start from the solution on the desk, with each operator at the same weight."""
+    heat = new_record(HEAT, first=temperature, now=temperature)
+    return Annealing(shop.copy(), heat, new_wheel(removals, weight), new_wheel(insertions, weight))
+
+
+def new_wheel(operators: int, weight: float) -> np.ndarray:
+    wheel = np.zeros(operators, OPERATOR)
+    wheel["weight"] = weight
+    return wheel
+
+
+@kernel.inner
+def spin(rng: Record, wheel: np.ndarray) -> int:
+    """Choose an operator in proportion to its weight. One without any weight goes first."""
+    total, chosen, unweighted = 0.0, 0, 0
+    for index in range(len(wheel)):
+        total += wheel[index].weight
+        if wheel[index].weight == 0:
+            unweighted += 1
+            chosen = index if below(rng, unweighted) == 0 else chosen
+        elif not unweighted and uniform(rng) * total < wheel[index].weight:
+            chosen = index
+    wheel[chosen].uses += 1
+    return chosen
+
+
+@kernel.inner
+def reweigh(wheel: np.ndarray, reaction: float, forget: bool) -> None:
+    """Move each used operator's weight towards its mean score."""
+    for index in range(len(wheel)):
+        operator = wheel[index]
+        if operator.uses:
+            operator.weight += reaction * (operator.score / operator.uses - operator.weight)
+        if forget:
+            operator.score, operator.uses = 0.0, 0
+
+
+@kernel.inner
+def removal_size(desk: Desk) -> int:
+    """Between a tenth and three tenths of the customers, within limits."""
+    served = desk.solution.totals.served
+    most = min(max(3 * served // 10, 4), MOST_REMOVED, served)
+    return most - below(desk.rng, most - max(most // 3, 1) + 1)
+
+
+@kernel.inner
+def judge(desk: Desk, annealing: Annealing, best: Best, value: float) -> int:
+    """Keep or undo the settled solution on the desk, cool down, and return the outcome."""
+    heat = annealing.heat
+    rise = value - penalised(score(desk.problem, annealing.accepted), desk.weights)
+    outcome = REJECTED
+    if remember(desk, best):
+        outcome = NEW_BEST
+    elif rise < -1e-9:
+        outcome = IMPROVED
+    elif uniform(desk.rng) < math.exp(-rise / heat.now):
+        outcome = ACCEPTED
+    if outcome == REJECTED:
+        copy_solution(annealing.accepted, desk.solution)
+    else:
+        copy_solution(desk.solution, annealing.accepted)
+    heat.now = heat.now * COOLING if heat.now > FROZEN * heat.first else heat.first
+    return outcome

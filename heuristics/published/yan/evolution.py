@@ -1,0 +1,139 @@
+"""Yan et al.'s three-part chromosome, with its crossovers, mutations and decoding (section 4)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
+from coldroute.heuristics.construction.drafting import allot
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.solution import NOWHERE
+from coldroute.heuristics.published.shared import kernel_group
+from coldroute.heuristics.published.shared.chromosomes import follow_order, move_gene, place_of
+
+kernel = kernel_group("hybrid-GA", __file__)
+
+CROSSOVER = 0.8
+MUTATION = 0.1
+
+
+class Population(NamedTuple):
+    """Chromosomes, one a row."""
+
+    turns: np.ndarray
+    """The satellites, in the order in which they are chosen and supplied."""
+    order: np.ndarray
+    opened: np.ndarray
+    """How many of the satellites are chosen."""
+    cost: np.ndarray
+
+
+class Scratch(NamedTuple):
+    """Indexed by node. `no_cuts` stays false, as these chromosomes never end a route by choice."""
+
+    homes: np.ndarray
+    places: np.ndarray
+    no_cuts: np.ndarray
+
+
+@kernel
+def two_point_crossover(
+    one: np.ndarray, other: np.ndarray, first: int, last: int, child: np.ndarray
+) -> None:
+    """`one` with the genes of `other` from `first` to `last`, repaired so that none repeats."""
+    for place in range(len(one)):
+        child[place] = one[place]
+    for place in range(first, last + 1):
+        child[place_of(child, other[place])] = child[place]
+        child[place] = other[place]
+
+
+@kernel
+def cycle_crossover(
+    one: np.ndarray, other: np.ndarray, start: int, places: np.ndarray, child: np.ndarray
+) -> None:
+    """The genes of `one` on the cycle through `start`, and those of `other` elsewhere."""
+    for place in range(len(one)):
+        places[one[place]], child[place] = place, other[place]
+    place = start
+    while child[place] != one[place]:
+        child[place] = one[place]
+        place = places[other[place]]
+
+
+@kernel.inner
+def _decode(desk: Desk, genes: Population, row: int, scratch: Scratch) -> float:
+    """Send each customer to the nearest chosen satellite with room, and cut routes in order."""
+    problem, stations, turns = desk.problem, desk.solution.stations, genes.turns[row]
+    for turn in range(len(turns)):
+        stations[problem.rules.depots + turn].in_turn = turns[turn]
+        stations[turns[turn]].closed, stations[turns[turn]].cut = turn >= genes.opened[row], False
+    for customer in genes.order[row]:
+        scratch.homes[customer] = NOWHERE
+    allot(desk, genes.order[row], scratch.homes)
+    follow_order(desk, genes.order[row], scratch.homes, scratch.no_cuts)
+    # A load that does not fit on the last truck gets a new one, unless splitting it is cheaper.
+    capacity = room = problem.bases[0].capacity
+    for satellite in turns:
+        station = stations[satellite]
+        station.closed, station.cut = False, station.load > room
+        room = ((capacity if station.cut else room) - station.load) % capacity
+    whole = settle(desk, False)
+    for satellite in turns if problem.rules.tours else turns[:0]:
+        if stations[satellite].cut:
+            stations[satellite].cut = False
+            split = settle(desk, False)
+            stations[satellite].cut, whole = split >= whole, min(whole, split)
+    return settle(desk, False)
+
+
+@kernel
+def appraise(desk: Desk, best: Best, genes: Population, row: int, scratch: Scratch) -> None:
+    genes.cost[row] = _decode(desk, genes, row, scratch)
+    remember(desk, best)
+
+
+@kernel.inner
+def _roulette(rng: Record, cost: np.ndarray) -> int:
+    """A row, with a chance in proportion to 1 / cost."""
+    total, row = 0.0, 0
+    for value in cost:
+        total += 1 / max(value, 1e-9)
+    left = uniform(rng) * total - 1 / max(cost[0], 1e-9)
+    while left > 0 and row + 1 < len(cost):
+        row += 1
+        left -= 1 / max(cost[row], 1e-9)
+    return row
+
+
+@kernel
+def breed(
+    desk: Desk,
+    best: Best,
+    parents: Population,
+    children: Population,
+    rows: np.ndarray,
+    scratch: Scratch,
+) -> None:
+    rng, satellites, customers = desk.rng, parents.turns.shape[1], parents.order.shape[1]
+    for row in rows:
+        one = _roulette(rng, parents.cost)
+        other = _roulette(rng, parents.cost) if uniform(rng) < CROSSOVER else one
+        turns, order = children.turns[row], children.order[row]
+        start = below(rng, customers)
+        cycle_crossover(parents.order[one], parents.order[other], start, scratch.places, order)
+        if uniform(rng) < MUTATION:
+            move_gene(order, below(rng, customers), below(rng, customers))
+        if satellites:
+            ends = below(rng, satellites), below(rng, satellites)
+            two_point_crossover(
+                parents.turns[one], parents.turns[other], min(ends), max(ends), turns
+            )
+            children.opened[row] = parents.opened[other]
+            if uniform(rng) < MUTATION:
+                first, second = below(rng, satellites), below(rng, satellites)
+                turns[first], turns[second] = turns[second], turns[first]
+            if uniform(rng) < MUTATION:
+                children.opened[row] = 1 + below(rng, satellites)
+        appraise(desk, best, children, row, scratch)
