@@ -159,6 +159,8 @@ def _route_violations(
     if route.vehicle != instance.vehicle_at(base):
         wrong = f"{name}: {base.id} is a base for {instance.vehicle_at(base)}s"
         yield Violation("vehicle", base.id, 1, wrong)
+    if not route.stops:
+        yield Violation("empty", base.id, 1, f"a {route.vehicle} from {base.id} has no stops")
     step, longest = instance.rules.dispatch_step, instance.fleet_at(base).max_duration
     for rule, amount, fault in (
         ("opens", base.opens - route.departure, "leaves before its base opens"),

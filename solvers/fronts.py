@@ -55,9 +55,13 @@ def _point(run: Run, archive: Archive, method: str, plan: Plan, evaluation: Eval
 def _spread(
     entries: list[tuple[Plan, Evaluation]], points: int | None
 ) -> list[tuple[Plan, Evaluation]]:
-    """Keep both ends, and drop the points whose neighbours in freshness lie closest."""
-    kept = list(entries)
-    while points is not None and len(kept) > points:
-        freshness = [evaluation.freshness for _, evaluation in kept]
-        del kept[min(range(1, len(kept) - 1), key=lambda i: freshness[i + 1] - freshness[i - 1])]
-    return kept
+    """Both ends, and the points nearest to even steps of freshness between them."""
+    if points is None or len(entries) <= points:
+        return entries
+    freshness = [evaluation.freshness for _, evaluation in entries]
+    kept = [0]
+    for step in range(1, points):
+        target = freshness[0] + (freshness[-1] - freshness[0]) * step / (points - 1)
+        free = range(kept[-1] + 1, len(entries) - (points - 1 - step))
+        kept.append(min((abs(freshness[place] - target), place) for place in free)[1])
+    return [entries[place] for place in kept]

@@ -48,7 +48,7 @@ FRONT_METHODS = {
     "st-vnsga": Method(
         "Wang et al.: clustered start, sorting and VNS", "heuristics.published.wang:st_vnsga"
     ),
-    "vnsga": Method("that without the clustered start", "heuristics.published.wang:vnsga"),
+    "vnsga": Method("that with clusters by kilometres alone", "heuristics.published.wang:vnsga"),
     "st-nsga2": Method("that without the VNS", "heuristics.published.wang:st_nsga2"),
 }
 

@@ -72,8 +72,10 @@ def solve_instance(
             function = chosen.load() if chosen else method
             assert callable(function)
             function(run)
-            if explain and run.plan is None:
-                reasons += _remedies(run)
+        if explain and run.plan is None:
+            from coldroute.solvers.explaining import find_remedies
+
+            reasons += find_remedies(run)
     return replace(Result.of(run, instance, name, objective), reasons=tuple(reasons))
 
 
@@ -115,8 +117,9 @@ def _take_start(run: Run, start: Plan | None) -> None:
 
 
 def _obstacles(run: Run) -> list[str]:
-    return []
+    from coldroute.solvers.diagnosis import obstacles
 
-
-def _remedies(run: Run) -> list[str]:
-    return []
+    found = obstacles(run.instance) if run.plan is None else []
+    if found:
+        run.offer_bound(math.inf)
+    return found

@@ -24,14 +24,19 @@ from coldroute.plans.run import Listener, Run
 
 GRACE_SECONDS = 0.5
 """How long past the deadline a child may take to hand in its last bound."""
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+"""NumPy's own threads would spin on the cores that the solver needs."""
 
 
 class Worker:
-    """A child process for one call. `preload` names modules that it imports while it waits."""
+    """A child process for one call.
+
+    While it waits, it imports each "module" of `preload`, and calls each "module:function".
+    """
 
     def __init__(self, run: Run, *preload: str) -> None:
         self.run = run
-        self._done = threading.Event()
+        self._ready, self._done = threading.Event(), threading.Event()
         self._refusal: InputError | None = None
         self._shared: Plan | None = None
         self._closing = False
@@ -40,7 +45,7 @@ class Worker:
             [sys.executable, "-P", "-c", serve, *preload],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             # Ctrl-C is the parent's business; it then kills the child's whole group.
             start_new_session=True,
         )
@@ -56,7 +61,7 @@ class Worker:
 
     def __exit__(self, *_: object) -> None:
         self._closing = True
-        _kill(self._process.pid)
+        kill_child(self._process.pid)
         self._outbox.put(None)
         self._process.wait()
         for thread in self._threads:
@@ -79,11 +84,15 @@ class Worker:
             self._shared = self.run.plan
             self._outbox.put(self._shared)
 
-    def wait(self) -> None:
+    def wait_until_ready(self) -> None:
+        while not self._ready.wait(0.05) and not self.done:
+            pass
+
+    def wait(self, grace: float = GRACE_SECONDS) -> None:
         """Return when the child has ended, or the run has finished and the grace is over."""
         while not self.run.finished and not self._done.wait(0.05):
             self.share_best()
-        self._done.wait(GRACE_SECONDS)
+        self._done.wait(grace if self.run.remaining <= 0 else min(grace, 0.1))
         if self._refusal:
             raise self._refusal
 
@@ -99,10 +108,12 @@ class Worker:
         assert self._process.stdout is not None
         run, ended = self.run, False
         try:
-            for kind, content, facts in _messages(self._process.stdout):
+            for kind, content, facts in read_messages(self._process.stdout):
                 run.facts = run.facts | facts
                 if kind == "plan":
                     self._shared = content if run.offer(content) else self._shared
+                elif kind == "ready":
+                    self._ready.set()
                 elif kind == "end":
                     self._refusal, ended = content, True
                     return
@@ -120,9 +131,9 @@ class _Forwarder(Listener):
         self._pipe = pipe
         self._lock = threading.Lock()
 
-    def send(self, run: Run, kind: str, content: object) -> None:
+    def send(self, run: Run | None, kind: str, content: object) -> None:
         with self._lock, suppress(OSError):
-            pickle.dump((kind, content, dict(run.facts)), self._pipe)
+            pickle.dump((kind, content, dict(run.facts if run else {})), self._pipe)
             self._pipe.flush()
 
     def improved(self, run: Run) -> None:
@@ -142,9 +153,11 @@ def serve() -> None:
     """The child's main function."""
     forwarder = _Forwarder(os.fdopen(os.dup(1), "wb"))
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    for module in sys.argv[1:]:
-        _import(module)
-    inbox = _messages(sys.stdin.buffer)
+    for entry in sys.argv[1:]:
+        module, _, function = entry.partition(":")
+        getattr(_import(module), function)() if function else _import(module)
+    forwarder.send(None, "ready", None)
+    inbox = read_messages(sys.stdin.buffer)
     for entry, args, instance, settings, deadline, plan, pool in inbox:
         run = Run(instance, replace(settings, time_limit=deadline - time.time()))
         if plan:
@@ -175,16 +188,16 @@ def _follow_parent(run: Run, inbox: Iterator[Any]) -> None:
     for plan in inbox:
         run.offer(plan)
     # The pipe has closed, so the parent is gone.
-    _kill(os.getpid())
+    kill_child(os.getpid())
 
 
-def _messages(pipe: IO[bytes]) -> Iterator[Any]:
+def read_messages(pipe: IO[bytes]) -> Iterator[Any]:
     with suppress(EOFError, OSError, pickle.UnpicklingError):
         while True:
             yield pickle.load(pipe)
 
 
-def _kill(pid: int) -> None:
+def kill_child(pid: int) -> None:
     """End a child together with any solver program that it started."""
     with suppress(OSError):
         if sys.platform == "win32":

@@ -22,8 +22,7 @@ from coldroute.plans.run import Listener, Run, Settings
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS, METHODS
 from coldroute.solvers.solving import solve_instance
-from coldroute.solvers.worker import _kill as kill_child
-from coldroute.solvers.worker import _messages as read_messages
+from coldroute.solvers.worker import kill_child, read_messages
 from coldroute.studies.tasks import FRONT, SOLVE, Task
 
 Reply = dict[str, Any]

@@ -1,0 +1,1 @@
+"""The formulation over whole routes."""

@@ -1,0 +1,263 @@
+"""The set-partitioning model in Pyomo. A column is one route with its departure, priced exactly."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import pyomo.environ as pyo
+
+from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Instance
+from coldroute.models.kinds import Linear, Model, Row
+from coldroute.models.routes.rates import per_stop
+from coldroute.models.routes.supply import TripKind, unloading_cost
+from coldroute.plans.plan import Route
+
+SLACK = 0.9 * TOLERANCE
+"""Limits get nearly all of the evaluator's tolerance; the rest is left for the LP solver's own."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """`satisfaction` sums over soft stops; `staleness` is what the plan's freshness loses."""
+
+    route: Route
+    cost: float
+    load: float
+    satisfaction: float
+    staleness: float
+
+
+def build_route_model(
+    instance: Instance,
+    kinds: Sequence[TripKind],
+    columns: Sequence[Column],
+    min_freshness: float | None = None,
+) -> Model:
+    """The model over `columns`. `min_freshness` is a floor on the plan's mean, for fronts."""
+    m = pyo.ConcreteModel(name="routes")
+    define_variables(m, instance, kinds, columns)
+    define_routes(m, instance, columns)
+    define_floors(m, instance, columns, min_freshness)
+    define_fleets(m, instance, kinds)
+    define_satellites(m, instance, columns)
+    define_supply(m, instance, kinds)
+    define_unloading(m, instance, kinds)
+    if instance.synchronised:
+        define_dispatch(m, instance, kinds, columns)
+    define_cost(m, instance, kinds, columns)
+    return m
+
+
+def define_variables(
+    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
+) -> None:
+    m.CUSTOMERS = pyo.Set(initialize=[customer.id for customer in instance.customers])
+    m.DEPOTS = pyo.Set(initialize=[depot.id for depot in instance.depots])
+    m.SATELLITES = pyo.Set(initialize=[satellite.id for satellite in instance.satellites])
+    m.BASES = pyo.Set(initialize=[base.id for base in instance.bases])
+    m.ROUTES = pyo.Set(initialize=range(len(columns)))
+    m.TRIPS = pyo.Set(initialize=range(len(kinds)))
+    drops = [(p, instance.bases[s].id) for p, kind in enumerate(kinds) for s in kind.drops]
+    m.DROPS = pyo.Set(initialize=drops, dimen=2)
+
+    # The bounds that the solver proves need every variable but the routes to be bounded.
+    customers, trips = len(instance.customers), sum(kind.most for kind in kinds)
+    demand = _demand(instance)
+    whole = pyo.NonNegativeIntegers
+    m.use = pyo.Var(m.ROUTES, within=pyo.Binary, doc="x: the route is driven")
+    m.routes_from = pyo.Var(m.BASES, within=whole, bounds=(0, customers))
+    m.trucks = pyo.Var(within=whole, bounds=(0, _least(customers + trips, instance.trucks.count)))
+    vans = instance.vans.count if instance.vans else 0
+    m.vans = pyo.Var(within=whole, bounds=(0, _least(customers, vans)))
+    m.open = pyo.Var(m.SATELLITES, within=pyo.Binary, doc="y: the satellite has vans")
+    m.handled = pyo.Var(m.SATELLITES, bounds=(0, demand + SLACK))
+    m.trips = pyo.Var(m.TRIPS, within=whole, bounds=lambda m, p: (0, kinds[p].most))
+    m.supply_trucks = pyo.Var(within=whole, bounds=(0, trips))
+    m.calls = pyo.Var(m.SATELLITES, within=whole, bounds=(0, trips))
+    m.dropped = pyo.Var(m.DROPS, bounds=lambda m, p, s: (0, kinds[p].most * _truckload(instance)))
+
+
+def define_routes(m: Model, instance: Instance, columns: Sequence[Column]) -> None:
+    visiting = defaultdict(list)
+    for r, column in enumerate(columns):
+        for stop in column.route.stops:
+            visiting[stop].append(r)
+    m.visits = pyo.Expression(m.CUSTOMERS, rule=lambda m, i: sum(m.use[r] for r in visiting[i]))
+
+    @m.Constraint(m.CUSTOMERS, doc="Each customer is on exactly one route")
+    def visit_once(m: Model, i: str) -> Row:
+        return m.visits[i] == 1
+
+    @m.Constraint(m.BASES, doc="Counts the routes of each base")
+    def count_routes(m: Model, b: str) -> Row:
+        return _total(m, columns, lambda c: c.route.base == b) - m.routes_from[b] == 0
+
+    @m.Constraint(m.SATELLITES, doc="A satellite handles what its vans carry")
+    def count_load(m: Model, s: str) -> Row:
+        return _total(m, columns, lambda c: c.load * (c.route.base == s)) - m.handled[s] == 0
+
+
+def define_floors(
+    m: Model, instance: Instance, columns: Sequence[Column], min_freshness: float | None
+) -> None:
+    soft = sum(customer.soft for customer in instance.customers)
+    if soft and instance.rules.min_satisfaction:
+        m.satisfaction = pyo.Expression(expr=_total(m, columns, lambda c: c.satisfaction))
+        m.satisfaction_floor = pyo.Constraint(
+            expr=m.satisfaction >= soft * (instance.rules.min_satisfaction - TOLERANCE),
+            doc="Soft customers are, on average, satisfied enough",
+        )
+    if min_freshness is not None:
+        m.staleness = pyo.Expression(expr=_total(m, columns, lambda c: c.staleness))
+        m.freshness_floor = pyo.Constraint(
+            expr=m.staleness <= 1 - min_freshness, doc="The epsilon-constraint of a front"
+        )
+
+
+def define_fleets(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+    @m.Constraint(doc="Counts the trucks; the fleet is the variable's upper bound")
+    def truck_fleet(m: Model) -> Row:
+        return sum(m.routes_from[d] for d in m.DEPOTS) + m.supply_trucks == m.trucks
+
+    @m.Constraint(doc="Counts the vans; the fleet is the variable's upper bound")
+    def van_fleet(m: Model) -> Row:
+        return sum(m.routes_from[s] for s in m.SATELLITES) == m.vans
+
+    @m.Constraint(m.DEPOTS, doc="A depot sends no more trucks than it has")
+    def depot_vehicles(m: Model, d: str) -> Row:
+        place = instance.index[d]
+        if (most := instance.depots[place].vehicles) is None:
+            return pyo.Constraint.Skip
+        return (
+            m.routes_from[d] + sum(m.trips[p] for p in m.TRIPS if kinds[p].depot == place) <= most
+        )
+
+
+def define_satellites(m: Model, instance: Instance, columns: Sequence[Column]) -> None:
+    satellites = {satellite.id: satellite for satellite in instance.satellites}
+
+    @m.Constraint(m.SATELLITES, doc="Only an open satellite sends vans, and no more than it has")
+    def satellite_vehicles(m: Model, s: str) -> Row:
+        return m.routes_from[s] <= _least(m.vans.ub, satellites[s].vehicles) * m.open[s]
+
+    @m.Constraint(m.SATELLITES, doc="An open satellite sends a van")
+    def satellite_used(m: Model, s: str) -> Row:
+        return m.open[s] <= m.routes_from[s]
+
+    @m.Constraint(m.SATELLITES, doc="A satellite handles no more than its capacity")
+    def satellite_capacity(m: Model, s: str) -> Row:
+        return m.handled[s] <= (min(satellites[s].capacity, _demand(instance)) + SLACK) * m.open[s]
+
+
+def define_supply(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+    def dropping_at(s: str) -> list[int]:
+        return [p for p in m.TRIPS if instance.index[s] in kinds[p].drops]
+
+    @m.Constraint(m.SATELLITES, doc="Trucks bring what the vans carry out")
+    def supply_balance(m: Model, s: str) -> Row:
+        return sum(m.dropped[p, s] for p in dropping_at(s)) == m.handled[s]
+
+    @m.Constraint(m.TRIPS, doc="The trucks of one kind of trip hold their drops")
+    def trip_capacity(m: Model, p: int) -> Row:
+        load = sum(m.dropped[p, instance.bases[s].id] for s in kinds[p].drops)
+        return load <= _truckload(instance) * m.trips[p]
+
+    @m.Constraint(doc="Counts the supply trips")
+    def count_trips(m: Model) -> Row:
+        return sum(m.trips[p] for p in m.TRIPS) == m.supply_trucks
+
+    @m.Constraint(m.SATELLITES, doc="Counts the trucks that drop at a satellite")
+    def count_calls(m: Model, s: str) -> Row:
+        return sum(m.trips[p] for p in dropping_at(s)) == m.calls[s]
+
+    @m.Constraint(m.SATELLITES, doc="An open satellite needs a truck, unless a demand is zero")
+    def satellite_supplied(m: Model, s: str) -> Row:
+        if min(customer.demand for customer in instance.customers) <= TOLERANCE:
+            return pyo.Constraint.Skip
+        return m.open[s] <= m.calls[s]
+
+    @m.Constraint(m.SATELLITES, doc="Trucks call only at open satellites")
+    def call_when_open(m: Model, s: str) -> Row:
+        calling = [p for p in m.TRIPS if instance.index[s] in kinds[p].path]
+        most = sum(kinds[p].most for p in calling)
+        return sum(m.trips[p] for p in calling) <= most * m.open[s] if most else pyo.Constraint.Skip
+
+
+def define_unloading(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+    """The one row that is not linear: while a tour unloads, the rest is cooled and spoils."""
+    trucks, full = instance.trucks, _truckload(instance)
+    dearest = full * unloading_cost(instance, full)
+    tours = [(p, list(kind.drops)) for p, kind in enumerate(kinds) if kind.path and dearest]
+    later = {
+        (p, instance.bases[s].id): [instance.bases[after].id for after in drops[place + 1 :]]
+        for p, drops in tours
+        for place, s in enumerate(drops[:-1])
+    }
+    m.WAITS = pyo.Set(initialize=list(later), dimen=2)
+    m.unloading = pyo.Var(m.WAITS, bounds=(0, dearest))
+
+    @m.Constraint(m.WAITS, doc="The load left on a tour is cooled, and spoils, during a drop")
+    def load_left(m: Model, p: int, s: str) -> Row:
+        hours = m.dropped[p, s] / trucks.unloading_rate
+        cooling = per_stop(trucks, 0.0, 60.0).per_unit * hours
+        spoiling = instance.product.price * (1 - pyo.exp(-trucks.decay_unloading * hours))
+        left = sum(m.dropped[p, after] for after in later[p, s])
+        return m.unloading[p, s] >= left * (cooling + spoiling)
+
+
+def define_dispatch(
+    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
+) -> None:
+    leaving = defaultdict(list)
+    for r, column in enumerate(columns):
+        for stop in column.route.stops if column.route.base in m.SATELLITES else ():
+            leaving[column.route.base, column.route.departure, stop].append(r)
+    m.DEPARTURES = pyo.Set(initialize=sorted({(s, t) for s, t, _ in leaving}), dimen=2)
+    m.LEAVING = pyo.Set(initialize=sorted(leaving), dimen=3)
+    m.dispatch = pyo.Var(m.DEPARTURES, within=pyo.Binary, doc="z: the satellite's vans leave then")
+
+    @m.Constraint(m.SATELLITES, doc="A satellite has one dispatch time")
+    def one_dispatch(m: Model, s: str) -> Row:
+        times = [m.dispatch[at, t] for at, t in m.DEPARTURES if at == s]
+        return sum(times) <= m.open[s] if times else pyo.Constraint.Skip
+
+    @m.Constraint(m.LEAVING, doc="A customer's van leaves at its satellite's dispatch time")
+    def leave_together(m: Model, s: str, t: float, i: str) -> Row:
+        return sum(m.use[r] for r in leaving[s, t, i]) <= m.dispatch[s, t]
+
+    @m.Constraint(m.TRIPS, doc="A shuttle runs only if it can arrive by the dispatch time")
+    def shuttle_in_time(m: Model, p: int) -> Row:
+        s, ready = instance.bases[kinds[p].path[0]].id, kinds[p].ready - TOLERANCE
+        early = [m.dispatch[at, t] for at, t in m.DEPARTURES if at == s and t < ready]
+        return m.trips[p] <= kinds[p].most * (1 - sum(early)) if early else pyo.Constraint.Skip
+
+
+def define_cost(
+    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
+) -> None:
+    supply = sum(kinds[p].cost * m.trips[p] for p in m.TRIPS)
+    supply += sum(kinds[p].drops[instance.index[s]] * m.dropped[p, s] for p, s in m.DROPS)
+    supply += sum(m.unloading.values())
+    handling = sum(
+        s.opening_cost * m.open[s.id] + s.handling_cost * m.handled[s.id]
+        for s in instance.satellites
+    )
+    m.cost = pyo.Objective(expr=_total(m, columns, lambda c: c.cost) + supply + handling)
+
+
+def _total(m: Model, columns: Sequence[Column], weight: Callable[[Column], float]) -> Linear:
+    return pyo.quicksum(w * m.use[r] for r, c in enumerate(columns) if (w := float(weight(c))))
+
+
+def _demand(instance: Instance) -> float:
+    return math.fsum(customer.demand for customer in instance.customers)
+
+
+def _truckload(instance: Instance) -> float:
+    return min(instance.trucks.capacity, _demand(instance)) + SLACK
+
+
+def _least(number: int, limit: int | None) -> int:
+    return number if limit is None else min(number, limit)

@@ -1,0 +1,43 @@
+"""Spending what time is left on finding the changes that would give a plan."""
+
+from coldroute.heuristics.ialns import prepare, search
+from coldroute.instances.model import Instance
+from coldroute.plans.run import Run, Settings
+from coldroute.solvers.diagnosis import remedies
+
+MOST_SECONDS = 15.0
+OVERTIME_SHARE = 0.06
+"""A method that finds nothing uses all its time, so the explanation may take this much more."""
+PROVABLE_CUSTOMERS = 50
+
+
+class _Trial(Run):
+    """Any plan answers the question."""
+
+    @property
+    def finished(self) -> bool:
+        return self.plan is not None or super().finished
+
+
+def find_remedies(run: Run) -> list[str]:
+    deadline = run.settings.time_limit * (1 + OVERTIME_SHARE) + 0.5
+    proves = len(run.instance.customers) <= PROVABLE_CUSTOMERS and deadline - run.elapsed > 5
+    prepare(run)
+    if proves:
+        from coldroute.solvers.routes import proving
+
+        proving.prepare(run)
+
+    def solve(instance: Instance, seconds: float) -> Run:
+        trial = _Trial(instance, Settings(seconds, seed=run.settings.seed))
+        with trial.within(min(seconds / 3, 0.02 * len(instance.customers)) if proves else seconds):
+            search(trial)
+        if proves and not trial.finished:
+            proving.prove(trial)
+        return trial
+
+    seconds = min(deadline - run.elapsed, MOST_SECONDS)
+    if seconds <= 0:
+        return []
+    run.listener.stage_started(run, "looking for a remedy")
+    return remedies(run.instance, seconds, solve)

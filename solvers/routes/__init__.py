@@ -1,0 +1,1 @@
+"""Proofs by the formulation over whole routes."""

@@ -1,0 +1,62 @@
+"""What the threads of one proof share."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+from coldroute.plans.run import Run
+from coldroute.solvers.routes.neighbourhoods import Neighbourhoods
+from coldroute.solvers.routes.node import Node
+from coldroute.solvers.routes.problem import Problem
+
+CLOSE_ENOUGH = 5e-9
+"""A node this near the best plan is dropped. The reported bound allows for that."""
+TYPICAL_COST = 8_192.0
+"""The LP sees costs scaled to about this, where its tolerances suit them."""
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class Context:
+    def __init__(self, run: Run, problem: Problem, most_labels: int) -> None:
+        self.run, self.problem, self.most_labels = run, problem, most_labels
+        self.neighbourhoods = Neighbourhoods(problem)
+        typical = run.cost if run.plan else _rough_cost(problem)
+        self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-12 else 1.0
+        self.stopped = False
+        self.columns = 0
+        self.counts: Counter[str] = Counter()
+        self.listable_gap = math.inf
+        """Listing failed at a wider gap than this."""
+        self.on_bound: Callable[[], None] = lambda: None
+
+    @property
+    def cutoff(self) -> float:
+        """A node with this bound holds no plan worth finding."""
+        return (
+            cost - CLOSE_ENOUGH * abs(cost) - 1e-10 if (cost := self.run.cost) < math.inf else cost
+        )
+
+    @property
+    def worthwhile(self) -> float:
+        """The most that a plan worth finding costs."""
+        step = self.problem.cost_step
+        return min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
+
+    def raise_bound(self, node: Node, bound: float) -> None:
+        if (step := self.problem.cost_step) and math.isfinite(bound):
+            bound = math.ceil(bound / step - 1e-4) * step
+        if bound > node.bound:
+            node.bound = bound
+            self.on_bound()
+
+    def check_clock(self) -> None:
+        if self.stopped or self.run.finished:
+            raise OutOfTime
+
+
+def _rough_cost(problem: Problem) -> float:
+    net = problem.sites[-1].net
+    return float(net.terms.fixed_cost + net.legs["cost"].mean()) * problem.customers / 2

@@ -1,0 +1,228 @@
+"""The LP of one node in HiGHS, and the bound that its duals prove.
+
+The variables are the frame's, then artificial ones that keep the LP feasible, then the routes.
+No bound rests on HiGHS's word: each is recomputed from the duals, and holds whatever they are.
+"""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from coldroute.solvers.routes.columns import Columns
+from coldroute.solvers.routes.kernels import scanning
+from coldroute.solvers.routes.kernels.scanning import ASSIGNED, ENTRIES, SUBSET, Duals, Rows
+from coldroute.solvers.routes.node import Basis, Cut, Node
+from coldroute.solvers.routes.problem import Problem
+
+_STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+
+
+class LpFailure(Exception):
+    """HiGHS could not solve an LP that always has an optimum."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    value: float
+    variables: np.ndarray
+    artificial: float
+    routes: np.ndarray
+    row_duals: np.ndarray
+
+
+class Master:
+    """Costs are multiplied by `weight`: it scales them, or is zero when only feasibility counts."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.frame = problem, problem.frame
+        self.highs = highspy.Highs()
+        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
+            self.highs.setOptionValue(option, value)
+        frame = self.frame
+        load_rows = np.concatenate([[-1] * problem.depots, frame.places(frame.row["count_load"])])
+        self._count_rows, self._load_rows = (
+            frame.places(frame.row["count_routes"]),
+            load_rows.astype(int),
+        )
+        self._satisfaction_row = frame.row["satisfaction_floor"].get(None, -1)
+        self._staleness_row = frame.row["freshness_floor"].get(None, -1)
+        self._artificials = self._artificial_entries()
+        self.first_route = len(frame.cost) + len(self._artificials) + 1
+        self.solves = 0
+
+    def load(
+        self, node: Node, weight: float, toll: float, barred: np.ndarray | None = None
+    ) -> None:
+        """`toll` is the cost of an artificial variable; `barred` columns only keep the basis."""
+        frame, variables = self.frame, len(self.frame.cost)
+        self.node, self.weight = node, weight
+        self.barred = np.zeros(len(node.columns), bool) if barred is None else barred
+        self._describe_cuts(node.cuts)
+        entries = np.concatenate([self._entries, self._artificials, self._slack_for_cuts()])
+        entries = entries[entries[:, 1].argsort(kind="stable")]
+        starts, index, values = self._sparse(node.columns)
+        extra, routes = self.first_route - variables, node.columns.records
+        costs = [weight * frame.cost, np.full(extra, toll), weight * routes["cost"]]
+        uppers = [node.upper, np.full(extra, np.inf), np.where(self.barred, 0, np.inf)]
+        frame_starts = np.searchsorted(entries[:, 1], np.arange(self.first_route))
+        total = self.first_route + len(routes)
+        self.highs.passModel(
+            *(total, len(self._row_lower), len(entries) + len(index), 1, 1, 0.0),
+            np.concatenate(costs),
+            np.concatenate([node.lower, np.zeros(total - variables)]),
+            np.concatenate(uppers),
+            *(self._row_lower, self._row_upper),
+            np.concatenate([frame_starts, starts + len(entries)]).astype(np.int32),
+            np.concatenate([entries[:, 0], index]).astype(np.int32),
+            np.concatenate([entries[:, 2], values]),
+            np.zeros(total, np.int32),
+        )
+        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        if node.basis:
+            self._set_basis(node.basis, total)
+
+    def add(self, columns: Columns) -> None:
+        starts, index, values = self._sparse(columns)
+        count, costs = len(columns), self.weight * columns.records["cost"]
+        bounds = np.zeros(count), np.full(count, np.inf)
+        self.highs.addCols(count, costs, *bounds, len(index), starts, index, values)
+        self.node.columns = Columns.joined([self.node.columns, columns])
+        self.barred = np.concatenate([self.barred, np.zeros(count, bool)])
+        self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+
+    def solve(self) -> Solution:
+        self.solves += 1
+        if not self._run():
+            self.highs.clearSolver()
+            self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+            if not self._run():
+                raise LpFailure
+        solution, variables = self.highs.getSolution(), len(self.frame.cost)
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        duals[np.isinf(np.where(duals > 0, self._row_lower, self._row_upper))] = 0.0
+        artificial = float(values[variables : self.first_route].sum())
+        value = self.highs.getObjectiveValue()
+        return Solution(value, values[:variables], artificial, values[self.first_route :], duals)
+
+    def value_without(self, barred: np.ndarray) -> float:
+        """The LP's value with these columns at zero. The LP is left as it was."""
+        places = (self.first_route + np.flatnonzero(barred & ~self.barred)).astype(np.int32)
+        basis, zeros = self.highs.getBasis(), np.zeros(len(places))
+        self.highs.changeColsBounds(len(places), places, zeros, zeros)
+        self.highs.run()
+        value = self.highs.getObjectiveValue()
+        self.highs.changeColsBounds(len(places), places, zeros, zeros + np.inf)
+        self.highs.setBasis(basis)
+        return float(value)
+
+    @property
+    def moved(self) -> bool:
+        """Whether the last solve took a simplex step."""
+        return bool(self.highs.getInfoValue("simplex_iteration_count")[1])
+
+    def basis(self) -> Basis:
+        basic = self.highs.getBasicVariables()[1]
+        columns = np.zeros(self.first_route + len(self.node.columns), bool)
+        rows = np.zeros(len(self._row_lower), bool)
+        columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
+        return Basis(columns, rows)
+
+    def duals(self, row_duals: np.ndarray) -> Duals:
+        """The row duals as prices on arcs, which is how the kernels want them."""
+        problem, rows = self.problem, self._rows
+        customers, of_cuts = problem.customers, row_duals[len(self.frame.row_lower) :]
+        padded = np.append(row_duals, 0.0)
+        entering = np.zeros((len(problem.sites), customers + 1))
+        entering[:, :-1] = row_duals[:customers] + np.outer(padded[rows.load], problem.demand)
+        for cut in np.flatnonzero((rows.cut_kinds == ASSIGNED) & (of_cuts != 0)):
+            entering[rows.cut_bases[cut]] += of_cuts[cut] * rows.members[:, cut]
+        arcs = np.repeat(entering[:, None, :], customers + 1, axis=1)
+        if len(sets := np.flatnonzero((rows.cut_kinds == ENTRIES) & (of_cuts != 0))):
+            inside = rows.members[:, sets]
+            arcs += (~inside * of_cuts[sets]) @ inside.T
+        subsets = np.flatnonzero((rows.cut_kinds == SUBSET) & (of_cuts != 0))
+        bits = np.zeros((customers + 1, 64 * (len(subsets) // 64 + 1)), bool)
+        bits[:, : len(subsets)] = rows.members[:, subsets]
+        masks = np.packbits(bits, axis=1, bitorder="little").view("<u8")
+        staleness = -scanning.STALENESS_SCALE * padded[rows.staleness]
+        route, satisfaction = row_duals[rows.routes], padded[rows.satisfaction]
+        return Duals(self.weight, route, satisfaction, staleness, arcs, masks, -of_cuts[subsets])
+
+    def frame_bound(self, row_duals: np.ndarray) -> tuple[float, np.ndarray]:
+        """The Lagrangian bound if no route has a negative reduced cost, and the frame's own."""
+        entries, node = self._entries, self.node
+        priced = entries[:, 2] * row_duals[entries[:, 0].astype(int)]
+        reduced = self.weight * self.frame.cost
+        reduced -= np.bincount(entries[:, 1].astype(int), priced, len(reduced))
+        used = row_duals != 0
+        sides = np.where(row_duals > 0, self._row_lower, self._row_upper)
+        bound = row_duals[used] @ sides[used] + reduced @ np.where(
+            reduced > 0, node.lower, node.upper
+        )
+        return float(bound), reduced
+
+    def _run(self) -> bool:
+        self.highs.run()
+        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
+
+    def _set_basis(self, basis: Basis, total: int) -> None:
+        """Columns and rows that are newer than the basis start nonbasic and basic."""
+        columns, rows = np.zeros(total, np.int8), np.ones(len(self._row_lower), np.int8)
+        columns[: len(basis.columns)], rows[: len(basis.rows)] = basis
+        statuses = highspy.HighsBasis()
+        statuses.col_status, statuses.row_status = (
+            _STATUSES[columns].tolist(),
+            _STATUSES[rows].tolist(),
+        )
+        statuses.valid = True
+        statuses.alien = int(columns.sum()) + int(rows.sum()) != len(rows)
+        self.highs.setBasis(statuses)
+
+    def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
+        frame, first = self.frame, len(self.frame.row_lower)
+        members = np.zeros((self.problem.customers + 1, len(cuts)), bool)
+        places = np.repeat(np.arange(len(cuts)), [len(cut.members) for cut in cuts])
+        members[[member for cut in cuts for member in cut.members], places] = True
+        kinds, bases = (np.array([getattr(c, key) for c in cuts], int) for key in ("kind", "base"))
+        floors = self._satisfaction_row, self._staleness_row
+        counts = self._count_rows, self._load_rows
+        self._rows = Rows(*counts, *floors, frame.route_rows, kinds, bases, members)
+        self._row_lower = np.concatenate([frame.row_lower, [cut.lower for cut in cuts]])
+        self._row_upper = np.concatenate([frame.row_upper, [cut.upper for cut in cuts]])
+        terms = [(first + k, *term) for k, cut in enumerate(cuts) for term in cut.terms]
+        self._entries = np.concatenate([frame.entries, np.reshape(terms, (-1, 3))])
+
+    def _sparse(self, columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        near, first_cut = self.frame.route_rows, len(self.frame.row_lower)
+        dense = np.zeros((len(columns), near + len(self.node.cuts)))
+        scanning.coefficients(self._rows, columns.records, columns.routes, dense)
+        filled = np.flatnonzero(dense != 0)
+        starts = np.searchsorted(filled, np.arange(len(columns)) * dense.shape[1])
+        index = filled % dense.shape[1]
+        index[index >= near] += first_cut - near
+        return starts.astype(np.int32), index.astype(np.int32), dense.ravel()[filled]
+
+    def _artificial_entries(self) -> np.ndarray:
+        """One for each side of a row that branching could make unreachable, on the row's scale."""
+        frame = self.frame
+        scale = np.ones(len(frame.row_lower))
+        for name in ("count_load", "supply_balance", "trip_capacity", "satellite_capacity"):
+            scale[frame.places(frame.row[name])] = self.problem.demand.mean() or 1.0
+        raising = np.flatnonzero(np.isfinite(frame.row_lower))
+        lowering = np.flatnonzero(np.isfinite(frame.row_upper))
+        lowering = lowering[lowering >= self.problem.customers]
+        rows = np.concatenate([raising, lowering])
+        values = np.concatenate([scale[raising], -scale[lowering]])
+        return np.column_stack([rows, len(frame.cost) + np.arange(len(rows)), values])
+
+    def _slack_for_cuts(self) -> np.ndarray:
+        """The last artificial variable satisfies every cut at once."""
+        first = len(self.frame.row_lower)
+        needy = [
+            (first + k, self.first_route - 1, 1.0)
+            for k, cut in enumerate(self.node.cuts)
+            if cut.lower > -np.inf
+        ]
+        return np.reshape(needy, (-1, 3))

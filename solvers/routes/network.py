@@ -1,0 +1,191 @@
+"""An instance as the kernels see it, one base at a time."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Base, Depot, Fleet, Instance, Satellite
+from coldroute.models.routes.rates import per_km, per_stop
+from coldroute.models.routes.supply import TripKind
+from coldroute.solvers.routes.kernels.records import LEG, PERIOD, STOP, Network, Terms
+
+
+@dataclass(frozen=True)
+class Site:
+    """A base, with the arcs and the departure ticks that an optimal plan may need."""
+
+    net: Network
+    arcs: np.ndarray
+    first_tick: int
+    last_tick: int
+    soonest: np.ndarray
+    """The fewest minutes from the base to each stop."""
+    quickest: np.ndarray
+    """The fewest minutes of each leg."""
+    synchronised: bool
+    rigid_until: float
+    """Before this time, being earlier can make a route infeasible or change its driving."""
+
+    @property
+    def serves(self) -> np.ndarray:
+        return np.any(self.arcs[:, :-1], axis=0)
+
+
+def build_site(
+    instance: Instance, km: np.ndarray, place: int, kinds: Sequence[TripKind], for_front: bool
+) -> Site:
+    base, bases = instance.bases[place], len(instance.bases)
+    fleet = instance.fleet_at(base)
+    nodes = [*range(bases, len(km)), place]
+    terms = _terms(instance, base, fleet)
+    periods = _periods(instance, fleet)
+    legs = _legs(km[np.ix_(nodes, nodes)], fleet, terms)
+    stops = _stops(instance, fleet)
+    ages = terms.decay > 0 and (terms.age_price > 0 or terms.max_age < math.inf or for_front)
+    ages = ages or terms.max_duration < math.inf
+    windows = (stops["first"] > 0).any() or np.isfinite(stops["last"]).any()
+    if not (ages or windows or len(periods) or terms.closes < math.inf):
+        # Where no clock matters, stopping it lets more partial routes be compared.
+        legs["minutes"] = stops["service"] = 0.0
+
+    factors = [1.0] + [period.factor for period in instance.traffic]
+    quickest, slowest = legs["minutes"] / max(factors), legs["minutes"] / min(factors)
+    stops["home"] = _shortest(legs["km"].T)
+    soonest = _shortest(quickest + stops["service"][:, None])
+    synchronised = instance.synchronised and isinstance(base, Satellite)
+    readies = [kind.ready for kind in kinds if synchronised and kind.path == (place,)]
+    opens = base.opens
+    if readies and (stops["demand"][:-1] > TOLERANCE).all():
+        opens = max(opens, min(readies))
+    never_waits = instance.rules.wait_until == "never"
+    rigid_until = max([0.0, *periods["until"][:-1], *(stops["earliest"] if never_waits else ())])
+    sensitive = _sensitive_until(stops, ages, never_waits) - soonest
+    first_tick = tick_from(opens, terms.step)
+    useful = max([opens, *sensitive, *periods["until"][:-1], *readies])
+    possible = min((stops["latest"] - soonest)[:-1].max(), base.closes)
+    last_tick = math.ceil(useful / terms.step)
+    if possible < useful:
+        last_tick = math.floor((possible + TOLERANCE) / terms.step)
+    last_tick = max(last_tick, first_tick)
+
+    horizon = max(last_tick * terms.step, stops["wait_for"].max())
+    horizon += (stops["service"] + slowest.max(axis=0)).sum()
+    way_home = stops["service"] + _shortest(quickest.T)
+    stops["deadline"] = np.minimum(stops["latest"], np.minimum(horizon, base.closes - way_home))
+    stops["deadline"] += TOLERANCE
+    if fleet.speed * max(factors) / 60 * _longest_drive(legs, stops, opens) <= fleet.range:
+        terms = terms._replace(range=math.inf) if legs["minutes"].any() else terms
+    net = Network(legs, stops, periods, terms)
+    arcs = _arcs(instance, base, net, first_tick * terms.step + soonest, quickest, slowest)
+    return Site(net, arcs, first_tick, last_tick, soonest, quickest, synchronised, rigid_until)
+
+
+def tick_from(clock: float, step: float) -> int:
+    """The first departure at or after `clock`."""
+    return max(math.ceil((clock - min(TOLERANCE, step / 2)) / step), 0)
+
+
+def _terms(instance: Instance, base: Base, fleet: Fleet) -> Terms:
+    product, demands = instance.product, [customer.demand for customer in instance.customers]
+    decay, floor = fleet.decay_driving / 60, product.min_freshness - TOLERANCE
+    capacity = min(fleet.capacity, sum(demands), getattr(base, "capacity", math.inf))
+    by_age = product.spoilage == "by_age"
+    return Terms(
+        fixed_cost=float(fleet.fixed_cost),
+        capacity=capacity + TOLERANCE,
+        range=fleet.range + TOLERANCE,
+        closes=base.closes + TOLERANCE,
+        max_duration=fleet.max_duration + TOLERANCE,
+        max_age=-math.log(floor) / decay if decay > 0 and floor > 0 else math.inf,
+        step=float(instance.rules.dispatch_step),
+        decay=decay,
+        leg_price=0.0 if by_age or not decay else float(product.price),
+        age_price=float(product.price) if by_age and decay else 0.0,
+        late_power=float(instance.penalties.late_power),
+        share=1 / sum(demands) if sum(demands) else 0.0,
+        most_idle=demands.count(0),
+    )
+
+
+def _periods(instance: Instance, fleet: Fleet) -> np.ndarray:
+    edges = sorted({clock for period in instance.traffic for clock in (period.start, period.end)})
+    rows = []
+    for until in [*edges, math.inf] if edges else []:
+        factor = next((p.factor for p in instance.traffic if p.start < until <= p.end), 1.0)
+        rows.append((until, fleet.speed * factor / 60, *per_km(fleet, fleet.speed * factor)))
+    return np.array(rows, dtype=PERIOD)
+
+
+def _legs(km: np.ndarray, fleet: Fleet, terms: Terms) -> np.ndarray:
+    rate, legs = per_km(fleet, fleet.speed), np.zeros(km.shape, LEG)
+    legs["km"], legs["minutes"], legs["cost"] = km, 60 * (km / fleet.speed), rate.flat * km
+    legs["carry"] = rate.per_unit * km - terms.leg_price * np.expm1(-terms.decay * legs["minutes"])
+    return legs
+
+
+def _stops(instance: Instance, fleet: Fleet) -> np.ndarray:
+    rates, rules = instance.penalties, instance.rules
+    stops = np.zeros(len(instance.customers) + 1, STOP)
+    stops["last"] = stops["latest"] = math.inf
+    stops["early_power"] = 1.0
+    stops["key"] = np.random.default_rng(0).integers(2**64, size=len(stops), dtype=np.uint64)
+    for stop, customer in zip(stops, instance.customers, strict=False):
+        stop["demand"], stop["service"] = customer.demand, customer.service
+        stop["cost"], stop["carry"] = per_stop(fleet, instance.product.price, customer.service)
+        stop["first"], stop["last"] = customer.window
+        stop["earliest"], stop["latest"] = customer.acceptable
+        if rules.wait_until != "never":
+            stop["wait_for"] = stop["first" if rules.wait_until == "window" else "earliest"]
+        stop["early"] = rates.waiting / rates.unit_minutes
+        if customer.soft:
+            size = customer.demand if rates.per_unit else 1.0
+            stop["early"] = size * rates.early / rates.unit_minutes**rates.early_power
+            stop["late"] = size * rates.late / rates.unit_minutes**rates.late_power
+            stop["early_power"], stop["late_fixed"] = rates.early_power, size * rates.late_fixed
+            stop["soft"] = rules.min_satisfaction > 0
+    return stops
+
+
+def _sensitive_until(stops: np.ndarray, ages: bool, never_waits: bool) -> np.ndarray:
+    """From when on arriving later gains nothing at each stop."""
+    until = stops["earliest"] * never_waits + stops["wait_for"] * ages
+    return np.where((stops["early"] > 0) | (stops["soft"] > 0), stops["first"], until)
+
+
+def _shortest(lengths: np.ndarray) -> np.ndarray:
+    """From the last node to every other. A detour may be shorter than the direct leg."""
+    best = lengths[-1].copy()
+    while ((through := (best[:, None] + lengths).min(axis=0)) < best).any():
+        best = np.minimum(best, through)
+    return best
+
+
+def _longest_drive(legs: np.ndarray, stops: np.ndarray, opens: float) -> float:
+    return float((stops["deadline"] + legs["minutes"][:, -1])[:-1].max() - opens + TOLERANCE)
+
+
+def _arcs(
+    instance: Instance,
+    base: Base,
+    net: Network,
+    arrives: np.ndarray,
+    quickest: np.ndarray,
+    slowest: np.ndarray,
+) -> np.ndarray:
+    stops, terms = net.stops, net.terms
+    by_truck = isinstance(base, Depot)
+    starts = np.maximum(arrives, stops["earliest"] - TOLERANCE)
+    served = np.array(
+        [not by_truck or instance.truck_may_serve(c) for c in instance.customers] + [1]
+    )
+    served = (served > 0) & (starts <= stops["deadline"]) & (stops["demand"] <= terms.capacity)
+    arcs = np.outer(served, served) & ~np.eye(len(stops), dtype=bool)
+    arcs &= stops["demand"][:, None] + stops["demand"] <= terms.capacity
+    arcs[:, :-1] &= ((starts + stops["service"])[:, None] + quickest <= stops["deadline"])[:, :-1]
+    if instance.rules.wait_until == "never":
+        leaves = stops["deadline"] + stops["service"]
+        arcs[:-1] &= (leaves[:, None] + slowest >= stops["earliest"] - TOLERANCE)[:-1]
+    return arcs

@@ -1,0 +1,77 @@
+"""A node of the search tree: the plans that its branches leave, and an LP to start from."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.solvers.routes.columns import Columns, Pool
+from coldroute.solvers.routes.kernels.records import Limits
+from coldroute.solvers.routes.problem import Problem
+
+
+class Cut(NamedTuple):
+    """lower <= what `kind` counts of the routes + `terms` (variable, coefficient) <= upper."""
+
+    kind: int
+    members: tuple[int, ...] = ()
+    lower: float = -math.inf
+    upper: float = math.inf
+    base: int = -1
+    terms: tuple[tuple[int, float], ...] = ()
+
+
+class Basis(NamedTuple):
+    """Which variables and which rows are basic."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+
+@dataclass
+class Node:
+    """Nodes share their arrays, so an array is copied before it is changed."""
+
+    bound: float
+    lower: np.ndarray
+    upper: np.ndarray
+    serves: np.ndarray
+    """By base and customer."""
+    follows: np.ndarray
+    """By stop and next stop, the last of which stands for any base."""
+    earliest: np.ndarray
+    latest: np.ndarray
+    """Departure ticks, by base and first customer."""
+    columns: Columns
+    cuts: tuple[Cut, ...] = ()
+    basis: Basis | None = None
+    pool: Pool | None = None
+    depth: int = 0
+
+    @classmethod
+    def root(cls, problem: Problem, columns: Columns) -> "Node":
+        frame, customers = problem.frame, problem.customers
+        ticks = np.array([(site.first_tick, site.last_tick) for site in problem.sites])
+        earliest, latest = (np.repeat(ticks[:, [end]], customers, axis=1) for end in (0, 1))
+        serves = np.array([site.serves for site in problem.sites])
+        follows = np.ones((customers + 1, customers + 1), bool)
+        return cls(-math.inf, frame.lower, frame.upper, serves, follows, earliest, latest, columns)
+
+    def child(self, **changes: object) -> "Node":
+        return replace(self, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
+
+    def limits(self, problem: Problem) -> Limits:
+        frame = problem.frame
+        active = self.upper[frame.of("routes_from")] > 0
+        active[problem.depots :] &= self.upper[frame.of("open")] > 0
+        stops = np.concatenate([self.serves, active[:, None]], axis=1) & active[:, None]
+        arcs = problem.arcs & self.follows & stops[:, :, None] & stops[:, None, :]
+        arcs[:, -1, :-1] &= self.earliest <= self.latest
+        return Limits(arcs, self.earliest, self.latest)
+
+    @property
+    def nbytes(self) -> int:
+        """About what the node adds to memory. Its sibling shares much of it."""
+        pooled = self.pool.live.nbytes if self.pool else 0
+        return 2000 + self.columns.nbytes + self.follows.nbytes + 2 * self.lower.nbytes + pooled

@@ -1,0 +1,91 @@
+"""All that stays the same throughout a proof."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from coldroute.instances.distances import distance_matrix
+from coldroute.instances.model import Instance
+from coldroute.models.routes.model import build_route_model
+from coldroute.models.routes.supply import trip_kinds
+from coldroute.plans.plan import Route
+from coldroute.solvers.routes.bounds_table import common_unit, lay_grid
+from coldroute.solvers.routes.columns import Columns
+from coldroute.solvers.routes.frame import Frame
+from coldroute.solvers.routes.kernels.driving import retime
+from coldroute.solvers.routes.kernels.records import Prices
+from coldroute.solvers.routes.network import build_site
+
+BY_COST = Prices(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
+
+
+class Problem:
+    def __init__(self, instance: Instance, min_freshness: float | None = None) -> None:
+        self.instance = instance
+        self.customers = len(instance.customers)
+        self.depots = len(instance.depots)
+        self.with_freshness = min_freshness is not None
+        km = distance_matrix(instance)
+        self.between = km[len(instance.bases) :, len(instance.bases) :]
+        self.kinds = trip_kinds(instance, km)
+        self.sites = [
+            build_site(instance, km, place, self.kinds, self.with_freshness)
+            for place in range(len(instance.bases))
+        ]
+        self.grids = [lay_grid(site) for site in self.sites]
+        self.arcs = np.array([site.arcs for site in self.sites])
+        self.demand = self.sites[0].net.stops["demand"][:-1]
+        self.frame = Frame(build_route_model(instance, self.kinds, (), min_freshness))
+        self.cost_step = self._cost_step()
+        """Every plan's cost is a multiple of this, unless it is zero."""
+        truck = [instance.trucks.capacity] if math.isfinite(instance.trucks.capacity) else []
+        unit = common_unit(np.append(self.demand, truck)) or 0.0
+        self.load_step = unit if unit >= 1e-3 else 0.0
+        """Some optimal plan's drops are multiples of this, unless it is zero."""
+
+    def route(self, columns: Columns, r: int) -> Route:
+        instance, record = self.instance, columns.records[r]
+        base = instance.bases[record["base"]]
+        stops = tuple(instance.customers[stop].id for stop in columns.stops(r))
+        departure = round(int(record["tick"]) * instance.rules.dispatch_step, 9)
+        return Route(instance.vehicle_at(base), base.id, departure, stops)
+
+    def columns(self, routes: Iterable[Route]) -> Columns:
+        """Those of `routes` that can be driven, priced."""
+        instance, bases = self.instance, len(self.sites)
+        routes = [route for route in dict.fromkeys(routes) if route.stops]
+        columns = Columns.blank(len(routes), max((len(r.stops) for r in routes), default=1))
+        for record, stops, route in zip(columns.records, columns.routes, routes, strict=True):
+            record["base"], record["length"] = instance.index[route.base], len(route.stops)
+            site, tick = self.sites[record["base"]], route.departure / instance.rules.dispatch_step
+            record["tick"] = min(max(round(tick), site.first_tick), site.last_tick)
+            stops[: len(route.stops)] = [instance.index[stop] - bases for stop in route.stops]
+        return self.retimed(columns, columns.records["tick"])
+
+    def retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
+        """The columns that are feasible at these departures, priced there."""
+        parts = []
+        for place, site in enumerate(self.sites):
+            own = np.flatnonzero(columns.records["base"] == place)
+            part, spans = columns[own], np.ones((len(own), 3), np.int64)
+            spans[:, :2] = ticks[own, None]
+            retime(site.net, BY_COST, part.records, part.routes, spans)
+            parts.append(part[np.isfinite(part.records["cost"])])
+        return Columns.joined(parts)
+
+    def _cost_step(self) -> float:
+        frame = self.frame
+        amounts = [frame.cost[frame.integer]]
+        if frame.cost[~frame.integer].any():
+            return 0.0
+        for site in self.sites:
+            legs, stops, periods, terms = site.net
+            by_clock = any(stops[field].any() for field in ("early", "late", "late_fixed"))
+            if by_clock or len(periods) or terms.age_price or legs["carry"].any():
+                return 0.0
+            if stops["carry"].any():
+                return 0.0
+            amounts += [legs["cost"].ravel(), stops["cost"], np.array([terms.fixed_cost])]
+        step = common_unit(np.concatenate(amounts)) or 0.0
+        return step if step >= 1e-3 else 0.0

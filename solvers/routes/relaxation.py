@@ -1,0 +1,136 @@
+"""Column generation: the LP of one node over all its routes, and the bound that it proves."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from coldroute.solvers.routes.columns import Columns
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.labelling import Workspace
+from coldroute.solvers.routes.master import LpFailure, Master, Solution
+from coldroute.solvers.routes.node import Basis, Node
+from coldroute.solvers.routes.pricing import Pricer
+
+FIRST_TOLL = 2_000.0
+"""The first price of an artificial variable, in costs as the LP sees them."""
+LAST_TOLL = 1e10
+FEASIBLE = 1e-8
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """The last LP, with the bound of its own duals, in costs as the LP sees them."""
+
+    solution: Solution
+    bound: float
+    reduced: np.ndarray
+    """The reduced costs of the frame's variables."""
+    whole: bool
+
+
+class Relaxation:
+    def __init__(self, context: Context) -> None:
+        problem = context.problem
+        self.context, self.problem = context, problem
+        self.master = Master(problem)
+        space = Workspace(context.most_labels, problem.customers, context.check_clock)
+        self.pricer = Pricer(problem, space)
+
+    def enter(self, node: Node) -> None:
+        """Begin work on a node, whose columns are still its parent's."""
+        self.node, self.limits, self.toll = node, node.limits(self.problem), FIRST_TOLL
+        if node.pool:
+            node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
+        allowed = node.columns.allowed(self.limits)
+        moved = self._moved_into_range(node.columns[~allowed])
+        node.columns = Columns.joined([node.columns, moved])
+        self.reload(np.concatenate([allowed, np.ones(len(moved), bool)]))
+
+    def reload(self, wanted: np.ndarray) -> None:
+        """Hand the node to HiGHS with only the wanted columns, and those that its basis needs."""
+        node, first = self.node, self.master.first_route
+        kept = wanted.copy()
+        if node.basis:
+            basic = np.zeros(len(kept), bool)
+            basic[: len(node.basis.columns) - first] = node.basis.columns[first:]
+            kept |= basic
+            columns = np.concatenate([node.basis.columns[:first], basic[kept]])
+            node.basis = Basis(columns, node.basis.rows)
+        node.columns = node.columns[kept]
+        self.master.load(node, self.context.weight, self.toll, ~wanted[kept])
+
+    def solve(self) -> Relaxed | None:
+        """Raise the node's bound as far as its LP can. None means that the node is done with."""
+        while relaxed := self._generate(self.context.weight):
+            if relaxed.solution.artificial <= FEASIBLE:
+                return relaxed
+            self._reprice(0.0, 1.0)
+            if self._generate(0.0) is None:
+                return None
+            self.toll *= 30
+            if self.toll > LAST_TOLL:
+                raise LpFailure
+            self._reprice(self.context.weight, self.toll)
+        return None
+
+    def _generate(self, weight: float) -> Relaxed | None:
+        node, master, added = self.node, self.master, False
+        while True:
+            self.context.check_clock()
+            solution = master.solve()
+            if weight == 0 and solution.value <= FEASIBLE:
+                return Relaxed(solution, 0.0, np.empty(0), False)
+            duals = master.duals(solution.row_duals)
+            bound, reduced = master.frame_bound(solution.row_duals)
+            if node.pool is not None:
+                offer = self.pricer.scan(node.pool, duals)
+            else:
+                floors = self.pricer.prepare(duals, self.limits, self.context.neighbourhoods.memory)
+                if self._settles(bound + self._refund(floors), weight):
+                    return None
+                offer = self.pricer.label()
+            bound += self._refund(offer.floors)
+            if self._settles(bound, weight):
+                return None
+            # Columns that do not move the LP differ from it by no more than its tolerance.
+            if not len(offer.columns) or (added and not master.moved):
+                return Relaxed(solution, bound, reduced, offer.whole)
+            self.context.columns += len(offer.columns)
+            master.add(offer.columns)
+            added = True
+
+    def _refund(self, floors: np.ndarray) -> float:
+        """What routes with negative reduced costs can take off a bound, at most."""
+        depots, upper, frame = self.problem.depots, self.node.upper, self.problem.frame
+        counts = upper[frame.of("routes_from")]
+        floors = np.where(counts > 0, floors, 0.0)
+        refund = 0.0
+        for fleet, own in (("trucks", slice(depots)), ("vans", slice(depots, None))):
+            if (least := floors[own].min(initial=0.0)) < 0 and (size := upper[frame.of(fleet)[0]]):
+                refund += max(least * size, floors[own] @ counts[own])
+        return max(refund, floors.min() * self.problem.customers)
+
+    def _settles(self, bound: float, weight: float) -> bool:
+        """Record a bound. Without costs, one above zero proves that the node holds no plan."""
+        if weight == 0:
+            self.node.bound = math.inf if bound > 10 * FEASIBLE else self.node.bound
+        else:
+            self.context.raise_bound(self.node, bound / weight)
+        return self.node.bound >= self.context.cutoff
+
+    def _reprice(self, weight: float, toll: float) -> None:
+        self.node.basis = self.master.basis()
+        self.master.load(self.node, weight, toll, self.master.barred)
+
+    def _moved_into_range(self, columns: Columns) -> Columns:
+        """Routes that only leave at the wrong time, at the nearest time that the node allows."""
+        start = columns.records["base"], columns.routes[:, 0]
+        ticks = np.clip(
+            columns.records["tick"], self.limits.earliest[start], self.limits.latest[start]
+        )
+        moved = ticks != columns.records["tick"]
+        if not moved.any():
+            return columns[moved]
+        columns = self.problem.retimed(columns[moved], ticks[moved])
+        return columns[columns.allowed(self.limits)]

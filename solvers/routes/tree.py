@@ -1,0 +1,120 @@
+"""Branch and bound on several threads. The least bound of the nodes left is valid at any moment."""
+
+import heapq
+import itertools
+import math
+import threading
+
+from coldroute.solvers.routes.bounding import Bounder
+from coldroute.solvers.routes.context import Context, OutOfTime
+from coldroute.solvers.routes.master import LpFailure
+from coldroute.solvers.routes.node import Node
+
+REPORT_SECONDS = 0.2
+
+
+class Tree:
+    def __init__(self, context: Context, root: Node, most_bytes: int) -> None:
+        self.context, self.run, self.root = context, context.run, root
+        self.nodes = 0
+        self._most_bytes, self._bytes = most_bytes, root.nbytes
+        self._numbers = itertools.count()
+        self._waiting = [(root.bound, next(self._numbers), root)]
+        self._held: list[list[Node]] = []
+        """Each thread's own stack; it works on the last node."""
+        self._closed = math.inf
+        """The least bound of the nodes that are done with."""
+        self._changed = threading.Condition()
+        self._errors: list[BaseException] = []
+        self._reported = -math.inf
+        context.on_bound = self._report_at_times
+
+    def search(self, threads: int) -> None:
+        others = [threading.Thread(target=self._work, daemon=True) for _ in range(threads - 1)]
+        for thread in others:
+            thread.start()
+        try:
+            self._work()
+            for thread in others:
+                thread.join()
+        finally:
+            self.context.stopped = True
+            self._report()
+        if self._errors:
+            raise self._errors[0]
+
+    def _work(self) -> None:
+        stack: list[Node] = []
+        with self._changed:
+            self._held.append(stack)
+        try:
+            bounder = Bounder(self.context)
+            while node := self._take(stack):
+                self._hand_in(stack, self._children(bounder, node))
+        except BaseException as error:
+            if not isinstance(error, OutOfTime):
+                self._errors.append(error)
+            with self._changed:
+                self.context.stopped = True
+                self._changed.notify_all()
+
+    def _children(self, bounder: Bounder, node: Node) -> list[Node]:
+        if node.bound >= self.context.cutoff:
+            return []
+        self.nodes += 1
+        try:
+            return bounder.work_on(node)
+        except LpFailure:
+            self.context.counts["failed LPs"] += 1
+            return []
+
+    def _take(self, stack: list[Node]) -> Node | None:
+        with self._changed:
+            while not stack and not self.context.stopped:
+                if self._waiting:
+                    stack.append(heapq.heappop(self._waiting)[2])
+                    self._bytes -= stack[0].nbytes
+                elif any(self._held):
+                    self._changed.wait()
+                else:
+                    return None
+            return None if self.context.stopped else stack[-1]
+
+    def _hand_in(self, stack: list[Node], children: list[Node]) -> None:
+        with self._changed:
+            node = stack.pop()
+            if not children:
+                self._closed = min(self._closed, node.bound)
+            # Going deep finds a first plan soonest, and needs next to no memory.
+            stack += children
+            deep = self._bytes > self._most_bytes
+            keep = len(stack) if deep else int(self.run.plan is None and bool(children))
+            while len(stack) > keep:
+                child = stack.pop(0)
+                self._bytes += child.nbytes
+                heapq.heappush(self._waiting, (child.bound, -next(self._numbers), child))
+            self._changed.notify_all()
+        self._report_at_times()
+
+    def _report_at_times(self) -> None:
+        if self.run.elapsed >= self._reported + REPORT_SECONDS:
+            self._report()
+
+    def _report(self) -> None:
+        context, run = self.context, self.run
+        with self._changed:
+            self._reported = run.elapsed
+            held = [node.bound for stack in self._held for node in stack]
+            waiting = self._waiting[0][0] if self._waiting else math.inf
+            # Routes and counts that only a dearer plan could use were dropped along the way.
+            bound = min(self._closed, waiting, *held, context.cutoff)
+            left = len(self._waiting) + len(held)
+        root = min(self.root.bound, context.cutoff)
+        run.facts = run.facts | {
+            "root_bound": float(root) if math.isfinite(root) else None,
+            "nodes": self.nodes,
+            "columns": context.columns,
+        }
+        if bound > -1e-9 or not (held or self._waiting):
+            run.offer_bound(float(bound))
+        run.progress(f"{self.nodes:,} nodes, {left:,} open")
