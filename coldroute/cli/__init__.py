@@ -15,6 +15,7 @@ from coldroute.cli.generate import generate
 from coldroute.cli.init import init
 from coldroute.cli.report import report
 from coldroute.cli.solve import solve
+from coldroute.cli.study import study
 from coldroute.cli.terminal import fail, show_warning
 from coldroute.instances.errors import InputError
 
@@ -42,6 +43,7 @@ app.command()(front)
 app.command()(report)
 app.command()(compare)
 app.command()(sweep)
+app.command()(study)
 app.command()(init)
 app.command()(convert)
 app.command()(generate)

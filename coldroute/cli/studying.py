@@ -103,8 +103,7 @@ def run_and_show(
     for path in files:
         check_study_path(path)
         Outputs(path, []).check(sources)
-    if threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGTERM, signal.default_int_handler)
+    stop_on_termination()
     study = run(folder=folder, watcher=RunLog(folder))
     try:
         print_json(_document_of(study)) if as_json else say_table(study.table)
@@ -120,6 +119,12 @@ def run_and_show(
         raise typer.Exit(2 if all(outcome.refused for outcome in study.outcomes) else 1)
     if not any(task.method == "exact" for task in study.tasks):
         tell("For bounds and true gaps, add --prove 60. The saved runs are reused.")
+
+
+def stop_on_termination() -> None:
+    """A kill ends a study as Ctrl-C does, with its workers."""
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGTERM, signal.default_int_handler)
 
 
 def say_table(table: Table) -> None:
