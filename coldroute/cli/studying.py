@@ -62,6 +62,7 @@ class RunLog(Watcher):
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._done = self._total = 0
+        self._told: set[str] = set()
 
     def began(self, reused: int, total: int) -> None:
         self._done, self._total = reused, total
@@ -79,7 +80,9 @@ class RunLog(Watcher):
         tell(f"  {self._done}/{self._total} {outcome.task}: {verdict}{seconds}")
 
     def noticed(self, text: str) -> None:
-        tell(f"note: {text}")
+        if text not in self._told:
+            self._told.add(text)
+            tell(f"note: {text}")
 
 
 def split_names(lists: list[str]) -> list[str]:

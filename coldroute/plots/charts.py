@@ -30,28 +30,30 @@ def plot_costs(
 
 def plot_progress(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     """The best plan and the lower bound over the seconds of a solve."""
-    if not isinstance(result, Result) or not result.history:
+    if not isinstance(result, Result) or not (curves := progress_curves(result)):
         raise InputError("there is no record of a solve to show")
     ax = prepared(ax, 6.0, 3.0)
-    end = max(result.seconds, result.history[-1].seconds, 1e-3)
-    for name, label, colour in (
-        ("cost", "best plan", ACCENT),
-        ("bound", "lower bound", COLOURS[1]),
-    ):
-        values = [(moment.seconds, getattr(moment, name)) for moment in result.history]
-        # A bound of zero says nothing, and would flatten the curves.
-        known = [(t, v) for t, v in values if v is not None and (v > 0 or name == "cost")]
-        if known:
-            x, y = zip(*known, (end, known[-1][1]), strict=True)
-            ax.step(
-                x, y, where="post", color=colour, label=label, marker="o", ms=4, markevery=[0, -1]
-            )
-    ax.set(xlabel="seconds", ylabel=axis_name(result.objective), xlim=(0, 1.02 * end))
+    for label, curve in curves.items():
+        x, y = zip(*curve, strict=True)
+        colour = ACCENT if label == "best plan" else COLOURS[1]
+        ax.step(x, y, "o-", where="post", color=colour, label=label, ms=4, markevery=[0, -1])
+    ax.set(xlabel="seconds", ylabel=axis_name(result.objective), xlim=(0, 1.02 * x[-1]))
     ax.ticklabel_format(axis="y", useOffset=False)
     ax.grid(color=RULE, linewidth=0.6)
-    if ax.lines:
-        ax.legend(fontsize=9, frameon=False)
+    ax.legend(fontsize=9, frameon=False)
     return ax
+
+
+def progress_curves(result: Result) -> dict[str, list[tuple[float, float]]]:
+    """(seconds, value) of the best plan and of the bound, each to the end of the solve."""
+    moments = result.history
+    curves = {
+        "best plan": [(m.seconds, m.cost) for m in moments if m.cost is not None],
+        # A bound of zero says nothing, and would flatten the curves.
+        "lower bound": [(m.seconds, m.bound) for m in moments if m.bound and m.bound > 0],
+    }
+    end = max([result.seconds, 1e-3, *(moment.seconds for moment in moments)])
+    return {label: [*curve, (end, curve[-1][1])] for label, curve in curves.items() if curve}
 
 
 def plot_front(front: Front, *, ax: "Axes | None" = None) -> "Axes":

@@ -116,6 +116,7 @@ def _draw_names(ax: "Axes", scene: Scene, layout: Layout) -> None:
     instance = scene.instance
     named = instance.nodes if len(instance.nodes) <= MOST_LABELS else instance.bases[:MOST_LABELS]
     sides = label_sides({node.id: layout.points[node.id] for node in named})
+    backing = {"facecolor": "white", "alpha": 0.85, "pad": 1, "linewidth": 0}
     for place, (name, (right, up)) in enumerate(sides.items()):
         away, size = (6, 11) if place < len(instance.bases) else (3, 8)
         ax.annotate(
@@ -128,5 +129,6 @@ def _draw_names(ax: "Axes", scene: Scene, layout: Layout) -> None:
             fontsize=size,
             color=INK,
             zorder=5,
+            bbox=backing if len(named) < len(instance.nodes) else None,
             **literal(),
         )

@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LABELS = 70
+MOST_LANES = 160
+_PUNCTUALITY = {
+    "on the road": canvas.PREFERRED,
+    "in the window": canvas.ACCENT,
+    "early": "#e6a700",
+    "late": canvas.ALARM,
+}
 
 
 class Stroke(NamedTuple):
@@ -48,55 +55,84 @@ def strokes_of(scene: Scene, trip: Trip) -> list[Stroke]:
 
 def timeline_height(scene: Scene) -> float:
     """Inches that leave room for a label on each lane, up to a page."""
-    lanes = sum(len(trip.calls) + 1 for trip in scene.timed_trips)
-    return min(1.3 + 0.16 * lanes, 13.0)
+    lanes = _lanes_needed(scene)
+    return min(1.3 + 0.16 * (lanes if lanes <= MOST_LANES else len(scene.timed_trips)), 13.0)
 
 
 def plot_timeline(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Each stop in a lane: its windows, and when the vehicle drives, waits and unloads."""
-    from matplotlib.collections import LineCollection, PolyCollection
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
+    """Each stop in a lane: its windows, and when the vehicle drives, waits and unloads.
 
+    In a large plan each vehicle gets one lane, and colour tells how a stop meets its window.
+    """
     scene = Scene.of(subject, plan)
     if scene.evaluation is None:
         raise InputError("there is no plan to show")
     ax = prepared(ax, 9.0, timeline_height(scene))
-    drawn: dict[str, list[tuple[Stroke, str]]] = defaultdict(list)
+    keys = (_draw_stops if _lanes_needed(scene) <= MOST_LANES else _draw_vehicles)(ax, scene)
+    ax.set_xticks(scene.clock_ticks, list(map(format_clock, scene.clock_ticks)))
+    ax.set_xlim(scene.day)
+    ax.grid(axis="x", color=canvas.RULE, linewidth=0.6)
+    above = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
+    add_legend(ax, list(keys.values()), list(keys), ncols=5, **above)
+    return ax
+
+
+def _lanes_needed(scene: Scene) -> int:
+    return sum(len(trip.calls) + 1 for trip in scene.timed_trips)
+
+
+def _draw_stops(ax: "Axes", scene: Scene) -> dict[str, Any]:
+    from matplotlib.collections import LineCollection, PolyCollection
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    strokes: dict[str, list[Stroke]] = defaultdict(list)
+    colours: dict[str, list[str]] = defaultdict(list)
     tops, top = [], 0
     for trip in scene.timed_trips:
         for s in strokes_of(scene, trip):
-            moved = s._replace(lane=s.lane + top, end_lane=s.end_lane + top)
-            drawn[s.kind].append((moved, trip.colour))
+            strokes[s.kind].append(s._replace(lane=s.lane + top, end_lane=s.end_lane + top))
+            colours[s.kind].append(trip.colour)
         tops.append(top)
         top += len(trip.calls) + 1
     for kind, fill in (("acceptable", canvas.ACCEPTABLE), ("window", canvas.PREFERRED)):
-        ax.add_collection(PolyCollection([_box(s, 0.42) for s, _ in drawn[kind]], fc=fill, lw=0))
-    width = 1.1 if top <= 3 * MOST_LABELS else 0.3
+        ax.add_collection(PolyCollection([_box(s, 0.42) for s in strokes[kind]], fc=fill, lw=0))
     for kind, style in (("drive", "solid"), ("wait", "dotted")):
-        lines = [[(s.start, s.lane), (s.end, s.end_lane)] for s, _ in drawn[kind]]
-        ax.add_collection(
-            LineCollection(lines, colors=[c for _, c in drawn[kind]], lw=width, ls=style)
-        )
-    boxes, colours = [_box(s, 0.22) for s, _ in drawn["service"]], [c for _, c in drawn["service"]]
-    ax.add_collection(PolyCollection(boxes, color=colours, lw=1.5 * width, zorder=3))
-    ax.set_xticks(scene.clock_ticks, list(map(format_clock, scene.clock_ticks)))
-    ax.set(xlim=scene.day, ylim=(top - 0.5 if top else 1, -1))
-    ax.grid(axis="x", color=canvas.RULE, linewidth=0.6)
+        lines = [[(s.start, s.lane), (s.end, s.end_lane)] for s in strokes[kind]]
+        ax.add_collection(LineCollection(lines, colors=colours[kind], lw=1.1, ls=style))
+    boxes = [_box(stroke, 0.22) for stroke in strokes["service"]]
+    ax.add_collection(PolyCollection(boxes, color=colours["service"], lw=1.6, zorder=3))
     _label_lanes(ax, scene, tops, top)
-    keys: dict[str, Any] = {
+    return {
         "window": Patch(color=canvas.PREFERRED),
         "acceptable": Patch(color=canvas.ACCEPTABLE),
         "unloading": Line2D([], [], color=canvas.INK, lw=5),
         "driving": Line2D([], [], color=canvas.INK, lw=1.1),
         "waiting": Line2D([], [], color=canvas.INK, lw=1.1, ls="dotted"),
     }
-    add_legend(
-        ax, list(keys.values()), list(keys), ncols=5, loc="lower left", bbox_to_anchor=(0, 1)
-    )
-    return ax
+
+
+def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
+    from matplotlib.collections import PolyCollection
+
+    boxes: dict[str, list[Any]] = {label: [] for label in _PUNCTUALITY}
+    for lane, trip in enumerate(scene.timed_trips):
+        out = Stroke("drive", trip.departure or 0.0, trip.schedule.back or 0.0, lane, lane)
+        boxes["on the road"].append(_box(out, 0.15))
+        for call in trip.calls:
+            if (visit := call.visit) and call.customer:
+                opens, closes = call.customer.window
+                early, late = visit.start < opens - 0.5, visit.start > closes + 0.5
+                label = "early" if early else "late" if late else "in the window"
+                boxes[label].append(_box(out._replace(start=visit.start, end=visit.leave), 0.38))
+    lanes = len(scene.timed_trips)
+    _label_lanes(ax, scene, list(range(lanes)), lanes, stops=False)
+    return {
+        label: ax.add_collection(PolyCollection(boxes[label], color=colour, lw=0.4))
+        for label, colour in _PUNCTUALITY.items()
+    }
 
 
 def _box(stroke: Stroke, half: float) -> list[tuple[float, float]]:
@@ -104,15 +140,16 @@ def _box(stroke: Stroke, half: float) -> list[tuple[float, float]]:
     return [(stroke.start, low), (stroke.end, low), (stroke.end, high), (stroke.start, high)]
 
 
-def _label_lanes(ax: "Axes", scene: Scene, tops: list[int], lanes: int) -> None:
+def _label_lanes(ax: "Axes", scene: Scene, tops: list[int], lanes: int, stops: bool = True) -> None:
     """Name every stop if there is room, and else as many vehicles as fit."""
     labels: dict[int, str] = {}
     free = 0.0
     for trip, top in zip(scene.timed_trips, tops, strict=True):
-        if lanes <= MOST_LABELS:
+        if stops and lanes <= MOST_LABELS:
             labels |= {top + n: shortened(c.node.id, 20) for n, c in enumerate(trip.calls)}
             labels[top] = f"{trip.name}:  {labels[top]}"
         elif top >= free:
             labels[top], free = trip.name, top + lanes / 45
     ax.set_yticks(list(labels), list(labels.values()), fontsize=8, **literal())
     ax.tick_params(axis="y", length=0)
+    ax.set_ylim(lanes, -1)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 from coldroute import plots
 from coldroute.instances.errors import InputError
 from coldroute.plots.canvas import literal, new_figure, picture_of
+from coldroute.plots.charts import progress_curves
 from coldroute.plots.timelines import timeline_height
 from coldroute.reports.subject import Subject
 from coldroute.text import shortened
@@ -26,7 +27,7 @@ def picture(subject: Subject, suffix: str, plot: str | None = None) -> bytes:
     figure.suptitle(f"{shortened(subject.title, 60)}: {headline}", fontsize=14, **literal())
     rows = figure.add_gridspec(2, 1, height_ratios=[7, tall])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
-    second = "front" if subject.front else "progress" if subject.result.history else "."
+    second = "front" if subject.front else "progress" if progress_curves(subject.result) else "."
     for name, ax in top.subplot_mosaic(
         [["map", "costs"], ["map", second]], width_ratios=[3, 2]
     ).items():

@@ -42,18 +42,17 @@ class Lane:
         self._lock = threading.Lock()
         self._warm: set[tuple[str, str]] = set()
 
-    def open(self, task: Task) -> None:
-        """Start the process and have it import what `task` needs, which compiles nothing."""
-        self._ask("import", task)
+    def _warm_up(self, task: Task) -> None:
+        """Load the task's kernels now, so that no run's time includes that.
 
-    def warm_up(self, task: Task) -> None:
-        """Compile or load the task's kernels now, so that no run's time includes that."""
+        If they need compiling, one lane does it while the others wait at the cache's lock.
+        """
         if (task.function, task.method) not in self._warm and self._ask("rehearse", task):
             self._warm.add((task.function, task.method))
 
     def perform(self, task: Task) -> Reply:
         for _ in range(_ATTEMPTS):
-            self.warm_up(task)
+            self._warm_up(task)
             if reply := self._ask("perform", task):
                 return reply
         return {"error": "its process died twice; it may have run out of memory"}
@@ -111,17 +110,13 @@ def serve() -> None:
     warnings.simplefilter("ignore", InputWarning)
     inbox: queue.SimpleQueue[tuple[str, Task]] = queue.SimpleQueue()
     threading.Thread(target=_follow_parent, args=(inbox,), daemon=True).start()
-    handlers: dict[str, Callable[[Task], Any]] = {
-        "import": _import_method,
-        "rehearse": lambda task: _rehearse(task, parent),
-        "perform": _perform,
-    }
     # A Dask worker outlives a study that was killed, so a lane that nobody needs ends itself.
     with suppress(queue.Empty, OSError):
         while True:
             request, task = inbox.get(timeout=_IDLE_SECONDS)
             try:
-                reply = {"document": handlers[request](task)}
+                answer = _perform(task) if request == "perform" else _rehearse(task, parent)
+                reply: Reply = {"document": answer}
             except InputError as refusal:
                 reply = {"error": str(refusal), "refused": True}
             except Exception as error:
@@ -151,12 +146,7 @@ def _follow_parent(inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
         kill_child(os.getpid())
 
 
-def _import_method(task: Task) -> None:
-    if method := (FRONT_METHODS if task.function == FRONT else METHODS).get(task.method):
-        method.load()
-
-
-def _rehearse(task: Task, listener: Listener) -> None:
+def _rehearse(task: Task, listener: Listener) -> dict[str, Any]:
     """Run the method briefly on the first few customers."""
     small = load(task.instance.to_dict(), first=min(len(task.instance.customers), 4))
     settings = Settings(1.0, iterations=2, formulation=task.options.get("formulation", "auto"))
@@ -164,6 +154,7 @@ def _rehearse(task: Task, listener: Listener) -> None:
         solve_instance(small, task.method, settings, listener=listener, explain=False)
     elif task.method in FRONT_METHODS:
         find_front(small, task.method, settings, listener=listener)
+    return {}
 
 
 def _perform(task: Task) -> dict[str, Any]:

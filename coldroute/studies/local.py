@@ -5,7 +5,6 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
 
 from coldroute.studies.lane import Lane, Reply
 from coldroute.studies.tasks import Task
@@ -22,21 +21,8 @@ def perform_locally(
     waiting = deque(tasks)
     finished: queue.SimpleQueue[tuple[Task, Reply]] = queue.SimpleQueue()
     lanes = [Lane(notify) for _ in range(min(workers, len(tasks)))]
-    compiled = threading.Event()
-
-    def prepare(lane: Lane) -> None:
-        if lane is not lanes[0]:
-            lane.open(tasks[0])
-            compiled.wait()
-            return
-        for task in tasks:
-            lane.warm_up(task)
 
     def drive(lane: Lane) -> None:
-        # A fault here will meet the first task too, and be reported with it.
-        with suppress(Exception):
-            prepare(lane)
-        compiled.set()
         while task := _take(waiting):
             try:
                 finished.put((task, lane.perform(task)))

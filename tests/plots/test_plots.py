@@ -80,3 +80,16 @@ def test_the_charts_show_the_results_numbers(ax):
 def test_a_plot_says_what_it_lacks(plot, ax):
     with pytest.raises(cr.InputError, match="there is no"):
         getattr(plots, plot)(cr.load("rush-8"), ax=ax)
+
+
+def test_a_large_timeline_has_a_lane_for_each_vehicle_and_a_mark_for_each_stop(ax):
+    instance = cr.generate(200, hard_share=1)
+    alone = cr.Plan(tuple(cr.Route("truck", "D1", 480, (c.id,)) for c in instance.customers))
+    plots.plot_timeline(instance, alone, ax=ax)
+    trips, punctual, early, late = (len(marks.get_paths()) for marks in ax.collections)
+    missed = sum(
+        violation.amount > 0.5
+        for violation in cr.check(instance, alone).violations
+        if violation.rule == "late"
+    )
+    assert (trips, punctual, early, late) == (200, 200 - missed, 0, missed)

@@ -11,7 +11,7 @@ window.addEventListener("load", () => {
     lanes: texts(".lanes li"),
     places: texts(".sheet .place"),
     elements: { script: all("script").length, img: all("img").length },
-    chartWidth: all("img")[0].naturalWidth,
+    curves: all(".curve path").map((path) => path.getTotalLength() > 0),
     outside: all("[src], [href]").filter(
       (element) => !/^(#|data:)/.test(element.getAttribute("src") ?? element.getAttribute("href")),
     ).length,

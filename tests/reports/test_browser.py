@@ -40,8 +40,8 @@ def test_the_page_works_on_a_phone_and_names_stay_text(tmp_path):
     assert sorted(seen["labels"]) == sorted(result.instance.index)
     customers = {customer.id for customer in result.instance.customers}
     assert customers <= set(seen["lanes"]) <= set(seen["places"])
-    assert seen["elements"] == {"script": 1, "img": 1}
-    assert (seen["outside"], seen["overflows"], seen["chartWidth"] > 0) == (0, False, True)
+    assert seen["elements"] == {"script": 1, "img": 0}
+    assert (seen["outside"], seen["overflows"], seen["curves"]) == (0, False, [True, True])
     route = next(route for route in result.plan.routes if "=1+1" in route.stops)
     assert sorted(seen["found"]) == sorted(route.stops)
     assert (seen["zoom"], seen["printed"]) == (pytest.approx(0.6), ["sheet-1"])

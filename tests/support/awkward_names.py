@@ -1,6 +1,7 @@
 """The Shanghai case and its optimal plan, under names that try to be more than text."""
 
 import json
+from dataclasses import replace
 
 from pydantic import TypeAdapter
 
@@ -33,4 +34,4 @@ def awkward_result():
         run.offer(plan)
         run.offer_bound(0.9 * run.cost)
 
-    return cr.solve(instance, method)
+    return replace(cr.solve(instance, method), seconds=60.0)

@@ -1,9 +1,10 @@
 "use strict";
 const all = (selector) => [...document.querySelectorAll(selector)];
 const map = document.getElementById("map");
+const search = document.getElementById("find");
 const [, , fullWidth, fullHeight] = map.getAttribute("viewBox").split(" ").map(Number);
 let view = { x: 0, y: 0, size: 1 };
-let chosen = null;
+let chosen = new Set();
 let drag = null;
 
 function show(x, y, size) {
@@ -28,12 +29,18 @@ function zoomAt(event, factor) {
   zoom(factor, (event.clientX - box.left) / box.width, (event.clientY - box.top) / box.height);
 }
 
-function choose(trip) {
-  chosen = trip && trip !== chosen ? trip : null;
-  map.classList.toggle("choosing", chosen !== null);
+function toggle(trip) {
+  choose(new Set(trip && !(chosen.size === 1 && chosen.has(trip)) ? [trip] : []));
+}
+
+function choose(trips) {
+  chosen = trips;
+  map.classList.toggle("choosing", chosen.size > 0);
+  map.classList.toggle("single", chosen.size === 1);
   for (const part of all(".overview [data-trip]")) {
-    part.classList.toggle("chosen", part.dataset.trip === chosen);
+    part.classList.toggle("chosen", chosen.has(part.dataset.trip));
   }
+  if (chosen.size !== 1) return;
   for (const row of all("#vehicles .chosen, .lanes.chosen")) {
     const list = row.closest(".scroll");
     const offset = row.getBoundingClientRect().top - list.getBoundingClientRect().top;
@@ -53,8 +60,7 @@ function find(query) {
   const partly = sheets.filter(({ names }) => names.some((name) => name.includes(wanted)));
   const trips = new Set((whole.length ? whole : partly).map(({ trip }) => trip));
   for (const row of all("#vehicles [data-trip]")) row.hidden = !trips.has(row.dataset.trip);
-  chosen = null;
-  choose(wanted && trips.size === 1 ? [...trips][0] : null);
+  choose(wanted ? trips : new Set());
 }
 
 function printSheets(which) {
@@ -74,8 +80,13 @@ map.addEventListener("pointermove", (event) => {
   if (drag.moved) show(drag.from.x - right * units, drag.from.y - down * units, view.size);
 });
 map.addEventListener("click", (event) => {
-  if (!drag?.moved) choose(event.target.closest("[data-trip]")?.dataset.trip);
+  const dragged = drag?.moved;
   drag = null;
+  if (dragged) return;
+  const trip = event.target.closest("[data-trip]")?.dataset.trip;
+  const base = event.target.closest(".base")?.dataset.name ?? "";
+  if (base || search.value) find((search.value = base));
+  if (!base) toggle(trip);
 });
 map.addEventListener("dblclick", (event) => zoomAt(event, 0.5));
 map.addEventListener("wheel", (event) => {
@@ -83,8 +94,8 @@ map.addEventListener("wheel", (event) => {
 }, { passive: false });
 
 for (const row of all("#vehicles [data-trip]")) {
-  row.addEventListener("click", (event) => event.target.closest("a") || choose(row.dataset.trip));
-  row.addEventListener("keydown", (event) => event.key === "Enter" && choose(row.dataset.trip));
+  row.addEventListener("click", (event) => event.target.closest("a") || toggle(row.dataset.trip));
+  row.addEventListener("keydown", (event) => event.key === "Enter" && toggle(row.dataset.trip));
 }
 for (const button of all("[data-zoom]")) {
   button.addEventListener("click", () => zoom(Number(button.dataset.zoom)));
@@ -92,5 +103,5 @@ for (const button of all("[data-zoom]")) {
 for (const button of all("[data-print]")) {
   button.addEventListener("click", () => printSheets(button.dataset.print));
 }
-document.getElementById("find").addEventListener("input", (event) => find(event.target.value));
+search.addEventListener("input", () => find(search.value));
 window.addEventListener("afterprint", () => delete document.body.dataset.printing);

@@ -12,12 +12,13 @@ from markupsafe import Markup
 from coldroute.instances.clock import format_clock
 from coldroute.instances.model import Node
 from coldroute.plans.describing import count
+from coldroute.plots.charts import axis_name, progress_curves
 from coldroute.plots.labels import label_sides
 from coldroute.plots.layout import lay_out
 from coldroute.plots.maps import MOST_LABELS
 from coldroute.plots.timelines import strokes_of
+from coldroute.reports.page.chart import Chart
 from coldroute.reports.page.geometry import Frame
-from coldroute.reports.pictures import picture
 from coldroute.reports.schedules import front_rows, schedule_rows
 from coldroute.reports.subject import Subject
 from coldroute.text import shortened, visible
@@ -71,8 +72,9 @@ def page_html(subject: Subject) -> str:
         },
         strokes_of=strokes_of,
         sheets=schedule_rows(scene),
-        points=front_rows(subject.front)[1:] if subject.front else [],
-        chart=_chart(subject, "front" if subject.front else "progress" if result.history else ""),
+        points=[row[:7] for row in front_rows(subject.front)[1:]] if subject.front else [],
+        chart=_chart(subject),
+        measure=axis_name(result.objective),
         style=Markup(_asset("page.css")),
         script=Markup(script),
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
@@ -83,11 +85,11 @@ def _asset(name: str) -> str:
     return files(_PACKAGE).joinpath(name).read_text(encoding="utf-8")
 
 
-def _chart(subject: Subject, plot: str) -> str:
-    """A plot as an image's address, which keeps its styles out of the page."""
-    if not plot:
-        return ""
-    return "data:image/svg+xml;base64," + base64.b64encode(picture(subject, ".svg", plot)).decode()
+def _chart(subject: Subject) -> Chart | None:
+    if subject.front:
+        return Chart({"front": subject.front.pairs})
+    curves = progress_curves(subject.result)
+    return Chart(curves, from_zero=True) if curves else None
 
 
 def _printable(value: Any) -> Any:
