@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.ruin import OPERATORS
 from coldroute.heuristics.ialns.own_operators import OwnOperators, Removal, name_of
@@ -12,6 +13,7 @@ from coldroute.instances.model import Instance
 from coldroute.plans.run import Run, Settings
 
 POOLED_ROUTES = 2000
+MOST_CLUSTERED = 1500
 
 
 def ialns(run: Run) -> None:
@@ -54,6 +56,9 @@ def prepare(run: Run) -> None:
 def _start_and_search(run: Run, own: OwnOperators | None) -> None:
     settings = run.settings
     prepare(run)
+    if settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED:
+        with run.within(run.remaining / 10):
+            kmedoids(run)
     with run.stage("IALNS"):
         _search(run, settings.iterations, settings.seed, settings.workers, own)
 

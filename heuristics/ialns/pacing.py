@@ -14,6 +14,7 @@ class Pace:
         self.run = run
         self.fixed = iterations
         self.done = 0
+        self._began = run.elapsed
         self._timed = 0.0
         self._seconds = 0.0
 
@@ -24,13 +25,21 @@ class Pace:
     @property
     def speed(self) -> float:
         """Recent iterations a second."""
-        return self._timed / self._seconds if self._seconds else 2000.0
+        return self._timed / self._seconds if self._seconds else 5000.0
 
     @property
     def left(self) -> float:
         if self.fixed is not None:
             return self.fixed - self.done
         return self.speed * self.run.remaining
+
+    @property
+    def spent(self) -> float:
+        """The share of the budget that is gone."""
+        if self.fixed is not None:
+            return self.done / max(self.fixed, 1)
+        gone = self.run.elapsed - self._began
+        return gone / max(gone + self.run.remaining, 1e-9)
 
     @property
     def batch(self) -> int:

@@ -1,6 +1,8 @@
 """Set partitioning: the cheapest plan that can be put together from pooled routes."""
 
 import math
+import threading
+from concurrent.futures import Executor, wait
 
 import highspy
 import numpy as np
@@ -11,36 +13,53 @@ from coldroute.heuristics.ialns.loop.pooling import ENTRY
 from coldroute.heuristics.kernels.converting import NumberedRoute, routes_of
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
+from coldroute.plans.run import Run
 
 
-def recombine(
-    problem: Problem, incumbent: Solution, pool: Columns, seconds: float
-) -> list[NumberedRoute] | None:
-    """Routes that promise to beat the incumbent within its supply plan and dispatch times."""
-    own = _columns_in(problem, incumbent)
-    usable = pool.select(np.flatnonzero(_fits(problem, incumbent, pool.entries)))
-    columns = merged([own, usable.best(tuning.RELAXED_COLUMNS)])
-    kept = len(own.entries)
-    highs = _model(problem, incumbent, columns, seconds)
-    cutoff = float(_costs(problem, own.entries).sum())
-    highs.setOptionValue("presolve", "off")
-    highs.run()
-    gap = cutoff - highs.getInfo().objective_function_value
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or gap < 1e-7 * cutoff:
-        return None
-    relaxed = highs.getSolution()
-    values = np.array(relaxed.col_value)
-    if np.abs(values - values.round()).max() > 1e-6:
-        reduced = np.array(relaxed.col_dual)
-        reduced[:kept] = -math.inf
-        order = np.argsort(reduced, kind="stable")[: kept + tuning.INTEGER_COLUMNS]
-        columns = columns.select(order[reduced[order] < gap])
-        highs = _model(problem, incumbent, columns, seconds - highs.getRunTime())
-        values = _solve_in_integers(highs, len(columns.entries), kept)
-    chosen = columns.select(np.flatnonzero(values > 0.5))
-    whole = len(set(chosen.stops.tolist())) == len(chosen.stops) == len(own.stops)
-    cheaper = _costs(problem, chosen.entries).sum() < cutoff * (1 - 1e-9)
-    return chosen.routes() if whole and cheaper else None
+class Recombination:
+    """One attempt to beat the incumbent within its own supply trips and dispatch times."""
+
+    def __init__(self, run: Run, problem: Problem, incumbent: Solution, threads: Executor) -> None:
+        self.run, self.problem, self.incumbent, self.threads = run, problem, incumbent, threads
+        self.pivots = 0
+        """The work done, in a measure that does not depend on the clock."""
+
+    def cheaper_routes(self, pool: Columns) -> list[NumberedRoute] | None:
+        problem, own = self.problem, _columns_in(self.problem, self.incumbent)
+        usable = pool.select(np.flatnonzero(_fits(problem, self.incumbent, pool.entries)))
+        columns, kept = merged([own, usable.best(tuning.RELAXED_COLUMNS)]), len(own.entries)
+        cutoff = float(_costs(problem, own.entries).sum())
+        highs = self._solved(_model(problem, self.incumbent, columns))
+        gap = cutoff - highs.getInfo().objective_function_value
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal or gap < 1e-7 * cutoff:
+            return None
+        values = np.array(highs.getSolution().col_value)
+        if np.abs(values - values.round()).max() > 1e-6:
+            reduced = np.array(highs.getSolution().col_dual)
+            reduced[:kept] = -math.inf
+            order = np.argsort(reduced, kind="stable")[: kept + tuning.INTEGER_COLUMNS]
+            columns = columns.select(order[reduced[order] < gap])
+            highs = _in_integers(_model(problem, self.incumbent, columns), kept)
+            values = np.array(self._solved(highs).getSolution().col_value)
+        chosen = columns.select(np.flatnonzero(values > 0.5))
+        whole = len(set(chosen.stops.tolist())) == len(chosen.stops) == len(own.stops)
+        cheaper = _costs(problem, chosen.entries).sum() < cutoff * (1 - 1e-9)
+        return chosen.routes() if whole and cheaper else None
+
+    def _solved(self, highs: highspy.Highs) -> highspy.Highs:
+        """HiGHS runs on another thread, so that this one hears Ctrl-C and can call it off."""
+        called_off = threading.Event()
+        highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(called_off.is_set()))
+        highs.setOptionValue("time_limit", self.run.remaining)
+        solving = self.threads.submit(highs.run)
+        try:
+            while not self.run.finished and not wait([solving], 0.05).done:
+                self.run.progress("recombining routes")
+        finally:
+            called_off.set()
+        solving.result()
+        self.pivots += max(highs.getInfo().simplex_iteration_count, 0)
+        return highs
 
 
 def _columns_in(problem: Problem, solution: Solution) -> Columns:
@@ -86,13 +105,11 @@ def _limits(
     return [(row, float(limit)) for row, limit in rows if row.sum() > limit]
 
 
-def _model(
-    problem: Problem, incumbent: Solution, columns: Columns, seconds: float
-) -> highspy.Highs:
+def _model(problem: Problem, incumbent: Solution, columns: Columns) -> highspy.Highs:
     entries, size = columns.entries, int(problem.rules.nodes - problem.rules.bases)
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("time_limit", max(seconds, 0.0))
+    highs.setOptionValue("presolve", "off")
     nothing = np.zeros(0, np.int32)
     highs.addRows(size, np.ones(size), np.ones(size), 0, nothing, nothing, np.zeros(0))
     count, rows = len(entries), (columns.stops - problem.rules.bases).astype(np.int32)
@@ -105,16 +122,14 @@ def _model(
     return highs
 
 
-def _solve_in_integers(highs: highspy.Highs, count: int, kept: int) -> np.ndarray:
+def _in_integers(highs: highspy.Highs, kept: int) -> highspy.Highs:
     """The first `kept` columns are the incumbent, which is the solver's start."""
-    everything = np.arange(count, dtype=np.int32)
-    highs.changeColsIntegrality(count, everything, np.ones(count, np.uint8))
-    highs.setSolution(count, everything, (everything < kept).astype(float))
+    everything = np.arange(highs.getNumCol(), dtype=np.int32)
+    highs.changeColsIntegrality(len(everything), everything, np.ones(len(everything), np.uint8))
+    highs.setSolution(len(everything), everything, (everything < kept).astype(float))
     highs.setOptionValue("mip_max_nodes", tuning.MOST_NODES)
     highs.setOptionValue("mip_rel_gap", 1e-6)
     highs.setOptionValue("mip_allow_restart", False)
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)
     highs.setOptionValue("mip_pscost_minreliable", 0)
-    highs.setOptionValue("presolve", "off")
-    highs.run()
-    return np.array(highs.getSolution().col_value)
+    return highs

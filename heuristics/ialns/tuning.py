@@ -16,7 +16,21 @@ COLD = 0.03
 POOL_MARGIN = 1.0
 
 ROUND_FACTOR = 10
-POLISH_PERIOD = 4
+POLISH_PERIOD = 3
+SCOUT_LENGTH = 0.3
+SCOUT_SHARE = 0.04
+SCOUTING = 0.3
+FINALE = 0.12
+LIMITED = 0.6
+FRESH = 0.5
+SAVING = 0.7
+LARGE = 150
+TELLING = 60
+RISE = 1.1
+FALL = 0.93
+POLISHED = 0.85
+RECOMBINING = 0.15
+MOST_RECOMBINED = 400
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
 BLINK = 0.01
@@ -52,6 +66,8 @@ def knobs_for(problem: Problem) -> Record:
         blink=BLINK if size > 12 else 0.1,
         feasible_share=FEASIBLE_SHARE,
         mending=MENDING,
+        rise=RISE,
+        fall=FALL,
         reach=0 if size <= 120 else REACH,
     )
 
@@ -69,7 +85,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.SPLIT] = 0.02
     shares[ruin.REBASE] = REBASE if homes > 1 else 0.01
     shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
-    shares[ruin.DISPATCH] = 0.05 if rules.synchronised else 0.0
+    shares[ruin.DISPATCH] = min(0.05, 3 / size_of(problem)) if rules.synchronised else 0.0
     return shares / shares.sum()
 
 

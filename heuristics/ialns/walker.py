@@ -1,7 +1,8 @@
 """One annealing chain, as Python drives it."""
 
 import math
-from collections.abc import Iterable
+import random
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,20 +13,27 @@ from coldroute.heuristics.ialns.loop.pooling import new_pool
 from coldroute.heuristics.ialns.loop.recreate import recreate
 from coldroute.heuristics.ialns.loop.ruin import GIVEN
 from coldroute.heuristics.ialns.loop.workspace import new_workspace
+from coldroute.heuristics.ialns.strategy import Limits, Start
 from coldroute.heuristics.kernels.copying import copy_solution
-from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import fill
+from coldroute.heuristics.kernels.problem import RULES, Problem
+from coldroute.heuristics.kernels.records import Record, fill
 from coldroute.heuristics.kernels.rng import new_rng
 from coldroute.heuristics.kernels.scoring import is_feasible, score
-from coldroute.heuristics.kernels.solution import NOWHERE, Solution, new_solution
+from coldroute.heuristics.kernels.solution import NOWHERE, new_solution
 from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.heuristics.kernels.weights import strict_weights
 
 
 class Walker:
     def __init__(
         self, problem: Problem, near: np.ndarray, seed: int, stream: int, own_operators: int = 0
     ) -> None:
-        self.problem = problem
+        # The limits are the walker's own to tighten.
+        rules = np.array([problem.rules], RULES)[0]
+        self.problem = problem._replace(rules=rules, bases=problem.bases.copy())
+        self.random = random.Random(f"{seed} {stream}")
+        self._original, self._blank = problem, new_solution(problem)
+        self._strict = strict_weights(problem)
         self.work = new_workspace(problem, near, new_rng(seed, stream), tuning.knobs_for(problem))
         self.state = self.work.state
         outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
@@ -36,39 +44,55 @@ class Walker:
         self.chain = Chain(current, twin, best, weights, first, outcomes, new_pool(problem))
         self.state.best_cost = math.inf
 
-    def take_up(self, solution: Solution, closed: Iterable[int] = ()) -> np.ndarray:
-        """Begin again from `solution`, and return the customers that it leaves unserved."""
-        current, first = self.chain.current, self.problem.rules.bases
-        copy_solution(solution, current)
-        self.close(closed)
+    def begin(self, start: Start, should_stop: Callable[[], bool]) -> bool:
+        """Take up a start and serve whom it leaves out. False if stopped, or if that cannot be."""
+        chain, problem = self.chain, self.problem
+        copy_solution(start.source or self._blank, chain.current)
         for rule in ("overload", "overtime", "fleet", "shortfall"):
-            self.chain.weights[rule] = self.chain.first_weights[rule]
+            chain.weights[rule] = chain.first_weights[rule]
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
-        return first + np.flatnonzero(
-            current.visits["route"][first : self.problem.rules.nodes] == NOWHERE
-        )
-
-    def close(self, bases: Iterable[int]) -> None:
-        """Bar insertion at these bases, and at no others."""
-        for solution in (self.chain.current, self.chain.twin):
-            solution.stations["closed"] = np.isin(np.arange(len(solution.stations)), list(bases))
-
-    def serve(self, customers: np.ndarray) -> bool:
-        """Insert unserved customers, as if the supply trips were free. False if one has no base."""
-        self.work.removed[: len(customers)] = customers
-        fill(self.state, removed=len(customers), newcomer=NOWHERE)
-        weights = fill(self.chain.weights, vehicle_share=1.0, supply_share=0.0)
-        return recreate(self.problem, self.chain.current, weights, self.work, 0, math.inf)
-
-    def settle(self) -> None:
-        """Get ready to iterate, once every customer is served."""
-        chain = self.chain
-        plan_supply(self.problem, chain.current, chain.weights, True)
+        routes = chain.current.visits["route"][: problem.rules.nodes].tolist()
+        unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]
+        self.random.shuffle(unserved)
+        by_truck = [c for c in unserved if problem.customers["direct"][c]]
+        by_truck = by_truck[: round(start.direct_share * len(by_truck))]
+        taken = set(by_truck)
+        rest = [c for c in unserved if c not in taken]
+        satellites = frozenset(range(problem.rules.depots, problem.rules.bases))
+        weights = self._strict if start.strict else chain.weights
+        for customers, limits in ((by_truck, Limits(satellites)), (rest, start.limits)):
+            self.restrict(limits)
+            for first in range(0, len(customers), 100):
+                if should_stop() or not self._serve(customers[first : first + 100], weights):
+                    return False
+        plan_supply(problem, chain.current, weights, True)
         copy_solution(chain.current, chain.twin)
-        scored = score(self.problem, chain.current)
+        scored = score(problem, chain.current)
         if is_feasible(scored):
             copy_solution(chain.current, chain.best)
             fill(self.state, best_cost=scored.cost, found=True)
+        return True
+
+    def restrict(self, limits: Limits) -> None:
+        """Work under these limits, in place of any earlier ones."""
+        rules, bases = self.problem.rules, self.problem.bases
+        for solution in (self.chain.current, self.chain.twin):
+            solution.stations["closed"] = [base in limits.closed for base in range(rules.bases)]
+        for fleet in ("trucks", "vans"):
+            rules[fleet] = limits.fleets.get(fleet, self._original.rules[fleet])
+        bases["throughput"] = self._original.bases["throughput"]
+        for satellite, quantity in limits.throughputs.items():
+            bases["throughput"][satellite] = quantity
+
+    def cool_to(self, temperature: float, iterations: int) -> None:
+        self.state.cooling = (temperature / self.state.temperature) ** (1 / iterations)
+
+    def _serve(self, customers: list[int], weights: Record) -> bool:
+        """Insert customers as if supply trips were free, so that every open satellite is tried."""
+        self.work.removed[: len(customers)] = customers
+        fill(self.state, removed=len(customers), newcomer=NOWHERE)
+        fill(weights, vehicle_share=1.0, supply_share=0.0)
+        return recreate(self.problem, self.chain.current, weights, self.work, 0, math.inf)
 
     def iterate(self, count: int, operator: int = DRAWN) -> None:
         while count := count - anneal(self.problem, self.chain, self.work, count, operator):

@@ -69,7 +69,8 @@ class Solution(NamedTuple):
 def new_solution(problem: Problem) -> Solution:
     """A solution that serves nobody."""
     rules = problem.rules
-    slots = rules.nodes - rules.bases + 1
+    # An emptied route holds its slot until it is refreshed, so each may need a second one.
+    slots = 2 * (rules.nodes - rules.bases) + 1
     visits = np.zeros(rules.nodes + slots, VISIT)
     visits["node"] = visits["previous"] = visits["next"] = np.arange(len(visits))
     visits["route"] = np.concatenate([np.full(rules.nodes, NOWHERE), np.arange(slots)])

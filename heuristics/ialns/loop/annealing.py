@@ -48,25 +48,27 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
 
 
 @kernel.inner
-def _adapted(weight: float, first: float, broken: int, feasible_share: float) -> float:
-    if broken > (1 - feasible_share) * REVIEW_PERIOD:
-        return min(weight * (1.25 if broken == REVIEW_PERIOD else 1.1), first * HEAVIEST)
-    return max(weight * 0.93, first * LIGHTEST)
+def _adapted(weight: float, first: float, broken: int, knobs: Record) -> float:
+    if broken > (1 - knobs.feasible_share) * REVIEW_PERIOD:
+        return min(weight * knobs.rise, first * HEAVIEST)
+    return max(weight * knobs.fall, first * LIGHTEST)
 
 
 @kernel.inner
 def _review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
     """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
-    state, share = work.state, work.knobs.feasible_share
+    state, knobs = work.state, work.knobs
     state.overloaded += held.overload > 0
     state.overdue += held.overtime > 0
     state.overfleet += held.fleet > 0
     state.short += held.shortfall > 0
     if state.iteration % REVIEW_PERIOD == 0:
-        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, share)
-        weights.overtime = _adapted(weights.overtime, first.overtime, state.overdue, share)
-        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, share)
-        weights.fleet = max(_adapted(weights.fleet, first.fleet, state.overfleet, 0.9), first.fleet)
+        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, knobs)
+        weights.overtime = _adapted(weights.overtime, first.overtime, state.overdue, knobs)
+        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, knobs)
+        weights.fleet = max(
+            _adapted(weights.fleet, first.fleet, state.overfleet, knobs), first.fleet
+        )
         state.overloaded = state.overdue = state.overfleet = state.short = 0
 
 
@@ -133,7 +135,7 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
             _resupply(problem, current, twin, weights, rng, limit)
         scored = score(problem, current)
         new_value = penalised(scored, weights)
-        if state.pooling and new_value < min(state.best_cost, value) + state.pool_margin:
+        if new_value < min(state.best_cost, value) + state.pool_margin:
             for entry in range(totals.touched):
                 log_route(problem, current, chain.pool, current.touched[entry], new_value)
         if not new_value <= limit:

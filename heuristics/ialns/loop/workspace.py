@@ -14,11 +14,11 @@ NEIGHBOURS = 100
 STATE = layout(
     "temperature cooling best_cost pool_margin",
     "removed newcomer stamp iteration overloaded overdue overfleet short",
-    "found at_best pooling",
+    "found at_best",
 )
 # Tuning: the mean number of customers removed, the longest string, and how many neighbours' routes
 # insertion tries (all routes if none).
-KNOBS = layout("mean_removed longest_string blink feasible_share mending", "reach")
+KNOBS = layout("mean_removed longest_string blink feasible_share mending rise fall", "reach")
 
 
 class Workspace(NamedTuple):
