@@ -31,22 +31,27 @@ class Unreadable:
 class Row(dict[str, Any]):
     """A record that remembers the row of the table that it came from."""
 
-    def __init__(self, place: str, fields: Mapping[str, Any]) -> None:
+    def __init__(
+        self, place: str, fields: Mapping[str, Any], headings: Mapping[str, str] = {}
+    ) -> None:
         super().__init__(fields)
         self.place = place
+        self.headings = headings
 
 
 def describe(fault: Fault, data: Any) -> str:
     """As in "customers[2].demand (C3): must be 0 or more, not -1"."""
-    place, node, after_row = "", "", False
+    place, node = "", ""
     for step in fault.path:
         if isinstance(step, int):
             place += f"[{step}]"
             data = data[step] if isinstance(data, list | tuple) and step < len(data) else None
         else:
-            place += (", " if after_row else "." if place else "") + step[:60]
+            if isinstance(data, Row):
+                place += f", {data.headings.get(step, step)}"
+            else:
+                place += "." * bool(place) + step[:60]
             data = data.get(step) if isinstance(data, dict) else None
-        after_row = isinstance(data, Row)
         if isinstance(data, Row):
             place = data.place
         if isinstance(data, dict) and isinstance(step, int) and type(data.get("id")) in (str, int):

@@ -95,7 +95,10 @@ def _decode_legacy(content: bytes, source: str) -> str:
             advice = f"if {quoted(sample)} is garbled, save the file as UTF-8"
             warn(f"is not UTF-8, and was read as {name}; {advice}", source)
             return text
-    raise InputError(_unknown_encoding(content), source)
+    text = content.decode("utf-8", "replace")
+    line = text.count("\n", 0, text.index("\ufffd")) + 1
+    cause = "the text is not UTF-8, Windows-1252 or GBK, and its encoding cannot be told"
+    raise InputError(f"line {line}: {cause}; save the file as UTF-8", source)
 
 
 def _chinese(words: list[str]) -> bool:
@@ -103,26 +106,17 @@ def _chinese(words: list[str]) -> bool:
     codes = [sign.encode("gb18030") for word in words for sign in word if not sign.isascii()]
     common = sum(code[0] <= 0xD7 and min(code) >= 0xA1 for code in codes)
     inside = all(word[0].isascii() and word[-1].isascii() for word in words)
-    return 2 * common >= len(codes) and not inside
+    # Korean text decodes too, but then every sign falls into the same narrow band.
+    korean = len(set(codes)) >= 10 and all(0xB0 <= code[0] <= 0xC8 for code in codes)
+    return 2 * common >= len(codes) and not inside and not korean
 
 
 def _western(words: list[str]) -> bool:
     """Whether accented letters stand among plain ones, and other signs are everyday ones."""
     for word in words:
         odd = any(not sign.isalpha() and sign not in _WESTERN_SIGNS for sign in word)
-        if odd or re.search(r"[À-ÿ]{4}|[ÂÃ][\xa0-\xbf]|â€|[a-z][³¹¼][a-z]", word):
+        if odd or re.search(
+            r"[À-ÿ]{4}|[ÂÃ][\xa0-\xbf]|â€|ƒ|[‚•½¼]{2}|[‘’‚“”„•][½¼²³]|[a-z][³¹¼][a-z]", word
+        ):
             return False
     return True
-
-
-def _unknown_encoding(content: bytes) -> str:
-    from charset_normalizer import from_bytes
-
-    text = content.decode("utf-8", "replace")
-    line = text.count("\n", 0, text.index("\ufffd")) + 1
-    guess = from_bytes(content[:100_000]).best()
-    maybe = f" (perhaps {guess.encoding})" if guess else ""
-    return (
-        f"line {line}: the text is not UTF-8, Windows-1252 or GBK, and its encoding{maybe} "
-        "cannot be told for certain; save the file as UTF-8"
-    )

@@ -7,6 +7,7 @@ import unicodedata
 import warnings
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
@@ -78,10 +79,11 @@ def text_grid(text: str, name: str, score: Score) -> Grid:
         return Grid(name, rows, delimiter)
 
     def merit(grid: Grid) -> int:
-        try:
-            return grid.header(score)[0]
-        except InputError:
-            return 0
+        best = 0
+        with suppress(InputError):  # The fault shows again if this separator is chosen.
+            for _, cells in islice(grid.rows(), HEADER_ROWS):
+                best = max(best, score(cells))
+        return best
 
     return max(map(split_by, "\t;,|"), key=merit)
 

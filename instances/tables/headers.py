@@ -30,9 +30,9 @@ _LON, _LAT = "lon lng long longitude", "lat latitude"
 
 _NAMES = {
     "id": f"id {_joined(_PLACES + ' depot satellite location cust', 'id no number code')} 编号",
-    "code": f"code {_PLACES} depot satellite 节点",
+    "code": f"code {_PLACES} 节点",
     "name": f"name {_joined(_PLACES, 'name')} 名称 门店 客户",
-    "serial": "no nr number 序号",
+    "serial": "no nr number depot satellite 序号",
     "type": "type kind role nodetype 类型",
     "x": "x xcoord xcoordinate coordx easting",
     "y": "y ycoord ycoordinate coordy northing",
@@ -65,6 +65,7 @@ ID_FIELDS = ("id", "code", "name", "serial")
 REMARKS = {"address", "street", "city", "postcode", "zip", "phone", "contact", "email"} | {
     "note", "notes", "comment", "comments", "remark", "remarks", "description",
 }  # fmt: skip
+TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal", "summe", "合计", "总计"}
 
 KINDS = {
     name: kind

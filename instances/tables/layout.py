@@ -3,7 +3,6 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
 
 from coldroute.instances.errors import likely, quoted
 from coldroute.instances.limits import MAX_NODES
@@ -14,13 +13,14 @@ from coldroute.instances.tables.headers import (
     FIELDS,
     ID_FIELDS,
     REMARKS,
+    TOTALS,
     Heading,
     header_score,
     heading_of,
     squeezed,
 )
 
-_TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal", "summe", "合计", "总计"}
+_PLACING = ("x", "y", "lon", "lat", "coordinates", "xy", "lonlat", "latlon")
 
 
 @dataclass
@@ -48,7 +48,7 @@ def find_table(grid: Grid, renamed: Mapping[str, str]) -> Table:
     table.columns = {heading.field: Column([], heading.unit) for heading in headings.values()}
     rows = []
     for number, cells in grid.rows():
-        if number > top and cells != header:
+        if number > top and cells != header and not _is_comment(cells):
             rows.append((number, cells))
         if len(rows) > MAX_NODES + 10:
             raise grid.fault(f"has more rows than the limit of {MAX_NODES:,} nodes")
@@ -56,11 +56,11 @@ def find_table(grid: Grid, renamed: Mapping[str, str]) -> Table:
         for place, cell in enumerate(rows.pop(0)[1]):
             if place in headings and not is_blank(cell):
                 table.columns[headings[place].field].unit = squeezed(cell)
+    if rows and _ends_in_totals([cells for _, cells in rows], headings):
+        rows.pop()
     evenly_padded = len({len(cells) for _, cells in rows}) == 1
     for number, cells in rows:
         known = {h.field: cells[place] for place, h in headings.items() if place < len(cells)}
-        if _is_remark(cells, known):
-            continue
         beyond = cells[len(header) :]
         if grid.delimiter and beyond and not (evenly_padded and all(map(is_blank, beyond))):
             table.faults.append(
@@ -71,8 +71,6 @@ def find_table(grid: Grid, renamed: Mapping[str, str]) -> Table:
         table.numbers.append(number)
         for name, column in table.columns.items():
             column.cells.append(known.get(name))
-    if not table.numbers and not table.faults:
-        table.columns = {}
     return table
 
 
@@ -90,14 +88,16 @@ def _headings(
         own = heading_of(f"{name} ({text.partition('(')[2]}")
         found = {place: h for place, h in found.items() if h.field != meant.field}
         found[places[0]] = meant._replace(text=text, unit=meant.unit or (own.unit if own else ""))
+    key = next((name for name in ID_FIELDS if any(h.field == name for h in found.values())), None)
+    if key is None:
+        raise grid.fault("no column identifies the nodes; head one 'id' or 'name'")
+    used = {p: h for p, h in found.items() if h.field not in ID_FIELDS or h.field == key}
+    used = {p: h._replace(field="id") if h.field == key else h for p, h in used.items()}
     owners: dict[str, Heading] = {}
-    for heading in found.values():
+    for heading in used.values():
         if (first := owners.setdefault(heading.field, heading)) is not heading:
             both = f"{quoted(first.text)} and {quoted(heading.text)}"
             raise grid.fault(f"the columns {both} both give {heading.field}; rename or remove one")
-    key = next((name for name in ID_FIELDS if name in owners), None)
-    if key is None:
-        raise grid.fault("no column identifies the nodes; head one 'id' or 'name'")
     absent = [name for name, meaning in FIELDS.items() if meaning not in (*owners, *ID_FIELDS)]
     for place, cell in enumerate(header):
         if place not in found and squeezed(cell) and squeezed(cell) not in REMARKS:
@@ -109,8 +109,7 @@ def _headings(
                 table.faults.append(f"{grid.place(top)}: {slip}")
             else:
                 table.ignored.append(as_text(cell))
-    used = {p: h for p, h in found.items() if h.field not in ID_FIELDS or h.field == key}
-    return {p: h._replace(field="id") if h.field == key else h for p, h in used.items()}
+    return used
 
 
 def _holds_units(cells: Cells) -> bool:
@@ -121,12 +120,17 @@ def _holds_units(cells: Cells) -> bool:
     )
 
 
-def _is_remark(cells: Cells, known: dict[str, Any]) -> bool:
-    """A comment line, or a row of totals, which sums the demand and has no hours."""
+def _is_comment(cells: Cells) -> bool:
     filled = [cell for cell in cells if not is_blank(cell)]
-    if len(filled) == 1 and as_text(filled[0]).startswith("# "):
-        return True
-    if squeezed(filled[0]) not in _TOTALS:
-        return False
-    placed = ("x", "y", "lon", "lat", "coordinates", "xy", "lonlat", "latlon")
-    return all(is_blank(known.get(name)) for name in placed)
+    return len(filled) == 1 and as_text(filled[0]).startswith("# ")
+
+
+def _ends_in_totals(rows: list[Cells], headings: dict[int, Heading]) -> bool:
+    """Whether the last row is called a total and, unlike the first, has no place on the map."""
+    places = [place for place, heading in headings.items() if heading.field in _PLACING]
+    first, last = (
+        any(place < len(cells) and not is_blank(cells[place]) for place in places)
+        for cells in (rows[0], rows[-1])
+    )
+    label = next(cell for cell in rows[-1] if not is_blank(cell))
+    return first and not last and squeezed(label) in TOTALS

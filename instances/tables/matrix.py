@@ -2,7 +2,9 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 from coldroute.instances.errors import InputError, quoted
@@ -23,10 +25,10 @@ _MOST_FAULTS = 200
 
 
 def matrix_score(ids: list[str]) -> Score:
-    wanted = set(ids)
+    wanted = {name.casefold() for name in ids}
 
     def score(cells: Cells) -> int:
-        named = len(wanted.intersection(map(as_text, cells)))
+        named = len(wanted.intersection(as_text(cell).casefold() for cell in cells))
         return len(ids) + 3 if _pair_columns(cells) else named + 1 if named > 1 else 0
 
     return score
@@ -76,6 +78,8 @@ class _Distances:
     def __init__(self, grid: Grid, ids: list[str]) -> None:
         self.grid, self.ids = grid, ids
         self.index = {name: place for place, name in enumerate(ids)}
+        folded = Counter(name.casefold() for name in ids)
+        self.spelt = {name.casefold(): name for name in ids if folded[name.casefold()] == 1}
         self.km: list[list[Any]] = [[None] * len(ids) for _ in ids]
         self.row_numbers: dict[int, int] = {}
         self.faults: list[str] = []
@@ -83,13 +87,18 @@ class _Distances:
     def take_square(self, top: int, header: Cells) -> str:
         """Returns the text in the corner."""
         rows = [(number, cells) for number, cells in self.grid.rows() if number > top]
-        names = [as_text(cell) for cell in header]
+        names = [self._id(cell) for cell in header]
         if rows and names[0] in self.index and len(rows[0][1]) == len(names) + 1:
             names.insert(0, "")  # A header without a corner cell, as R writes it.
-        side = min((_first_filled(cells) for _, cells in rows), default=0)
-        across = self._positions(enumerate(names[side + 1 :], side + 1), "column")
-        labels = (as_text(cells[side]) for _, cells in rows)
-        down = self._positions(enumerate(labels), "row")
+
+        def labels(column: int) -> list[str]:
+            return [self._id(cells[column]) if column < len(cells) else "" for _, cells in rows]
+
+        # The rows' ids stand in the first column, or in another whose heading is no id.
+        spare = [column for column, name in enumerate(names) if name not in self.index]
+        side = max([0, *spare[:5], *spare[-1:]], key=lambda c: len(self.index.keys() & labels(c)))
+        across = self._positions(((c, n) for c, n in enumerate(names) if c != side), "column")
+        down = self._positions(enumerate(labels(side)), "row")
         if self.faults:
             raise InputError(self.faults)
         for origin, position in enumerate(down):
@@ -107,7 +116,7 @@ class _Distances:
             if number <= top or not self._fits(number, cells, width):
                 continue
             start, end, cell = (cells[n] if n < len(cells) else None for n in columns)
-            origin, destination = self.index.get(as_text(start)), self.index.get(as_text(end))
+            origin, destination = self.index.get(self._id(start)), self.index.get(self._id(end))
             if origin is not None and destination is not None:
                 if self.km[origin][destination] not in (None, cell):
                     self._fault(f"{self.grid.place(number)}: {start} to {end} is given twice")
@@ -144,6 +153,11 @@ class _Distances:
                 self._fault(f"{self._place(a, b)}: the distance is missing")
         return self.grid.about("gives each pair one way, so the way back is taken to be as long")
 
+    def _id(self, cell: Any) -> str:
+        """The id that a cell names, in any letter case where that leaves no doubt."""
+        text = as_text(cell)
+        return self.spelt.get(text.casefold(), text)
+
     def _positions(self, labels: Iterator[tuple[int, str]], line: str) -> list[int]:
         found: dict[str, int] = {}
         for position, name in labels:
@@ -152,7 +166,7 @@ class _Distances:
         loosely = {squeezed(name).lstrip("0"): name for name in found if name not in self.index}
         for name in (name for name in self.ids if name not in found):
             near = loosely.get(squeezed(name).lstrip("0"))
-            hint = f"; it has {quoted(near)}, but ids must match exactly" if near else ""
+            hint = f"; it has {quoted(near)}, which is not the same id" if near else ""
             self._fault(self.grid.about(f"has no {line} for {quoted(name)}{hint}"))
         return [found.get(name, 0) for name in self.ids]
 
@@ -173,13 +187,9 @@ class _Distances:
             raise InputError(self.faults)
 
 
-def _first_filled(cells: Cells) -> int:
-    return next(place for place, cell in enumerate(cells) if cell is not None)
-
-
 def _marks(cells: Iterator[str]) -> set[str]:
     """The decimal marks in the first batch of cells that shows any."""
-    while batch := [cell for _, cell in zip(range(5000), cells, strict=False)]:
+    while batch := list(islice(cells, 5000)):
         if marks := marks_shown(batch):
             return marks
     return set()

@@ -10,7 +10,7 @@ from coldroute.instances.errors import likely, quoted
 from coldroute.instances.faults import Row, Unreadable
 from coldroute.instances.tables.columns import ColumnReader
 from coldroute.instances.tables.grids import Grid, as_text, is_blank
-from coldroute.instances.tables.headers import KINDS, squeezed
+from coldroute.instances.tables.headers import KINDS, TOTALS, squeezed
 from coldroute.instances.tables.layout import find_table
 from coldroute.instances.tables.pairs import split_pairs
 from coldroute.instances.tables.pointer import Pointer
@@ -54,9 +54,10 @@ def read_nodes(grid: Grid, pointer: Pointer, kind: str | None, metric: object) -
     nodes.in_degrees = "lon" in columns
     reader = ColumnReader(columns, grid.delimiter, pointer.decimal, pointer.unit)
     values = {{"lon": "x", "lat": "y"}.get(name, name): reader.values(name) for name in columns}
+    headings = {"x": "lon", "y": "lat"} if nodes.in_degrees else {}
     for position, number in enumerate(table.numbers):
         cells = {name: column[position] for name, column in values.items()}
-        row = Row(grid.place(number), _identity(ids.cells[position]))
+        row = Row(grid.place(number), _identity(ids.cells[position]), headings)
         row.update({name: value for name, value in cells.items() if value is not None})
         stated = types.cells[position] if types else None
         its_kind = KINDS.get(squeezed(stated)) if not is_blank(stated) else kind or _kind_of(row)
@@ -68,7 +69,18 @@ def read_nodes(grid: Grid, pointer: Pointer, kind: str | None, metric: object) -
         shape = _shape_customer if its_kind == "customers" else _shape_base
         shape(row, nodes)
         nodes.records.append((its_kind, row))
+    if nodes.records and _sums_up([row for _, row in nodes.records]):
+        nodes.records.pop()
     return nodes
+
+
+def _sums_up(rows: list[Row]) -> bool:
+    """Whether the last row is one of totals, in which even the coordinates were added up."""
+    *demands, last = (row.get("demand", 0.0) for row in rows)
+    if squeezed(rows[-1].get("id")) not in TOTALS or not isinstance(last, float):
+        return False
+    others = [demand for demand in demands if isinstance(demand, float) and demand]
+    return len(others) > 1 and math.isclose(sum(others), last, rel_tol=1e-6)
 
 
 def _identity(cell: Any) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A workbook as a whole instance: sheets of settings, nodes, traffic and distances."""
 
+from itertools import islice
 from typing import Any
 
 from coldroute.instances.errors import InputError, likely, quoted
@@ -89,7 +90,7 @@ def _traffic(grid: Grid) -> list[Row]:
     found, top, header = grid.header(lambda cells: len(headings(cells)))
     if header and found < 3:
         raise grid.fault("needs the headings 'from', 'to' and 'factor'")
-    rows = [row for _, row in zip(range(2 * MAX_TRAFFIC_PERIODS), grid.rows(), strict=False)]
+    rows = list(islice(grid.rows(), 2 * MAX_TRAFFIC_PERIODS))
     rows = [(number, cells) for number, cells in rows if number > top]
     columns = {
         name: Column([_cell(cells, place) for _, cells in rows], unit)

@@ -1,0 +1,110 @@
+"""What is saved loads again unchanged, in this release and in every later one."""
+
+import json
+import math
+
+import openpyxl
+import pytest
+
+import coldroute as cr
+from support import ROOT, coldroute
+from support.random_cases import random_case
+from support.sample_files import SOLOMON
+
+FROZEN = ROOT / "tests" / "instances" / "format-1"
+NAMES = [
+    "</script>",
+    "=1+1",
+    "上海 店",
+    "007",
+    'a"b\\c',
+    "\x1b[31m\x7f",
+    "_x0041_",
+    "a\nb",
+    "-",
+    "Total",
+]
+SUFFIXES = [".json", ".toml", ".xlsx"]
+
+
+def reloaded(instance, path):
+    cr.save(instance, path)
+    return cr.load(path)
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_random_cases_survive(tmp_path, suffix):
+    for seed in range(30):
+        instance = random_case(seed)
+        assert reloaded(instance, tmp_path / f"a{suffix}").to_dict() == instance.to_dict(), seed
+
+
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_odd_names_and_numbers_survive(tmp_path, suffix):
+    size = len(NAMES) + 1
+    customers = [{"id": name, "demand": 0.1 + 0.2} for name in NAMES]
+    customers[0] |= {"window": [7.25, 9], "acceptable": [3, None]}
+    customers[1] |= {"window": [8, None]}
+    instance = cr.load(
+        {
+            "name": "=2+2",
+            "depots": [{"id": "km", "opens": 6}],
+            "customers": customers,
+            "trucks": {"speed": math.pi},
+            "distance": {"matrix": [[abs(i - j) / 3 for j in range(size)] for i in range(size)]},
+        }
+    )
+    assert reloaded(instance, tmp_path / f"a{suffix}").to_dict() == instance.to_dict()
+
+
+def test_a_workbook_holds_no_formula(tmp_path):
+    cr.save(cr.load("fresh-8", overrides={"customers.C1.id": "=1+1"}), tmp_path / "a.xlsx")
+    cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["customers"]["A2"]
+    assert (cell.value, cell.data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(
+    ("name", "cost"), [("echelons", 503.668069), ("traffic", 331.000584)]
+)  # fmt: skip
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_files_saved_by_the_first_release_still_open(name, cost, suffix):
+    """Never write these files again: they stand for the ones that users have kept."""
+    instance = cr.load(FROZEN / f"{name}{suffix}")
+    evaluation = cr.check(instance, FROZEN / f"{name}.plan.json")
+    assert instance.to_dict() == cr.load(FROZEN / f"{name}.json").to_dict()
+    assert evaluation.feasible
+    assert evaluation.cost == pytest.approx(cost, abs=1e-6)
+
+
+def test_init_writes_a_template_that_has_a_plan_and_replaces_nothing(tmp_path):
+    assert coldroute("init", cwd=tmp_path).returncode == 0
+    instance = cr.load(tmp_path / "day.toml")
+    assert cr.solve(instance, "ialns", iterations=200).status == "feasible"
+    (tmp_path / "day.toml").unlink()
+    (tmp_path / "day-nodes.csv").write_text("my shops")
+    again = coldroute("init", cwd=tmp_path)
+    assert (again.returncode, (tmp_path / "day-nodes.csv").read_text()) == (2, "my shops")
+    assert not (tmp_path / "day.toml").exists()
+
+
+def test_init_points_to_the_users_own_table(tmp_path):
+    (tmp_path / "plans").mkdir()
+    (tmp_path / "my shops.csv").write_text("id,x,y,demand\nD1,0,0,\nA,3,4,1")
+    assert (
+        coldroute("init", "plans/monday", "--nodes", "my shops.csv", cwd=tmp_path).returncode == 0
+    )
+    instance = cr.load(tmp_path / "plans" / "monday.toml")
+    assert (instance.name, instance.customers[0].id) == ("monday", "A")
+
+
+def test_convert_applies_the_recipe_before_the_overrides(tmp_path):
+    (tmp_path / "t3.txt").write_text(SOLOMON)
+    arguments = ["t3.txt", "--recipe", "yang", "--first", 2, "--set", "depots.D4.vehicles=1"]
+    instance = cr.load(json.loads(coldroute("convert", *arguments, cwd=tmp_path).stdout))
+    assert (len(instance.customers), instance.depots[3].vehicles) == (2, 1)
+
+
+def test_convert_never_replaces_its_source(tmp_path):
+    cr.save(cr.load("fresh-8"), tmp_path / "a.xlsx")
+    done = coldroute("convert", "a.xlsx", "--out", "./a.xlsx", cwd=tmp_path)
+    assert (done.returncode, "is the file being converted" in done.stderr) == (2, True)
