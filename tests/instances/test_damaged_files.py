@@ -18,9 +18,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
 
 ROUNDS = 150
 WORDS = [
-    "", "-1", "0", "1e999", "nan", "1" * 400, "2,5", "1.250", "²", "٣", "-", '"', ",", ";", "\t", "\n",
+    "", "-1", "0", "1e999", "nan", "1" * 400, "2,5", "1.250", "²", "٣", "-", '"', ",", ";", "\t",
     "\0", "[", "{", "}", "7:30", "25:61", "7:30-", "open", "0.6t", "é", "上海", "=A1", "D1", "null",
-    "true", "EOF", "1979-05-27", "07:32:00",
+    "\n", "true", "EOF", "1979-05-27", "07:32:00",
 ]  # fmt: skip
 VALUES = [
     None, True, -1, 0, 0.5, 1e308, 10**400, float("nan"), "", "x", "7:30", "\ud800", "\0", [], [[]],
@@ -64,7 +64,7 @@ def refusals(attempt):
 
 TEXTS = {
     **{name: text for name, text in vars(sample_files).items() if name.isupper()},
-    "a.csv": "id;type;lon;lat;demand (t);from;to\nD;depot;4,9;45,7;;6:00;\nA;;4,8;45,8;1,5;7:00;9:00",
+    "a.csv": "id;type;lon;lat;qty (t);from;to\nD;depot;4,9;45,7;;6:00;\nA;;4,8;45,8;1,5;7:00;9:00",
     "a.json": instance_json(random_case(3)),
     "a.toml": instance_toml(random_case(5)),
 }
