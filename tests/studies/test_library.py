@@ -50,7 +50,9 @@ def test_a_rebuild_keeps_the_cheaper_plan_and_reports_a_false_bound(tmp_path, mo
     def rebuild_with(plan):
         cost = cr.check("plain-8", plan).cost
         document = plan.to_dict() | {"value": cost, "bound": cost}
-        monkeypatch.setattr(building, "run_tasks", lambda tasks: [Outcome(tasks[0], document)])
+        monkeypatch.setattr(
+            building, "run_tasks", lambda tasks: [Outcome(t, document) for t in tasks]
+        )
         library = Library(tmp_path)
         return library.rebuild(["plain-8"])[0], library.faults
 

@@ -38,18 +38,18 @@ class Library:
             (self.folder / part).mkdir(parents=True, exist_ok=True)
         known = read_index(self.folder) if (self.folder / "index.csv").exists() else []
         index = {entry.name: entry for entry in known}
-        tasks = [Task(make_case(name), "exact", 0, {"time_limit": seconds}) for name in names]
-        for outcome in run_tasks(tasks, **running):
-            name = outcome.task.instance.name
-            if entry := self._record(outcome, index.get(name)):
+        tasks = [task for name in names for task in _proof_and_search(make_case(name), seconds)]
+        outcomes = run_tasks(tasks, **running)
+        for name, proof, search in zip(names, outcomes[::2], outcomes[1::2], strict=True):
+            if entry := self._record(proof, search, index.get(name)):
                 index[name] = entry
         rows = [index[name] for name in NAMES if name in index]
         write_index(self.folder, rows)
         return rows
 
-    def _record(self, outcome: Outcome, old: Entry | None) -> Entry | None:
+    def _record(self, outcome: Outcome, search: Outcome, old: Entry | None) -> Entry | None:
         instance = outcome.task.instance
-        name, plans = instance.name, list(self._checked_plans(instance, outcome))
+        name, plans = instance.name, list(self._checked_plans(instance, outcome, search))
         if outcome.plan is None:
             self.faults.append(f"{name}: {outcome.error or outcome.status}")
             return None
@@ -71,11 +71,21 @@ class Library:
         sizes = (len(instance.customers), family_of(name).options)
         return Entry(name, *sizes, round(cost, 4), bound, status, round(outcome.seconds or 0, 1))
 
-    def _checked_plans(self, instance: Instance, outcome: Outcome) -> Iterator[tuple[float, Plan]]:
+    def _checked_plans(
+        self, instance: Instance, *outcomes: Outcome
+    ) -> Iterator[tuple[float, Plan]]:
         path = plan_path(self.folder, instance.name)
-        for plan in (load_plan(path) if path.exists() else None, outcome.plan):
+        for plan in (load_plan(path) if path.exists() else None, *(o.plan for o in outcomes)):
             if plan and (checked := evaluate(instance, plan)).feasible:
                 yield checked.cost, plan
+
+
+def _proof_and_search(instance: Instance, seconds: float) -> tuple[Task, Task]:
+    """The search is a second opinion on the bound, and finds the better plan of a large case."""
+    searching = {"time_limit": seconds, "iterations": 2000 * len(instance.customers)}
+    return Task(instance, "exact", 0, {"time_limit": seconds}), Task(
+        instance, "ialns", 1, searching
+    )
 
 
 def _plan_json(plan: Plan) -> str:
