@@ -88,6 +88,8 @@ def mend(desk: Desk, accepted: Solution, best: Best, taken: np.ndarray, rounds: 
     """Ruin and rebuild until `best` is feasible. Says whether its faults shrank."""
     problem, solution, weights, improved = desk.problem, desk.solution, desk.weights, False
     for _ in range(rounds):
+        if best.record.feasible:
+            break
         before = penalised(score(problem, accepted), weights)
         count = _ruin(desk, taken)
         shuffle(desk.rng, taken, count)
@@ -98,8 +100,6 @@ def mend(desk: Desk, accepted: Solution, best: Best, taken: np.ndarray, rounds: 
         value, lowest = settle(desk, True), best.record.value
         if remember(desk, best) and value < lowest - 0.01 * weights.fleet:
             improved = True
-        if best.record.feasible:
-            break
         if value < before - TOLERATED * weights.fleet * math.log(1 - uniform(desk.rng)):
             copy_solution(solution, accepted)
         else:

@@ -137,7 +137,9 @@ class Workshop:
         idle, usual = 0, desk.weights.copy()
         with run.within(REPAIR_SHARE * run.remaining):
             while idle < PATIENCE and not best.record.feasible and not run.finished:
-                improved = mend(desk, accepted, best, taken, REPAIR_ROUNDS)
+                improved = False
+                for batch in batches(run, REPAIR_ROUNDS):
+                    improved |= mend(desk, accepted, best, taken, len(batch))
                 # Weights that swing can make old faults look like progress for ever.
                 idle += REPAIR_ROUNDS // 5 if improved else REPAIR_ROUNDS
                 self._stiffen(accepted, usual)

@@ -18,6 +18,8 @@ COOLING = 0.995
 FROZEN = 1e-6
 """At this share of the first temperature nothing moves any more, so the annealing starts again."""
 MOST_REMOVED = 30
+MOST_WORK = 2e7
+"""Stops that an iteration may drive through while it prices insertions."""
 NEW_BEST, IMPROVED, ACCEPTED, REJECTED = range(4)
 
 OPERATOR = layout("weight score", "uses")
@@ -72,10 +74,19 @@ def reweigh(wheel: np.ndarray, reaction: float, forget: bool) -> None:
 
 
 @kernel.inner
+def most_removed(desk: Desk) -> int:
+    """Fewer where routes are very long, so that an iteration never outlasts a time limit."""
+    work = 1.0
+    for index in range(desk.solution.totals.slots):
+        work += desk.solution.routes[index].length ** 2
+    return min(MOST_REMOVED, 1 + int(math.sqrt(MOST_WORK / work)))
+
+
+@kernel.inner
 def removal_size(desk: Desk) -> int:
     """Between a tenth and three tenths of the customers, within limits."""
     served = desk.solution.totals.served
-    most = min(max(3 * served // 10, 4), MOST_REMOVED, served)
+    most = min(max(3 * served // 10, 4), most_removed(desk), served)
     return most - below(desk.rng, most - max(most // 3, 1) + 1)
 
 

@@ -14,6 +14,10 @@ from coldroute.plans.run import Run
 
 TOLERATED_RISE = 0.02
 """At first, a plan that is dearer by this share is accepted half of the time."""
+SOLVER_SECONDS = 1.5
+"""Ctrl-C waits for the solver, so a solve must be short."""
+ALWAYS_SHORT = 100
+"""Up to this many customers the limit on nodes sees to that, and the clock can stay out of it."""
 
 
 def ialns_paper(run: Run) -> None:
@@ -47,10 +51,15 @@ def _recombine(shop: Workshop, annealing: Annealing, routes: pool.Pool) -> None:
     from coldroute.heuristics.published.sun.partitioning import choose_routes
 
     desk, facts = shop.desk, shop.run.facts
+    earlier = routes.filled.columns
     pool.pool_routes(desk, routes, desk.solution)
+    present = range(earlier, routes.filled.columns)
     pool.pool_random_routes(desk, routes)
     pool.price_columns(desk, routes)
-    chosen = choose_routes(shop.problem, routes, shop.run.remaining)
+    seconds = shop.run.remaining
+    if len(shop.customers) > ALWAYS_SHORT or shop.run.settings.iterations is None:
+        seconds = min(seconds, SOLVER_SECONDS)
+    chosen = choose_routes(shop.problem, routes, present, seconds)
     better = chosen is not None and pool.adopt(desk, shop.best, annealing.accepted, routes, chosen)
     facts["recombinations"] = facts.get("recombinations", 0) + 1
     facts["better_recombinations"] = facts.get("better_recombinations", 0) + better

@@ -13,9 +13,9 @@ from coldroute.heuristics.kernels.rng import below, shuffle, uniform
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution, list_stops, refresh, remove
 from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.published.shared.annealing import (
-    MOST_REMOVED,
     Annealing,
     judge,
+    most_removed,
     removal_size,
     reweigh,
     spin,
@@ -44,7 +44,7 @@ TRUCK_TOLL = 0.01
 class Swapping(NamedTuple):
     wheel: np.ndarray
     before: Solution
-    """The new solution as it was before the swap, which is what the pool of routes is fed."""
+    """The new solution before its swap. Its routes are pooled, whether it is accepted or not."""
 
 
 @kernel.inner
@@ -71,7 +71,7 @@ def _blame_whole_routes(desk: Desk, notes: Notes, size: int) -> int:
             blamed += notes.blame[desk.stops[place]] < 1
             notes.blame[desk.stops[place]] += 1
         chosen = solution.visits[random_customer(desk)].route
-    return min(blamed, 2 * MOST_REMOVED)
+    return min(blamed, 2 * most_removed(desk))
 
 
 @kernel.inner

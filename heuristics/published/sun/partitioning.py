@@ -9,11 +9,13 @@ from ortools.linear_solver import linear_solver_pb2, pywraplp
 from coldroute.heuristics.kernels.problem import FOREVER, TOLERANCE, Problem
 from coldroute.heuristics.published.sun.pool import Pool
 
-MOST_SECONDS = 1.5
-"""Ctrl-C waits for the solver, so a solve must be short."""
+# A limit on nodes keeps a solve repeatable. Presolve and cuts cost more here than they save.
 SCIP_SETTINGS = """
 limits/nodes = 200
 misc/catchctrlc = FALSE
+misc/usesymmetry = 0
+conflict/enable = FALSE
+branching/pscost/priority = 99999
 presolving/maxrounds = 0
 presolving/maxrestarts = 0
 separating/maxroundsroot = 0
@@ -25,8 +27,11 @@ class _Model:
     def __init__(self) -> None:
         self.request = linear_solver_pb2.MPModelRequest()
 
-    def variable(self, cost: float, most: float = 1, whole: bool = True) -> int:
-        variables = self.request.model.variable
+    def variable(self, cost: float, start: float, most: float = 1, whole: bool = True) -> int:
+        """`start` is its value in the present plan, which the solver then has to beat."""
+        variables, hint = self.request.model.variable, self.request.model.solution_hint
+        hint.var_index.append(len(variables))
+        hint.var_value.append(start)
         variables.add(lower_bound=0, upper_bound=most, objective_coefficient=cost, is_integer=whole)
         return len(variables) - 1
 
@@ -47,19 +52,23 @@ class _Model:
     def solve(self, seconds: float) -> np.ndarray | None:
         request, response = self.request, linear_solver_pb2.MPSolutionResponse()
         request.solver_type = request.SCIP_MIXED_INTEGER_PROGRAMMING
-        request.solver_time_limit_seconds = max(min(seconds, MOST_SECONDS), 0.01)
+        request.solver_time_limit_seconds = min(max(seconds, 0.01), 1e6)
         request.solver_specific_parameters = SCIP_SETTINGS
         pywraplp.Solver.SolveWithProto(request, response)
         return np.array(response.variable_value) if response.variable_value else None
 
 
-def choose_routes(problem: Problem, pool: Pool, seconds: float) -> np.ndarray | None:
+def choose_routes(
+    problem: Problem, pool: Pool, present: range, seconds: float
+) -> np.ndarray | None:
     """The places in the pool of the best routes, or None if none were found that fit together."""
-    rules, bases, places = problem.rules, problem.bases, _distinct_columns(problem, pool)
-    columns, model = pool.columns[places], _Model()
+    rules, bases, model = problem.rules, problem.bases, _Model()
+    places = np.union1d(_distinct_columns(problem, pool), present)
+    places = places[pool.columns["feasible"][places]]
+    columns, in_use = pool.columns[places], np.isin(places, present)
     per_unit = (bases["handling_cost"] + bases["unit_supply"])[columns["home"]]
-    for cost in (columns["cost"] + per_unit * columns["load"]).tolist():
-        model.variable(cost)
+    for cost, used in zip(columns["cost"] + per_unit * columns["load"], in_use, strict=True):
+        model.variable(cost, float(used))
     serving: list[list[int]] = [[] for _ in range(rules.nodes)]
     for variable, (start, length) in enumerate(columns[["start", "length"]].tolist()):
         for customer in pool.stops[start : start + length].tolist():
@@ -73,9 +82,8 @@ def choose_routes(problem: Problem, pool: Pool, seconds: float) -> np.ndarray | 
         based = np.flatnonzero(columns["home"] == home).tolist()
         model.count(based, min(bases[home].vehicles, len(based)))
         if home >= rules.depots and based:
-            trucks.append(
-                _define_supply(model, problem, home, based, columns["load"][based].tolist())
-            )
+            loads = columns["load"][based]
+            trucks.append(_define_supply(model, problem, home, based, loads, loads @ in_use[based]))
     model.count(trucks, rules.trucks)
     model.count(np.flatnonzero(columns["home"] >= rules.depots).tolist(), rules.vans)
     if rules.allowance < FOREVER:
@@ -85,13 +93,22 @@ def choose_routes(problem: Problem, pool: Pool, seconds: float) -> np.ndarray | 
 
 
 def _define_supply(
-    model: _Model, problem: Problem, home: int, vans: list[int], loads: list[float]
+    model: _Model,
+    problem: Problem,
+    home: int,
+    vans: list[int],
+    loads: np.ndarray,
+    present_load: float,
 ) -> int:
     """Open and supply a satellite, and return its number of trucks. Tours may share a truck."""
     base, demand = problem.bases[home], float(problem.customers["demand"].sum())
-    trips = model.variable(base.trip_supply, math.inf, whole=not problem.rules.tours)
-    model.row([*vans, trips], [*loads, -min(problem.bases[0].capacity, demand)], TOLERANCE)
-    opened = model.variable(base.opening_cost)
+    capacity, shuttles = min(problem.bases[0].capacity, demand or 1.0), not problem.rules.tours
+    filled = max(present_load - TOLERANCE / 2, 0.0) / capacity
+    trips = model.variable(
+        base.trip_supply, math.ceil(filled) if shuttles else filled, math.inf, shuttles
+    )
+    model.row([*vans, trips], [*loads, -capacity], TOLERANCE)
+    opened = model.variable(base.opening_cost, float(present_load > 0))
     model.row([*vans, opened], [*loads, -min(base.throughput, demand)], TOLERANCE)
     return trips
 
