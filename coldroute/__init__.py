@@ -6,6 +6,7 @@ from coldroute.instances.generator import generate
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
 from coldroute.instances.writing import save
+from coldroute.modelling import build, solve_model
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.files import load_plan
@@ -26,6 +27,7 @@ __all__ = [
     "Result",
     "Route",
     "SupplyTrip",
+    "build",
     "check",
     "front",
     "gap",
@@ -35,4 +37,5 @@ __all__ = [
     "report",
     "save",
     "solve",
+    "solve_model",
 ]

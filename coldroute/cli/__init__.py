@@ -13,6 +13,7 @@ from coldroute.cli.front import front
 from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
 from coldroute.cli.init import init
+from coldroute.cli.model import model
 from coldroute.cli.report import report
 from coldroute.cli.solve import solve
 from coldroute.cli.study import study
@@ -40,6 +41,7 @@ app.command()(solve)
 app.command()(check)
 app.command()(gap)
 app.command()(front)
+app.command()(model)
 app.command()(report)
 app.command()(compare)
 app.command()(sweep)

@@ -26,6 +26,8 @@ def define_costs(m: Model, net: Network) -> None:
     def cost(m: Model, term: str) -> Linear:
         return pyo.quicksum(bill.terms[term])
 
+    # Kept apart from the objective, so that a user's change to that can be told.
+    m.true_cost = pyo.quicksum(part for term in COST_TERMS for part in bill.terms[term])
     m.total_cost = pyo.Objective(
         expr=pyo.quicksum(m.cost[term] for term in COST_TERMS), doc="eq. 8"
     )

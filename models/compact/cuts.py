@@ -1,7 +1,7 @@
 """Valid inequalities: every plan satisfies them, but many fractional solutions do not."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 from itertools import islice
 
 import networkx as nx
@@ -11,7 +11,8 @@ from coldroute.instances.fields import TOLERANCE
 from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.punctuality import fall, rise
 from coldroute.models.compact.scope import total_demand
-from coldroute.models.kinds import Linear, Model, Row
+from coldroute.models.compact.timing import at_arrival
+from coldroute.models.kinds import Model, Row
 
 MOST_CLIQUES = 200
 
@@ -29,6 +30,16 @@ def define_vehicle_cuts(m: Model, net: NarrowedNetwork) -> None:
         bases, demand, fleet = needs[name]
         fewest = _vehicles_for(demand, fleet.capacity)
         return pyo.quicksum(m.vehicles[b] for b in bases) >= fewest
+
+    m.fleet_out = pyo.Var(
+        list(needs),
+        domain=pyo.NonNegativeIntegers,
+        doc="N: the trucks or the vans in use, for the solver to branch on",
+    )
+
+    @m.Constraint(list(needs), doc="a fleet's total is whole, even while the bases' shares are not")
+    def fleet_total(m: Model, name: str) -> Row:
+        return m.fleet_out[name] == pyo.quicksum(m.vehicles[b] for b in needs[name][0])
 
     cliques = {
         (b, number): clique
@@ -63,32 +74,29 @@ def define_route_cuts(m: Model, net: NarrowedNetwork) -> None:
 def define_time_cuts(m: Model, net: NarrowedNetwork) -> None:
     """Half an early arrival and half a late one must not average out as punctual."""
 
-    def by_arc(i: str, amount: Callable[[float, float], float]) -> Linear:
-        return pyo.quicksum(amount(*net.reaches(arc)) * m.drive[arc] for arc in net.into[i])
-
-    @m.Constraint(list(m.early), doc="some arcs are early however late they are driven")
-    def least_earliness(m: Model, i: str) -> Row:
+    @m.Constraint(list(m.early), doc="earliness is counted arc by arc")
+    def earliness_by_arc(m: Model, i: str) -> Row:
         opens = net.customers[i].window[0]
-        return m.early[i] >= by_arc(i, lambda _, last: max(opens - last, 0))
+        return m.early[i] >= at_arrival(m, net, net.into[i], lambda time: max(opens - time, 0))
 
-    @m.Constraint(list(m.late), doc="some arcs are late however early they are driven")
-    def least_lateness(m: Model, i: str) -> Row:
+    @m.Constraint(list(m.late), doc="so is lateness")
+    def lateness_by_arc(m: Model, i: str) -> Row:
         closes = net.customers[i].window[1]
-        return m.late[i] >= by_arc(i, lambda first, _: max(first - closes, 0))
+        return m.late[i] >= at_arrival(m, net, net.into[i], lambda time: max(time - closes, 0))
 
-    @m.Constraint(m.SOFT, doc="each arc caps the satisfaction at its end")
-    def most_satisfaction(m: Model, i: str) -> Row:
-        opens, closes = net.customers[i].window
+    @m.Constraint(m.SOFT, doc="and so is satisfaction")
+    def satisfaction_by_arc(m: Model, i: str) -> Row:
+        return m.satisfaction[i] <= at_arrival(m, net, net.into[i], partial(_satisfaction, net, i))
 
-        def best(first: float, last: float) -> float:
-            too_early = opens - max(last, net.waits_until(i))
-            if too_early > 0 and rise(net, i):
-                return max(1 - too_early / rise(net, i), 0)
-            if first > closes and fall(net, i):
-                return max(1 - (first - closes) / fall(net, i), 0)
-            return 1
 
-        return m.satisfaction[i] <= by_arc(i, best)
+def _satisfaction(net: NarrowedNetwork, i: str, arrival: float) -> float:
+    opens, closes = net.customers[i].window
+    start = max(arrival, net.waits_until(i))
+    if start < opens and rise(net, i):
+        return max(1 - (opens - start) / rise(net, i), 0)
+    if start > closes and fall(net, i):
+        return max(1 - (start - closes) / fall(net, i), 0)
+    return 1
 
 
 def _vehicles_for(demand: float, capacity: float) -> int:

@@ -4,10 +4,13 @@ Only what no feasible plan uses is removed. Every bound goes through shortest pa
 matrix may make a detour quicker than the direct leg.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
 from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Fleet
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Arc, Carrier, Network, Span
 
@@ -31,6 +34,7 @@ class NarrowedNetwork(Network):
         """When a vehicle that drives an arc can set off along it."""
         self.apart: dict[str, list[tuple[str, str]]] = {}
         """For each base, the pairs of customers who cannot share one of its routes."""
+        self._fullest = {k: self._fullest_load(c.fleet) for k, c in self.carriers.items()}
         for b in self.bases:
             reach = _Reach(self, b)
             for _ in range(ROUNDS):
@@ -38,11 +42,27 @@ class NarrowedNetwork(Network):
             self.leaves |= reach.leaves()
             self.apart[b] = reach.apart()
         self._narrow_windows()
+        self.key_times = {arc: self._key_times(arc) for arc in self.leaves}
+        """The ends of each arc's arrival window, and the times in it at which a cost bends."""
         return list(self.leaves)
 
     def reaches(self, arc: Arc) -> Span:
         """When a vehicle that drives an arc can arrive at its end."""
         return Span(*(time + self.minutes(*arc) for time in self.leaves[arc]))
+
+    def capacity(self, k: str) -> float:
+        return self._fullest[k]
+
+    def _fullest_load(self, fleet: Fleet) -> float:
+        """Loads are sums of demands, so the capacity can be rounded down to their common step."""
+        capacity = scope.most_load(self.instance, fleet)
+        step = scope.common_step([customer.demand for customer in self.instance.customers])
+        return step * math.floor((capacity + TOLERANCE) / step) if step else capacity
+
+    def _key_times(self, arc: Arc) -> list[float]:
+        j, (first, last) = arc[2], self.reaches(arc)
+        bends = (self.waits_until(j), *self.customers[j].window) if j in self.customers else ()
+        return sorted({first, last, *(time for time in bends if first < time < last)})
 
     def _narrow_windows(self) -> None:
         leaving: dict[str, list[Span]] = {}

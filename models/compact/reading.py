@@ -14,8 +14,11 @@ Trip = tuple[str, dict[str, float]]
 """A depot, and the quantity for each satellite in the order of the calls."""
 
 
-def plan_of(model: pyo.ConcreteModel) -> Plan:
-    """The plan that the variables describe. Only the evaluator can say whether it is feasible."""
+def plan_of(model: pyo.ConcreteModel, *, empty_trips: bool = False) -> Plan:
+    """The plan that the variables describe. Only the evaluator can say whether it is feasible.
+
+    Supply trips that bring nothing are left out, unless `empty_trips` asks for them.
+    """
     net: Network = model.network
     routes = [
         Route(
@@ -34,7 +37,7 @@ def plan_of(model: pyo.ConcreteModel) -> Plan:
     supply = [
         SupplyTrip(depot, tuple(Drop(*drop) for drop in drops.items()))
         for depot, drops in trips
-        if sum(drops.values()) > TOLERANCE / 10
+        if empty_trips or sum(drops.values()) > TOLERANCE / 10
     ]
     return Plan(tuple(routes), tuple(supply), net.instance.name)
 

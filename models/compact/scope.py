@@ -12,6 +12,7 @@ Strength = Literal["textbook", "tightened"]
 
 MOST_ARCS = 100_000
 MOST_LATTICE_STEPS = 2**16
+FINEST_FRACTION = 10**6
 
 
 def unsupported_options(instance: Instance) -> list[str]:
@@ -94,15 +95,21 @@ def drops_cost_by_load(instance: Instance) -> bool:
 def lattice_step(instance: Instance) -> float | None:
     """The largest quantity that divides every demand and a truckload, unless it is too fine."""
     truckload = most_load(instance, instance.trucks)
-    quantities = [truckload, *(customer.demand for customer in instance.customers)]
-    fractions = [Fraction(quantity).limit_denominator(10**6) for quantity in quantities]
+    step = common_step([truckload, *(customer.demand for customer in instance.customers)])
+    return step if step and truckload < MOST_LATTICE_STEPS * step else None
+
+
+def common_step(quantities: list[float]) -> float | None:
+    """The greatest common divisor of quantities that are simple fractions, as decimals are."""
+    fractions = [Fraction(quantity).limit_denominator(FINEST_FRACTION) for quantity in quantities]
     if not all(
         math.isclose(f, q, rel_tol=1e-12) for f, q in zip(fractions, quantities, strict=True)
     ):
         return None
     denominator = math.lcm(*(fraction.denominator for fraction in fractions))
-    step = math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator
-    return step if truckload < MOST_LATTICE_STEPS * step else None
+    if denominator > FINEST_FRACTION:
+        return None
+    return math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator
 
 
 def total_demand(instance: Instance) -> float:

@@ -66,6 +66,10 @@ def define_shuttles(m: Model, net: Network) -> None:
     def shuttle_lane(m: Model, d: str, s: str) -> Row:
         return m.shuttles[d, s] <= most * m.lane_open[d, s]
 
+    @m.Constraint(m.LANES, doc="and only to a satellite with vans")
+    def lane_if_used(m: Model, d: str, s: str) -> Row:
+        return m.lane_open[d, s] <= m.used[s]
+
     @m.Constraint(
         lanes if net.together else [], doc="eq. 33: vans leave once the trucks can arrive"
     )

@@ -1,5 +1,7 @@
 """Clock times. Once a vehicle has left, the model has no more choice than the driver has."""
 
+from collections.abc import Callable
+
 import pyomo.environ as pyo
 
 from coldroute.models.compact.narrowing import NarrowedNetwork
@@ -77,51 +79,79 @@ def define_travel_by_vehicle(m: Model, net: Network) -> None:
 
 
 def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
-    """Tightened: the clock flows along the arcs, each of which has its own window for a big-M."""
-    m.LEGS = pyo.Set(initialize=list(net.between), dimen=2)
-    m.sets_off = pyo.Var(
-        m.LEGS, domain=pyo.NonNegativeReals, doc="T: when a leg begins, or 0 if it is not driven"
+    """Tightened: an arc's own window is its big-M.
+
+    The arrival over an arc is a weighted mean of the arc's key times, and the weights add up to
+    `drive`. So an arc that is not driven carries no time, and no row needs switching off.
+    """
+    m.weight = pyo.Var(
+        [(*arc, p) for arc in net.arcs for p in range(len(net.key_times[arc]))],
+        domain=pyo.NonNegativeReals,
+        doc="λ: the weight of an arc's key time p",
     )
 
-    def legs(arcs: list[Arc]) -> list[tuple[str, str]]:
-        return list(dict.fromkeys(arc[1:] for arc in arcs))
+    def sets_off(arcs: list[Arc], since: float = 0.0) -> Linear:
+        return pyo.quicksum(
+            (time - net.minutes(*arc) - since) * m.weight[*arc, p]
+            for arc in arcs
+            for p, time in enumerate(net.key_times[arc])
+        )
 
-    @m.Constraint(m.LEGS, doc="a driven leg begins no sooner than its window allows")
-    def leg_opens(m: Model, i: str, j: str) -> Row:
-        first = pyo.quicksum(net.leaves[a].first * m.drive[a] for a in net.between[i, j])
-        return m.sets_off[i, j] >= first
+    @m.Constraint(m.ARCS, doc="only a driven arc has a time, which lies in its window")
+    def arc_time(m: Model, k: str, i: str, j: str) -> Row:
+        keys = range(len(net.key_times[k, i, j]))
+        return pyo.quicksum(m.weight[k, i, j, p] for p in keys) == m.drive[k, i, j]
 
-    @m.Constraint(m.LEGS, doc="and no later; a leg that is not driven has no time")
-    def leg_closes(m: Model, i: str, j: str) -> Row:
-        last = pyo.quicksum(net.leaves[a].last * m.drive[a] for a in net.between[i, j])
-        return m.sets_off[i, j] <= last
+    @m.Constraint(m.CUSTOMERS, doc="eq. 27, 28: the arrival is that of the arc driven")
+    def arrival_time(m: Model, i: str) -> Row:
+        first = net.arrivals[i].first
+        return m.arrival[i] - first == at_arrival(m, net, net.into[i], lambda time: time - first)
 
-    @m.Constraint(m.CUSTOMERS, doc="eq. 27, 28: arrival is setting off plus driving")
-    def arrive_after_drive(m: Model, j: str) -> Row:
-        driving = pyo.quicksum(net.minutes(*arc) * m.drive[arc] for arc in net.into[j])
-        return m.arrival[j] == pyo.quicksum(m.sets_off[leg] for leg in legs(net.into[j])) + driving
+    @m.Constraint(
+        [i for i in net.customers if net.arrivals[i].first < net.waits_until(i)],
+        doc="eq. 29, 30: and so is the wait",
+    )
+    def wait_time(m: Model, i: str) -> Row:
+        wait = at_arrival(m, net, net.into[i], lambda time: max(net.waits_until(i) - time, 0))
+        return m.start[i] - m.arrival[i] == wait
 
-    @m.Constraint(m.CUSTOMERS, doc="eq. 27, 28: a vehicle sets off when the service ends")
-    def leave_after_service(m: Model, i: str) -> Row:
-        leaves = pyo.quicksum(m.sets_off[leg] for leg in legs(net.out_of[i]))
-        return leaves == m.start[i] + net.service(i)
+    @m.Constraint(
+        list(dict.fromkeys((k, j) for k, _, j in m.LADEN)),
+        doc="eq. 27, 28: a vehicle sets off when the service ends",
+    )
+    def leave_after_service(m: Model, k: str, i: str) -> Row:
+        opening, first = net.waits_until(i), net.starts[i].first
+        into = [arc for arc in net.into[i] if arc[0] == k]
+        starts = at_arrival(m, net, into, lambda time: max(time, opening) - first)
+        return sets_off([a for a in net.out_of[i] if a[0] == k], first + net.service(i)) == starts
 
     @m.Constraint([j for j in m.slot if j in net.customers], doc="a route leaves on a whole step")
     def leave_on_step(m: Model, j: str) -> Row:
-        first_legs = [(b, j) for b, _ in legs(net.into[j]) if _leaves_alone(net, b)]
-        return pyo.quicksum(m.sets_off[leg] for leg in first_legs) == net.step * m.slot[j]
+        first_arcs = [arc for arc in net.into[j] if _leaves_alone(net, arc[1])]
+        return sets_off(first_arcs) == net.step * m.slot[j]
 
     van_legs = [(s, j) for s, j in net.between if s in net.together]
 
     @m.Constraint(van_legs, doc="eq. 33: no van leaves before its satellite's dispatch")
     def leave_no_sooner(m: Model, s: str, j: str) -> Row:
-        unused = net.departures[s].last * (1 - m.leg[s, j])
-        return m.sets_off[s, j] + unused >= net.step * m.slot[s]
+        last = net.departures[s].last
+        return sets_off(net.between[s, j], last) >= net.step * m.slot[s] - last
 
     @m.Constraint(van_legs, doc="eq. 33: or after it")
     def leave_no_later(m: Model, s: str, j: str) -> Row:
-        unused = net.departures[s].first * (1 - m.leg[s, j])
-        return m.sets_off[s, j] + unused <= net.step * m.slot[s]
+        first = net.departures[s].first
+        return sets_off(net.between[s, j], first) <= net.step * m.slot[s] - first
+
+
+def at_arrival(
+    m: Model, net: NarrowedNetwork, arcs: list[Arc], function: Callable[[float], float]
+) -> Linear:
+    """A function of the arrival over `arcs`. It must be linear between an arc's key times."""
+    return pyo.quicksum(
+        function(time) * m.weight[*arc, p]
+        for arc in arcs
+        for p, time in enumerate(net.key_times[arc])
+    )
 
 
 def _leaves_alone(net: Network, place: str) -> bool:

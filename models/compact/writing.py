@@ -5,10 +5,12 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from coldroute.instances.fields import TOLERANCE
 from coldroute.models.compact import scope
+from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.tours import decay_share, drop_digits
 from coldroute.plans.evaluation import RouteSchedule
@@ -36,6 +38,9 @@ def values_of(model: pyo.ConcreteModel, plan: Plan) -> pyo.ComponentMap:
     for b, count in Counter(route.base for route in plan.routes if route.stops).items():
         values.put("routes", b, count)
         values.put("used", b, 1)
+    vans = sum(route.vehicle == "van" for route in plan.routes)
+    values.put("fleet_out", "vans", vans)
+    values.put("fleet_out", "trucks", len(plan.routes) - vans + len(plan.supply))
     (_write_tours if scope.has_tours(net.instance) else _write_shuttles)(values, net, plan.supply)
     return values.map
 
@@ -65,12 +70,14 @@ def _write_route(values: _Values, net: Network, k: str, schedule: RouteSchedule)
         "slot", net.dispatcher(route.base, route.stops[0]), round(route.departure / net.step)
     )
     loads = [schedule.load, *(visit.load for visit in schedule.visits)]
-    leaves = [route.departure, *(visit.leave for visit in schedule.visits)]
+    arrivals = [*(visit.arrival for visit in schedule.visits), schedule.back]
     km = 0.0
     for place, (i, j) in enumerate(pairwise((route.base, *route.stops, route.base))):
         values.put("drive", (k, i, j), 1)
         values.put("load_on", (k, i, j), loads[place])
-        values.put("sets_off", (i, j), leaves[place])
+        if isinstance(net, NarrowedNetwork) and (times := net.key_times.get((k, i, j))):
+            for p, corner in enumerate(np.eye(len(times))):
+                values.put("weight", (k, i, j, p), float(np.interp(arrivals[place], times, corner)))
         values.put("odometer", (k, i, j), km)
         km += net.km(i, j)
     for rank, i in enumerate((i for i in route.stops if i in values.model.rank), start=1):

@@ -17,6 +17,16 @@ REPORT_SECONDS = 0.2
 TOLERANCES = (1e-6, 1e-9)
 """A binary within 1e-6 of 0 still opens a big-M row a little. If that spoils the answer, the
 model is solved again with the second tolerance."""
+# The nodes of this model are dear, so strong branching and cuts below the root do not pay.
+BRANCHING = {"mip_pscost_minreliable": 1, "mip_allow_cut_separation_at_nodes": False}
+# A search's plan is better than what HiGHS's own heuristics would find.
+WITHOUT_HEURISTICS = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
 
 
 def solve_with_highs(session: Session) -> None:
@@ -64,6 +74,8 @@ class _Search:
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=tolerance,
             random_seed=session.run.settings.seed % 2**31,
+            **BRANCHING,
+            **({} if session.start is None else WITHOUT_HEURISTICS),
         )
         if session.start is not None:
             solution = highspy.HighsSolution()

@@ -1,0 +1,112 @@
+"""Solving a compact model that a user may have changed."""
+
+import math
+
+import numpy as np
+import pyomo.environ as pyo
+from numpy.typing import NDArray
+
+from coldroute.models.compact.reading import plan_of
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.plan import Plan
+from coldroute.plans.run import Run, Settings
+from coldroute.solvers.compact.external import find_solver
+from coldroute.solvers.compact.highs import completed
+from coldroute.solvers.compact.proving import solve
+from coldroute.solvers.compact.session import Session
+
+SEARCH_ITERATIONS = 10_000
+SEARCH_SHARE = 0.1
+
+
+def solve_custom(run: Run, model: pyo.ConcreteModel) -> None:
+    """Only the model's own solutions reach the run, so that each obeys the user's rows."""
+    if run.settings.solver != "highs":
+        find_solver(run.settings.solver)
+    session = _CustomSession(run, model)
+    if run.settings.warm_start and (plan := run.start or _searched_plan(run)):
+        session.start_from(plan)
+    with run.stage("MILP (your model)"):
+        try:
+            solve(session)
+        finally:
+            session.close()
+
+
+def _searched_plan(run: Run) -> Plan | None:
+    """A plan from a short search, which knows nothing of the user's rows."""
+    from coldroute.heuristics.ialns import ialns, prepare
+
+    prepare(run)
+    settings = Settings(SEARCH_SHARE * run.remaining, SEARCH_ITERATIONS, run.settings.seed)
+    search = Run(run.instance, settings)
+    with run.stage("IALNS"):
+        ialns(search)
+    return search.plan
+
+
+class _CustomSession(Session):
+    def __init__(self, run: Run, model: pyo.ConcreteModel) -> None:
+        super().__init__(run, model)
+        costs, offset = self.matrix.dense(model.true_cost)
+        same_costs = np.allclose(self.matrix.costs, costs, rtol=1e-12, atol=0)
+        self.minimises_cost = same_costs and self.matrix.offset == offset
+        self._best: tuple[float, NDArray, Plan] | None = None
+        self._bound = -math.inf
+        self._violation = ""
+
+    def start_from(self, plan: Plan) -> None:
+        if violations := evaluate(self.run.instance, plan).violations:
+            self.drop_start(f"a rule ({violations[0]})")
+            return
+        super().start_from(plan)
+        if self.start is not None and np.isnan(self.start).any():
+            self.start = completed(self.matrix, self.start, self.run.remaining / 4)
+            if self.start is None:
+                self.drop_start("the rows of your own variables")
+        if self.start is not None:
+            self.found(self.start)
+
+    def newer_start(self) -> None:
+        return None
+
+    def found(self, point: NDArray) -> None:
+        self.matrix.load(point)
+        plan = plan_of(self.model, empty_trips=True)
+        value = float(self.matrix.costs @ point) + self.matrix.offset
+        if violations := evaluate(self.run.instance, plan).violations:
+            self._violation = str(violations[0])
+        elif self._best is None or value < self._best[0]:
+            self._best = (value, point, plan)
+            if self.minimises_cost:
+                self.run.offer(plan)
+
+    def bounded(self, bound: float) -> None:
+        self._bound = max(self._bound, bound)
+        if self.minimises_cost or bound == math.inf:
+            self.run.offer_bound(bound)
+
+    @property
+    def settled(self) -> bool:
+        return super().settled or (self._best is not None and not self.minimises_cost)
+
+    def close(self) -> None:
+        """Leave the best checked solution in the model, and say what the result means."""
+        run = self.run
+        if self._best:
+            _, point, plan = self._best
+            self.matrix.load(point)
+            run.offer(plan)
+        if self._violation and run.status != "optimal":
+            run.notice(f"The model allows a plan that the rules do not: {self._violation}.")
+        if self.minimises_cost:
+            run.notice(
+                "The status and bound hold for your model, with any rows that you added."
+            )
+        elif self._best:
+            objective = next(self.model.component_data_objects(pyo.Objective, active=True))
+            value, bound = (int(objective.sense) * v + 0.0 for v in (self._best[0], self._bound))
+            run.notice(
+                f"Your objective reaches {value:.4f}, with a bound of {bound:.4f}."
+                " It is not the cost, so nothing is proved about the cost."
+            )
