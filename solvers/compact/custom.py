@@ -100,9 +100,7 @@ class _CustomSession(Session):
         if self._violation and run.status != "optimal":
             run.notice(f"The model allows a plan that the rules do not: {self._violation}.")
         if self.minimises_cost:
-            run.notice(
-                "The status and bound hold for your model, with any rows that you added."
-            )
+            run.notice("The status and bound hold for your model, with any rows that you added.")
         elif self._best:
             objective = next(self.model.component_data_objects(pyo.Objective, active=True))
             value, bound = (int(objective.sense) * v + 0.0 for v in (self._best[0], self._bound))
