@@ -14,6 +14,8 @@ from coldroute.studies.tasks import FRONT, SOLVE, Task
 
 LARGEST_EXACT_FRONT = 25
 """Customers. Beyond that, fronts are scored against the best of all runs together."""
+TUNED_ITERATIONS = 100
+"""How many iterations `ialns` gets for each of a paper's, which are far heavier."""
 
 
 @dataclass(frozen=True)
@@ -30,12 +32,13 @@ class Effort:
             check_settings(Settings(seconds, self.iterations, max(self.seeds)))
 
     def __str__(self) -> str:
-        limit = f"{self.time_limit:g} s"
-        length = limit if self.iterations is None else f"{self.iterations} iterations or {limit}"
         runs = "One run" if len(self.seeds) == 1 else f"The best of {len(self.seeds)} runs"
-        return f"{runs} of {length}; " + (
-            f"exact has {self.prove:g} s." if self.prove else "no exact."
-        )
+        length = f"{self.time_limit:g} s"
+        if self.iterations is not None:
+            tuned = TUNED_ITERATIONS * self.iterations
+            length = f"{self.iterations:,} iterations ({tuned:,} for ialns), at most {length}"
+        proof = f"exact has {self.prove:g} s" if self.prove else "exact is not run"
+        return f"{runs} of {length}; {proof}."
 
 
 QUICK = Effort(seeds=(0,), time_limit=2, prove=10)
@@ -45,7 +48,7 @@ FULL = Effort(seeds=tuple(range(10)), time_limit=10, prove=120)
 class Runs(NamedTuple):
     reruns: list[Task]
     tuned: list[Task]
-    """`ialns` with the same seeds and time limit."""
+    """`ialns` with the same seeds and limits."""
     proofs: list[Task]
     exact_fronts: list[Task]
 
@@ -56,6 +59,7 @@ def runs_for(entry: Entry, effort: Effort, always_cost: bool) -> Runs:
     aim: dict[str, Any] = {} if entry.objective == "cost" else {"objective": entry.objective}
     timed = aim | {"time_limit": effort.time_limit}
     options = timed | {"iterations": effort.iterations}
+    tuned = timed | {"iterations": effort.iterations and TUNED_ITERATIONS * effort.iterations}
     function = FRONT if is_front else SOLVE
     if entry.start:
         function, options = f"{__name__}:solve_from", options | {"start_method": entry.start}
@@ -65,7 +69,7 @@ def runs_for(entry: Entry, effort: Effort, always_cost: bool) -> Runs:
     whole_front = proving and is_front and len(case.customers) <= LARGEST_EXACT_FRONT
     return Runs(
         [Task(case, entry.method, seed, options, function, label) for seed in effort.seeds],
-        [Task(case, "ialns", seed, timed, label=label) for seed in effort.seeds],
+        [Task(case, "ialns", seed, tuned, label=label) for seed in effort.seeds],
         [Task(case, "exact", 0, aim | limit | {"workers": 1}, label=label)] if proving else [],
         [Task(case, "exact", 0, limit, FRONT, f"{label} (front)")] if whole_front else [],
     )

@@ -77,10 +77,13 @@ def _points(outcome: Outcome) -> list[Outcome]:
 
 
 def _cheapest(outcome: Outcome) -> Outcome:
-    """A front's first plan. Its bound is dropped, as it may hold only for plans as fresh."""
+    """A front's first plan. Its bound holds for all plans only if the front is complete."""
     if outcome.task.function != FRONT or not outcome.document.get("front"):
         return outcome
-    return Outcome(outcome.task, outcome.document["front"][0] | {"bound": None})
+    first = outcome.document["front"][0]
+    return Outcome(
+        outcome.task, first if outcome.document.get("complete") else first | {"bound": None}
+    )
 
 
 def _front_of(instance: Instance, outcomes: Iterable[Outcome]) -> Front:
