@@ -1,6 +1,6 @@
 """Who drives where, and with what on board."""
 
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 import pyomo.environ as pyo
 
@@ -70,12 +70,15 @@ def define_vehicles(m: Model, net: Network) -> None:
     def base_of_vehicle(m: Model, k: str, i: str, b: str) -> Row:
         return m.served_from[i, b] >= m.visits[k, i] + m.visits[k, b] - 1
 
+    twins = [(k, n) for k, n in pairwise(net.carriers) if net.carriers[k] == net.carriers[n]]
+
     @m.Constraint(
-        [(k, n) for k, n in pairwise(net.carriers) if net.carriers[k] == net.carriers[n]],
-        doc="identical vehicles are used in the order of their numbers",
+        [(k, following, i) for k, following in twins for i in net.carriers[k].customers],
+        doc="identical vehicles are numbered by the first-listed customer that each serves",
     )
-    def vehicle_order(m: Model, k: str, following: str) -> Row:
-        return trips(following) <= trips(k)
+    def vehicle_order(m: Model, k: str, following: str, i: str) -> Row:
+        listed_before = takewhile(lambda j: j != i, net.carriers[k].customers)
+        return m.visits[following, i] <= pyo.quicksum(m.visits[k, j] for j in listed_before)
 
 
 def define_bases(m: Model, net: Network) -> None:
@@ -104,6 +107,15 @@ def define_loads(m: Model, net: Network) -> None:
     def capacity(m: Model, k: str, i: str, j: str) -> Row:
         delivered = net.demand(i) if net.tightened else 0.0
         return m.load_on[k, i, j] <= (net.capacity(k) - delivered) * m.drive[k, i, j]
+
+    @m.Expression(m.BASES)
+    def sent(m: Model, b: str) -> Linear:
+        return pyo.quicksum(m.load_on[arc] for arc in net.out_of[b])
+
+    @m.Constraint([] if net.tightened else m.BASES, doc="eq. 22: a base sends what its customers take")
+    def base_load(m: Model, b: str) -> Row:
+        taken = pyo.quicksum(net.demand(i) * m.served_from[i, b] for i in m.CUSTOMERS)
+        return m.sent[b] == taken
 
 
 def define_weightless_order(m: Model, net: Network) -> None:

@@ -45,22 +45,25 @@ def define_waiting(m: Model, net: Network) -> None:
 
 def define_travel_by_vehicle(m: Model, net: Network) -> None:
     """Textbook: each arc switches its equation on, with one big-M for the whole model."""
-    big_m = net.horizon + max((net.service(a[1]) + net.minutes(*a) for a in net.arcs), default=0)
+    latest = max(net.last_dispatch, *(starts.last for starts in net.starts.values()))
+    big_m = latest + max((net.service(arc[1]) + net.minutes(*arc) for arc in net.arcs), default=0)
+    legs = [(i, j) for i, j in net.between if j in net.customers]
 
-    def delay(k: str, i: str, j: str) -> Linear:
+    def delay(i: str, j: str) -> Linear:
         if i in net.bases:
             leaves = net.step * m.slot[net.dispatcher(i, j)]
         else:
             leaves = m.start[i] + net.service(i)
-        return m.arrival[j] - leaves - net.minutes(k, i, j)
+        driving = pyo.quicksum(net.minutes(*arc) * m.drive[arc] for arc in net.between[i, j])
+        return m.arrival[j] - leaves - driving
 
-    @m.Constraint(m.LADEN, doc="eq. 27, 28: a vehicle arrives no sooner than it can")
-    def arrive_no_sooner(m: Model, k: str, i: str, j: str) -> Row:
-        return delay(k, i, j) >= -big_m * (1 - m.drive[k, i, j])
+    @m.Constraint(legs, doc="eq. 27, 28, 33: a vehicle arrives no sooner than it can")
+    def arrive_no_sooner(m: Model, i: str, j: str) -> Row:
+        return delay(i, j) >= -big_m * (1 - m.leg[i, j])
 
-    @m.Constraint(m.LADEN, doc="eq. 27, 28: and no later, as it does not dawdle")
-    def arrive_no_later(m: Model, k: str, i: str, j: str) -> Row:
-        return delay(k, i, j) <= big_m * (1 - m.drive[k, i, j])
+    @m.Constraint(legs, doc="eq. 27, 28, 33: it arrives no later either, as it does not dawdle")
+    def arrive_no_later(m: Model, i: str, j: str) -> Row:
+        return delay(i, j) <= big_m * (1 - m.leg[i, j])
 
     @m.Constraint(
         [(b, j) for b, j in net.between if _leaves_alone(net, b) and net.bases[b].opens],
