@@ -21,7 +21,7 @@ from coldroute.studies.tasks import Outcome
 RUNS_FOLDER = Path("coldroute-runs")
 
 Instances = Annotated[
-    list[str], typer.Argument(metavar="INSTANCE...", help="Files, or bundled cases (see `list`).")
+    list[str], typer.Argument(metavar="INSTANCE", help="Files, or bundled cases (see `list`).")
 ]
 Methods = Annotated[
     list[str],

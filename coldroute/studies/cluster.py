@@ -1,9 +1,11 @@
 """Performing tasks on a Dask cluster, whose workers must have coldroute installed."""
 
+import logging
 import threading
 import uuid
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Generator, Iterator, Sequence
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from coldroute.instances.errors import InputError
@@ -22,7 +24,7 @@ def perform_on_cluster(
 ) -> Generator[tuple[Task, Reply]]:
     """Yield each task as it finishes. Dask gives the tasks of a dead worker to another."""
     study = uuid.uuid4().hex
-    with _connect(address) as client:
+    with _without_tracebacks(), _connect(address) as client:
         from distributed import as_completed
 
         if not client.nthreads():
@@ -48,6 +50,21 @@ class _Parcel:
         self.task = task
 
 
+@contextmanager
+def _without_tracebacks() -> Iterator[None]:
+    """Dask logs a lost connection at length. The study's table says it in a line."""
+
+    def plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(plain)
+
+
 def _connect(address: str) -> Any:
     try:
         from distributed import Client
@@ -65,6 +82,8 @@ def _connect(address: str) -> Any:
 def _reply_of(future: Any) -> Reply:
     try:
         return future.result()
+    except CancelledError:
+        return {"error": "the scheduler was lost, or it cancelled the run"}
     except Exception as error:
         return {"error": f"the cluster gave {type(error).__name__}: {error}"}
 

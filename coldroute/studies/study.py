@@ -1,6 +1,7 @@
 """A finished study: its table, its plot and its files."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from coldroute.instances.objectives import Objective
 from coldroute.instances.saving import write_atomically
+from coldroute.plans.describing import count
 from coldroute.reports.paths import PICTURES, check_suffix
 from coldroute.studies.summary import Summary, best_bound, summarise
 from coldroute.studies.tables import FORMATS, Column, Table
@@ -124,11 +126,10 @@ class Study:
     def _notes(self) -> Iterator[str]:
         for case in self.cases:
             outcomes = self._outcomes_of(case.tasks)
-            for outcome in outcomes:
-                if outcome.error is not None:
-                    seed = "" if outcome.refused else f", seed {outcome.task.seed}"
-                    run = f"{case.label}, {outcome.task.method}{seed}"
-                    yield f"{run}: {outcome.status}: {' '.join(outcome.error.split())}"
+            errors = Counter((o.task.method, o.status, o.error) for o in outcomes if o.error)
+            for (method, status, error), runs in errors.items():
+                cause = " ".join(str(error).split())
+                yield f"{case.label}, {method}: {count(runs, 'run')} {status}: {cause}"
             if case.proof and any(o.status == "infeasible" for o in outcomes):
                 yield f"{case.label}: proved to have no plan"
         if not self.complete:

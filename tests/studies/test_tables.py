@@ -4,6 +4,7 @@ import io
 import pytest
 
 import coldroute as cr
+from coldroute.studies.study import Case, Study
 from coldroute.studies.summary import best_bound, summarise
 from coldroute.studies.tables import Column, Table
 from coldroute.studies.tasks import Outcome, Task
@@ -54,3 +55,12 @@ def test_a_narrow_terminal_gets_every_column_beside_the_names():
     assert max(map(len, lines)) <= 30
     heads = [line.split() for line in lines if line.startswith("case")]
     assert heads == [["case", "best", "gap"], ["case", "runs"]]
+
+
+def test_a_table_names_failed_runs_and_says_when_it_is_incomplete():
+    tasks = [Task(cr.load("rush-8"), "ialns", seed, label="rush-8") for seed in range(3)]
+    failed = tuple(Outcome(task, error="out of\nmemory") for task in tasks[:2])
+    study = Study((Case("rush-8", {}, {"ialns": tasks}, None),), failed)
+    assert study.table.to_records()[0]["status"] == "failed"
+    notes = ["rush-8, ialns: 2 runs failed: out of memory", "Stopped after 2 of 3 runs."]
+    assert (study.table.notes, study.complete) == (notes, False)
