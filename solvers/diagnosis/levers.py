@@ -57,7 +57,7 @@ def _more_vehicles(instance: Instance, name: str, count: int) -> Lever:
 
 
 def _lower_floor(path: str, floor: float) -> Lever:
-    scale = 100 if floor <= 0.99 else 1000
+    scale = 100 if round(floor, 2) == floor else 1000
     top, quality = math.ceil(floor * scale - 1e-9), path.rpartition("_")[2]
 
     def value(k: int) -> float:

@@ -27,6 +27,12 @@ class _Bracket:
     enough: int
     failed: int = 0
     refuted: int | None = None
+    seconds: float = 0.0
+
+    @property
+    def effort(self) -> float:
+        """Time spent, counted short for floors and fleets, which planners ask about first."""
+        return self.seconds / (4 if self.lever.ceiling or self.lever.counts_vehicles else 1)
 
     @property
     def is_open(self) -> bool:
@@ -43,14 +49,15 @@ def remedies(instance: Instance, seconds: float, solve: Solve) -> list[str]:
     brackets: list[_Bracket] = []
     for number, lever in enumerate(options):
         if len(brackets) < _MOST_REMEDIES:
-            plan, _ = trials.attempt({lever: lever.notches}, share=2 * (len(options) - number) + 2)
+            # With each remedy in hand, making it small matters more than finding another.
+            share = (2 + len(brackets)) * (len(options) - number + 2)
+            plan, _ = trials.attempt({lever: lever.notches}, share)
             if plan:
                 brackets.append(_Bracket(lever, plan, trials.least(plan, {}, lever, lever.notches)))
     if not brackets:
         return _joint_remedy(trials, options)
     while trials.remaining and (unsettled := [bracket for bracket in brackets if bracket.is_open]):
-        for bracket in unsettled:
-            _narrow(trials, bracket, share=3 * len(unsettled))
+        _narrow(trials, min(unsettled, key=lambda bracket: bracket.effort), share=4)
     if any(bracket.enough == 0 for bracket in brackets):
         return [_NOTHING_NEEDED]
     for bracket in brackets:
@@ -103,7 +110,9 @@ def _narrow(trials: _Trials, bracket: _Bracket, share: float) -> None:
     lever = bracket.lever
     one_more = lever.counts_vehicles and bracket.failed == 0
     notch = 1 if one_more else (bracket.failed + bracket.enough) // 2
+    before = trials.remaining
     plan, refuted = trials.attempt({lever: notch}, share)
+    bracket.seconds += before - trials.remaining
     if plan:
         bracket.plan, bracket.enough = plan, trials.least(plan, {}, lever, notch)
     else:
@@ -116,8 +125,8 @@ def _sentence(instance: Instance, bracket: _Bracket) -> str:
     sentence = f"There is a plan with {lever.advice(bracket.enough)}"
     violations = evaluate(instance, bracket.plan).violations
     late = [violation.subject for violation in violations if violation.rule == "late"]
-    if 0 < len(late) == len(violations) <= 5:
-        sentence += f"; it is late only at {', '.join(late)}"
+    if 0 < len(late) <= 5:
+        sentence += f"; it misses the present windows only at {', '.join(late)}"
     if refuted is not None and lever.ceiling:
         sentence += f"; {lever.ceiling(refuted)}"
     elif refuted == bracket.enough - 1 and lever.counts_vehicles:

@@ -133,7 +133,8 @@ def test_one_more_truck_is_found_with_the_other_least_changes():
     assert obstacles(instance) == []
     assert remedies(instance, 600, exhaustively) == [
         "There is a plan with one more truck (trucks.count=2).",
-        "There is a plan with windows that end 40 min later; it is late only at C.",
+        "There is a plan with windows that end 40 min later; it misses the present windows only "
+        "at C.",
     ]
 
 
