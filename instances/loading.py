@@ -154,9 +154,12 @@ def _with_assumed_fleets(data: dict[str, Any], linker: Linker) -> dict[str, Any]
         assumed = [f"{name} {v}" for name, v in _ASSUMED_FLEET.items() if name not in given]
         assumed += ["no limit on load"] * ("capacity" not in given)
         if assumed:
+            example = next(
+                (name for name in ("capacity", *_ASSUMED_FLEET) if name not in given), ""
+            )
             linker.warnings.append(
                 f"the table gives no {kind}, so they have {', '.join(assumed)}; change that as in "
-                f"--set {kind}.capacity=8, or start an instance file with `coldroute init --nodes`"
+                f"--set {kind}.{example}=8, or start from `coldroute init --nodes TABLE`"
             )
         data = data | {kind: _ASSUMED_FLEET | given}
     return data

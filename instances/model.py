@@ -1,6 +1,7 @@
 """An instance in format 1: validated once, immutable afterwards."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -214,6 +215,13 @@ class Instance(Record):
             if not customer.soft:
                 fields.pop("acceptable", None)
         return {"format": self.format, **data}
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """An unvalidated copy. It forgets what was cached, which `update` could make stale."""
+        copied = super().model_copy(update=update, deep=deep)
+        for name in copied.__dict__.keys() - Instance.model_fields.keys():
+            del copied.__dict__[name]
+        return copied
 
     def changed(self, overrides: dict[str, Any]) -> "Instance":
         """A validated copy with fields replaced, as in {"rules.min_satisfaction": 0.9}."""

@@ -48,6 +48,9 @@ def find_table(grid: Grid, renamed: Mapping[str, str]) -> Table:
     table.columns = {heading.field: Column([], heading.unit) for heading in headings.values()}
     rows = []
     for number, cells in grid.rows():
+        if number < top and header_score(cells) >= 3:
+            advice = "give each its own sheet or file, or join them with a column 'type'"
+            raise grid.fault(f"rows {number} and {top} both head a table; {advice}")
         if number > top and cells != header and not _is_comment(cells):
             rows.append((number, cells))
         if len(rows) > MAX_NODES + 10:

@@ -9,6 +9,7 @@ from coldroute.instances.tables.layout import node_score
 from coldroute.instances.tables.matrix import MATRIX_SHEETS, matrix_score, read_matrix
 from coldroute.instances.tables.nodes import read_nodes
 from coldroute.instances.tables.pointer import Pointer, Shelf, is_pointer, pointer_of
+from coldroute.instances.tables.units import KILOGRAMS
 
 _NO_DEPOT = (
     "no row is a depot; add a column 'type' that says depot, satellite or customer, or give the "
@@ -37,7 +38,7 @@ class Linker:
         distance = data.get("distance", {})
         has_matrix = isinstance(distance, dict) and distance.get("matrix") is not None
         metric = "matrix" if has_matrix else isinstance(distance, dict) and distance.get("metric")
-        in_degrees, done = set(), set()
+        in_degrees, done, units = set(), set(), set()
         for key, pointer in pointers.items():
             grid = self.shelf.grid(pointer, node_score(pointer.columns), (key, "nodes"))
             if (pointer.file, grid.name) in done:
@@ -46,6 +47,7 @@ class Linker:
             shared = sum(other == pointer for other in pointers.values()) > 1 and grid.delimiter
             mixed = key == "nodes" or shared or (key == "customers" and "depots" not in data)
             nodes = read_nodes(grid, pointer, None if mixed else key, metric)
+            units |= {nodes.unit} & KILOGRAMS.keys()
             self.faults += nodes.faults
             self.warnings += nodes.warnings
             if any("x" in row for _, row in nodes.records):
@@ -56,6 +58,9 @@ class Linker:
                 rows = [row for its_kind, row in nodes.records if its_kind == kind]
                 if rows and isinstance(listed := linked.get(kind) or [], list | tuple):
                     linked[kind] = [*listed, *rows]
+        if len({KILOGRAMS[unit] for unit in units if unit}) > 1:
+            mixed_units = " and ".join(sorted(map(str, units)))
+            self.faults.append(f"the tables give quantities in {mixed_units}; use one `unit`")
         if not linked.get("depots") and not self.faults:
             self.faults.append(_NO_DEPOT)
         if not metric and len(in_degrees) > 1:

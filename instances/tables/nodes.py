@@ -30,6 +30,7 @@ class Nodes:
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     in_degrees: bool = False
+    unit: str | None = None
 
 
 def read_nodes(grid: Grid, pointer: Pointer, kind: str | None, metric: object) -> Nodes:
@@ -54,6 +55,7 @@ def read_nodes(grid: Grid, pointer: Pointer, kind: str | None, metric: object) -
     nodes.in_degrees = "lon" in columns
     reader = ColumnReader(columns, grid.delimiter, pointer.decimal, pointer.unit)
     values = {{"lon": "x", "lat": "y"}.get(name, name): reader.values(name) for name in columns}
+    nodes.unit = reader.unit
     headings = {"x": "lon", "y": "lat"} if nodes.in_degrees else {}
     for position, number in enumerate(table.numbers):
         cells = {name: column[position] for name, column in values.items()}

@@ -9,7 +9,7 @@ from coldroute.instances.limits import MAX_TRAFFIC_PERIODS
 from coldroute.instances.overrides import overridden
 from coldroute.instances.tables.columns import Column, ColumnReader
 from coldroute.instances.tables.grids import Cells, Grid, as_text, is_blank
-from coldroute.instances.tables.headers import header_score, heading_of, squeezed
+from coldroute.instances.tables.headers import REMARKS, header_score, heading_of, squeezed
 from coldroute.instances.tables.linking import Linker
 from coldroute.instances.tables.matrix import MATRIX_SHEETS
 from coldroute.instances.tables.numbers import Notation
@@ -25,13 +25,17 @@ def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
         name = title.strip().casefold()
         if (name := name + "s" if name + "s" in NODE_KINDS else name) in _SHEETS:
             known[name] = title
-        elif hint := likely(name, set(_SHEETS) - {"nodes", *map(str.casefold, sheets)}):
-            linker.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
     data = _settings(sheets[known["settings"]], linker) if "settings" in known else {}
     data |= {k: {"file": file, "sheet": known[k]} for k in (*NODE_KINDS, "nodes") if k in known}
     if "customers" not in data and "nodes" not in data:
         others = [t for t, grid in sheets.items() if t not in known.values() and _lists_nodes(grid)]
-        data["nodes"] = {"file": file} | ({"sheet": others[0]} if len(others) == 1 else {})
+        data["nodes"] = {"file": file}
+        if len(others) == 1:
+            known["nodes"] = data["nodes"]["sheet"] = others[0]
+    for title in (title for title in sheets if title not in known.values()):
+        if squeezed(title) not in REMARKS and any(islice(sheets[title].rows(), 1)):
+            hint = likely(title, set(_SHEETS) - known.keys())
+            linker.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
     if "traffic" in known:
         data["traffic"] = _traffic(sheets[known["traffic"]])
     for name in known.keys() & MATRIX_SHEETS:

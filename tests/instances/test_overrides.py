@@ -73,3 +73,8 @@ def test_first_cuts_the_matrix_and_leaves_the_callers_data_alone():
         cr.load(data, first=-1)
     with pytest.raises(cr.InputError, match="has 2 rows"):
         cr.load(data, first=1, overrides={"distance.matrix": [[0, 1], [3, 0]]})
+
+
+def test_a_copy_with_other_customers_has_other_nodes():
+    instance = cr.load("fresh-8")
+    assert len(instance.model_copy(update={"customers": instance.customers[:2]}).nodes) == 3

@@ -167,9 +167,10 @@ def test_cells_are_read_as_meant(read, heading, cells, field, expected):
         (column("service", '"5', "5", "5"), "a quote is opened and not closed"),
         (column("service", "5").replace("D1", "Home"), "no row is a depot"),
         ("id;coordinates;demand\nD1;45.702, 4.912;0\nA;45.758, 4.832;1", "could be the latitude"),
+        ("id,x,y\nS1,2,2\n\n" + column("service", "5", separator=","), "both head a table"),
         ("id,address,demand\nD1,Main St,0", "has no coordinates"),
     ],
-    ids=range(18),
+    ids=range(19),
 )
 def test_what_could_be_misread_is_refused(read, table, expected):
     with pytest.raises(cr.InputError) as caught:
@@ -251,3 +252,23 @@ def test_tables_are_found_beside_the_instance_and_mix_with_listed_nodes(tmp_path
     instance = cr.load(tmp_path / "day.toml", overrides={"customers.S1.demand": 6})
     assert [(c.id, c.demand) for c in instance.customers] == [("D2", 0), ("S1", 6)]
     assert instance.depots[0].opens == 390
+
+
+def test_a_sheet_that_is_left_unread_is_mentioned(tmp_path):
+    shops = [["id", "x", "y", "demand"], ["D1", 0, 0], ["A", 1, 1, 2]]
+    sheets = ("Notes", [["hello"]]), ("Shops", shops), ("Road km", [["", "D1", "A"]])
+    (tmp_path / "a.xlsx").write_bytes(workbook(*sheets))
+    with pytest.warns(cr.InputWarning) as caught:
+        cr.load(tmp_path / "a.xlsx", overrides={"trucks": FLEET})
+    assert [str(w.message).partition(": ")[2] for w in caught] == [
+        "the sheet 'Road km' is not used"
+    ]
+
+
+def test_tables_in_different_units_are_refused(tmp_path):
+    depots = ("depots", [["id", "x", "y"], ["D", 0, 0]])
+    hubs = ("satellites", [["id", "x", "y", "capacity"], ["S", 1, 1, "5 t"]])
+    shops = ("customers", [["id", "x", "y", "demand (kg)"], ["A", 2, 2, 600]])
+    (tmp_path / "a.xlsx").write_bytes(workbook(depots, hubs, shops))
+    with pytest.raises(cr.InputError, match="quantities in kg and t"):
+        cr.load(tmp_path / "a.xlsx")
