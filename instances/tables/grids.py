@@ -69,6 +69,9 @@ def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[tuple[int, Ce
 
 def text_grid(text: str, name: str, score: Score) -> Grid:
     """Split by the separator under which some row scores best as a header."""
+    # A spreadsheet can leave a million rows of bare separators below the data.
+    end = text.find("\n", len(text.rstrip(",;\t \n")))
+    text = text if end < 0 else text[: end + 1]
 
     def split_by(delimiter: str) -> Grid:
         def rows() -> Iterator[tuple[int, Cells]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.model import Base, Fleet, Instance
-from coldroute.solvers.diagnosis.reach import SLACK, Reach, Reacher, Vector
+from coldroute.solvers.diagnosis.reach import SLACK, Reach, Reacher, Vector, Ways
 
 _MOST_NAMED = 20
 _MOST_DETOUR_WORK = 2e8
@@ -19,18 +19,19 @@ def obstacles(instance: Instance) -> list[str]:
     bases, customers = len(instance.bases), len(instance.customers)
     if bases * (customers + 500) > _MOST_REACH_WORK:
         return list(_truck_shortage(instance))
-    found = _obstacles(instance, detours=False)
+    found = _obstacles(instance, "direct")
     # Under a matrix or rounding, a way past other stops can be shorter than the direct one. It
     # is dear to find and can only help, so it is sought only when the direct ones leave no plan.
     if found and (instance.distance.metric == "matrix" or instance.distance.rounding != "none"):
-        if bases * customers**2 > _MOST_DETOUR_WORK:
-            return list(_truck_shortage(instance))
-        return _obstacles(instance, detours=True)
+        on_any_roads = _obstacles(instance, "free")
+        if on_any_roads == found or bases * customers**2 > _MOST_DETOUR_WORK:
+            return on_any_roads
+        return _obstacles(instance, "shortest")
     return found
 
 
-def _obstacles(instance: Instance, *, detours: bool) -> list[str]:
-    reacher = Reacher(instance, detours=detours)
+def _obstacles(instance: Instance, ways: Ways) -> list[str]:
+    reacher = Reacher(instance, ways)
     reaches = [reacher.reach(base) for base in instance.bases]
     serves = np.array([~np.any(list(reach.misses().values()), axis=0) for reach in reaches])
     stranded = np.flatnonzero(~serves.any(axis=0))

@@ -2,7 +2,7 @@
 
 import math
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +12,16 @@ from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Fleet, Instance, Satellite
 
 Vector = NDArray[np.float64]
+Ways = Literal["direct", "shortest", "free"]
 SLACK = 10 * TOLERANCE
 """A limit counts as broken only by this much, well clear of the evaluator's tolerance."""
 
 
 class Roads:
-    """Kilometres to and from a base. With `detours`, the shortest way may pass other stops."""
+    """Kilometres to and from a base. The shortest way may pass other stops; a free one is 0 km."""
 
-    def __init__(self, instance: Instance, *, detours: bool) -> None:
-        self.instance, self.detours = instance, detours
+    def __init__(self, instance: Instance, ways: Ways) -> None:
+        self.instance, self.ways = instance, ways
         self._points = coordinates(instance)
 
     @cached_property
@@ -30,7 +31,10 @@ class Roads:
     def between(self, base: Base, stops: slice) -> tuple[Vector, Vector]:
         """The way out to each of `stops` and the way back."""
         origin, matrix = self.instance.index[base.id], self.instance.distance.matrix
-        if self.detours:
+        if self.ways == "free":
+            nothing = np.zeros(len(self.instance.nodes))[stops]
+            return nothing, nothing
+        if self.ways == "shortest":
             out = _shortest(self._km[origin, stops], self._km[stops, stops])
             if matrix is None:
                 return out, out
@@ -83,9 +87,9 @@ class Reach(NamedTuple):
 class Reacher:
     """Works out the reach of each base."""
 
-    def __init__(self, instance: Instance, *, detours: bool) -> None:
+    def __init__(self, instance: Instance, ways: Ways) -> None:
         self.instance = instance
-        self.roads = Roads(instance, detours=detours)
+        self.roads = Roads(instance, ways)
         waits_for = "window" if instance.rules.wait_until == "window" else "acceptable"
         customers = instance.customers
         self.demand = np.array([c.demand for c in customers])
@@ -140,7 +144,7 @@ class Reacher:
     def _supplies(self) -> dict[str, tuple[float, float]]:
         """For each satellite: the shortest supply trip, and how soon one in range can come."""
         instance, trucks = self.instance, self.instance.trucks
-        roads = self.roads if instance.rules.supply == "tour" else Roads(instance, detours=False)
+        roads = self.roads if instance.rules.supply == "tour" else Roads(instance, "direct")
         shortest, soonest = np.full((2, len(instance.satellites)), np.inf)
         for depot in instance.depots:
             if 0 not in (trucks.count, depot.vehicles):
