@@ -23,7 +23,7 @@ def run(workers: int, seeds: int, iterations: int) -> tuple[float, list[dict]]:
 def main() -> None:
     run(1, 1, 1)  # Compiles, if that is still to do.
     print(f"start-up     {run(1, 1, 1)[0]:5.1f} s")
-    (one, first), (two, second) = (run(workers, 16, 80_000) for workers in (1, 2))
+    (one, first), (two, second) = (run(workers, 12, 80_000) for workers in (1, 2))
     print(f"one worker   {one:5.1f} s\ntwo workers  {two:5.1f} s, {one / two:.2f} times as fast")
     print(f"the tables are {'the same' if first == second else 'DIFFERENT'}")
 

@@ -97,8 +97,9 @@ def _start() -> subprocess.Popen[bytes]:
     # The folders of the parent, so that a user's own function is found too.
     paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
     pipe = subprocess.PIPE
+    # A group of its own keeps Ctrl-C away. A session of its own would also escape `nice`.
     return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, env=os.environ | paths, start_new_session=True
+        command, stdin=pipe, stdout=pipe, env=os.environ | paths, process_group=0
     )
 
 
