@@ -73,7 +73,7 @@ class Strategy:
         rng, closed = self.rng, self.satellites.all - self.satellites.propose(explore)
         share = max(rng.uniform(-0.2, 1.0), 0.0) if self.mixed else 0.0
         strict = not self._elite and rng.random() < 0.5
-        return Start(None, tuning.HOT, Limits(closed), share, strict)
+        return Start(None, self._heat(), Limits(closed), share, strict)
 
     def varied(self, *, only_round: bool) -> Start:
         """A fresh start, or a good solution that is reheated and may have to save something."""
@@ -86,8 +86,13 @@ class Strategy:
         source = self._elite[ranked[rank]][1]
         savings = self._savings(source)
         if savings and not only_round and rng.random() < tuning.SAVING:
-            return Start(source, tuning.HOT, rng.choice(savings))
-        return Start(source, tuning.HOT)
+            return Start(source, self._heat(), rng.choice(savings))
+        return Start(source, self._heat())
+
+    def _heat(self) -> float:
+        """No one heat suits all cases, and a tiny one's scale says little of its barriers."""
+        hottest = tuning.HOTTEST * max(100 / tuning.size_of(self.problem) ** 1.5, 1.0)
+        return tuning.HOT * hottest ** self.rng.random()
 
     def _ranked(self) -> list[tuple[object, ...]]:
         return sorted(self._elite, key=lambda layout: self._elite[layout][0])

@@ -11,6 +11,7 @@ from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
 # Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
 # in units of `cost_scale`.
 HOT = 1.0
+HOTTEST = 4.0
 REHEATED = 0.3
 COLD = 0.03
 POOL_MARGIN = 1.0
@@ -74,18 +75,19 @@ def knobs_for(problem: Problem) -> Record:
 
 def operator_shares(problem: Problem) -> np.ndarray:
     """How often each operator is drawn."""
-    rules, shares = problem.rules, np.zeros(len(ruin.OPERATORS))
+    rules, size, shares = problem.rules, size_of(problem), np.zeros(len(ruin.OPERATORS))
     homes = rules.bases if problem.customers["direct"].any() else rules.bases - rules.depots
     shares[ruin.STRING] = 1.0
     shares[ruin.RELATED] = RELATED
-    shares[ruin.RANDOM] = 0.1 if size_of(problem) <= 60 else 0.0
+    shares[ruin.RANDOM] = 0.1 if size <= 60 else 0.0
     shares[ruin.ROUTE] = ROUTE
     shares[ruin.NEW_ROUTE] = 0.03
     shares[ruin.TAILS] = TAILS
     shares[ruin.SPLIT] = 0.02
     shares[ruin.REBASE] = REBASE if homes > 1 else 0.01
     shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
-    shares[ruin.DISPATCH] = min(0.05, 3 / size_of(problem)) if rules.synchronised else 0.0
+    shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
+    shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
     return shares / shares.sum()
 
 

@@ -79,7 +79,7 @@ def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: 
     station = solution.stations[home]
     if not is_tied(problem.rules, home) or not station.routes or uniform(rng) * station.routes > 6:
         return False
-    time = best_dispatch(problem, solution, weights, home, False)
+    time = best_dispatch(problem, solution, weights, home, uniform(rng) < 0.02)
     if time == station.dispatch:
         return False
     station.dispatch = time

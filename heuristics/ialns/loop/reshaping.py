@@ -6,19 +6,23 @@ Each is followed by a small removal that mends the seams. None of them refreshes
 import math
 
 from coldroute.heuristics.ialns.loop import kernel
-from coldroute.heuristics.ialns.loop.removals import take
+from coldroute.heuristics.ialns.loop.removals import any_customer, take
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.pricing import on_grid
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import (
     Solution,
+    is_tied,
     link,
     list_stops,
     open_route,
     touch,
     unlink,
 )
+
+SCAN = -1.0
+"""A departure that has `refresh` scan the day for the best one."""
 
 
 @kernel.inner
@@ -113,16 +117,37 @@ def base_near(problem: Problem, solution: Solution, work: Workspace, seed: int, 
 
 
 @kernel.inner
-def move_dispatch(problem: Problem, solution: Solution, work: Workspace, satellite: int) -> None:
-    """Have a synchronised satellite's vans leave a little, or much, earlier or later."""
-    rules, base, station = problem.rules, problem.bases[satellite], solution.stations[satellite]
+def move_departure(problem: Problem, solution: Solution, work: Workspace, index: int) -> None:
+    """Have a route leave a little, or much, earlier or later; with its satellite's, if tied."""
+    rules, route, rng = problem.rules, solution.routes[index], work.rng
+    home = route.home
+    if rules.synchronised and uniform(rng) < 0.2:
+        home = rules.depots + below(rng, rules.bases - rules.depots)
+    base, station, tied = problem.bases[home], solution.stations[home], is_tied(rules, home)
     span = rules.horizon - base.opens + rules.step
-    if station.routes:
-        stride = rules.step + span * uniform(work.rng) ** 4
-        time = station.dispatch + (stride if uniform(work.rng) < 0.5 else rules.step / 2 - stride)
-    else:
-        time = base.opens + span * uniform(work.rng)
+    time = base.opens + span * uniform(rng)
+    if station.routes and uniform(rng) < 0.8:
+        stride = rules.step + span * uniform(rng) ** 4
+        time = station.dispatch if tied else route.departure
+        time += stride if uniform(rng) < 0.5 else rules.step / 2 - stride
+    if not tied:
+        route.departure = on_grid(rules, base, time) if uniform(rng) < 0.5 else SCAN
+        touch(solution, index)
+        return
     station.dispatch = on_grid(rules, base, time)
-    for index in range(solution.totals.slots):
-        if solution.routes[index].length and solution.routes[index].home == satellite:
-            touch(solution, index)
+    for other in range(solution.totals.slots):
+        if solution.routes[other].length and solution.routes[other].home == home:
+            touch(solution, other)
+
+
+@kernel.inner
+def relocate(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """Move the seed next to any other customer, whatever that costs.
+
+    Tiny cases with tight rules have plans that no order of cheapest insertions leads to.
+    """
+    after = any_customer(problem, work)
+    if uniform(work.rng) < 0.5:
+        after = solution.visits[after].previous
+    if after != seed:
+        _hand_over(problem, solution, work, seed, after)

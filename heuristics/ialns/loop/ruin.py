@@ -12,23 +12,23 @@ from coldroute.heuristics.ialns.loop.removals import (
 from coldroute.heuristics.ialns.loop.reshaping import (
     base_near,
     exchange_tails,
-    move_dispatch,
+    move_departure,
+    relocate,
     rebase_route,
     split_route,
 )
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
-from coldroute.heuristics.kernels.rng import below, uniform
+from coldroute.heuristics.kernels.rng import uniform
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 OPERATORS = (
     "string", "related", "random", "route", "new route", "tails", "split", "rebase", "move base",
-    "dispatch",
+    "departure", "relocate",
 )  # fmt: skip
-STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE, DISPATCH, GIVEN = range(
-    len(OPERATORS) + 1
-)
+STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE = range(9)
+DEPARTURE, RELOCATE, GIVEN = range(9, 12)
 
 
 @kernel.inner
@@ -36,11 +36,11 @@ def ruin(
     problem: Problem, solution: Solution, weights: Record, work: Workspace, operator: int
 ) -> None:
     """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
-    rules, state, rng = problem.rules, work.state, work.rng
+    state, rng = work.state, work.rng
     given, state.removed, state.newcomer = state.removed, 0, NOWHERE
     seed = choose_seed(problem, solution, work)
     index = solution.visits[seed].route
-    home, strings = solution.routes[index].home, work.knobs.mean_removed / 2
+    strings = work.knobs.mean_removed / 2
     if operator >= GIVEN:
         for place in range(given):
             take(solution, work, work.removed[place])
@@ -64,10 +64,14 @@ def ruin(
         exchange_tails(problem, solution, work, seed)
     elif operator == SPLIT:
         split_route(problem, solution, work, seed)
-    elif operator == DISPATCH:
-        if home < rules.depots or uniform(rng) < 0.3:
-            home = rules.depots + below(rng, rules.bases - rules.depots)
-        move_dispatch(problem, solution, work, home)
+    elif operator in (DEPARTURE, RELOCATE):
+        if operator == RELOCATE:
+            relocate(problem, solution, work, seed)
+            index = solution.visits[seed].route
+        if index != NOWHERE and (operator == DEPARTURE or uniform(rng) < 0.5):
+            move_departure(problem, solution, work, index)
+        if operator == RELOCATE or uniform(rng) < 0.3:
+            return
     else:
         _change_base(problem, solution, work, seed, operator == MOVE_BASE)
     string_removal(problem, solution, work, seed, strings)
