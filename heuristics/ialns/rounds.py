@@ -32,7 +32,7 @@ class Search:
         self.run, self.own = run, own
         self.problem = problem = build_problem(run.instance)
         self.size, near = tuning.size_of(problem), nearest_customers(problem)
-        self.scale = tuning.cost_scale(problem, near)
+        self.scale = 1.0
         extra = len(own.removals) if own else 0
         self.walkers = [Walker(problem, near, seed, stream, extra) for stream in range(workers)]
         self.pace, self.best = Pace(run, iterations), Incumbent(run, problem)
@@ -69,6 +69,8 @@ class Search:
         starts = [self.strategy.likeliest()] * len(self.walkers)
         if not self._begin(self.walkers[0], starts[0]):
             return []
+        first = self.walkers[0]
+        self.scale = tuning.cost_scale(self.problem, first.work.near, first.chain.current)
         if plan is None:
             return starts
         to_beat = tuning.POLISHED * self.best.cost

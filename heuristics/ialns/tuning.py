@@ -6,6 +6,7 @@ from coldroute.heuristics.ialns.loop import ruin
 from coldroute.heuristics.ialns.loop.workspace import KNOBS
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, new_record
+from coldroute.heuristics.kernels.solution import Solution
 from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
 
 # Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
@@ -13,17 +14,17 @@ from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
 HOT = 1.0
 HOTTEST = 4.0
 REHEATED = 0.3
-COLD = 0.03
-POOL_MARGIN = 1.0
+COLD = 0.05
+POOL_MARGIN = 3.0
 
-ROUND_FACTOR = 10
+ROUND_FACTOR = 5
 POLISH_PERIOD = 3
 SCOUT_LENGTH = 0.3
 SCOUT_SHARE = 0.04
 SCOUTING = 0.3
 FINALE = 0.12
 LIMITED = 0.6
-FRESH = 0.5
+FRESH = 0.6
 SAVING = 0.7
 LARGE = 150
 TELLING = 60
@@ -35,6 +36,7 @@ MOST_RECOMBINED = 400
 MEAN_REMOVED = 10
 LONGEST_STRING = 10
 BLINK = 0.01
+CARELESS = 8
 FEASIBLE_SHARE = 0.5
 MENDING = 0.2
 REACH = 30
@@ -59,16 +61,18 @@ def round_length(problem: Problem) -> int:
 
 
 def knobs_for(problem: Problem) -> Record:
-    size = size_of(problem)
+    # Short rounds leave the penalties little time to adapt.
+    size, haste = size_of(problem), min(max(15_000 / round_length(problem), 1.0), 8.0)
     return new_record(
         KNOBS,
         mean_removed=min(MEAN_REMOVED, 2 + size / 5),
         longest_string=LONGEST_STRING,
-        blink=BLINK if size > 12 else 0.1,
+        blink=BLINK,
+        careless=min(CARELESS / size, 0.5),
         feasible_share=FEASIBLE_SHARE,
         mending=MENDING,
-        rise=RISE,
-        fall=FALL,
+        rise=RISE**haste,
+        fall=FALL**haste,
         reach=0 if size <= 120 else REACH,
     )
 
@@ -98,12 +102,12 @@ def first_weights(problem: Problem) -> Record:
     return weights
 
 
-def cost_scale(problem: Problem, near: np.ndarray) -> float:
+def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
     """About what a small change to a route costs: the unit of temperature."""
     rules, fleet = problem.rules, problem.bases[-1]
     served = np.arange(rules.bases, rules.nodes)
     hop = float(problem.km[served[:, None], near[served, 1:11]].mean()) if len(served) > 1 else 0.0
-    load = min(fleet.capacity, problem.customers["demand"].sum()) / 2
+    load = first.stations["load"].sum() / max(first.stations["routes"].sum(), 1) / 2
     laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
     change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost
     return max(float(change), 1e-3 * typical_cost(problem))

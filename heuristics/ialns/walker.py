@@ -40,7 +40,6 @@ class Walker:
         outcomes["share"][:GIVEN] = tuning.operator_shares(problem)
         current, twin, best = (new_solution(problem) for _ in range(3))
         weights, first = tuning.first_weights(problem), tuning.first_weights(problem)
-        weights.blink = self.work.knobs.blink
         self.chain = Chain(current, twin, best, weights, first, outcomes, new_pool(problem))
         self.state.best_cost = math.inf
 
@@ -48,8 +47,10 @@ class Walker:
         """Take up a start and serve whom it leaves out. False if stopped, or if that cannot be."""
         chain, problem = self.chain, self.problem
         copy_solution(start.source or self._blank, chain.current)
+        # Penalties keep half of what the last round taught, on a logarithmic scale.
         for rule in ("overload", "overtime", "fleet", "shortfall"):
-            chain.weights[rule] = chain.first_weights[rule]
+            usual = chain.first_weights[rule]
+            chain.weights[rule] = max(math.sqrt(usual * chain.weights[rule]), usual / 4)
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
         routes = chain.current.visits["route"][: problem.rules.nodes].tolist()
         unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]

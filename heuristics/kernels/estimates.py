@@ -16,8 +16,8 @@ from coldroute.heuristics.kernels.pricing import (
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 
-# Decay is taken as linear in time, which overstates it a little.
-_LINEAR_SHARE = 0.9
+# Decay is taken as linear in time, which overstates it: little on a leg, more over a whole route.
+_LEG_SHARE, _AGE_SHARE = 0.9, 0.7
 
 
 @kernel.inner
@@ -28,7 +28,7 @@ def _minutes(traffic: np.ndarray, base: Record, km: float, clock: float) -> floa
 @kernel.inner
 def _laden_rates(rules: Record, base: Record) -> tuple[float, float]:
     """What one unit on board costs for a km, and for a minute at a stop."""
-    decay = _LINEAR_SHARE * rules.price
+    decay = (_AGE_SHARE if rules.by_age else _LEG_SHARE) * rules.price
     per_km = base.laden_per_km + decay * base.decay_driving * base.pace
     ageing = base.decay_driving if rules.by_age else 0.0
     return per_km, base.laden_per_stop_minute + decay * (base.decay_unloading + ageing)
@@ -51,9 +51,11 @@ def note_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: i
         visit.penalty = arrival_penalty(rules, customer, arrival)
         visit.dissatisfaction = dissatisfaction_at(customer, start)
     penalty = dissatisfaction = onward = 0.0
+    early_ahead = False
     for _ in range(route.length):
         visit.curable_penalty, visit.curable_dissatisfaction = penalty, dissatisfaction
-        visit.onward = onward
+        early_ahead |= visit.early
+        visit.onward, visit.early_ahead = onward, early_ahead
         if visit.early:
             penalty += visit.penalty
             dissatisfaction += visit.dissatisfaction
@@ -69,8 +71,11 @@ def hopeful_price(
     rules, base, stop = problem.rules, problem.bases[route.home], problem.customers[node]
     km_in, km_out = problem.km_to[node, visit.node], problem.km[node, following.node]
     per_km, per_minute = _laden_rates(rules, base)
-    cost = route.cost + (km_in + km_out - visit.leg) * (base.per_km + per_km * visit.on_board)
-    cost += stop.service * (base.per_stop_minute + per_minute * visit.on_board)
+    # Goods that age while the vehicle would wait anyway lose nothing by a delay.
+    absorbed = rules.by_age and not rules.never_waits and following.early_ahead
+    on_board = 0.0 if absorbed else visit.on_board
+    cost = route.cost + (km_in + km_out - visit.leg) * (base.per_km + per_km * on_board)
+    cost += stop.service * (base.per_stop_minute + per_minute * on_board)
     cost += stop.demand * (visit.carriage + km_in * per_km)
     if rules.never_waits or len(problem.traffic):
         clock = visit.leave + departure - route.departure

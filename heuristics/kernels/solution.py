@@ -35,7 +35,7 @@ VISIT = layout(
     "leave on_board carriage onward penalty dissatisfaction curable_penalty "
     "curable_dissatisfaction",
     "node route previous next",
-    "early",
+    "early early_ahead",
 )
 ROUTE = layout(
     "departure load km cost penalty overload overtime dissatisfaction",

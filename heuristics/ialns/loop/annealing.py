@@ -22,6 +22,7 @@ from coldroute.heuristics.kernels.supply import plan_supply
 OUTCOME = layout("share", "tried accepted improved best")
 REVIEW_PERIOD = 100
 LIGHTEST, HEAVIEST = 1e-3, 1e5
+CARELESS_BLINK = 0.25
 DRAWN = -1
 
 
@@ -113,6 +114,7 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         outcome = chain.outcomes[operator]
         outcome.tried += 1
 
+        weights.blink = work.knobs.blink if uniform(rng) > work.knobs.careless else CARELESS_BLINK
         weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
         weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
         weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0

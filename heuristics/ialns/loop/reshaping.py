@@ -12,6 +12,7 @@ from coldroute.heuristics.kernels.pricing import on_grid
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import (
+    NOWHERE,
     Solution,
     is_tied,
     link,
@@ -138,6 +139,18 @@ def move_departure(problem: Problem, solution: Solution, work: Workspace, index:
     for other in range(solution.totals.slots):
         if solution.routes[other].length and solution.routes[other].home == home:
             touch(solution, other)
+
+
+@kernel.inner
+def suit_dispatch(
+    problem: Problem, solution: Solution, work: Workspace, customer: int, home: int
+) -> None:
+    """Set an idle base's dispatch to a time at which a van would reach the customer in time."""
+    if home != NOWHERE and not solution.stations[home].routes:
+        base, stop = problem.bases[home], problem.customers[customer]
+        span = min(stop.last, problem.rules.horizon + problem.rules.step) - stop.earliest
+        time = stop.earliest + span * uniform(work.rng) - problem.km[home, customer] * base.pace
+        solution.stations[home].dispatch = on_grid(problem.rules, base, time)
 
 
 @kernel.inner

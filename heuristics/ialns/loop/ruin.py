@@ -16,6 +16,7 @@ from coldroute.heuristics.ialns.loop.reshaping import (
     relocate,
     rebase_route,
     split_route,
+    suit_dispatch,
 )
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
@@ -59,6 +60,7 @@ def ruin(
     elif operator == NEW_ROUTE:
         take(solution, work, seed)
         state.newcomer = base_near(problem, solution, work, seed, NOWHERE)
+        suit_dispatch(problem, solution, work, seed, state.newcomer)
         strings = work.knobs.mean_removed
     elif operator == TAILS:
         exchange_tails(problem, solution, work, seed)

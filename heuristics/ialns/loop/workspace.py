@@ -18,7 +18,9 @@ STATE = layout(
 )
 # Tuning: the mean number of customers removed, the longest string, and how many neighbours' routes
 # insertion tries (all routes if none).
-KNOBS = layout("mean_removed longest_string blink feasible_share mending rise fall", "reach")
+KNOBS = layout(
+    "mean_removed longest_string blink careless feasible_share mending rise fall", "reach"
+)
 
 
 class Workspace(NamedTuple):
