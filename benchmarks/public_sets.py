@@ -128,7 +128,9 @@ def main() -> None:
                 task = options.data / file, solver, options.seconds or chosen.seconds, options.seed
                 row = {"file": file, "solver": solver, "best_known": value}
                 rows[file, solver] = row = row | in_own_process(measure, *task)
-                print(f"{file:<45}{solver:<11}{row['cost']:>12} {mean_gap([row], 1):>8}", flush=True)
+                print(
+                    f"{file:<45}{solver:<11}{row['cost']:>12} {mean_gap([row], 1):>8}", flush=True
+                )
                 if not trial:
                     save(rows)
     if not trial:

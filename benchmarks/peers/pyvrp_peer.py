@@ -41,7 +41,10 @@ def solve(instance: cr.Instance, seconds: float, seed: int) -> Plan | None:
         return None
     return case.plan(
         [
-            (route.start_depot(), [depots + call.idx for call in route.schedule() if call.is_client()])
+            (
+                route.start_depot(),
+                [depots + call.idx for call in route.schedule() if call.is_client()],
+            )
             for route in result.best.routes()
         ]
     )

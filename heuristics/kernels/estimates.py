@@ -13,7 +13,7 @@ from coldroute.heuristics.kernels.pricing import (
     dissatisfaction_at,
     drive_in_traffic,
 )
-from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.problem import FOREVER, Problem
 from coldroute.heuristics.kernels.records import Record
 
 # Decay is taken as linear in time, which overstates it: little on a leg, more over a whole route.
@@ -40,6 +40,8 @@ def note_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: i
     rules, base, visit = problem.rules, problem.bases[route.home], visits[anchor]
     per_km, per_minute = _laden_rates(rules, base)
     visit.leave, visit.on_board, visit.carriage = route.departure, route.load, 0.0
+    visit.head_least = visit.tail_least = least = -FOREVER
+    visit.head_most = visit.tail_most = most = FOREVER
     for _ in range(route.length):
         before, customer, visit = visit, problem.customers[visit.next], visits[visit.next]
         arrival = before.leave + _minutes(problem.traffic, base, before.leg, before.leave)
@@ -47,13 +49,18 @@ def note_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: i
         start = max(arrival, customer.ready)
         visit.leave, visit.on_board = start + customer.service, before.on_board - customer.demand
         visit.carriage = before.carriage + before.leg * per_km + customer.service * per_minute
-        visit.early = arrival < customer.first
+        visit.arrival, visit.early = arrival, arrival < customer.first
+        visit.head_least = max(before.head_least, customer.first - arrival)
+        visit.head_most = min(before.head_most, customer.last - arrival)
         visit.penalty = arrival_penalty(rules, customer, arrival)
         visit.dissatisfaction = dissatisfaction_at(customer, start)
     penalty = dissatisfaction = onward = 0.0
     early_ahead = False
     for _ in range(route.length):
         visit.curable_penalty, visit.curable_dissatisfaction = penalty, dissatisfaction
+        customer = problem.customers[visit.node]
+        least = visit.tail_least = max(least, customer.first - visit.arrival)
+        most = visit.tail_most = min(most, customer.last - visit.arrival)
         early_ahead |= visit.early
         visit.onward, visit.early_ahead = onward, early_ahead
         if visit.early:
@@ -61,6 +68,24 @@ def note_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: i
             dissatisfaction += visit.dissatisfaction
         visit = visits[visit.previous]
         onward += visit.leg * base.pace + problem.customers[visit.node].service
+
+
+@kernel.inline
+def painless_shifts(
+    problem: Problem, route: Record, visit: Record, following: Record, node: int
+) -> tuple[float, float]:
+    """The least and most by which to shift a route that gains `node`, so that no stop is early
+    and none is late. The first exceeds the second where the windows conflict."""
+    base, stop = problem.bases[route.home], problem.customers[node]
+    arrival = visit.leave
+    arrival += _minutes(problem.traffic, base, problem.km_to[node, visit.node], arrival)
+    clock = arrival + stop.service
+    clock += _minutes(problem.traffic, base, problem.km[node, following.node], clock)
+    delay = clock - following.arrival
+    return (
+        max(visit.head_least, stop.first - arrival, following.tail_least - delay),
+        min(visit.head_most, stop.last - arrival, following.tail_most - delay),
+    )
 
 
 @kernel.inline

@@ -6,12 +6,20 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.estimates import hopeful_price
-from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route, weighed
+from coldroute.heuristics.kernels.estimates import hopeful_price, painless_shifts
+from coldroute.heuristics.kernels.pricing import (
+    Price,
+    best_departure,
+    conflict_penalty,
+    excess,
+    price_route,
+    weighed,
+)
 from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import uniform
 from coldroute.heuristics.kernels.segments import (
+    Segment,
     call_at,
     departure_near,
     head_of,
@@ -84,6 +92,26 @@ def _list_with(solution: Solution, anchor: int, customer: int, after: int) -> in
         count += 1
 
 
+@kernel.inner
+def _departures(
+    rules: Record, base: Record, trip: Segment, present: float, least: float, most: float
+) -> tuple[float, float]:
+    """Two departures to try: one shifted no more than needed, and a compromise in a conflict."""
+    if not rules.never_waits and trip.duration + trip.earliest - present <= base.max_duration:
+        # Waiting breaks no rule here, and may well cost less than the lateness that avoids it.
+        trip = Segment(trip.duration, trip.warp, base.opens - rules.step, trip.latest)
+    shift = min(max(0.0, min(least, most)), max(least, most))
+    if least <= most:
+        upwards = rules.step - TOLERANCE if least > 0 else 0.0
+        departure = departure_near(rules, base, trip, present + shift + upwards)
+        return departure, departure
+    compromise = (least + most) / 2 if rules.early_power >= rules.late_power > 1 else most
+    return (
+        departure_near(rules, base, trip, present + shift),
+        departure_near(rules, base, trip, present + compromise),
+    )
+
+
 @kernel.inline
 def place_in_route(
     problem: Problem,
@@ -133,28 +161,28 @@ def place_in_route(
             if late > TOLERANCE and delta + weights.overtime * late + missed >= best.delta:
                 continue
         delta += weights.overtime * excess(route.km + detour - base.range) * max(base.pace, 1.0)
-        departure = earlier = route.departure
+        departure = other = route.departure
         if rules.timed:
             head = joined(head_of(visit), km_in * base.pace, call_at(stop))
             trip = joined(head, km_out * base.pace, tail_of(visits[following]))
             delta += missed if trip.warp > TOLERANCE else 0.0
             if delta + weights.overtime * trip.warp >= best.delta:
                 continue
-            if not is_tied(rules, home):
-                wish = base.opens if rules.plain else departure
-                departure = departure_near(rules, base, trip, wish)
+            if rules.plain:
+                departure = departure_near(rules, base, trip, base.opens)
+            elif not is_tied(rules, home):
+                least, most = painless_shifts(problem, route, visit, visits[following], customer)
+                if rules.never_waits or not visits[following].early_ahead:
+                    delta += conflict_penalty(rules, least - most) * (trip.warp <= TOLERANCE)
+                departure, other = _departures(rules, base, trip, departure, least, most)
             delta += weights.overtime * overtime_of(base, trip, departure)
-            if not rules.plain and not is_tied(rules, home):
-                wish = route.departure - detour * base.pace - stop.service
-                earlier = departure_near(rules, base, trip, wish)
         if delta >= best.delta or (weights.blink > 0 and uniform(rng) < weights.blink):
             continue
         if rules.plain:
             best = Place(delta, home, after, departure)
             continue
-        # Either the later stops make way for the new one, or the earlier stops do.
-        for attempt in range(1 if earlier == departure else 2):
-            time = earlier if attempt else departure
+        for attempt in range(1 if other == departure else 2):
+            time = other if attempt else departure
             price = hopeful_price(problem, route, visit, visits[following], customer, time)
             if extra + overloading + weighed(price, weights, spare) - before < best.delta:
                 count = _list_with(solution, anchor, customer, after)

@@ -81,6 +81,14 @@ def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
 
 
 @kernel.inner
+def conflict_penalty(rules: Record, minutes: float) -> float:
+    """The least penalty when one stop's earliness and another's lateness add up to `minutes`."""
+    half = max(minutes, 0.0) / 2 * rules.per_penalty_unit
+    early = rules.early * _raised(half, rules.early_power)
+    return rules.least_scale * min(early, rules.late * _raised(half, rules.late_power))
+
+
+@kernel.inner
 def dissatisfaction_at(customer: Record, start: float) -> float:
     if start < customer.first and customer.earliest < customer.first:
         return (customer.first - start) / (customer.first - customer.earliest)

@@ -37,7 +37,7 @@ PERIOD = layout("end pace per_km laden_per_km")
 # `missed_window` is the least penalty for coming at the very end of an acceptable window.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
-    "horizon missed_window",
+    "horizon missed_window least_scale",
     "depots bases nodes trucks vans",
     "by_age never_waits synchronised tours plain timed",
 )
@@ -187,6 +187,7 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
         step=rules.dispatch_step,
         horizon=max(served["first"].max(), bases["opens"].max(), *edges),
         missed_window=missed.min(),
+        least_scale=(served["penalty_scale"] * served["soft"]).min(),
         depots=len(instance.depots),
         bases=len(bases),
         nodes=len(customers),

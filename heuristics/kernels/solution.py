@@ -29,11 +29,12 @@ NOWHERE = -1
 # `leg` is the km to the next visit. The head runs from the base through this visit, and the tail
 # from this visit back to the base. The fields from `leave` on serve `hopeful_price`: `carriage` is
 # the cost of bringing one more unit this far, and `onward` the minutes from here to the last stop.
+# A shift in time from `least` to `most` minutes keeps the head, or tail, in preferred windows.
 VISIT = layout(
     "leg head_duration head_warp head_earliest head_latest "
     "tail_duration tail_warp tail_earliest tail_latest "
     "leave on_board carriage onward penalty dissatisfaction curable_penalty "
-    "curable_dissatisfaction",
+    "curable_dissatisfaction arrival head_least head_most tail_least tail_most",
     "node route previous next",
     "early early_ahead",
 )

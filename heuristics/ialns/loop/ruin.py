@@ -13,8 +13,8 @@ from coldroute.heuristics.ialns.loop.reshaping import (
     base_near,
     exchange_tails,
     move_departure,
-    relocate,
     rebase_route,
+    relocate,
     split_route,
     suit_dispatch,
 )
