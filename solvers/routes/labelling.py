@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.bounds_table import BoundsTable, Grid, buckets_of
+from coldroute.solvers.routes.bounds_table import BoundsTable, buckets_of
+from coldroute.solvers.routes.grid import Grid
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.kernels.dominance import Rules, Store, sift_listed, sift_priced
 from coldroute.solvers.routes.kernels.driving import retime
@@ -51,7 +52,7 @@ class Workspace:
 class Labeller:
     """Call `prepare` with new prices, then `cheapest` or `listing` as often as needed."""
 
-    def __init__(self, place: int, site: Site, grid: Grid | None, space: Workspace) -> None:
+    def __init__(self, place: int, site: Site, grid: Grid, space: Workspace) -> None:
         self.place, self.site, self.space = place, site, space
         self._bounds = BoundsTable(site, grid)
         stops = site.net.stops[:-1]
@@ -80,10 +81,8 @@ class Labeller:
         self._table = self._bounds.fill(prices, limits, self._first, self._last)
         terms = self.site.net.terms
         self._empty = prices.weight * terms.fixed_cost - prices.route
-        self.floor = -math.inf
-        if len(self._table.least):
-            first, last = buckets_of(self._table, np.array([self._first, self._last]) * terms.step)
-            self.floor = self._empty + self._table.least[-1, first : last + 1].min()
+        first, last = buckets_of(self._table, np.array([self._first, self._last]) * terms.step)
+        self.floor = self._empty + self._table.least[-1, first : last + 1].min()
         return self.floor
 
     def cheapest(self, cutoff: float, wanted: int, effort: Effort) -> Harvest:
@@ -153,11 +152,8 @@ class Labeller:
         roots[:] = 0
         roots["time"] = roots["departure"] = ticks * self.site.net.terms.step
         roots["reduced"], roots["cost"] = self._empty, self.site.net.terms.fixed_cost
-        roots["stop"], roots["parent"], roots["bound"] = len(self.site.arcs) - 1, -1, -math.inf
-        if len(self._table.least):
-            roots["bound"] = (
-                self._empty + self._table.least[-1, buckets_of(self._table, roots["time"])]
-            )
+        roots["stop"], roots["parent"] = len(self.site.arcs) - 1, -1
+        roots["bound"] = self._empty + self._table.least[-1, buckets_of(self._table, roots["time"])]
         return len(ticks)
 
     def _grow(
@@ -167,7 +163,6 @@ class Labeller:
         space, count, dropped = self.space, 0, math.inf
         beam = min(beam, len(space.labels) if listing else len(space.labels) // 2)
         buffer = space.offspring[: (beam if listing else 8 * beam) + len(self.site.arcs)]
-        bounded = len(self._table.least) > 0
         while first < last:
             space.check_clock()
             front = Frontier(space.labels, first, last, buffer, count, cutoff, listing, space.marks)
@@ -178,16 +173,11 @@ class Labeller:
                 if listing:
                     return buffer[:0], -math.inf
                 born = buffer[:count]
-                promise = born["bound"] if bounded else self._promise(born)
-                order = promise.argpartition(beam)
+                order = born["bound"].argpartition(beam)
                 dropped = min(dropped, born["bound"][order[beam:]].min())
-                cutoff = min(cutoff, dropped) if bounded else cutoff
+                cutoff = min(cutoff, dropped)
                 buffer[:beam], count = born.take(order[:beam]), beam
         return buffer[:count], dropped
-
-    def _promise(self, born: np.ndarray) -> np.ndarray:
-        """Without a table, finished routes come first and the rest by reduced cost so far."""
-        return born["reduced"] - 1e12 * (born["stop"] == len(self.site.arcs) - 1)
 
     def _pieces(self, order: np.ndarray) -> Iterator[np.ndarray]:
         for start in range(0, len(order), SIFTED_AT_ONCE):

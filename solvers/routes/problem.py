@@ -10,7 +10,7 @@ from coldroute.instances.model import Instance
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.plans.plan import Route
-from coldroute.solvers.routes.bounds_table import common_unit, lay_grid
+from coldroute.solvers.routes.grid import common_unit, lay_grid
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.frame import Frame
 from coldroute.solvers.routes.kernels.driving import retime
@@ -33,7 +33,7 @@ class Problem:
             build_site(instance, km, place, self.kinds, self.with_freshness)
             for place in range(len(instance.bases))
         ]
-        self.grids = [lay_grid(site) for site in self.sites]
+        self.grids = [lay_grid(site, len(self.sites)) for site in self.sites]
         self.arcs = np.array([site.arcs for site in self.sites])
         self.demand = self.sites[0].net.stops["demand"][:-1]
         self.frame = Frame(build_route_model(instance, self.kinds, (), min_freshness))

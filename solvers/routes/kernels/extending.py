@@ -102,14 +102,12 @@ def extend(
             reduced += prices.staleness * stale - prices.satisfaction * satisfied
             subsets = prices.subset_masks[j, 0]
             reduced += total_of(label.subsets & subsets, prices.subset_tolls, 0)
-            bound = -math.inf
-            if len(table.least):
-                behind = i if i < base and (front.listing or memory.place[j, i] >= 0) else -2
-                later = prices.weight * carry + table.ageing * age
-                room, enough = terms.capacity - load, front.cutoff - reduced
-                bound = reduced + completion_bound(table, j, arrival, room, later, behind, enough)
-                if bound >= front.cutoff:
-                    continue
+            behind = i if i < base and (front.listing or memory.place[j, i] >= 0) else -1
+            later = prices.weight * carry + table.ageing * (start - label.departure)
+            room, enough = terms.capacity - load, front.cutoff - reduced
+            bound = reduced + completion_bound(table, j, start, room, later, behind, enough)
+            if bound >= front.cutoff:
+                continue
             child = front.offspring[count]
             child.reduced, child.bound, child.cost = reduced, bound, label.cost + cost
             child.time, child.load, child.km = start + stop.service, load, km

@@ -33,7 +33,10 @@ LABEL = _record(
 )
 """A partial route. `bound` is the least reduced cost of its completions; `idle` counts its stops
 without demand, which no other resource would limit."""
-CELL = _record(f8="best second", i8="successor")
+MOVE = _record(f8="minutes cost carry", i4="origin goal first last shift")
+"""Starting service in the buckets `first` to `last`, the goal is reached `shift` buckets later or
+one more, for at least these costs."""
+CELL = _record(f8="best second successor")
 """The two cheapest completions that begin with different successors."""
 
 
@@ -86,13 +89,13 @@ class Limits(NamedTuple):
 
 
 class Table(NamedTuple):
-    """Completion bounds by stop, arrival bucket and units still to deliver. May be empty."""
+    """Completion bounds by stop, bucket of its start, and units still to deliver."""
 
     cells: np.ndarray
     least: np.ndarray
     origin: float
     width: float
-    unit: float
+    loads: np.ndarray
     ageing: float
     """A price for each unit and minute of age that never exceeds the true one."""
 
