@@ -6,6 +6,7 @@ import numpy as np
 
 from coldroute.solvers.routes import branching, cuts
 from coldroute.solvers.routes.branching import Branch
+from coldroute.solvers.routes.choosing import strongest_children
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.kernels.scanning import SUBSET
@@ -21,7 +22,7 @@ SUBSETS_IN_POOL = 120
 LISTED_LABELS = 300_000
 WORTHWHILE_ROUND = 0.05
 """Cutting goes on while a round closes this share of the gap."""
-CANDIDATES = 6
+CANDIDATES = 3
 
 
 class Bounder:
@@ -35,36 +36,37 @@ class Bounder:
         if (node.lower > node.upper).any():
             node.bound = math.inf
             return []
+        context, before = self.context, -math.inf
         self.relaxation.enter(node)
-        before = -math.inf
-        while relaxed := self.relaxation.solve():
+        relaxed = self.relaxation.solve()
+        if node.forecast:
+            context.experience.learn(node.forecast, node.bound * context.weight)
+        while relaxed:
             support = Support(self.problem, node.columns, relaxed.solution)
             self._offer_plan(support)
-            if node.bound >= self.context.cutoff:
+            if node.bound >= context.cutoff:
                 break
-            gap = self.context.worthwhile * self.context.weight - relaxed.bound
+            value, gap = relaxed.solution.value, context.worthwhile * context.weight - relaxed.bound
             self._fix_variables(node, relaxed, gap)
-            newly_listed = self._narrow_pool(node, relaxed, gap)
-            coarse = branching.structural_branch(node, support, FRACTIONAL)
-            coarse = coarse or branching.dispatch_branch(node, support, FRACTIONAL)
-            value = relaxed.solution.value
+            fleet = next(branching.count_branches(node, support, branching.FLEET, FRACTIONAL), None)
             paying = value - before > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
+            listed = self._narrow_pool(node, relaxed, gap)
             cycles = support.columns[support.visits.max(axis=1) > 1]
-            mended = bool(len(cycles)) and (newly_listed or (paying and self._forbid(node, cycles)))
-            new = self._cuts(
-                node, support, relaxed, fine=paying and not coarse and not mended, paying=paying
-            )
-            wanted = self._tidy(node, relaxed, gap, without_cycles=mended or newly_listed)
-            if not new and not mended:
-                return self._children(node, support, coarse, wanted, gap)
-            node.cuts, before = (
-                (*node.cuts, *new),
-                value if any(c.kind == SUBSET for c in new) or before > -math.inf else before,
-            )
+            mended = len(cycles) > 0 and (listed or (paying and self._forbid(cycles)))
+            new = cuts.opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
+            new = [cut for cut in new if cut not in node.cuts]
+            if paying and not (new or fleet or mended):
+                new, before = self._route_cuts(node, support, relaxed), value
+            wanted = self._tidy(node, relaxed, gap, without_cycles=mended or listed)
+            if new or mended:
+                node.cuts = (*node.cuts, *new)
             self.relaxation.reload(wanted)
+            if not (new or mended):
+                return self._children([fleet] if fleet else self._branches(node, support, gap), gap)
+            relaxed = self.relaxation.solve()
         return []
 
-    def _forbid(self, node: Node, cycles: Columns) -> bool:
+    def _forbid(self, cycles: Columns) -> bool:
         neighbourhoods = self.context.neighbourhoods
         neighbourhoods.forbid_cycles(cycles)
         return not neighbourhoods.permits(cycles).all()
@@ -97,18 +99,13 @@ class Bounder:
         context.listable_gap *= 1.002
         return False
 
-    def _cuts(
-        self, node: Node, support: Support, relaxed: Relaxed, fine: bool, paying: bool
-    ) -> list[Cut]:
-        new = cuts.opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
-        if fine and not new:
-            if node.pool is None or len(node.pool) > 5000:
-                new = cuts.capacity_cuts(support)
-            basic = self.master.basis().rows[len(self.problem.frame.row_lower) :]
-            active = sum(c.kind == SUBSET and not b for c, b in zip(node.cuts, basic, strict=True))
-            room = (SUBSETS_IN_LABELLING if node.pool is None else SUBSETS_IN_POOL) - active
-            if len(new) < 3 and room > 0 and relaxed.whole:
-                new += cuts.subset_cuts(support, room)
+    def _route_cuts(self, node: Node, support: Support, relaxed: Relaxed) -> list[Cut]:
+        new = cuts.capacity_cuts(support) if node.pool is None or len(node.pool) > 5000 else []
+        slack = self.master.basis().rows[len(self.problem.frame.row_lower) :]
+        active = sum(c.kind == SUBSET and not s for c, s in zip(node.cuts, slack, strict=True))
+        room = (SUBSETS_IN_LABELLING if node.pool is None else SUBSETS_IN_POOL) - active
+        if len(new) < 10 and room > 0 and relaxed.whole:
+            new += cuts.subset_cuts(support, room)
         return [cut for cut in new if cut not in node.cuts]
 
     def _tidy(self, node: Node, relaxed: Relaxed, gap: float, without_cycles: bool) -> np.ndarray:
@@ -132,40 +129,31 @@ class Bounder:
         node.basis = Basis(basis.columns, basis.rows[needed])
         return wanted
 
-    def _children(
-        self, node: Node, support: Support, coarse: Branch | None, wanted: np.ndarray, gap: float
-    ) -> list[Node]:
-        self.relaxation.reload(wanted)
-        branch = coarse or self._fine_branch(node, support, gap)
-        if branch is None:
+    def _children(self, candidates: list[Branch], gap: float) -> list[Node]:
+        if not candidates:
             return []
-        self.context.counts[branch.kind] += 1
-        return [node.child(**changes) for changes in branch.sides]
+        kind, children = strongest_children(self.master, candidates, gap, self.context.experience)
+        self.context.counts[kind] += 1
+        return children
 
-    def _fine_branch(self, node: Node, support: Support, gap: float) -> Branch | None:
+    def _branches(self, node: Node, support: Support, gap: float) -> list[Branch]:
+        weight = self.context.weight
+        notable = min(0.1 * gap / weight, 1e-3 * abs(node.bound))
         # The second round is for a solution that is nearly whole, yet not a plan.
         for tolerance in (FRACTIONAL, 1e-10):
-            branch = branching.structural_branch(node, support, tolerance)
-            branch = branch or branching.dispatch_branch(node, support, tolerance)
-            branch = branch or branching.unloading_branch(
-                node, support, min(0.1 * gap / self.context.weight, 1e-3 * abs(node.bound))
-            )
-            if branch:
-                return branch
-            if candidates := list(branching.route_branches(node, support, tolerance, CANDIDATES)):
-                return self._strongest(node, candidates, gap)
-            if branch := branching.unloading_branch(node, support, 0.0):
-                return branch
-        return None
-
-    def _strongest(self, node: Node, candidates: list[Branch], gap: float) -> Branch:
-        """The branch that raises the LP most on both sides, as far as its present columns tell."""
-        if len(candidates) == 1:
-            return candidates[0]
-        value = self.master.solve().value
-
-        def gain(changes: branching.Changes) -> float:
-            barred = ~node.columns.allowed(node.child(**changes).limits(self.problem))
-            return min(max(self.master.value_without(barred) - value, 1e-6), gap)
-
-        return max(candidates, key=lambda branch: math.prod(map(gain, branch.sides)))
+            found = list(branching.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
+            if not found and (branch := branching.unloading_branch(node, support, notable)):
+                return [branch]
+            found = found or [
+                *branching.count_branches(node, support, ("routes_from",), tolerance, 2),
+                *branching.dispatch_branches(node, support, tolerance),
+                *branching.route_branches(node, support, tolerance, CANDIDATES),
+            ]
+            found = found or list(branching.departure_branches(node, support, tolerance))[:1]
+            if not found and (branch := branching.unloading_branch(node, support, 0.0)):
+                return [branch]
+            if found := found or list(
+                branching.count_branches(node, support, branching.FLEET, tolerance)
+            ):
+                return found
+        return []

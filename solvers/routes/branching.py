@@ -12,8 +12,8 @@ from coldroute.solvers.routes.support import Support
 from coldroute.solvers.routes.unloading import split_point, underpriced_waits
 
 Changes = dict[str, np.ndarray]
-STRUCTURE = ("open", "supply_trucks", "calls", "trucks", "vans", "trips", "routes_from")
-"""The counts to branch on, those that move the most money first."""
+FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
+"""The counts that are settled before all else, those that move the most money first."""
 
 
 @dataclass(frozen=True)
@@ -22,44 +22,45 @@ class Branch:
     sides: tuple[Changes, Changes]
 
 
-def structural_branch(node: Node, support: Support, tolerance: float) -> Branch | None:
+def count_branches(
+    node: Node, support: Support, names: tuple[str, ...], tolerance: float, most: int = 1
+) -> Iterator[Branch]:
     frame, values = support.problem.frame, support.variables
-    for name in STRUCTURE:
+    for name in names:
         places = frame.of(name)
-        doubt = _doubt(values[places])
-        if doubt.max(initial=0.0) > tolerance:
-            place = places[doubt.argmax()]
-            below = math.floor(values[place])
-            return _split(node, name, place, below, below + 1)
-    return None
+        for _, k in _most_doubtful(values[None, places], tolerance, most):
+            below = math.floor(values[places[k]])
+            yield _split(node, name, places[k], below, below + 1)
 
 
-def dispatch_branch(node: Node, support: Support, tolerance: float) -> Branch | None:
+def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
     """Vans of one satellite leave apart, or before a shuttle that they need can be there."""
-    problem, widest = support.problem, tolerance
-    chosen: tuple[int, int] | None = None
-    for place, site in enumerate(problem.sites):
-        own = support.bases == place
-        if site.synchronised and own.any():
-            ticks, shares = support.ticks[own], support.shares[own]
-            mean = shares @ ticks / shares.sum()
-            if (spread := shares @ np.abs(ticks - mean)) > widest and ticks.min() < ticks.max():
-                widest, chosen = spread, (place, min(max(int(mean), ticks.min()), ticks.max() - 1))
+    problem = support.problem
+    if not problem.instance.synchronised:
+        return
     trips, step = problem.frame.of("trips"), problem.instance.rules.dispatch_step
-    shuttles = problem.kinds if problem.instance.synchronised else []
-    readies = [(kind.path[0], tick_from(kind.ready, step)) for kind in shuttles]
-    for (place, ready), used in zip(readies, support.variables[trips], strict=False):
-        early = (support.bases == place) & (support.ticks < ready)
-        if chosen is None and used > tolerance and support.shares[early].sum() > tolerance:
-            chosen = place, ready - 1
-    if chosen is None:
-        return None
-    place, tick = chosen
-    too_late = trips[[at == place and ready > tick for at, ready in readies]]
-    before = {"latest": _with(node.latest, place, np.minimum(node.latest[place], tick))}
-    before["upper"] = _with(node.upper, too_late, 0.0)
-    after = {"earliest": _with(node.earliest, place, np.maximum(node.earliest[place], tick + 1))}
-    return Branch("dispatch", (before, after))
+    goals = np.array([kind.path[0] for kind in problem.kinds], int)
+    readies = np.array([tick_from(kind.ready, step) for kind in problem.kinds], int)
+    for place in range(problem.depots, len(problem.sites)):
+        own = (support.bases == place) & (support.shares > tolerance)
+        if not own.any():
+            continue
+        ticks, shares = support.ticks[own], support.shares[own]
+        ready = readies[(goals == place) & (support.variables[trips] > tolerance)].max(initial=0)
+        if ticks.min() < ready:
+            tick = ready - 1
+        elif ticks.min() < ticks.max():
+            tick = np.clip(int(shares @ ticks / shares.sum()), ticks.min(), ticks.max() - 1)
+        else:
+            continue
+        sooner = {
+            "latest": _with(node.latest, place, np.minimum(node.latest[place], tick)),
+            "upper": _with(node.upper, trips[(goals == place) & (readies > tick)], 0.0),
+        }
+        later = {
+            "earliest": _with(node.earliest, place, np.maximum(node.earliest[place], tick + 1))
+        }
+        yield Branch("dispatch", (sooner, later))
 
 
 def unloading_branch(node: Node, support: Support, least: float) -> Branch | None:
@@ -76,25 +77,20 @@ def unloading_branch(node: Node, support: Support, least: float) -> Branch | Non
 
 
 def route_branches(node: Node, support: Support, tolerance: float, most: int) -> Iterator[Branch]:
-    """Candidates that settle who serves a customer, who follows whom, or when a route leaves."""
-    assigned, flows = support.assigned, support.flows[:-1, :-1]
-    bases, arcs = (
-        _most_doubtful(assigned, tolerance, most // 2 + 1),
-        _most_doubtful(flows, tolerance, most),
-    )
-    for base, customer in bases:
+    """Which base serves a customer, and who follows whom."""
+    assigned = support.assigned
+    for base, customer in _most_doubtful(assigned, tolerance, most):
         others = np.arange(len(assigned)) != base
-        barred = (_with(node.serves, (b, customer), False) for b in (base, others))
-        yield Branch("base", ({"serves": next(barred)}, {"serves": next(barred)}))
-    for i, j in arcs:
+        elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
+        yield Branch("base", ({"serves": elsewhere}, {"serves": here}))
+    for i, j in _most_doubtful(support.flows[:-1, :-1], tolerance, most):
         forced = node.follows.copy()
         forced[i], forced[:, j], forced[i, j] = False, False, True
         yield Branch("arc", ({"follows": _with(node.follows, (i, j), False)}, {"follows": forced}))
-    if not bases and not arcs:
-        yield from _departure_branches(node, support, tolerance)
 
 
-def _departure_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
+def departure_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
+    """When the route to a first customer leaves. A floor can make the LP mix two departures."""
     firsts = support.columns.routes[:, 0]
     for r in np.flatnonzero(_doubt(support.shares) > tolerance):
         start = support.bases[r], firsts[r]

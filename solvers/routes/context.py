@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from coldroute.plans.run import Run
+from coldroute.solvers.routes.choosing import Experience
 from coldroute.solvers.routes.neighbourhoods import Neighbourhoods
 from coldroute.solvers.routes.node import Node
 from coldroute.solvers.routes.problem import Problem
@@ -25,6 +26,7 @@ class Context:
         self.neighbourhoods = Neighbourhoods(problem)
         typical = run.cost if run.plan else _rough_cost(problem)
         self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-12 else 1.0
+        self.experience = Experience()
         self.stopped = False
         self.columns = 0
         self.counts: Counter[str] = Counter()

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.solvers.routes.bounds_table import BoundsTable, buckets_of
-from coldroute.solvers.routes.grid import Grid
 from coldroute.solvers.routes.columns import Columns
+from coldroute.solvers.routes.grid import Grid
 from coldroute.solvers.routes.kernels.dominance import Rules, Store, sift_listed, sift_priced
 from coldroute.solvers.routes.kernels.driving import retime
 from coldroute.solvers.routes.kernels.extending import Frontier, extend

@@ -106,15 +106,28 @@ class Master:
         value = self.highs.getObjectiveValue()
         return Solution(value, values[:variables], artificial, values[self.first_route :], duals)
 
-    def value_without(self, barred: np.ndarray) -> float:
-        """The LP's value with these columns at zero. The LP is left as it was."""
-        places = (self.first_route + np.flatnonzero(barred & ~self.barred)).astype(np.int32)
-        basis, zeros = self.highs.getBasis(), np.zeros(len(places))
-        self.highs.changeColsBounds(len(places), places, zeros, zeros)
-        self.highs.run()
-        value = self.highs.getObjectiveValue()
-        self.highs.changeColsBounds(len(places), places, zeros, zeros + np.inf)
-        self.highs.setBasis(basis)
+    def value_in(self, child: Node, barred: np.ndarray, enough: float) -> float:
+        """The LP's value within a child's limits, up to `enough`. The LP is left as it was."""
+        node, highs = self.node, self.highs
+        changed = np.flatnonzero((child.lower != node.lower) | (child.upper != node.upper))
+        routes = self.first_route + np.flatnonzero(barred & ~self.barred)
+        places, zeros = np.concatenate([changed, routes]).astype(np.int32), np.zeros(len(routes))
+
+        def limit(to: Node, most: float) -> None:
+            lower, upper = (
+                np.append(to.lower[changed], zeros),
+                np.append(to.upper[changed], zeros + most),
+            )
+            highs.changeColsBounds(len(places), places, lower, upper)
+
+        basis = highs.getBasis()
+        limit(child, 0.0)
+        highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        highs.setOptionValue("objective_bound", enough)
+        value = highs.getObjectiveValue() if self._run() else enough
+        highs.setOptionValue("objective_bound", np.inf)
+        limit(node, np.inf)
+        highs.setBasis(basis)
         return float(value)
 
     @property

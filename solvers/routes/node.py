@@ -29,6 +29,14 @@ class Basis(NamedTuple):
     rows: np.ndarray
 
 
+class Forecast(NamedTuple):
+    """What strong branching expected a node to gain over its parent's LP."""
+
+    kind: str
+    parent: float
+    gain: float
+
+
 @dataclass
 class Node:
     """Nodes share their arrays, so an array is copied before it is changed."""
@@ -48,6 +56,7 @@ class Node:
     basis: Basis | None = None
     pool: Pool | None = None
     depth: int = 0
+    forecast: Forecast | None = None
 
     @classmethod
     def root(cls, problem: Problem, columns: Columns) -> "Node":
@@ -59,7 +68,7 @@ class Node:
         return cls(-math.inf, frame.lower, frame.upper, serves, follows, earliest, latest, columns)
 
     def child(self, **changes: object) -> "Node":
-        return replace(self, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
+        return replace(self, depth=self.depth + 1, forecast=None, **changes)  # type: ignore[arg-type]
 
     def limits(self, problem: Problem) -> Limits:
         frame = problem.frame

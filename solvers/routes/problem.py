@@ -10,11 +10,11 @@ from coldroute.instances.model import Instance
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.plans.plan import Route
-from coldroute.solvers.routes.grid import common_unit, lay_grid
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.frame import Frame
+from coldroute.solvers.routes.grid import common_unit, lay_grid
 from coldroute.solvers.routes.kernels.driving import retime
-from coldroute.solvers.routes.kernels.records import Prices
+from coldroute.solvers.routes.kernels.records import Limits, Prices
 from coldroute.solvers.routes.network import build_site
 
 BY_COST = Prices(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
@@ -61,9 +61,19 @@ class Problem:
             site, tick = self.sites[record["base"]], route.departure / instance.rules.dispatch_step
             record["tick"] = min(max(round(tick), site.first_tick), site.last_tick)
             stops[: len(route.stops)] = [instance.index[stop] - bases for stop in route.stops]
-        return self.retimed(columns, columns.records["tick"])
+        return self._retimed(columns, columns.records["tick"])
 
-    def retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
+    def moved_within(self, columns: Columns, limits: Limits) -> Columns:
+        """Routes that only leave at the wrong time, at the nearest time that the limits allow."""
+        start, ticks = (columns.records["base"], columns.routes[:, 0]), columns.records["tick"]
+        nearest = np.minimum(np.maximum(ticks, limits.earliest[start]), limits.latest[start])
+        moved = nearest != ticks
+        if not moved.any():
+            return columns[moved]
+        columns = self._retimed(columns[moved], nearest[moved])
+        return columns[columns.allowed(limits)]
+
+    def _retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
         """The columns that are feasible at these departures, priced there."""
         parts = []
         for place, site in enumerate(self.sites):

@@ -43,7 +43,7 @@ class Relaxation:
         if node.pool:
             node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
         allowed = node.columns.allowed(self.limits)
-        moved = self._moved_into_range(node.columns[~allowed])
+        moved = self.problem.moved_within(node.columns[~allowed], self.limits)
         node.columns = Columns.joined([node.columns, moved])
         self.reload(np.concatenate([allowed, np.ones(len(moved), bool)]))
 
@@ -122,15 +122,3 @@ class Relaxation:
     def _reprice(self, weight: float, toll: float) -> None:
         self.node.basis = self.master.basis()
         self.master.load(self.node, weight, toll, self.master.barred)
-
-    def _moved_into_range(self, columns: Columns) -> Columns:
-        """Routes that only leave at the wrong time, at the nearest time that the node allows."""
-        start = columns.records["base"], columns.routes[:, 0]
-        ticks = np.clip(
-            columns.records["tick"], self.limits.earliest[start], self.limits.latest[start]
-        )
-        moved = ticks != columns.records["tick"]
-        if not moved.any():
-            return columns[moved]
-        columns = self.problem.retimed(columns[moved], ticks[moved])
-        return columns[columns.allowed(self.limits)]
