@@ -47,7 +47,7 @@ class Worker:
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
             # Ctrl-C is the parent's business; it then kills the child's whole group.
-            start_new_session=True,
+            process_group=None if sys.platform == "win32" else 0,
         )
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._threads = [

@@ -112,7 +112,9 @@ def define_loads(m: Model, net: Network) -> None:
     def sent(m: Model, b: str) -> Linear:
         return pyo.quicksum(m.load_on[arc] for arc in net.out_of[b])
 
-    @m.Constraint([] if net.tightened else m.BASES, doc="eq. 22: a base sends what its customers take")
+    @m.Constraint(
+        [] if net.tightened else m.BASES, doc="eq. 22: a base sends what its customers take"
+    )
     def base_load(m: Model, b: str) -> Row:
         taken = pyo.quicksum(net.demand(i) * m.served_from[i, b] for i in m.CUSTOMERS)
         return m.sent[b] == taken

@@ -27,7 +27,9 @@ def values_of(model: pyo.ConcreteModel, plan: Plan) -> pyo.ComponentMap:
     net: Network = model.network
     spare = list(net.carriers)
     listed = net.instance.index
-    for route in sorted(plan.routes, key=lambda r: min(map(listed.__getitem__, r.stops), default=0)):
+    for route in sorted(
+        plan.routes, key=lambda r: min(map(listed.__getitem__, r.stops), default=0)
+    ):
         carrier = next((k for k in spare if route.base in net.carriers[k].bases), None)
         if carrier is None or not route.stops:
             continue

@@ -40,7 +40,7 @@ class Bounder:
         self.relaxation.enter(node)
         relaxed = self.relaxation.solve()
         if node.forecast:
-            context.experience.learn(node.forecast, node.bound * context.weight)
+            context.experience.learn(node.forecast, relaxed.solution.value if relaxed else math.inf)
         while relaxed:
             support = Support(self.problem, node.columns, relaxed.solution)
             self._offer_plan(support)
@@ -61,9 +61,12 @@ class Bounder:
             if new or mended:
                 node.cuts = (*node.cuts, *new)
             self.relaxation.reload(wanted)
-            if not (new or mended):
-                return self._children([fleet] if fleet else self._branches(node, support, gap), gap)
-            relaxed = self.relaxation.solve()
+            if new or mended:
+                relaxed = self.relaxation.solve()
+            elif candidates := [fleet] if fleet else self._branches(node, support, gap):
+                return self._children(candidates, gap)
+            else:
+                relaxed = None if relaxed.converged else self.relaxation.solve(thorough=True)
         return []
 
     def _forbid(self, cycles: Columns) -> bool:
@@ -130,8 +133,6 @@ class Bounder:
         return wanted
 
     def _children(self, candidates: list[Branch], gap: float) -> list[Node]:
-        if not candidates:
-            return []
         kind, children = strongest_children(self.master, candidates, gap, self.context.experience)
         self.context.counts[kind] += 1
         return children

@@ -60,6 +60,8 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         later = {
             "earliest": _with(node.earliest, place, np.maximum(node.earliest[place], tick + 1))
         }
+        # Plans that leave the satellite closed need to be on one side only.
+        later["lower"] = _with(node.lower, problem.frame.of("open")[place - problem.depots], 1.0)
         yield Branch("dispatch", (sooner, later))
 
 

@@ -30,7 +30,7 @@ class Context:
         self.stopped = False
         self.columns = 0
         self.counts: Counter[str] = Counter()
-        self.listable_gap = math.inf
+        self.listable_gap = 0.03 * TYPICAL_COST if problem.customers > 15 else math.inf
         """Listing failed at a wider gap than this."""
         self.on_bound: Callable[[], None] = lambda: None
 

@@ -17,6 +17,7 @@ from coldroute.solvers.routes.problem import Problem
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+OPTIONS = {"output_flag": False, "presolve": "off"}
 
 
 class LpFailure(Exception):
@@ -38,7 +39,7 @@ class Master:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.frame = problem, problem.frame
         self.highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("threads", 1)):
+        for option, value in OPTIONS.items():
             self.highs.setOptionValue(option, value)
         frame = self.frame
         load_rows = np.concatenate([[-1] * problem.depots, frame.places(frame.row["count_load"])])

@@ -16,6 +16,7 @@ FIRST_TOLL = 2_000.0
 """The first price of an artificial variable, in costs as the LP sees them."""
 LAST_TOLL = 1e10
 FEASIBLE = 1e-8
+NEAR_ENOUGH = 0.15
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Relaxed:
     reduced: np.ndarray
     """The reduced costs of the frame's variables."""
     whole: bool
+    converged: bool = True
 
 
 class Relaxation:
@@ -60,9 +62,9 @@ class Relaxation:
         node.columns = node.columns[kept]
         self.master.load(node, self.context.weight, self.toll, ~wanted[kept])
 
-    def solve(self) -> Relaxed | None:
+    def solve(self, thorough: bool = False) -> Relaxed | None:
         """Raise the node's bound as far as its LP can. None means that the node is done with."""
-        while relaxed := self._generate(self.context.weight):
+        while relaxed := self._generate(self.context.weight, thorough):
             if relaxed.solution.artificial <= FEASIBLE:
                 return relaxed
             self._reprice(0.0, 1.0)
@@ -74,7 +76,7 @@ class Relaxation:
             self._reprice(self.context.weight, self.toll)
         return None
 
-    def _generate(self, weight: float) -> Relaxed | None:
+    def _generate(self, weight: float, thorough: bool = True) -> Relaxed | None:
         node, master, added = self.node, self.master, False
         while True:
             self.context.check_clock()
@@ -96,9 +98,16 @@ class Relaxation:
             # Columns that do not move the LP differ from it by no more than its tolerance.
             if not len(offer.columns) or (added and not master.moved):
                 return Relaxed(solution, bound, reduced, offer.whole)
+            if weight and not thorough and self._near_enough(solution, bound):
+                return Relaxed(solution, bound, reduced, offer.whole, converged=False)
             self.context.columns += len(offer.columns)
             master.add(offer.columns)
             added = True
+
+    def _near_enough(self, solution: Solution, bound: float) -> bool:
+        """The node will be split anyway, and its bound is nearly as good as it can get."""
+        gap = min(self.context.cutoff * self.context.weight - solution.value, 0.02 * solution.value)
+        return solution.artificial <= FEASIBLE and solution.value - bound < NEAR_ENOUGH * gap
 
     def _refund(self, floors: np.ndarray) -> float:
         """What routes with negative reduced costs can take off a bound, at most."""

@@ -11,6 +11,8 @@ from coldroute.solvers.routes.master import LpFailure
 from coldroute.solvers.routes.node import Node
 
 REPORT_SECONDS = 0.2
+PLUNGE = 0.5
+"""A thread follows a child while its bound lies in this first part of the gap."""
 
 
 class Tree:
@@ -86,15 +88,23 @@ class Tree:
             if not children:
                 self._closed = min(self._closed, node.bound)
             # Going deep finds a first plan soonest, and needs next to no memory.
-            stack += children
-            deep = self._bytes > self._most_bytes
-            keep = len(stack) if deep else int(self.run.plan is None and bool(children))
+            stack += sorted(
+                children, key=lambda child: -child.forecast.gain if child.forecast else 0
+            )
+            plunges = bool(children) and self._worth_plunging(node)
+            keep = len(stack) if self._bytes > self._most_bytes else int(plunges)
             while len(stack) > keep:
                 child = stack.pop(0)
                 self._bytes += child.nbytes
                 heapq.heappush(self._waiting, (child.bound, -next(self._numbers), child))
             self._changed.notify_all()
         self._report_at_times()
+
+    def _worth_plunging(self, node: Node) -> bool:
+        if self.run.plan is None or not self._waiting:
+            return True
+        least = self._waiting[0][0]
+        return node.bound < least + PLUNGE * (self.run.cost - least)
 
     def _report_at_times(self) -> None:
         if self.run.elapsed >= self._reported + REPORT_SECONDS:
