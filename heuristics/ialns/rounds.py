@@ -85,7 +85,7 @@ class Search:
         pace, strategy = self.pace, self.strategy
         self._round(starts, length, tuning.SCOUT_SHARE)
         if pace.done < tuning.TELLING * self.size and self.size > tuning.LARGE:
-            for share in (0.0, 0.5, 1.0) if strategy.mixed else ():
+            for share in (0.0, 0.5, 1.0) if strategy.mixed and self.best.found else ():
                 self._round([strategy.likeliest(share)] * len(starts), length, tuning.SCOUT_SHARE)
             return
         while not pace.over and pace.spent < tuning.SCOUTING:

@@ -12,6 +12,23 @@ MOST_WEIGHED = 60
 Satellites = frozenset[int]
 
 
+def likely_dispatch(problem: Problem) -> np.ndarray:
+    """For each base, a time that suits the earliest tenth of the customers nearest to it."""
+    rules, times = problem.rules, problem.bases["opens"].copy()
+    if rules.synchronised:
+        served, km = problem.customers[rules.bases :], problem.km[: rules.bases, rules.bases :]
+        nearest = rules.depots + km[rules.depots :].argmin(axis=0)
+        for home in np.unique(nearest):
+            own, drives = (
+                served[nearest == home],
+                km[home, nearest == home] * problem.bases[home].pace,
+            )
+            deadline = (own["latest"] - drives)[~own["direct"]].min(initial=math.inf)
+            wish = min(np.quantile(own["first"] - drives, 0.1), deadline)
+            times[home] = max(np.floor(wish / rules.step) * rules.step, times[home])
+    return times
+
+
 class SatelliteChoice:
     """Remembers what each set of satellites achieved, and proposes sets near the best ones."""
 

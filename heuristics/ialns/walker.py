@@ -13,6 +13,7 @@ from coldroute.heuristics.ialns.loop.pooling import new_pool
 from coldroute.heuristics.ialns.loop.recreate import recreate
 from coldroute.heuristics.ialns.loop.ruin import GIVEN
 from coldroute.heuristics.ialns.loop.workspace import new_workspace
+from coldroute.heuristics.ialns.satellites import likely_dispatch
 from coldroute.heuristics.ialns.strategy import Limits, Start
 from coldroute.heuristics.kernels.copying import copy_solution
 from coldroute.heuristics.kernels.problem import RULES, Problem
@@ -33,6 +34,7 @@ class Walker:
         self.problem = problem._replace(rules=rules, bases=problem.bases.copy())
         self.random = random.Random(f"{seed} {stream}")
         self._original, self._blank = problem, new_solution(problem)
+        self._blank.stations["dispatch"] = likely_dispatch(problem)
         self._strict = strict_weights(problem)
         self.work = new_workspace(problem, near, new_rng(seed, stream), tuning.knobs_for(problem))
         self.state = self.work.state

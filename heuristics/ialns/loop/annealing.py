@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.penalties import review_weights
 from coldroute.heuristics.ialns.loop.pooling import Pool, is_full, log_route
 from coldroute.heuristics.ialns.loop.recreate import recreate, sort_removed
 from coldroute.heuristics.ialns.loop.ruin import ruin
@@ -15,13 +16,11 @@ from coldroute.heuristics.kernels.dispatch import best_dispatch
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout
 from coldroute.heuristics.kernels.rng import uniform
-from coldroute.heuristics.kernels.scoring import Score, is_feasible, penalised, score
+from coldroute.heuristics.kernels.scoring import is_feasible, penalised, score
 from coldroute.heuristics.kernels.solution import Solution, is_tied, refresh, touch
 from coldroute.heuristics.kernels.supply import plan_supply
 
 OUTCOME = layout("share", "tried accepted improved best")
-REVIEW_PERIOD = 100
-LIGHTEST, HEAVIEST = 1e-3, 1e5
 CARELESS_BLINK = 0.25
 DRAWN = -1
 
@@ -46,31 +45,6 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
         if left < 0:
             return operator
     return 0
-
-
-@kernel.inner
-def _adapted(weight: float, first: float, broken: int, knobs: Record) -> float:
-    if broken > (1 - knobs.feasible_share) * REVIEW_PERIOD:
-        return min(weight * knobs.rise, first * HEAVIEST)
-    return max(weight * knobs.fall, first * LIGHTEST)
-
-
-@kernel.inner
-def _review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
-    """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
-    state, knobs = work.state, work.knobs
-    state.overloaded += held.overload > 0
-    state.overdue += held.overtime > 0
-    state.overfleet += held.fleet > 0
-    state.short += held.shortfall > 0
-    if state.iteration % REVIEW_PERIOD == 0:
-        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, knobs)
-        weights.overtime = _adapted(weights.overtime, first.overtime, state.overdue, knobs)
-        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, knobs)
-        weights.fleet = max(
-            _adapted(weights.fleet, first.fleet, state.overfleet, knobs), first.fleet
-        )
-        state.overloaded = state.overdue = state.overfleet = state.short = 0
 
 
 @kernel.inner
@@ -104,7 +78,7 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         done += 1
         state.iteration += 1
         state.temperature *= state.cooling
-        _review_weights(weights, chain.first_weights, work, held)
+        review_weights(weights, chain.first_weights, work, held)
         value, heat = penalised(held, weights), state.temperature
         if not state.found:
             # Growing penalties would otherwise freeze a chain that has yet to find a plan.
@@ -122,7 +96,9 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         for entry in range(totals.touched):
             refresh(problem, current, weights, current.touched[entry], True)
         sort_removed(work)
-        hopeless = limit - 0.8 * (held.cost - twin.totals.cost) if rules.plain else math.inf
+        # In a plain case no insertion makes the routes cheaper, and the rest seldom falls by much.
+        hopeless = max(limit, state.best_cost) - 0.8 * (held.cost - twin.totals.cost)
+        hopeless = hopeless if rules.plain else math.inf
         whole = recreate(problem, current, weights, work, work.knobs.reach, hopeless)
         weights.dissatisfaction = 0.0
         if not whole:
@@ -140,13 +116,13 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         if new_value < min(state.best_cost, value) + state.pool_margin:
             for entry in range(totals.touched):
                 log_route(problem, current, chain.pool, current.touched[entry], new_value)
-        if not new_value <= limit:
+        record = is_feasible(scored) and scored.cost < state.best_cost - 1e-9
+        if not (record or new_value <= limit):
             copy_changes(problem, current, twin, False)
             continue
 
         outcome.accepted += 1
         outcome.improved += new_value < value - 1e-9
-        record = is_feasible(scored) and scored.cost < state.best_cost - 1e-9
         if record:
             outcome.best += 1
             state.best_cost, state.found = scored.cost, True

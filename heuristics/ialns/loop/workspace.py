@@ -13,7 +13,7 @@ NEIGHBOURS = 100
 # base `newcomer`, if that is set. `stamp` marks routes as seen without clearing the marks.
 STATE = layout(
     "temperature cooling best_cost pool_margin",
-    "removed newcomer stamp iteration overloaded overdue overfleet short",
+    "removed newcomer stamp iteration overloaded overdue overfleet short feasible",
     "found at_best",
 )
 # Tuning: the mean number of customers removed, the longest string, and how many neighbours' routes
