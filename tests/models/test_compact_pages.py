@@ -1,0 +1,25 @@
+import pyomo.environ as pyo
+import pytest
+
+import coldroute as cr
+from support.awkward_cases import awkward_case
+from support.pages import assert_examples_run, built, documented
+
+
+@pytest.fixture(scope="module")
+def models():
+    cases = [awkward_case(seed, 3) for seed in range(40)]
+    return [cr.build(case, formulation) for case in cases for formulation in ("compact", "textbook")]
+
+
+def test_the_page_lists_every_row_under_the_function_that_builds_it(models):
+    assert documented("compact-model.md", "Row") == built(models)
+
+
+def test_the_page_lists_every_variable(models):
+    assert documented("compact-model.md", "Variable").keys() == built(models, pyo.Var).keys()
+
+
+@pytest.mark.parametrize("page", ["compact-model.md", "extending.md"])
+def test_the_examples_print_what_the_page_says(page):
+    assert_examples_run(page)
