@@ -1,0 +1,49 @@
+"""The compact model: textbook against tightened, and warm against cold.
+
+    python benchmarks/compact.py [--formulation compact] [--time-limit 60]
+
+Each run is a whole `solve` with one worker, search included. Once a setting fails to prove a case,
+it skips the larger ones.
+"""
+
+import argparse
+
+import coldroute as cr
+from coldroute.models.matrix import Matrix
+from coldroute.solvers.compact.highs import relaxation_bound
+
+CASES = [("shanghai-8", 8), ("shanghai-12", 10), ("shanghai-12", 12), ("shanghai-15", 15)]
+
+
+def outcome(result):
+    nodes = f"{result.facts.get('nodes', 0):,} nodes"
+    if result.status == "optimal":
+        return f"{result.seconds:.1f} s, {nodes}"
+    return "no plan" if result.gap is None else f"gap {result.gap:.1%}, {nodes}"
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--formulation", choices=["textbook", "compact"], action="append")
+    parser.add_argument("--time-limit", type=float, default=60)
+    options = parser.parse_args()
+    print("| Formulation | Customers | Best cost | LP bound | Warm | Cold |")
+    print("|---|---|---|---|---|---|")
+    for formulation in options.formulation or ["textbook", "compact"]:
+        proving = [True, False]
+        for name, customers in CASES:
+            instance = cr.load(name, first=customers)
+            settings = {"formulation": formulation, "time_limit": options.time_limit, "workers": 1}
+            results = {warm: cr.solve(instance, warm_start=warm, **settings) for warm in proving}
+            best = min((result.cost for result in results.values() if result.plan), default=0)
+            bound = relaxation_bound(Matrix(cr.build(instance, formulation)))
+            cells = [outcome(results[w]) if w in results else "skipped" for w in (True, False)]
+            row = [formulation, str(customers), f"{best:.4f}", f"{bound:.0f}", *cells]
+            print(f"| {' | '.join(row)} |", flush=True)
+            proving = [warm for warm, result in results.items() if result.status == "optimal"]
+            if not proving:
+                break
+
+
+if __name__ == "__main__":
+    main()
