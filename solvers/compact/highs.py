@@ -86,13 +86,13 @@ class _Search:
         self.highs.cbMipUserSolution += self._asked
 
     def run(self) -> Any:
-        failures: list[Exception] = []
+        failures: list[BaseException] = []
         ended = threading.Event()
 
         def work() -> None:
             try:
                 self.highs.run()
-            except Exception as failure:
+            except BaseException as failure:
                 failures.append(failure)
             finally:
                 ended.set()
@@ -120,14 +120,16 @@ class _Search:
         return status
 
     def _improved(self, event: Any) -> None:
-        if "first_incumbent" not in self.session.run.facts:
-            self.session.record(
-                first_incumbent=event.data_out.objective_function_value / self.scale
-            )
+        self._note_first_incumbent(event.data_out.objective_function_value)
         self.session.found(np.array(event.data_out.mip_solution))
+
+    def _note_first_incumbent(self, value: float) -> None:
+        if math.isfinite(value) and "first_incumbent" not in self.session.run.facts:
+            self.session.record(first_incumbent=value / self.scale)
 
     def _polled(self, event: Any) -> None:
         run = self.session.run
+        self._note_first_incumbent(event.data_out.mip_primal_bound)
         if run.elapsed > self.reported + REPORT_SECONDS or event.data_out.mip_node_count == 0:
             self.reported = run.elapsed
             self._report(event.data_out)

@@ -9,7 +9,9 @@ from support.pages import assert_examples_run, built, documented
 @pytest.fixture(scope="module")
 def models():
     cases = [awkward_case(seed, 3) for seed in range(40)]
-    return [cr.build(case, formulation) for case in cases for formulation in ("compact", "textbook")]
+    return [
+        cr.build(case, formulation) for case in cases for formulation in ("compact", "textbook")
+    ]
 
 
 def test_the_page_lists_every_row_under_the_function_that_builds_it(models):

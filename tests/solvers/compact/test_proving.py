@@ -146,16 +146,19 @@ def test_highs_takes_the_start_as_its_first_incumbent(strength):
 
 
 def test_a_plan_that_is_found_meanwhile_is_handed_to_highs():
-    instance = cr.load("shanghai-8")
-    optimum = cr.load_plan(CASES / "shanghai-8.plan.json", instance)
+    instance = cr.load("shanghai-12")
+    optimum = cr.load_plan(CASES / "shanghai-12.plan.json", instance)
 
     class Searcher(Listener):
         def progressed(self, run, text):
             run.offer(optimum)
+            if "first_incumbent" in run.facts:
+                raise KeyboardInterrupt
 
-    run = proved(instance, listener=Searcher())
-    assert run.status == "optimal"
-    assert run.plan is optimum
+    run = Run(instance, Settings(time_limit=600), Searcher())
+    with pytest.raises(KeyboardInterrupt):
+        prove(run)
+    assert run.facts["first_incumbent"] == pytest.approx(run.cost)
 
 
 def test_a_case_that_is_too_large_is_refused_with_its_size():
