@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import highspy
@@ -66,6 +67,7 @@ class _Search:
         self.session = session
         self.scale = _scale(session.matrix)
         self.stopping = False
+        self.failure: BaseException | None = None
         self.reported = -math.inf
         self.highs = _loaded(
             session.matrix,
@@ -81,21 +83,16 @@ class _Search:
             solution = highspy.HighsSolution()
             solution.col_value = session.start
             self.highs.setSolution(solution)
-        self.highs.cbMipImprovingSolution += self._improved
-        self.highs.cbMipInterrupt += self._polled
-        self.highs.cbMipUserSolution += self._asked
+        self.highs.cbMipImprovingSolution += self._guarded(self._improved)
+        self.highs.cbMipInterrupt += self._guarded(self._polled)
+        self.highs.cbMipUserSolution += self._guarded(self._asked)
 
     def run(self) -> Any:
-        failures: list[BaseException] = []
         ended = threading.Event()
 
         def work() -> None:
-            try:
-                self.highs.run()
-            except BaseException as failure:
-                failures.append(failure)
-            finally:
-                ended.set()
+            self._guarded(self.highs.run)()
+            ended.set()
 
         threading.Thread(target=work).start()
         try:
@@ -104,9 +101,20 @@ class _Search:
         finally:
             self.stopping = True
             ended.wait()
-        if failures:
-            raise failures[0]
+        if self.failure:
+            raise self.failure
         return self._conclude()
+
+    def _guarded(self, function: Callable[..., object]) -> Callable[..., None]:
+        """Keep an exception for the calling thread, because HiGHS would swallow it."""
+
+        def call(*arguments: object) -> None:
+            try:
+                function(*arguments)
+            except BaseException as failure:
+                self.failure, self.stopping = self.failure or failure, True
+
+        return call
 
     def _conclude(self) -> Any:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
@@ -129,12 +137,12 @@ class _Search:
 
     def _polled(self, event: Any) -> None:
         run = self.session.run
+        event.interrupt(self.stopping or run.finished)
         self._note_first_incumbent(event.data_out.mip_primal_bound)
         if run.elapsed > self.reported + REPORT_SECONDS or event.data_out.mip_node_count == 0:
             self.reported = run.elapsed
             self._report(event.data_out)
             run.progress(f"{event.data_out.mip_node_count:,} nodes")
-        event.interrupt(self.stopping or run.finished)
 
     def _asked(self, event: Any) -> None:
         if (point := self.session.newer_start()) is not None:
