@@ -19,10 +19,8 @@ def likely_dispatch(problem: Problem) -> np.ndarray:
         served, km = problem.customers[rules.bases :], problem.km[: rules.bases, rules.bases :]
         nearest = rules.depots + km[rules.depots :].argmin(axis=0)
         for home in np.unique(nearest):
-            own, drives = (
-                served[nearest == home],
-                km[home, nearest == home] * problem.bases[home].pace,
-            )
+            own = served[nearest == home]
+            drives = km[home, nearest == home] * problem.bases[home].pace
             deadline = (own["latest"] - drives)[~own["direct"]].min(initial=math.inf)
             wish = min(np.quantile(own["first"] - drives, 0.1), deadline)
             times[home] = max(np.floor(wish / rules.step) * rules.step, times[home])
@@ -43,9 +41,9 @@ class SatelliteChoice:
         # The estimate: each customer's share of a van's and a truck's way, plus fixed sums.
         per_unit = bases["trip_supply"] / bases[0].capacity
         per_unit += bases["unit_supply"] + bases["handling_cost"]
-        per_unit_km = (
-            2 * bases["per_km"] / np.minimum(bases["capacity"], served["demand"].sum() or 1)
-        )
+        carried = np.minimum(bases["capacity"], served["demand"].sum() or 1.0)
+        per_unit_km = 2 * bases["per_km"] / carried + bases["laden_per_km"]
+        per_unit_km += problem.rules.price * bases["decay_driving"] * bases["pace"]
         ways = per_unit_km[:, None] * problem.km[:first, first:] + per_unit[:, None]
         self._ways = ways * served["demand"]
         self._lumps = bases["opening_cost"] + bases["trip_supply"] / 4

@@ -35,7 +35,10 @@ class Walker:
         self.random = random.Random(f"{seed} {stream}")
         self._original, self._blank = problem, new_solution(problem)
         self._blank.stations["dispatch"] = likely_dispatch(problem)
-        self._strict = strict_weights(problem)
+        # The floor binds the whole plan, so it is no reason to break a route's own rules.
+        self._strict = fill(
+            strict_weights(problem), shortfall=tuning.first_weights(problem).shortfall
+        )
         self.work = new_workspace(problem, near, new_rng(seed, stream), tuning.knobs_for(problem))
         self.state = self.work.state
         outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
