@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 FOLDERS := heuristics instances models plans solvers
 
-.PHONY: library demo test lint install clean
+.PHONY: bench library demo test lint install clean
 
 demo: install
 	$(BIN)/coldroute solve shanghai-30
@@ -12,6 +12,11 @@ test: install
 
 library: install
 	$(BIN)/python benchmarks/library.py
+
+# A subset: make bench ARGS="--sets solomon --files 'RC1*' --solvers coldroute pyvrp"
+bench: install
+	$(BIN)/pip install --quiet -c constraints.txt -e ".[bench]"
+	$(BIN)/python benchmarks/public_sets.py $(ARGS)
 
 # mypy cannot follow the package-dir mapping, so it reads the package from a folder of links.
 lint: install

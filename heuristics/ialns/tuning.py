@@ -10,42 +10,36 @@ from coldroute.heuristics.kernels.solution import Solution
 from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
 
 # Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
-# in units of `cost_scale`.
+# in units of `cost_scale`. A round starts between HOT and HOTTEST times that, and ends COLD.
 HOT = 1.0
 HOTTEST = 4.0
 REHEATED = 0.3
 COLD = 0.05
 POOL_MARGIN = 3.0
 
-ROUND_FACTOR = 5
-POLISH_PERIOD = 3
-SCOUT_LENGTH = 0.3
+# Shares of the budget: all scouting of layouts, one scouting round, the last polish, and the most
+# that recombination may take.
+SCOUTING = 0.25
 SCOUT_SHARE = 0.04
-SCOUTING = 0.3
 FINALE = 0.12
+RECOMBINING = 0.15
+
+# A scouting round's share of a full one, and the share of a round that its extra limits last.
+SCOUT_LENGTH = 0.3
 LIMITED = 0.6
+POLISH_PERIOD = 3
+# The chances that a round starts afresh, and that otherwise it must save a vehicle or a trip.
 FRESH = 0.6
 SAVING = 0.7
+
+# Over LARGE customers, scouting needs TELLING iterations for each, and a given plan that costs
+# under POLISHED times a greedy one is not melted down.
 LARGE = 150
 TELLING = 60
-RISE = 1.1
-FALL = 0.93
 POLISHED = 0.85
-RECOMBINING = 0.15
-MOST_RECOMBINED = 400
-MEAN_REMOVED = 10
-LONGEST_STRING = 10
-BLINK = 0.01
-CARELESS = 8
-FEASIBLE_SHARE = 0.5
-MENDING = 0.2
-REACH = 30
-STRICTNESS = 1.0
-RELATED = 0.1
-TAILS = 0.15
-ROUTE = 0.03
-REBASE = 0.05
 
+# Recombination: the most customers, columns in the relaxation and in integers, and nodes.
+MOST_RECOMBINED = 400
 RELAXED_COLUMNS = 6000
 INTEGER_COLUMNS = 1000
 MOST_NODES = 50
@@ -57,7 +51,7 @@ def size_of(problem: Problem) -> int:
 
 def round_length(problem: Problem) -> int:
     """Iterations after which a fresh start is worth more than slower cooling."""
-    return int(ROUND_FACTOR * size_of(problem) ** 2 + 50 * size_of(problem))
+    return int(5 * size_of(problem) ** 2 + 50 * size_of(problem))
 
 
 def knobs_for(problem: Problem) -> Record:
@@ -65,15 +59,15 @@ def knobs_for(problem: Problem) -> Record:
     size, haste = size_of(problem), min(max(15_000 / round_length(problem), 1.0), 8.0)
     return new_record(
         KNOBS,
-        mean_removed=min(MEAN_REMOVED, 2 + size / 5),
-        longest_string=LONGEST_STRING,
-        blink=BLINK,
-        careless=min(CARELESS / size, 0.5),
-        feasible_share=FEASIBLE_SHARE,
-        mending=MENDING,
-        rise=RISE**haste,
-        fall=FALL**haste,
-        reach=0 if size <= 120 else REACH,
+        mean_removed=min(10, 2 + size / 5),
+        longest_string=10,
+        blink=0.01,
+        careless=min(8 / size, 0.5),
+        feasible_share=0.5,
+        mending=0.2,
+        rise=1.1**haste,
+        fall=0.93**haste,
+        reach=0 if size <= 120 else 30,
     )
 
 
@@ -82,13 +76,13 @@ def operator_shares(problem: Problem) -> np.ndarray:
     rules, size, shares = problem.rules, size_of(problem), np.zeros(len(ruin.OPERATORS))
     homes = rules.bases if problem.customers["direct"].any() else rules.bases - rules.depots
     shares[ruin.STRING] = 1.0
-    shares[ruin.RELATED] = RELATED
+    shares[ruin.RELATED] = 0.1
     shares[ruin.RANDOM] = 0.1 if size <= 60 else 0.0
-    shares[ruin.ROUTE] = ROUTE
+    shares[ruin.ROUTE] = 0.03
     shares[ruin.NEW_ROUTE] = 0.03
-    shares[ruin.TAILS] = TAILS
+    shares[ruin.TAILS] = 0.15
     shares[ruin.SPLIT] = 0.02
-    shares[ruin.REBASE] = REBASE if homes > 1 else 0.01
+    shares[ruin.REBASE] = 0.05 if homes > 1 else 0.01
     shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
     shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
@@ -96,7 +90,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
 
 
 def first_weights(problem: Problem) -> Record:
-    weights = strict_weights(problem, STRICTNESS)
+    weights = strict_weights(problem, 0.5)
     weights.fleet = 5 * typical_cost(problem)
     weights.shortfall /= 4
     return weights

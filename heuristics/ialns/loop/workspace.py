@@ -10,14 +10,17 @@ from coldroute.heuristics.kernels.records import Record, layout, new_record
 NEIGHBOURS = 100
 
 # `removed` counts the customers that wait for insertion. The first of them gets a new vehicle from
-# base `newcomer`, if that is set. `stamp` marks routes as seen without clearing the marks.
+# base `newcomer`, if that is set. `stamp` marks routes as seen without clearing the marks. The
+# counts from `overloaded` on are iterations since the last review of the penalties.
 STATE = layout(
     "temperature cooling best_cost pool_margin",
     "removed newcomer stamp iteration overloaded overdue overfleet short feasible",
     "found at_best",
 )
-# Tuning: the mean number of customers removed, the longest string, and how many neighbours' routes
-# insertion tries (all routes if none).
+# Insertion overlooks a place with chance `blink`, and far more in a `careless` share of iterations.
+# It tries the routes of `reach` neighbours, or all if that is 0. A share `mending` of removals aims
+# at a route that breaks a rule. Penalties `rise` or `fall` to keep each rule a `feasible_share` of
+# the time.
 KNOBS = layout(
     "mean_removed longest_string blink careless feasible_share mending rise fall", "reach"
 )
