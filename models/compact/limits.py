@@ -4,7 +4,7 @@ import math
 
 import pyomo.environ as pyo
 
-from coldroute.models.compact.network import Network
+from coldroute.models.compact.network import Network, tidy
 from coldroute.models.kinds import Linear, Model, Row
 
 
@@ -34,7 +34,7 @@ def define_range_by_odometer(m: Model, net: Network) -> None:
 
     @m.Constraint(arcs, doc="eq. 26: the odometer never passes the range")
     def odometer_range(m: Model, k: str, i: str, j: str) -> Row:
-        left = net.carriers[k].fleet.range - net.km(i, j)
+        left = tidy(net.carriers[k].fleet.range - net.km(i, j))
         return m.odometer[k, i, j] <= left * m.drive[k, i, j]
 
 
@@ -68,8 +68,8 @@ def define_ages(m: Model, net: Network) -> None:
     @m.Constraint(returns, doc="a route ends within max_duration")
     def duration(m: Model, k: str, i: str, b: str) -> Row:
         big_m = span + net.service(i)
-        spare = min(fleets[k].max_duration - net.minutes(k, i, b), big_m)
-        return age_on_leaving(i) <= spare * m.drive[k, i, b] + big_m * (1 - m.drive[k, i, b])
+        cut = tidy(max(big_m + net.minutes(k, i, b) - fleets[k].max_duration, 0))
+        return age_on_leaving(i) <= big_m - cut * m.drive[k, i, b]
 
 
 def _most_km(net: Network, k: str) -> float:

@@ -15,6 +15,11 @@ Arc = tuple[str, str, str]
 """(carrier, from, to)"""
 
 
+def tidy(number: float) -> float:
+    """Zero for what is only rounding noise. A coefficient of 1e-14 ruins some solvers' scaling."""
+    return number if abs(number) > 1e-9 else 0.0
+
+
 class Span(NamedTuple):
     first: float
     last: float

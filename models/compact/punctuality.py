@@ -5,7 +5,7 @@ import math
 import pyomo.environ as pyo
 
 from coldroute.instances.fields import TOLERANCE
-from coldroute.models.compact.network import Network
+from coldroute.models.compact.network import Network, tidy
 from coldroute.models.kinds import Model, Row
 
 
@@ -29,7 +29,7 @@ def define_penalties(m: Model, net: Network) -> None:
 
     @m.Constraint(fined, doc="any lateness brings the fixed fine")
     def late_fine(m: Model, i: str) -> Row:
-        return m.late[i] <= (net.arrivals[i].last - windows[i][1]) * m.is_late[i]
+        return m.late[i] <= tidy(net.arrivals[i].last - windows[i][1]) * m.is_late[i]
 
 
 def define_satisfaction(m: Model, net: Network) -> None:

@@ -4,7 +4,7 @@ from itertools import pairwise, takewhile
 
 import pyomo.environ as pyo
 
-from coldroute.models.compact.network import Network
+from coldroute.models.compact.network import Network, tidy
 from coldroute.models.compact.scope import total_demand
 from coldroute.models.kinds import Linear, Model, Row
 
@@ -106,7 +106,7 @@ def define_loads(m: Model, net: Network) -> None:
     @m.Constraint(m.LADEN, doc="eq. 11, 12: only a driven arc carries goods, within capacity")
     def capacity(m: Model, k: str, i: str, j: str) -> Row:
         delivered = net.demand(i) if net.tightened else 0.0
-        return m.load_on[k, i, j] <= (net.capacity(k) - delivered) * m.drive[k, i, j]
+        return m.load_on[k, i, j] <= tidy(net.capacity(k) - delivered) * m.drive[k, i, j]
 
     @m.Expression(m.BASES)
     def sent(m: Model, b: str) -> Linear:

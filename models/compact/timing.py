@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pyomo.environ as pyo
 
 from coldroute.models.compact.narrowing import NarrowedNetwork
-from coldroute.models.compact.network import Arc, Network
+from coldroute.models.compact.network import Arc, Network, tidy
 from coldroute.models.kinds import Linear, Model, Row
 
 
@@ -34,13 +34,13 @@ def define_waiting(m: Model, net: Network) -> None:
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that does not wait starts on arrival")
     def start_on_arrival(m: Model, i: str) -> Row:
-        longest_wait = net.waits_until(i) - net.arrivals[i].first
+        longest_wait = tidy(net.waits_until(i) - net.arrivals[i].first)
         return m.start[i] <= m.arrival[i] + longest_wait * m.waits[i]
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that waits starts when the customer opens")
     def start_on_opening(m: Model, i: str) -> Row:
         opening = net.waits_until(i)
-        return m.start[i] <= opening + (net.starts[i].last - opening) * (1 - m.waits[i])
+        return m.start[i] <= opening + tidy(net.starts[i].last - opening) * (1 - m.waits[i])
 
 
 def define_travel_by_vehicle(m: Model, net: Network) -> None:
@@ -95,7 +95,7 @@ def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
 
     def sets_off(arcs: list[Arc], since: float = 0.0) -> Linear:
         return pyo.quicksum(
-            (time - net.minutes(*arc) - since) * m.weight[*arc, p]
+            tidy(time - net.minutes(*arc) - since) * m.weight[*arc, p]
             for arc in arcs
             for p, time in enumerate(net.key_times[arc])
         )
@@ -151,7 +151,7 @@ def at_arrival(
 ) -> Linear:
     """A function of the arrival over `arcs`. It must be linear between an arc's key times."""
     return pyo.quicksum(
-        function(time) * m.weight[*arc, p]
+        tidy(function(time)) * m.weight[*arc, p]
         for arc in arcs
         for p, time in enumerate(net.key_times[arc])
     )

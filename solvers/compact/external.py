@@ -17,19 +17,23 @@ from coldroute.solvers.compact.session import Session
 Ending = pyo.TerminationCondition
 PRINTED_PRECISION = 1e-5
 """A bound that was read from a solver's log may have been rounded up by this share."""
+ABSOLUTE_GAP = 1e-7
+"""These solvers overlook a saving below this, which matters when all costs are tiny."""
 
 
-class OptionNames(NamedTuple):
+class Dialect(NamedTuple):
+    """A solver's name for its time limit, and the options that make it close the whole gap."""
+
     seconds: str
-    gap: str
+    options: dict[str, Any]
 
 
 KNOWN = {
-    "cbc": OptionNames("sec", "ratioGap"),
-    "glpk": OptionNames("tmlim", "mipgap"),
-    "gurobi": OptionNames("TimeLimit", "MIPGap"),
-    "scip": OptionNames("limits/time", "limits/gap"),
-    "appsi_highs": OptionNames("time_limit", "mip_rel_gap"),
+    "cbc": Dialect("sec", {"ratioGap": 0, "increment": 1e-9, "timeMode": "elapsed"}),
+    "glpk": Dialect("tmlim", {"mipgap": 0}),
+    "gurobi": Dialect("TimeLimit", {"MIPGap": 0}),
+    "scip": Dialect("limits/time", {"limits/gap": 0}),
+    "appsi_highs": Dialect("time_limit", {"mip_rel_gap": 0, "mip_abs_gap": 0}),
 }
 
 
@@ -48,9 +52,9 @@ def solve_externally(session: Session) -> None:
     solver = find_solver(name)
     arguments: dict[str, Any] = {"load_solutions": False}
     # These solvers take whole seconds, and must have time left to write their answer.
-    seconds = max(math.floor(min(0.95 * run.remaining - 0.5, 1e6)), 1)
+    seconds = max(math.floor(min(0.9 * run.remaining - 1, 1e6)), 1)
     if name in KNOWN:
-        arguments["options"] = {KNOWN[name].seconds: seconds, KNOWN[name].gap: 0}
+        arguments["options"] = {KNOWN[name].seconds: seconds, **KNOWN[name].options}
     else:
         arguments["timelimit"] = seconds
     if session.start is not None and getattr(solver, "warm_start_capable", bool)():
@@ -67,6 +71,8 @@ def solve_externally(session: Session) -> None:
         run.notice(f"{name} failed: {error}")
         return
     _conclude(session, results, in_time=run.elapsed - began < seconds)
+    if not session.settled:
+        run.notice(f'{name} ended with "{results.solver.termination_condition}", without a proof.')
 
 
 def _conclude(session: Session, results: Any, in_time: bool) -> None:
@@ -82,7 +88,8 @@ def _conclude(session: Session, results: Any, in_time: bool) -> None:
         point = np.array([variable.value or 0.0 for variable in matrix.columns])
         session.found(point)
         if ending == Ending.optimal and in_time and session.run.settings.solver in KNOWN:
-            session.bounded(float(matrix.costs @ point) + matrix.offset)
+            value = float(matrix.costs @ point) + matrix.offset
+            session.bounded(value - ABSOLUTE_GAP if value else 0.0)
             return
     bound = results.problem.lower_bound
     if isinstance(bound, float) and math.isfinite(bound):

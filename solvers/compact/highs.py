@@ -124,7 +124,7 @@ class _Search:
             self.session.record(nodes=max(info.mip_node_count, 0))
             self.session.bounded(math.inf)
         elif status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            self._report(info)
+            self._report(info, final=status == Status.kOptimal)
         return status
 
     def _improved(self, event: Any) -> None:
@@ -148,10 +148,11 @@ class _Search:
         if (point := self.session.newer_start()) is not None:
             event.data_in.setSolution(point)
 
-    def _report(self, state: Any) -> None:
+    def _report(self, state: Any, *, final: bool = False) -> None:
         bound, nodes = state.mip_dual_bound / self.scale, max(state.mip_node_count, 0)
         self.session.record(nodes=nodes)
-        if math.isfinite(bound):
+        # Before the first LP, the bound comes from the variables' own limits and says nothing.
+        if math.isfinite(bound) and (bound > 0 or final):
             if nodes == 0 or "root_bound" not in self.session.run.facts:
                 self.session.record(root_bound=bound)
             self.session.bounded(bound)

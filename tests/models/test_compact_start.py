@@ -20,6 +20,7 @@ def written(instance, plan, formulation="compact"):
     matrix = Matrix(model)
     point = matrix.point(values_of(model, plan))
     assert not np.isnan(point).any()
+    assert np.abs(matrix.coefficients).min() > 1e-9
     matrix.load(point)
     return model, matrix.broken_by(point)
 

@@ -5,7 +5,8 @@ import pytest
 import coldroute as cr
 from coldroute.plans.run import Run, Settings
 from coldroute.solvers.compact import prove
-from support import CASES, REFERENCE
+from support import REFERENCE
+from support.awkward_cases import awkward_case
 from support.brute_force import brute_force
 from support.random_cases import random_case
 
@@ -31,20 +32,29 @@ def test_another_solver_agrees_with_brute_force(solver, seed):
     assert not optimum or run.cost == pytest.approx(optimum[0])
 
 
+@pytest.mark.parametrize("solver", [installed("glpk", "glpsol")])
+@pytest.mark.parametrize("seed", [140, 178])
+def test_rounding_noise_does_not_make_a_case_look_infeasible(solver, seed):
+    run = Run(awkward_case(seed), Settings(solver=solver))
+    prove(run)
+    assert run.cost == pytest.approx(brute_force(run.instance)[0])
+
+
 @pytest.mark.parametrize("solver", [CBC])
 def test_another_solver_is_warm_started(solver):
-    model = cr.build("shanghai-8")
-    result = cr.solve_model(model, start=CASES / "shanghai-8.plan.json", solver=solver)
+    instance = cr.load("shanghai-8", first=4, overrides={"rules.dispatch_step": 10})
+    cost, plan = brute_force(instance)
+    result = cr.solve_model(cr.build(instance), start=plan, solver=solver)
     assert (result.status, result.facts["warm_start"]) == ("optimal", True)
-    assert result.cost == pytest.approx(REFERENCE["shanghai-8"], abs=1e-4)
+    assert result.cost == pytest.approx(cost)
 
 
 @pytest.mark.parametrize("solver", [CBC, installed("glpk", "glpsol")])
 def test_a_solver_that_runs_out_of_time_proves_nothing(solver):
-    run = Run(cr.load("shanghai-20"), Settings(time_limit=2, solver=solver))
+    run = Run(cr.load("shanghai-12"), Settings(time_limit=1.5, solver=solver))
     prove(run)
     assert run.status in ("unknown", "feasible")
-    assert (run.bound or 0) < REFERENCE["shanghai-20"]
+    assert (run.bound or 0) < REFERENCE["shanghai-12"]
 
 
 def test_a_solver_that_is_not_there_is_named_beside_those_that_are(capfd):

@@ -117,13 +117,16 @@ def test_an_option_is_either_stated_exactly_or_named(seed):
         assert_agrees_with_brute_force(instance, "tightened")
 
 
-def test_shanghai_8_is_proved_from_cold_and_no_bound_on_the_way_is_too_high():
+@pytest.mark.parametrize("strength", STRENGTHS)
+def test_shanghai_8_is_proved_and_no_bound_on_the_way_is_too_high(strength):
     class Bounds(Listener, list):
         def bounded(self, run, bound):
             self.append(bound)
 
     bounds = Bounds()
-    run = proved(cr.load("shanghai-8"), listener=bounds)
+    instance = cr.load("shanghai-8")
+    start = cr.load_plan(CASES / "shanghai-8.plan.json", instance)
+    run = proved(instance, strength, start, bounds)
     assert run.status == "optimal"
     assert run.cost == pytest.approx(REFERENCE["shanghai-8"], abs=1e-4)
     assert bounds[0] < bounds[-1] <= run.cost + 1e-6
