@@ -15,7 +15,7 @@ import coldroute as cr
 from coldroute.instances.generator.cases import generate
 
 REFERENCES = {"shanghai-30": 5536.4189, "yan-30": 6850.6075}
-SECONDS = {100: 5, 1000: 20, 5000: 20}
+SECONDS = {100: 5, 1000: 20, 5000: 30}
 
 
 def megabytes() -> str:
@@ -62,7 +62,7 @@ def at_size(kind: str, size: int) -> list[object]:
     cr.solve("shanghai-8", "ialns", iterations=1)
     result = cr.solve(instance, "ialns", time_limit=SECONDS[size])
     first = next(moment for moment in result.history if moment.cost is not None)
-    micros = 1e6 * search_seconds(result) / result.facts["iterations"]
+    micros = 1e6 * result.facts["iterating_seconds"] / result.facts["iterations"]
     costs = f"{first.cost:,.0f}", f"{result.cost:,.0f}"
     matrix = f"{8 * len(instance.nodes) ** 2 / 2**20:.0f} MB"
     timing = SECONDS[size], f"{first.seconds:.1f} s"
@@ -87,12 +87,10 @@ def main() -> None:
     parser.add_argument("table", choices=["seeds", "scaling", "start"])
     table = parser.parse_args().table
     if table == "seeds":
-        head = "case|reference|k-medoids start|seeds that reach it|worst gap|iterations a second|memory"
+        head = "case|reference|start|seeds that reach it|worst gap|iterations a second|memory"
         rows = [in_own_process(on_seeds, *case) for case in (("shanghai-30", 10), ("yan-30", 3))]
     elif table == "scaling":
-        head = (
-            "case|customers|seconds|first plan after|its cost|final cost|an iteration|memory|matrix"
-        )
+        head = "case|customers|seconds|first plan|its cost|final cost|an iteration|memory|matrix"
         rows = [in_own_process(at_size, k, size) for k in ("plain", "joint") for size in SECONDS]
     else:
         head, rows = (

@@ -10,6 +10,7 @@ from coldroute.heuristics.kernels.copying import copy_solution
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.weights import strict_weights
+from coldroute.instances.model import Instance
 from coldroute.plans.run import Run
 
 CHECKING_SHARE = 0.02
@@ -17,8 +18,8 @@ CHECKING_SHARE = 0.02
 
 
 class Incumbent:
-    def __init__(self, run: Run, problem: Problem) -> None:
-        self.run, self.problem = run, problem
+    def __init__(self, run: Run, instance: Instance, problem: Problem) -> None:
+        self.run, self.instance, self.problem = run, instance, problem
         self.solution, self.cost = new_solution(problem), math.inf
         self._weights = strict_weights(problem, 1e6)
         self._offered, self._next_offer = math.inf, 0.0
@@ -38,6 +39,6 @@ class Incumbent:
     def offer(self, *, now: bool = False) -> None:
         began = time.monotonic()
         if self.cost < min(self._offered, self.run.cost) and (now or began >= self._next_offer):
-            self.run.offer(to_plan(self.run.instance, self.problem, self.solution, self._weights))
+            self.run.offer(to_plan(self.instance, self.problem, self.solution, self._weights))
             self._offered = self.cost
             self._next_offer = began + (time.monotonic() - began) / CHECKING_SHARE

@@ -79,10 +79,11 @@ def _search(
 def _record(run: Run, engine: Search) -> None:
     known = dict.fromkeys(run.pool)
     routes = engine.pool.best(POOLED_ROUTES).routes()
-    found = dict.fromkeys(named_route(run.instance, *route) for route in routes)
+    found = dict.fromkeys(named_route(engine.instance, *route) for route in routes)
     run.pool = list(found | known)[:POOLED_ROUTES]
     done = sum(int(walker.state.iteration) for walker in engine.walkers)
     run.facts["iterations"] = run.facts.get("iterations", 0) + done
+    run.facts["iterating_seconds"] = run.facts.get("iterating_seconds", 0.0) + engine.pace.busy
     if engine.own:
         names = [*OPERATORS, *map(name_of, engine.own.removals)]
         counts = ("tried", "accepted", "improved", "best")

@@ -23,19 +23,21 @@ class OwnOperators:
     def __init__(self, instance: Instance, removals: Sequence[Removal], every: int) -> None:
         self.instance, self.removals, self.every = instance, removals, every
 
-    def iterate(self, walker: Walker, count: int) -> None:
+    def iterate(self, numbered: Instance, walker: Walker, count: int) -> None:
+        """`numbered` is the instance in the order of the walker's nodes."""
         end = walker.state.iteration + count
         while (done := int(walker.state.iteration)) < end:
             if wait := (-done - 1) % self.every:
                 walker.iterate(min(wait, int(end - done)))
             else:
                 number = done // self.every % len(self.removals)
-                walker.remove_and_repair(self._ask(self.removals[number], walker), number)
+                customers = self._ask(self.removals[number], numbered, walker)
+                walker.remove_and_repair(customers, number)
 
-    def _ask(self, removal: Removal, walker: Walker) -> list[int]:
-        instance, source = self.instance, f"removal operator {name_of(removal)}"
+    def _ask(self, removal: Removal, instance: Instance, walker: Walker) -> list[int]:
+        source = f"removal operator {name_of(removal)}"
         plan = to_plan(instance, walker.problem, walker.chain.current, walker.chain.weights)
-        answer = removal(instance, plan, walker.random)
+        answer = removal(self.instance, plan, walker.random)
         if isinstance(answer, str) or not isinstance(answer, Iterable):
             raise InputError(f"it must return a list of customer ids, not {answer!r}", source)
         nodes = []

@@ -14,6 +14,8 @@ class Pace:
         self.run = run
         self.fixed = iterations
         self.done = 0
+        self.busy = 0.0
+        """Seconds spent on iterations, as against building starts and recombining."""
         self._began = run.elapsed
         self._timed = 0.0
         self._seconds = 0.0
@@ -49,5 +51,6 @@ class Pace:
     def count(self, iterations: int, seconds: float) -> None:
         fading = math.exp(-seconds)
         self.done += iterations
+        self.busy += seconds
         self._timed = self._timed * fading + iterations
         self._seconds = self._seconds * fading + seconds

@@ -10,6 +10,7 @@ import numpy as np
 from coldroute.heuristics.ialns import tuning
 from coldroute.heuristics.ialns.columns import Columns, columns_of, merged
 from coldroute.heuristics.ialns.incumbent import Incumbent
+from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.loop.workspace import nearest_customers
 from coldroute.heuristics.ialns.own_operators import OwnOperators
 from coldroute.heuristics.ialns.pacing import Pace
@@ -30,12 +31,13 @@ class Search:
         self, run: Run, iterations: int | None, seed: int, workers: int, own: OwnOperators | None
     ) -> None:
         self.run, self.own = run, own
-        self.problem = problem = build_problem(run.instance)
+        self.instance = with_neighbours_together(run.instance)
+        self.problem = problem = build_problem(self.instance)
         self.size, near = tuning.size_of(problem), nearest_customers(problem)
         self.scale = 1.0
         extra = len(own.removals) if own else 0
         self.walkers = [Walker(problem, near, seed, stream, extra) for stream in range(workers)]
-        self.pace, self.best = Pace(run, iterations), Incumbent(run, problem)
+        self.pace, self.best = Pace(run, iterations), Incumbent(run, self.instance, problem)
         self.strategy = Strategy(problem, random.Random(int(seed)))
         self._threads = ThreadPoolExecutor(workers)
         self._recombining = 0.0
@@ -65,18 +67,18 @@ class Search:
                     self._polish(length)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
-        """No starts if even a greedy one fails. A large, good plan is reheated only gently."""
+        """No starts if even a greedy one fails. A large plan resumed is reheated gently."""
         starts = [self.strategy.likeliest()] * len(self.walkers)
         if not self._begin(self.walkers[0], starts[0]):
             return []
         first = self.walkers[0]
         self.scale = tuning.cost_scale(self.problem, first.work.near, first.chain.current)
         if plan is None:
-            return starts
-        to_beat = tuning.POLISHED * self.best.cost
-        given = from_plan(self.run.instance, self.problem, plan, strict_weights(self.problem))
+            return [Start(first.chain.current, tuning.HOT, starts[0].limits), *starts[1:]]
+        given = from_plan(self.instance, self.problem, plan, strict_weights(self.problem))
         self._begin(self.walkers[0], Start(given))
-        if self.size > tuning.LARGE and self.walkers[0].state.best_cost < to_beat:
+        resumed = self.run.start is not None or "iterating_seconds" in self.run.facts
+        if self.size > tuning.LARGE and resumed and first.state.found:
             return [Start(given, tuning.REHEATED)] * len(starts)
         return [Start(given, tuning.HOT), *starts[1:]]
 
@@ -141,7 +143,7 @@ class Search:
         began = time.monotonic()
         if self.own:
             for walker in self.walkers:
-                self.own.iterate(walker, count)
+                self.own.iterate(self.instance, walker, count)
         else:
             others = [self._threads.submit(walker.iterate, count) for walker in self.walkers[1:]]
             self.walkers[0].iterate(count)

@@ -32,11 +32,10 @@ POLISH_PERIOD = 3
 FRESH = 0.6
 SAVING = 0.7
 
-# Over LARGE customers, scouting needs TELLING iterations for each, and a given plan that costs
-# under POLISHED times a greedy one is not melted down.
+# Over LARGE customers, scouting needs TELLING iterations for each, and a plan that is resumed is
+# not melted down.
 LARGE = 150
 TELLING = 60
-POLISHED = 0.85
 
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400

@@ -6,6 +6,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics.ialns import search, with_removals
+from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.pacing import Pace
 from coldroute.instances.generator.cases import generate
 from coldroute.plans.plan import Plan, Route
@@ -111,6 +112,14 @@ def test_odd_cases(instance, cost):
 def test_a_large_case_is_improved():
     instance = generate(300)
     assert searched(instance, 8000).cost < 0.9 * cr.solve(instance, "kmedoids").cost < math.inf
+
+
+def test_renumbering_a_large_case_changes_no_plan():
+    instance = generate(520)
+    renumbered = with_neighbours_together(instance)
+    assert renumbered.customers != instance.customers
+    plan = cr.solve(instance, with_removals(last_stops, every=200), iterations=1000).plan
+    assert cr.check(renumbered, plan).cost == pytest.approx(cr.check(instance, plan).cost)
 
 
 def test_ctrl_c_keeps_the_best_plan():
