@@ -1,6 +1,7 @@
 """The entry points of the search."""
 
 from collections.abc import Callable
+from contextlib import nullcontext
 
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.ialns.loop import kernel
@@ -14,6 +15,7 @@ from coldroute.plans.run import Run, Settings
 
 POOLED_ROUTES = 2000
 MOST_CLUSTERED = 1500
+SHORT_RUN = 2.0
 
 
 def ialns(run: Run) -> None:
@@ -50,7 +52,9 @@ def search(
 
 def prepare(run: Run) -> None:
     """Compile the kernels, or load them from the cache."""
-    kernel.ensure_compiled(run, _exercise)
+    # Loading takes up to a second, which would leave a very short run with no plan at all.
+    with run.off_the_clock() if run.settings.time_limit < SHORT_RUN else nullcontext():
+        kernel.ensure_compiled(run, _exercise)
 
 
 def _start_and_search(run: Run, own: OwnOperators | None) -> None:

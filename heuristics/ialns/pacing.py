@@ -46,7 +46,9 @@ class Pace:
     @property
     def batch(self) -> int:
         """How many iterations to run before looking at the clock again."""
-        return max(int(self.speed * min(BATCH_SECONDS, self.run.remaining)), 1)
+        in_time = int(self.speed * min(BATCH_SECONDS, self.run.remaining))
+        # The speed is a guess at first, and iterations on a very long route are slow.
+        return max(min(in_time, 2 * self.done + 10), 1)
 
     def count(self, iterations: int, seconds: float) -> None:
         fading = math.exp(-seconds)

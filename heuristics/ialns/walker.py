@@ -39,7 +39,8 @@ class Walker:
         self._strict = fill(
             strict_weights(problem), shortfall=tuning.first_weights(problem).shortfall
         )
-        self.work = new_workspace(problem, near, new_rng(seed, stream), tuning.knobs_for(problem))
+        rng, knobs = new_rng(seed, stream), tuning.knobs_for(problem)
+        self.work = new_workspace(problem, len(self._blank.routes), near, rng, knobs)
         self.state = self.work.state
         outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
         outcomes["share"][:GIVEN] = tuning.operator_shares(problem)

@@ -7,7 +7,10 @@ import pytest
 import coldroute as cr
 from coldroute.heuristics.ialns import search, with_removals
 from coldroute.heuristics.ialns.locality import with_neighbours_together
+from coldroute.heuristics.ialns.loop.workspace import nearest_customers
 from coldroute.heuristics.ialns.pacing import Pace
+from coldroute.heuristics.ialns.walker import Walker
+from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.instances.generator.cases import generate
 from coldroute.plans.plan import Plan, Route
 from coldroute.plans.run import Listener, Run, Settings
@@ -160,3 +163,10 @@ def test_an_own_removal_takes_part_and_repeats():
 def test_a_wrong_answer_of_an_own_removal_is_named(answer, message):
     with pytest.raises(cr.InputError, match=message):
         cr.solve("shanghai-8", with_removals(lambda *_: answer), iterations=100)
+
+
+def test_every_route_slot_has_a_mark():
+    """Kernels do not check bounds, and a move of a whole base can use twice as many slots."""
+    problem = build_problem(generate(20))
+    walker = Walker(problem, nearest_customers(problem), 0, 0)
+    assert len(walker.work.seen) >= len(walker.chain.current.routes) > 2 * 20

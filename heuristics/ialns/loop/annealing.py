@@ -148,15 +148,14 @@ def _resupply(
         moved |= abs(new.load - old.load) > 1e-9 or new.routes != old.routes
         reopened |= (new.routes > 0) != (old.routes > 0)
     plan_supply(problem, current, weights, False)
-    dearer = current.totals.supply_cost - twin.totals.supply_cost
-    value = penalised(score(problem, current), weights)
-    value -= (
-        weights.fleet
-        * max(current.totals.trips - twin.totals.trips, 0)
-        * (current.totals.trips + current.totals.trucks > problem.rules.trucks)
-    )
-    value -= weights.overtime * current.totals.supply_overtime
-    promising = value - max(dearer, 0.0) - 0.1 * twin.totals.supply_cost * reopened < limit
-    changed = reopened or abs(dearer) > 0.01 * twin.totals.supply_cost
+    now, before = current.totals, twin.totals
+    dearer = now.supply_cost - before.supply_cost
+    # At best, another order takes back the rise in cost, the overtime and the trucks too many.
+    hope = max(dearer, 0.0) + 0.1 * before.supply_cost * reopened
+    hope += weights.overtime * now.supply_overtime
+    if now.trips + now.trucks > problem.rules.trucks:
+        hope += weights.fleet * max(now.trips - before.trips, 0)
+    promising = penalised(score(problem, current), weights) - hope < limit
+    changed = reopened or abs(dearer) > 0.01 * before.supply_cost
     if promising and uniform(rng) < (0.3 if moved and changed else 0.01):
         plan_supply(problem, current, weights, True)

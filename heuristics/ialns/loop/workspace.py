@@ -66,7 +66,10 @@ def insertion_orders(problem: Problem) -> np.ndarray:
     return np.array(rows)
 
 
-def new_workspace(problem: Problem, near: np.ndarray, rng: Record, knobs: Record) -> Workspace:
-    removed, spare, seen = (np.zeros(problem.rules.nodes + 1, np.int64) for _ in range(3))
+def new_workspace(
+    problem: Problem, slots: int, near: np.ndarray, rng: Record, knobs: Record
+) -> Workspace:
+    """For solutions with this many route `slots`, which are more than their customers."""
+    removed, spare, seen = (np.zeros(slots, np.int64) for _ in range(3))
     orders, extras = insertion_orders(problem), np.zeros(problem.rules.bases)
     return Workspace(near, orders, removed, spare, seen, extras, rng, new_record(STATE), knobs)

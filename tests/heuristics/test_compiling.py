@@ -1,0 +1,45 @@
+"""The cache of compiled kernels."""
+
+import pytest
+
+import coldroute as cr
+from coldroute.heuristics import compiling
+from coldroute.heuristics.compiling import KernelGroup
+from coldroute.plans.run import Listener, Run
+
+
+@pytest.fixture
+def source(tmp_path, monkeypatch):
+    monkeypatch.setenv("COLDROUTE_CACHE", str(tmp_path / "cache"))
+    (tmp_path / "callee.py").write_text("ANSWER = 1\n")
+    return tmp_path / "callee.py"
+
+
+def doubled(number):
+    return 2 * number
+
+
+def test_an_edit_to_any_source_gives_a_new_cache(source):
+    before = KernelGroup("test", source).folder
+    assert KernelGroup("test", source).folder == before
+    source.write_text("ANSWER = 2\n")
+    assert KernelGroup("test", source).folder != before
+
+
+def test_only_the_first_compilation_gives_notice(source):
+    heard = []
+
+    class Ear(Listener):
+        def noticed(self, run, text):
+            heard.append(text)
+
+    for _ in range(2):
+        KernelGroup("test", source).ensure_compiled(Run(cr.load("rush-8"), None, Ear()), list)
+    assert heard == ["Compiling the test kernels. This happens once."]
+
+
+def test_kernels_run_where_no_cache_can_be_written(source, monkeypatch):
+    monkeypatch.setattr(compiling, "_cache_roots", lambda: iter([source / "under-a-file"]))
+    group = KernelGroup("test", source)
+    assert group.folder is None
+    assert group(doubled)(21) == 42
