@@ -19,7 +19,7 @@ class _Trial(Run):
         return self.plan is not None or super().finished
 
 
-def find_remedies(run: Run) -> list[str]:
+def find_remedies(run: Run, cause_known: bool) -> list[str]:
     deadline = run.settings.time_limit * (1 + OVERTIME_SHARE) + 0.5
     proves = len(run.instance.customers) <= PROVABLE_CUSTOMERS and deadline - run.elapsed > 5
     prepare(run)
@@ -36,7 +36,7 @@ def find_remedies(run: Run) -> list[str]:
             proving.prove(trial)
         return trial
 
-    seconds = min(deadline - run.elapsed, MOST_SECONDS)
+    seconds = min(deadline - run.elapsed, MOST_SECONDS / 4 if cause_known else MOST_SECONDS)
     if seconds <= 0:
         return []
     run.listener.stage_started(run, "looking for a remedy")

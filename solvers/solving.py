@@ -75,7 +75,7 @@ def solve_instance(
         if explain and run.plan is None:
             from coldroute.solvers.explaining import find_remedies
 
-            reasons += find_remedies(run)
+            reasons += find_remedies(run, cause_known=bool(reasons))
     return replace(Result.of(run, instance, name, objective), reasons=tuple(reasons))
 
 

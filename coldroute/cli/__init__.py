@@ -13,6 +13,7 @@ from coldroute.cli.front import front
 from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
 from coldroute.cli.init import init
+from coldroute.cli.listing import list_all
 from coldroute.cli.model import model
 from coldroute.cli.report import report
 from coldroute.cli.solve import solve
@@ -49,6 +50,7 @@ app.command()(study)
 app.command()(init)
 app.command()(convert)
 app.command()(generate)
+app.command("list")(list_all)
 
 
 @app.callback()

@@ -12,6 +12,7 @@ import typer
 from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.terminal import print_json, say, tell
+from coldroute.instances.objectives import priced_for
 from coldroute.modelling import build
 from coldroute.plans.describing import describe_instance, table
 
@@ -22,7 +23,8 @@ if TYPE_CHECKING:
 def model(
     source: options.InstanceArgument,
     formulation: Annotated[
-        Literal["compact", "textbook"], typer.Option(help="The model to explain or write.")
+        Literal["compact", "textbook", "routes"],
+        typer.Option(help="The model to explain or write."),
     ] = "compact",
     out: Annotated[
         Path | None, typer.Option(metavar="FILE.lp|.mps", help="Write the model for any solver.")
@@ -43,7 +45,12 @@ def model(
         check_model_path(out)
         Outputs(out, []).check([source])
     instance = options.open_instance(source, overrides, first)
-    built = build(instance, formulation, objective=objective)
+    if formulation == "routes":
+        from coldroute.solvers.routes.whole_model import whole_model
+
+        built = whole_model(priced_for(instance, objective))
+    else:
+        built = build(instance, formulation, objective=objective)
     parts = outline(built)
     if out:
         write_model(built, out)

@@ -29,6 +29,14 @@ class Column:
     staleness: float
 
 
+@dataclass(frozen=True)
+class RouteData:
+    instance: Instance
+    kinds: Sequence[TripKind]
+    columns: Sequence[Column]
+    min_freshness: float | None
+
+
 def build_route_model(
     instance: Instance,
     kinds: Sequence[TripKind],
@@ -37,22 +45,28 @@ def build_route_model(
 ) -> Model:
     """The model over `columns`. `min_freshness` is a floor on the plan's mean, for fronts."""
     m = pyo.ConcreteModel(name="routes")
-    define_variables(m, instance, kinds, columns)
-    define_routes(m, instance, columns)
-    define_floors(m, instance, columns, min_freshness)
-    define_fleets(m, instance, kinds)
-    define_satellites(m, instance, columns)
-    define_supply(m, instance, kinds)
-    define_unloading(m, instance, kinds)
-    if instance.synchronised:
-        define_dispatch(m, instance, kinds, columns)
-    define_cost(m, instance, kinds, columns)
+    data = RouteData(instance, kinds, columns, min_freshness)
+    blocks = [
+        define_variables,
+        define_routes,
+        define_floors,
+        define_fleets,
+        define_satellites,
+        define_supply,
+        define_unloading,
+        *([define_dispatch] if instance.synchronised else []),
+        define_cost,
+    ]
+    m.built_by = {}
+    for define in blocks:
+        define(m, data)
+        for name in m.component_map():
+            m.built_by.setdefault(name, define.__name__)
     return m
 
 
-def define_variables(
-    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
-) -> None:
+def define_variables(m: Model, data: RouteData) -> None:
+    instance, kinds, columns = data.instance, data.kinds, data.columns
     m.CUSTOMERS = pyo.Set(initialize=[customer.id for customer in instance.customers])
     m.DEPOTS = pyo.Set(initialize=[depot.id for depot in instance.depots])
     m.SATELLITES = pyo.Set(initialize=[satellite.id for satellite in instance.satellites])
@@ -67,19 +81,37 @@ def define_variables(
     demand = _demand(instance)
     whole = pyo.NonNegativeIntegers
     m.use = pyo.Var(m.ROUTES, within=pyo.Binary, doc="x: the route is driven")
-    m.routes_from = pyo.Var(m.BASES, within=whole, bounds=(0, customers))
-    m.trucks = pyo.Var(within=whole, bounds=(0, _least(customers + trips, instance.trucks.count)))
+    m.routes_from = pyo.Var(
+        m.BASES, within=whole, bounds=(0, customers), doc="v: routes from a base"
+    )
+    m.trucks = pyo.Var(
+        within=whole,
+        bounds=(0, _least(customers + trips, instance.trucks.count)),
+        doc="trucks in all",
+    )
     vans = instance.vans.count if instance.vans else 0
-    m.vans = pyo.Var(within=whole, bounds=(0, _least(customers, vans)))
+    m.vans = pyo.Var(within=whole, bounds=(0, _least(customers, vans)), doc="vans in all")
     m.open = pyo.Var(m.SATELLITES, within=pyo.Binary, doc="y: the satellite has vans")
-    m.handled = pyo.Var(m.SATELLITES, bounds=(0, demand + SLACK))
-    m.trips = pyo.Var(m.TRIPS, within=whole, bounds=lambda m, p: (0, kinds[p].most))
-    m.supply_trucks = pyo.Var(within=whole, bounds=(0, trips))
-    m.calls = pyo.Var(m.SATELLITES, within=whole, bounds=(0, trips))
-    m.dropped = pyo.Var(m.DROPS, bounds=lambda m, p, s: (0, kinds[p].most * _truckload(instance)))
+    m.handled = pyo.Var(m.SATELLITES, bounds=(0, demand + SLACK), doc="h: what a satellite handles")
+    m.trips = pyo.Var(
+        m.TRIPS,
+        within=whole,
+        bounds=lambda m, p: (0, kinds[p].most),
+        doc="n: supply trips of a kind",
+    )
+    m.supply_trucks = pyo.Var(within=whole, bounds=(0, trips), doc="supply trips in all")
+    m.calls = pyo.Var(
+        m.SATELLITES, within=whole, bounds=(0, trips), doc="trucks that drop at a satellite"
+    )
+    m.dropped = pyo.Var(
+        m.DROPS,
+        bounds=lambda m, p, s: (0, kinds[p].most * _truckload(instance)),
+        doc="q: what a kind of trip drops at a satellite",
+    )
 
 
-def define_routes(m: Model, instance: Instance, columns: Sequence[Column]) -> None:
+def define_routes(m: Model, data: RouteData) -> None:
+    instance, columns = data.instance, data.columns
     visiting = defaultdict(list)
     for r, column in enumerate(columns):
         for stop in column.route.stops:
@@ -99,9 +131,8 @@ def define_routes(m: Model, instance: Instance, columns: Sequence[Column]) -> No
         return _total(m, columns, lambda c: c.load * (c.route.base == s)) - m.handled[s] == 0
 
 
-def define_floors(
-    m: Model, instance: Instance, columns: Sequence[Column], min_freshness: float | None
-) -> None:
+def define_floors(m: Model, data: RouteData) -> None:
+    instance, columns, min_freshness = data.instance, data.columns, data.min_freshness
     soft = sum(customer.soft for customer in instance.customers)
     if soft and instance.rules.min_satisfaction:
         m.satisfaction = pyo.Expression(expr=_total(m, columns, lambda c: c.satisfaction))
@@ -116,7 +147,9 @@ def define_floors(
         )
 
 
-def define_fleets(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+def define_fleets(m: Model, data: RouteData) -> None:
+    instance, kinds = data.instance, data.kinds
+
     @m.Constraint(doc="Counts the trucks; the fleet is the variable's upper bound")
     def truck_fleet(m: Model) -> Row:
         return sum(m.routes_from[d] for d in m.DEPOTS) + m.supply_trucks == m.trucks
@@ -135,7 +168,8 @@ def define_fleets(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> No
         )
 
 
-def define_satellites(m: Model, instance: Instance, columns: Sequence[Column]) -> None:
+def define_satellites(m: Model, data: RouteData) -> None:
+    instance = data.instance
     satellites = {satellite.id: satellite for satellite in instance.satellites}
 
     @m.Constraint(m.SATELLITES, doc="Only an open satellite sends vans, and no more than it has")
@@ -151,7 +185,9 @@ def define_satellites(m: Model, instance: Instance, columns: Sequence[Column]) -
         return m.handled[s] <= (min(satellites[s].capacity, _demand(instance)) + SLACK) * m.open[s]
 
 
-def define_supply(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+def define_supply(m: Model, data: RouteData) -> None:
+    instance, kinds = data.instance, data.kinds
+
     def dropping_at(s: str) -> list[int]:
         return [p for p in m.TRIPS if instance.index[s] in kinds[p].drops]
 
@@ -185,8 +221,9 @@ def define_supply(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> No
         return sum(m.trips[p] for p in calling) <= most * m.open[s] if most else pyo.Constraint.Skip
 
 
-def define_unloading(m: Model, instance: Instance, kinds: Sequence[TripKind]) -> None:
+def define_unloading(m: Model, data: RouteData) -> None:
     """The one row that is not linear: while a tour unloads, the rest is cooled and spoils."""
+    instance, kinds = data.instance, data.kinds
     trucks, full = instance.trucks, _truckload(instance)
     dearest = full * unloading_cost(instance, full)
     tours = [(p, list(kind.drops)) for p, kind in enumerate(kinds) if kind.path and dearest]
@@ -196,7 +233,9 @@ def define_unloading(m: Model, instance: Instance, kinds: Sequence[TripKind]) ->
         for place, s in enumerate(drops[:-1])
     }
     m.WAITS = pyo.Set(initialize=list(later), dimen=2)
-    m.unloading = pyo.Var(m.WAITS, bounds=(0, dearest))
+    m.unloading = pyo.Var(
+        m.WAITS, bounds=(0, dearest), doc="w: the cost of the load left during a drop"
+    )
 
     @m.Constraint(m.WAITS, doc="The load left on a tour is cooled, and spoils, during a drop")
     def load_left(m: Model, p: int, s: str) -> Row:
@@ -207,9 +246,8 @@ def define_unloading(m: Model, instance: Instance, kinds: Sequence[TripKind]) ->
         return m.unloading[p, s] >= left * (cooling + spoiling)
 
 
-def define_dispatch(
-    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
-) -> None:
+def define_dispatch(m: Model, data: RouteData) -> None:
+    instance, kinds, columns = data.instance, data.kinds, data.columns
     leaving = defaultdict(list)
     for r, column in enumerate(columns):
         for stop in column.route.stops if column.route.base in m.SATELLITES else ():
@@ -234,9 +272,8 @@ def define_dispatch(
         return m.trips[p] <= kinds[p].most * (1 - sum(early)) if early else pyo.Constraint.Skip
 
 
-def define_cost(
-    m: Model, instance: Instance, kinds: Sequence[TripKind], columns: Sequence[Column]
-) -> None:
+def define_cost(m: Model, data: RouteData) -> None:
+    instance, kinds, columns = data.instance, data.kinds, data.columns
     supply = sum(kinds[p].cost * m.trips[p] for p in m.TRIPS)
     supply += sum(kinds[p].drops[instance.index[s]] * m.dropped[p, s] for p, s in m.DROPS)
     supply += sum(m.unloading.values())
@@ -244,7 +281,9 @@ def define_cost(
         s.opening_cost * m.open[s.id] + s.handling_cost * m.handled[s.id]
         for s in instance.satellites
     )
-    m.cost = pyo.Objective(expr=_total(m, columns, lambda c: c.cost) + supply + handling)
+    m.cost = pyo.Objective(
+        expr=_total(m, columns, lambda c: c.cost) + supply + handling, doc="The plan's cost"
+    )
 
 
 def _total(m: Model, columns: Sequence[Column], weight: Callable[[Column], float]) -> Linear:

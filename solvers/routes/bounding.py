@@ -138,23 +138,19 @@ class Bounder:
         return children
 
     def _branches(self, node: Node, support: Support, gap: float) -> list[Branch]:
-        weight = self.context.weight
-        notable = min(0.1 * gap / weight, 1e-3 * abs(node.bound))
         # The second round is for a solution that is nearly whole, yet not a plan.
         for tolerance in (FRACTIONAL, 1e-10):
-            found = list(branching.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
-            if not found and (branch := branching.unloading_branch(node, support, notable)):
-                return [branch]
-            found = found or [
+            trips = list(branching.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
+            notable = 0.1 * gap / self.context.weight
+            if not trips and (unloading := branching.unloading_branches(node, support, notable)):
+                return unloading
+            found = [
+                *trips,
                 *branching.count_branches(node, support, ("routes_from",), tolerance, 2),
                 *branching.dispatch_branches(node, support, tolerance),
                 *branching.route_branches(node, support, tolerance, CANDIDATES),
             ]
             found = found or list(branching.departure_branches(node, support, tolerance))[:1]
-            if not found and (branch := branching.unloading_branch(node, support, 0.0)):
-                return [branch]
-            if found := found or list(
-                branching.count_branches(node, support, branching.FLEET, tolerance)
-            ):
+            if found := found or branching.unloading_branches(node, support, 0.0):
                 return found
         return []

@@ -65,17 +65,18 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         yield Branch("dispatch", (sooner, later))
 
 
-def unloading_branch(node: Node, support: Support, least: float) -> Branch | None:
+def unloading_branches(node: Node, support: Support, least: float) -> list[Branch]:
+    """One branch for the drop whose cost the LP understates most, if by more than `least`."""
     waits = underpriced_waits(support.problem, support.variables)
     wait = max(waits, key=lambda wait: wait.omitted, default=None)
     if wait is None or wait.omitted <= least:
-        return None
+        return []
     if node.lower[wait.trips] < 1:
-        return _split(node, "trips", wait.trips, 0, 1)
+        return [_split(node, "trips", wait.trips, 0, 1)]
     drop, below, above = split_point(support.problem, node, wait, support.variables)
     if below >= node.upper[drop] - 1e-9 or above <= node.lower[drop] + 1e-9:
-        return None
-    return _split(node, "drop", drop, below, above)
+        return []
+    return [_split(node, "drop", drop, below, above)]
 
 
 def route_branches(node: Node, support: Support, tolerance: float, most: int) -> Iterator[Branch]:

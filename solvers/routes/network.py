@@ -40,7 +40,7 @@ def build_site(
     base, bases = instance.bases[place], len(instance.bases)
     fleet = instance.fleet_at(base)
     nodes = [*range(bases, len(km)), place]
-    terms = _terms(instance, base, fleet)
+    terms = _terms(instance, base, fleet, for_front)
     periods = _periods(instance, fleet)
     legs = _legs(km[np.ix_(nodes, nodes)], fleet, terms)
     stops = _stops(instance, fleet)
@@ -88,7 +88,7 @@ def tick_from(clock: float, step: float) -> int:
     return max(math.ceil((clock - min(TOLERANCE, step / 2)) / step), 0)
 
 
-def _terms(instance: Instance, base: Base, fleet: Fleet) -> Terms:
+def _terms(instance: Instance, base: Base, fleet: Fleet, for_front: bool) -> Terms:
     product, demands = instance.product, [customer.demand for customer in instance.customers]
     decay, floor = fleet.decay_driving / 60, product.min_freshness - TOLERANCE
     capacity = min(fleet.capacity, sum(demands), getattr(base, "capacity", math.inf))
@@ -105,7 +105,7 @@ def _terms(instance: Instance, base: Base, fleet: Fleet) -> Terms:
         leg_price=0.0 if by_age or not decay else float(product.price),
         age_price=float(product.price) if by_age and decay else 0.0,
         late_power=float(instance.penalties.late_power),
-        share=1 / sum(demands) if sum(demands) else 0.0,
+        share=1 / sum(demands) if for_front and sum(demands) else 0.0,
         most_idle=demands.count(0),
     )
 

@@ -60,7 +60,7 @@ def extend(
 ) -> tuple[int, int]:
     """Stop when `offspring` may overflow. Return the next label to extend and the new count."""
     terms, base, count = net.terms, len(net.stops) - 1, front.born
-    ages = terms.age_price > 0 or prices.staleness > 0 or front.listing
+    ages = terms.age_price > 0 or terms.share > 0
     for place in range(front.first, front.last):
         if count + base + 1 > len(front.offspring):
             return place, count

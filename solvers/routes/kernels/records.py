@@ -55,7 +55,7 @@ class Terms(NamedTuple):
     """The product's price under `per_leg` and under `by_age`; the other one is zero."""
     late_power: float
     share: float
-    """A unit's share of the whole demand."""
+    """A unit's share of the whole demand, or zero where the plan's freshness does not count."""
     most_idle: int
 
 

@@ -2,9 +2,13 @@
 
 import pytest
 
+import coldroute as cr
+from coldroute.models.routes import supply
 from coldroute.plans.run import Listener, Run, Settings
+from coldroute.solvers.routes import bounding, neighbourhoods, pricing, tree
+from coldroute.solvers.routes.labelling import Effort
 from coldroute.solvers.routes.proving import prove
-from support.brute_force import brute_force
+from support.brute_force import brute_force, brute_force_front
 from support.random_cases import random_case
 
 
@@ -16,11 +20,26 @@ class Bounds(Listener):
         self.offered.append(bound)
 
 
-def assert_agrees(instance, start=None, workers=1, **options):
+class Impatient(Run):
+    """Runs out of time after so many looks at the clock."""
+
+    def __init__(self, instance, looks):
+        super().__init__(instance, Settings(time_limit=600))
+        self.looks = iter(range(looks))
+
+    @property
+    def finished(self):
+        return next(self.looks, None) is None
+
+
+@pytest.fixture(autouse=True)
+def report_every_bound(monkeypatch):
+    monkeypatch.setattr(tree, "REPORT_SECONDS", 0.0)
+
+
+def assert_agrees(instance, workers=1, **options):
     listener = Bounds()
     run = Run(instance, Settings(time_limit=600, workers=workers), listener)
-    if start:
-        assert run.offer(start)
     prove(run, **options)
     truth = brute_force(instance)
     if truth is None:
@@ -31,6 +50,71 @@ def assert_agrees(instance, start=None, workers=1, **options):
     assert max(listener.offered) <= truth[0] * (1 + 1e-9)
 
 
-@pytest.mark.parametrize("seed", range(80))
-def test_a_cold_proof_agrees(seed):
-    assert_agrees(random_case(seed))
+def assert_bound_holds(run):
+    truth = brute_force(run.instance)
+    if truth:
+        assert run.status != "infeasible"
+        assert not run.notices or "refutes" not in run.notices[-1]
+        assert run.bound is None or run.bound <= truth[0] * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(90))
+def test_a_proof_from_nothing_agrees(seed):
+    assert_agrees(random_case(seed), workers=1 + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(100, 140))
+def test_labelling_alone_agrees_even_when_it_forgets_at_once(seed, monkeypatch):
+    monkeypatch.setattr(bounding, "LISTED_LABELS", 0)
+    monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 1)
+    assert_agrees(random_case(seed, 6))
+
+
+@pytest.mark.parametrize("seed", range(200, 225))
+def test_tours_with_split_deliveries_agree(seed):
+    changes = {"rules.supply": "tour", "rules.transfer": "stocked", "rules.direct": "none"}
+    changes |= {"trucks.unloading_rate": 5, "trucks.cooling_per_unit": True}
+    changes |= {"trucks.cooling_unloading": 4, "trucks.capacity": 4.5, "satellites.*.capacity": 3}
+    assert_agrees(random_case(seed, 4, satellites=3).changed(changes))
+
+
+@pytest.mark.parametrize("seed", range(300, 312))
+def test_a_tight_memory_budget_changes_nothing(seed):
+    assert_agrees(random_case(seed, 5), memory_budget=1)
+
+
+@pytest.mark.parametrize("seed", range(400, 410))
+@pytest.mark.parametrize("looks", [3, 30, 100])
+def test_the_bound_holds_whenever_time_runs_out(seed, looks):
+    run = Impatient(random_case(seed, 5), looks)
+    prove(run)
+    assert_bound_holds(run)
+
+
+@pytest.mark.parametrize("seed", range(500, 515))
+def test_the_bound_holds_when_pricing_is_cut_short(seed, monkeypatch):
+    monkeypatch.setattr(pricing, "EFFORTS", (Effort(beam=2, departures=3 + 100 * (seed % 2)),))
+    run = Impatient(random_case(seed, 5), 2000)
+    prove(run)
+    assert_bound_holds(run)
+
+
+@pytest.mark.parametrize("seed", range(600, 610))
+def test_the_bound_holds_when_tours_are_too_many_to_list(seed, monkeypatch):
+    monkeypatch.setattr(supply, "MOST_KINDS", 0)
+    tours = {"rules.supply": "tour", "rules.transfer": "stocked", "rules.direct": "none"}
+    run = Impatient(random_case(seed, 4, satellites=3).changed(tours), 2000)
+    prove(run)
+    assert "only bounded" in run.notices[0]
+    assert_bound_holds(run)
+
+
+@pytest.mark.parametrize("seed", range(700, 716))
+def test_the_front_agrees(seed):
+    instance = random_case(seed, 4).changed({"trucks.decay_driving": 0.3})
+    front = cr.front(instance, time_limit=600)
+    assert front.complete
+    truth = brute_force_front(instance)
+    assert [n for pair in front.pairs for n in pair] == pytest.approx(
+        [n for pair in truth for n in pair], rel=1e-7
+    )

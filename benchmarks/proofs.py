@@ -1,0 +1,172 @@
+"""What `coldroute solve` proves, and how fast. Writes the tables of docs/proofs.md.
+
+    python benchmarks/proofs.py [TABLE ...] [--data FOLDER]
+
+Each run is the command itself in a fresh process, so start-up and heuristics are included.
+"""
+
+import argparse
+import csv
+import json
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from isolation import ROOT, replace_table
+
+import coldroute as cr
+from coldroute.instances.recipes import RECIPES
+
+PAGE = ROOT / "docs" / "proofs.md"
+HEADER = ["Case", "Limit s", "After IALNS", "Cost", "Root gap", "Gap", "Nodes", "Seconds", "MB"]
+WANG = ("R101", "C101", "RC101")
+YANG = ("C201", "C202", "R201", "R202", "RC201", "RC202")
+Table = list[list[str]]
+
+
+def solve(source: cr.Instance | Path | str, limit: float, *flags: str) -> dict[str, Any]:
+    with tempfile.TemporaryDirectory() as folder:
+        if isinstance(source, cr.Instance):
+            cr.save(source, source := Path(folder, "case.json"))
+        command = ["-m", "coldroute", "solve", str(source), "--json", "--time-limit", str(limit)]
+        with Path(folder, "plan.json").open("w+") as output:
+            began, peak = time.monotonic(), 0.0
+            process = subprocess.Popen(
+                [sys.executable, *command, *flags], stdout=output, stderr=subprocess.DEVNULL
+            )
+            while process.poll() is None:
+                peak = max(peak, megabytes(process.pid))
+                time.sleep(0.05)
+            output.seek(0)
+            return json.load(output) | {"seconds": time.monotonic() - began, "megabytes": peak}
+
+
+def megabytes(pid: int) -> float:
+    """The resident memory of a process and its children, where /proc tells it."""
+    with suppress(OSError):
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
+        return pages / 256 + sum(megabytes(int(child)) for child in children)
+    return 0.0
+
+
+def verdict(plan: dict[str, Any]) -> str:
+    if plan["status"] == "optimal":
+        return "proved"
+    return plan["status"] if plan["gap"] is None else f"{plan['gap']:.2%}"
+
+
+def row(name: str, source: cr.Instance | str, limit: float, *flags: str) -> list[str]:
+    plan = solve(source, limit, *flags)
+    facts, cost = plan["provenance"], plan["cost"]
+    searched = next(stage["cost"] for stage in facts["stages"] if stage["name"] == "IALNS")
+    root = facts.get("root_bound")
+    cells = [name, f"{limit:g}", f"{searched:.2f}" if searched else "none", f"{cost:.4f}"]
+    cells += [f"{1 - root / cost:.1%}" if root else "none", verdict(plan)]
+    cells += [f"{facts.get('nodes', 0):,}", f"{plan['seconds']:.1f}", f"{plan['megabytes']:.0f}"]
+    print(*cells, flush=True)
+    return cells
+
+
+def bundled(_: Path) -> Table:
+    floor = "rules.min_satisfaction"
+    return [
+        HEADER,
+        row("`shanghai-30`", "shanghai-30", 120),
+        *(
+            row(f"`shanghai-30`, floor {value}", "shanghai-30", 120, "--set", f"{floor}={value}")
+            for value in (0.6, 0.7, 0.9)
+        ),
+        *(row(f"`{name}`", name, 300) for name in ("metro-40", "metro-50", "yan-30")),
+        *(row(f"`{name}`", name, 60) for name in ("rush-8", "fresh-8")),
+    ]
+
+
+def generated(_: Path) -> Table:
+    return [HEADER, *(row(f"seed {s}", cr.generate(30, seed=s), 120) for s in range(101, 111))]
+
+
+def hundred(_: Path) -> Table:
+    return [HEADER, *(row(f"seed {s}", cr.generate(100, seed=s), 600) for s in (101,))]
+
+
+def compact(_: Path) -> Table:
+    rows = [["Case", "Optimum", "Routes: seconds", "Compact: seconds", "Compact: gap", "Ratio"]]
+    for name in (f"shanghai-{size}" for size in (8, 12, 15, 20, 30)):
+        routes, arcs = (solve(name, 90, "--formulation", f) for f in ("routes", "compact"))
+        assert routes["status"] == "optimal"
+        over = "" if arcs["status"] == "optimal" else "over "
+        seconds = [f"{plan['seconds']:.1f}" for plan in (routes, arcs)]
+        ratio = f"{over}{arcs['seconds'] / routes['seconds']:.0f}"
+        rows.append([f"`{name}`", f"{routes['cost']:.4f}", *seconds, verdict(arcs), ratio])
+        print(*rows[-1], flush=True)
+    return rows
+
+
+def public(data: Path) -> Table:
+    with (data / "best_known.csv").open() as file:
+        known = [entry for entry in csv.DictReader(file) if entry["status"] == "optimal"]
+    first_series = tuple(f"solomon/{series}" for series in ("C1", "R1", "RC1"))
+    solomon = [entry for entry in known if entry["file"].startswith(first_series)]
+    rows = [["Files", "Limit s", "Proved at the published optimum", "Slowest proof s", "Left open"]]
+    for name, limit, entries in (
+        ("Solomon C1, R1, RC1: 25 customers", 60, [e for e in solomon if e["first"] == "25"]),
+        ("Two-echelon E-n13", 60, [e for e in known if "E-n13" in e["file"]]),
+        ("Two-echelon E-n22", 60, [e for e in known if "E-n22" in e["file"]]),
+        ("Solomon C1, R1, RC1: 50 customers", 300, [e for e in solomon if e["first"] == "50"]),
+    ):
+        seconds, left = [], []
+        for entry in entries:
+            first = ["--first", entry["first"]] if entry["first"] else []
+            plan = solve(data / entry["file"], limit, *first)
+            print(entry["file"], *first, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
+            assert (plan["bound"] or 0) < float(entry["value"]) + 1e-3 < plan["cost"] + 2e-3
+            if plan["status"] == "optimal":
+                seconds.append(plan["seconds"])
+            else:
+                left.append(f"{Path(entry['file']).stem} {verdict(plan)}")
+        proved, slowest = f"{len(seconds)} of {len(entries)}", f"{max(seconds, default=0):.1f}"
+        rows.append([name, str(limit), proved, slowest, ", ".join(left) or "none"])
+    return rows
+
+
+def recipes(data: Path) -> Table:
+    """Sizes grow until one is not proved."""
+    rows = [["Recipe and file", "25 customers", "50", "100"]]
+    for recipe, name in [*(("wang", n) for n in WANG), *(("yang", n) for n in YANG)]:
+        cells: list[str] = []
+        for size in (25, 50, 100):
+            if cells and not cells[-1].startswith("proved"):
+                cells.append("not run")
+                continue
+            with warnings.catch_warnings(action="ignore"):
+                instance = RECIPES[recipe](data / "solomon" / f"{name}.txt", first=size)
+            plan = solve(instance, 30)
+            proved = plan["status"] == "optimal"
+            cells.append(f"proved in {plan['seconds']:.1f} s" if proved else verdict(plan))
+        rows.append([f"`{recipe}` {name}", *cells])
+        print(*rows[-1], flush=True)
+    return rows
+
+
+def main() -> None:
+    tables = {f.__name__: f for f in (bundled, generated, hundred, compact, public, recipes)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
+    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "benchmarks")
+    arguments = parser.parse_args()
+    solve("shanghai-8", 60)  # Compiles the kernels, which no figure should include.
+    for name in arguments.tables or tables:
+        if name in ("public", "recipes") and not arguments.data.is_dir():
+            print(f"Skipping {name}: give the folder of the public files with --data.")
+            continue
+        print(replace_table(name, tables[name](arguments.data), PAGE), end="\n\n")
+
+
+if __name__ == "__main__":
+    main()
