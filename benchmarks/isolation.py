@@ -25,11 +25,11 @@ def _keep_to_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def replace_table(name: str, rows: Sequence[Sequence[object]]) -> str:
+def replace_table(name: str, rows: Sequence[Sequence[object]], page: Path = PAGE) -> str:
     """Write a table between the page's two marks of that name, and return it."""
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in rows]
     table = "\n".join([lines[0], "|---" + "|--:" * (len(rows[0]) - 1) + "|", *lines[1:]])
     marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    page = PAGE.read_text(encoding="utf-8")
-    PAGE.write_text(marked.sub(lambda marks: f"{marks[1]}\n{table}\n\n{marks[2]}", page), "utf-8")
+    text = page.read_text(encoding="utf-8")
+    page.write_text(marked.sub(lambda marks: f"{marks[1]}\n{table}\n\n{marks[2]}", text), "utf-8")
     return table

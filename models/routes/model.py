@@ -111,7 +111,7 @@ def define_variables(m: Model, data: RouteData) -> None:
 
 
 def define_routes(m: Model, data: RouteData) -> None:
-    instance, columns = data.instance, data.columns
+    columns = data.columns
     visiting = defaultdict(list)
     for r, column in enumerate(columns):
         for stop in column.route.stops:

@@ -4,25 +4,25 @@ import math
 
 import numpy as np
 
-from coldroute.solvers.routes import branching, cuts
-from coldroute.solvers.routes.branching import Branch
-from coldroute.solvers.routes.choosing import strongest_children
+from coldroute.solvers.routes import cuts
+from coldroute.solvers.routes.branching import Branch, fleet_is_fractional
+from coldroute.solvers.routes.choosing import candidate_branches, strongest_children
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.diving import dive
 from coldroute.solvers.routes.kernels.scanning import SUBSET
-from coldroute.solvers.routes.node import Basis, Cut, Node
-from coldroute.solvers.routes.realising import plans_of
+from coldroute.solvers.routes.node import Cut, Node
 from coldroute.solvers.routes.relaxation import Relaxation, Relaxed
 from coldroute.solvers.routes.support import Support
 from coldroute.solvers.routes.unloading import unloading_cuts
 
-FRACTIONAL = 1e-6
 SUBSETS_IN_LABELLING = 64
+"""A label holds the state of the subset rows in one word."""
 SUBSETS_IN_POOL = 120
 LISTED_LABELS = 300_000
 WORTHWHILE_ROUND = 0.05
 """Cutting goes on while a round closes this share of the gap."""
-CANDIDATES = 3
+DIVING_SHARE = 0.15
 
 
 class Bounder:
@@ -30,54 +30,72 @@ class Bounder:
         self.context, self.problem = context, context.problem
         self.relaxation = Relaxation(context)
         self.master, self.pricer = self.relaxation.master, self.relaxation.pricer
+        self._diving_solves = 0.0
+        self._before_cuts = -math.inf
 
     def work_on(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final."""
-        if (node.lower > node.upper).any():
-            node.bound = math.inf
-            return []
-        context, before = self.context, -math.inf
-        self.relaxation.enter(node)
-        relaxed = self.relaxation.solve()
+        context, relaxation = self.context, self.relaxation
+        relaxed = relaxation.solve() if relaxation.enter(node) else None
         if node.forecast:
             context.experience.learn(node.forecast, relaxed.solution.value if relaxed else math.inf)
+        self._before_cuts = -math.inf
         while relaxed:
             support = Support(self.problem, node.columns, relaxed.solution)
-            self._offer_plan(support)
+            context.offer(support)
             if node.bound >= context.cutoff:
                 break
-            value, gap = relaxed.solution.value, context.worthwhile * context.weight - relaxed.bound
-            self._fix_variables(node, relaxed, gap)
-            fleet = next(branching.count_branches(node, support, branching.FLEET, FRACTIONAL), None)
-            paying = value - before > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
-            listed = self._narrow_pool(node, relaxed, gap)
-            cycles = support.columns[support.visits.max(axis=1) > 1]
-            mended = len(cycles) > 0 and (listed or (paying and self._forbid(cycles)))
-            new = cuts.opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
-            new = [cut for cut in new if cut not in node.cuts]
-            if paying and not (new or fleet or mended):
-                new, before = self._route_cuts(node, support, relaxed), value
-            wanted = self._tidy(node, relaxed, gap, without_cycles=mended or listed)
-            if new or mended:
-                node.cuts = (*node.cuts, *new)
-            self.relaxation.reload(wanted)
-            if new or mended:
-                relaxed = self.relaxation.solve()
-            elif candidates := [fleet] if fleet else self._branches(node, support, gap):
-                return self._children(candidates, gap)
+            gap = context.gap_above(relaxed.bound)
+            if self._tighten(node, support, relaxed, gap):
+                relaxed = relaxation.solve()
+            elif candidates := candidate_branches(node, support, gap / context.weight):
+                return self._split(node, support, candidates, gap)
             else:
-                relaxed = None if relaxed.converged else self.relaxation.solve(thorough=True)
+                relaxed = None if relaxed.converged else relaxation.solve(thorough=True)
         return []
+
+    def _tighten(self, node: Node, support: Support, relaxed: Relaxed, gap: float) -> bool:
+        """Fix, list and cut, and reload the LP. Say if that rules out its present solution."""
+        value = relaxed.solution.value
+        paying = value - self._before_cuts > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
+        self._fix_variables(node, relaxed, gap)
+        listed = self._narrow_pool(node, relaxed, gap)
+        cycles = support.columns[support.visits.max(axis=1) > 1]
+        mended = len(cycles) > 0 and (listed or (paying and self._forbid(cycles)))
+        new = cuts.opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
+        new = [cut for cut in new if cut not in node.cuts]
+        # While a fleet is fractional, branching on it gains more than these cuts do.
+        if paying and not (new or mended or fleet_is_fractional(support)):
+            new, self._before_cuts = self._route_cuts(node, support, relaxed), value
+        wanted = self.relaxation.tidy(relaxed, without_cycles=mended or listed)
+        node.cuts = (*node.cuts, *new)
+        self.relaxation.reload(wanted)
+        return mended or bool(new)
+
+    def _split(
+        self, node: Node, support: Support, branches: list[Branch], gap: float
+    ) -> list[Node]:
+        start = node.child()
+        kind, children = strongest_children(self.master, branches, gap, self.context.experience)
+        self.context.counts[kind] += 1
+        if not fleet_is_fractional(support):
+            self._dive_at_times(start)
+        return children
+
+    def _dive_at_times(self, node: Node) -> None:
+        """Effort is counted in LP solves, not seconds, so that a run can be repeated."""
+        solves = self.master.solves
+        if node.pool is None and self._diving_solves <= DIVING_SHARE * solves:
+            cost = self.context.run.cost
+            dive(self.relaxation, node)
+            improved = self.context.run.cost < cost
+            self._diving_solves += (self.master.solves - solves) * (0.5 if improved else 1)
+            self.context.counts["dives"] += 1
 
     def _forbid(self, cycles: Columns) -> bool:
         neighbourhoods = self.context.neighbourhoods
         neighbourhoods.forbid_cycles(cycles)
         return not neighbourhoods.permits(cycles).all()
-
-    def _offer_plan(self, support: Support) -> None:
-        for plan in plans_of(support):
-            if self.context.run.offer(plan):
-                return
 
     def _fix_variables(self, node: Node, relaxed: Relaxed, gap: float) -> None:
         """A count cannot move farther from its cheap end than the gap pays for."""
@@ -110,47 +128,3 @@ class Bounder:
         if len(new) < 10 and room > 0 and relaxed.whole:
             new += cuts.subset_cuts(support, room)
         return [cut for cut in new if cut not in node.cuts]
-
-    def _tidy(self, node: Node, relaxed: Relaxed, gap: float, without_cycles: bool) -> np.ndarray:
-        """Drop the slack cuts, and return which columns are worth keeping."""
-        master, first_cut = self.master, len(self.problem.frame.row_lower)
-        basis = master.basis()
-        reduced = node.columns.reduced_costs(master.duals(relaxed.solution.row_duals))
-        most = 60 + 5 * self.problem.customers
-        limit = np.partition(reduced, most)[most] if len(reduced) > most else math.inf
-        wanted = ~master.barred & (reduced <= max(min(limit, gap), 1e-6))
-        if without_cycles and node.pool is not None:
-            wanted &= node.columns.visits(self.problem.customers).max(axis=1) <= 1
-        elif without_cycles:
-            wanted &= self.context.neighbourhoods.permits(node.columns)
-        needed = ~basis.rows
-        needed[:first_cut] = True
-        needed[first_cut:] |= np.array([cut.terms != () for cut in node.cuts], bool)
-        node.cuts = tuple(
-            cut for cut, kept in zip(node.cuts, needed[first_cut:], strict=True) if kept
-        )
-        node.basis = Basis(basis.columns, basis.rows[needed])
-        return wanted
-
-    def _children(self, candidates: list[Branch], gap: float) -> list[Node]:
-        kind, children = strongest_children(self.master, candidates, gap, self.context.experience)
-        self.context.counts[kind] += 1
-        return children
-
-    def _branches(self, node: Node, support: Support, gap: float) -> list[Branch]:
-        # The second round is for a solution that is nearly whole, yet not a plan.
-        for tolerance in (FRACTIONAL, 1e-10):
-            trips = list(branching.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
-            notable = 0.1 * gap / self.context.weight
-            if not trips and (unloading := branching.unloading_branches(node, support, notable)):
-                return unloading
-            found = [
-                *trips,
-                *branching.count_branches(node, support, ("routes_from",), tolerance, 2),
-                *branching.dispatch_branches(node, support, tolerance),
-                *branching.route_branches(node, support, tolerance, CANDIDATES),
-            ]
-            found = found or list(branching.departure_branches(node, support, tolerance))[:1]
-            if found := found or branching.unloading_branches(node, support, 0.0):
-                return found
-        return []

@@ -12,14 +12,20 @@ from coldroute.solvers.routes.support import Support
 from coldroute.solvers.routes.unloading import split_point, underpriced_waits
 
 Changes = dict[str, np.ndarray]
+FRACTIONAL = 1e-6
 FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
-"""The counts that are settled before all else, those that move the most money first."""
+"""The counts that say how many vehicles go where, those that move the most money first."""
 
 
 @dataclass(frozen=True)
 class Branch:
     kind: str
     sides: tuple[Changes, Changes]
+
+
+def fleet_is_fractional(support: Support) -> bool:
+    places = np.concatenate([support.problem.frame.of(name) for name in FLEET])
+    return bool(_doubt(support.variables[places]).max() > FRACTIONAL)
 
 
 def count_branches(

@@ -9,16 +9,23 @@ from collections import defaultdict
 
 import numpy as np
 
-from coldroute.solvers.routes.branching import Branch
+from coldroute.solvers.routes import branching
+from coldroute.solvers.routes.branching import FRACTIONAL, Branch
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.master import Master
 from coldroute.solvers.routes.node import Forecast, Node
+from coldroute.solvers.routes.support import Support
 
+CANDIDATES = 3
 MEMORY = 0.97
+"""How much of the experience with a kind of branch outlasts its next use."""
 LEAST = 0.02
+"""Added to each side's gain, so that a side without any does not hide the other."""
 
 
 class Experience:
+    """By kind of branch: the gains that were made, and those that were forecast."""
+
     def __init__(self) -> None:
         self._sums: dict[str, tuple[float, float]] = defaultdict(lambda: (1.0, 2.0))
 
@@ -30,6 +37,31 @@ class Experience:
     def discount(self, kind: str) -> float:
         made, expected = self._sums[kind]
         return made / expected
+
+
+def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]:
+    """Coarse decisions first. None are left when the solution is a plan at its true cost."""
+    # The second round is for a solution that is nearly whole, yet not a plan.
+    for tolerance in (FRACTIONAL, 1e-10):
+        fleet = list(branching.count_branches(node, support, branching.FLEET, tolerance))
+        if fleet and fleet[0].kind in ("open", "supply_trucks"):
+            return fleet[:1]
+        dispatch = list(branching.dispatch_branches(node, support, tolerance))
+        if fleet:
+            return fleet + dispatch
+        trips = list(branching.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
+        if not trips and (unloading := branching.unloading_branches(node, support, gap / 10)):
+            return unloading
+        found = [
+            *trips,
+            *branching.count_branches(node, support, ("routes_from",), tolerance, 2),
+            *dispatch,
+            *branching.route_branches(node, support, tolerance, CANDIDATES),
+        ]
+        found = found or list(branching.departure_branches(node, support, tolerance))[:1]
+        if found := found or branching.unloading_branches(node, support, 0.0):
+            return found
+    return []
 
 
 def strongest_children(

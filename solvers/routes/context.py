@@ -9,6 +9,8 @@ from coldroute.solvers.routes.choosing import Experience
 from coldroute.solvers.routes.neighbourhoods import Neighbourhoods
 from coldroute.solvers.routes.node import Node
 from coldroute.solvers.routes.problem import Problem
+from coldroute.solvers.routes.realising import plans_of
+from coldroute.solvers.routes.support import Support
 
 CLOSE_ENOUGH = 5e-9
 """A node this near the best plan is dropped. The reported bound allows for that."""
@@ -41,11 +43,11 @@ class Context:
             cost - CLOSE_ENOUGH * abs(cost) - 1e-10 if (cost := self.run.cost) < math.inf else cost
         )
 
-    @property
-    def worthwhile(self) -> float:
-        """The most that a plan worth finding costs."""
+    def gap_above(self, bound: float) -> float:
+        """How much more than `bound` a plan worth finding can cost, both as the LP sees them."""
         step = self.problem.cost_step
-        return min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
+        most = min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
+        return most * self.weight - bound
 
     def raise_bound(self, node: Node, bound: float) -> None:
         if (step := self.problem.cost_step) and math.isfinite(bound):
@@ -53,6 +55,9 @@ class Context:
         if bound > node.bound:
             node.bound = bound
             self.on_bound()
+
+    def offer(self, support: Support) -> None:
+        any(map(self.run.offer, plans_of(support)))
 
     def check_clock(self) -> None:
         if self.stopped or self.run.finished:

@@ -32,7 +32,6 @@ class Pricer:
             Labeller(place, site, grid, space)
             for place, (site, grid) in enumerate(zip(problem.sites, problem.grids, strict=True))
         ]
-        self._pending: list[Labeller] = []
         self.pool_costs = np.empty(0)
         """The reduced costs of the pool that was scanned last."""
 
@@ -59,11 +58,11 @@ class Pricer:
         self._least = np.array(floors)
         return np.minimum(self._least, 0.0)
 
-    def label(self) -> Offer:
+    def label(self, efforts: int | None = None) -> Offer:
         floors = np.minimum(self._least, 0.0)
         pending = [labeller for labeller in self.labellers if floors[labeller.place] < 0]
         columns = Columns.blank(0, 1)
-        for effort in EFFORTS:
+        for effort in EFFORTS[:efforts]:
             if not pending or len(columns):
                 break
             harvests = [labeller.cheapest(0.0, WANTED_A_BASE, effort) for labeller in pending]

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -17,6 +18,8 @@ FIRST_TOLL = 2_000.0
 LAST_TOLL = 1e10
 FEASIBLE = 1e-8
 NEAR_ENOUGH = 0.15
+"""Pricing stops when the bound is within this share of the gap of the LP's value."""
+COLUMNS_A_CUSTOMER = 5
 
 
 @dataclass(frozen=True)
@@ -39,15 +42,40 @@ class Relaxation:
         space = Workspace(context.most_labels, problem.customers, context.check_clock)
         self.pricer = Pricer(problem, space)
 
-    def enter(self, node: Node) -> None:
-        """Begin work on a node, whose columns are still its parent's."""
+    def enter(self, node: Node) -> bool:
+        """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
+        if (node.lower > node.upper).any():
+            node.bound = math.inf
+            return False
         self.node, self.limits, self.toll = node, node.limits(self.problem), FIRST_TOLL
-        if node.pool:
+        if node.pool is not None:
             node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
         allowed = node.columns.allowed(self.limits)
         moved = self.problem.moved_within(node.columns[~allowed], self.limits)
         node.columns = Columns.joined([node.columns, moved])
         self.reload(np.concatenate([allowed, np.ones(len(moved), bool)]))
+        return True
+
+    def tidy(self, relaxed: Relaxed, without_cycles: bool = False) -> np.ndarray:
+        """Drop the slack cuts, and return which columns are worth keeping."""
+        node, master, context = self.node, self.master, self.context
+        reduced = node.columns.reduced_costs(master.duals(relaxed.solution.row_duals))
+        most = 60 + COLUMNS_A_CUSTOMER * self.problem.customers
+        limit = np.partition(reduced, most)[most] if len(reduced) > most else math.inf
+        wanted = ~master.barred & (
+            reduced <= max(min(limit, context.gap_above(relaxed.bound)), 1e-6)
+        )
+        if without_cycles and node.pool is not None:
+            wanted &= node.columns.visits(self.problem.customers).max(axis=1) <= 1
+        elif without_cycles:
+            wanted &= context.neighbourhoods.permits(node.columns)
+        basis, first_cut = master.basis(), len(self.problem.frame.row_lower)
+        needed = ~basis.rows
+        needed[:first_cut] = True
+        needed[first_cut:] |= np.array([cut.terms != () for cut in node.cuts], bool)
+        node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
+        node.basis = Basis(basis.columns, basis.rows[needed])
+        return wanted
 
     def reload(self, wanted: np.ndarray) -> None:
         """Hand the node to HiGHS with only the wanted columns, and those that its basis needs."""
@@ -67,16 +95,25 @@ class Relaxation:
         while relaxed := self._generate(self.context.weight, thorough):
             if relaxed.solution.artificial <= FEASIBLE:
                 return relaxed
-            self._reprice(0.0, 1.0)
-            if self._generate(0.0) is None:
-                return None
+            # Against a plan's cost, a dearer toll mostly settles it, and prices much faster.
+            if self.context.run.plan is None or self.toll > FIRST_TOLL:
+                self._reprice(0.0, 1.0)
+                if self._generate(0.0) is None:
+                    return None
             self.toll *= 30
             if self.toll > LAST_TOLL:
                 raise LpFailure
             self._reprice(self.context.weight, self.toll)
         return None
 
-    def _generate(self, weight: float, thorough: bool = True) -> Relaxed | None:
+    def estimate(self) -> Relaxed | None:
+        """As `solve`, but with light pricing, and giving up where feasibility is in doubt."""
+        relaxed = self._generate(self.context.weight, thorough=False, efforts=2)
+        return relaxed if relaxed and relaxed.solution.artificial <= FEASIBLE else None
+
+    def _generate(
+        self, weight: float, thorough: bool = True, efforts: int | None = None
+    ) -> Relaxed | None:
         node, master, added = self.node, self.master, False
         while True:
             self.context.check_clock()
@@ -91,7 +128,7 @@ class Relaxation:
                 floors = self.pricer.prepare(duals, self.limits, self.context.neighbourhoods.memory)
                 if self._settles(bound + self._refund(floors), weight):
                     return None
-                offer = self.pricer.label()
+                offer = self.pricer.label(efforts)
             bound += self._refund(offer.floors)
             if self._settles(bound, weight):
                 return None

@@ -11,7 +11,7 @@ from coldroute.solvers.routes.master import LpFailure
 from coldroute.solvers.routes.node import Node
 
 REPORT_SECONDS = 0.2
-PLUNGE = 0.5
+PLUNGE = 0.2
 """A thread follows a child while its bound lies in this first part of the gap."""
 
 
