@@ -34,7 +34,7 @@ Distance = Callable[[Instance, Matrix], Between]
 
 MOST_CLUSTERS = 50
 ARCHIVE_SIZE = 200
-SEARCHES = 10
+SEARCHES = 20
 """How many members of each generation get a neighbourhood search."""
 CHECKING_SHARE = 0.25
 SECONDS_AFTER_INTERRUPT = 0.7

@@ -21,6 +21,7 @@ RELOCATE, EXCHANGE, CROSS_TAILS, SPLIT, NEIGHBOURHOODS = range(5)
 TRIES = 40
 """Moves that must fail in one neighbourhood before the search turns to the next."""
 MOST_MOVES = 500
+MOST_SHAKES = 6
 
 
 @kernel
@@ -45,9 +46,9 @@ def _move_tail(desk: Desk, customer: int, after: int) -> None:
 
 
 @kernel.inner
-def _move(desk: Desk, neighbourhood: int) -> None:
+def _move(desk: Desk, neighbourhood: int, focus: int) -> None:
     problem, solution, visits = desk.problem, desk.solution, desk.solution.visits
-    one = random_customer(desk)
+    one = nearby_customer(desk, focus) if below(desk.rng, 8) else focus
     other = nearby_customer(desk, one)
     source, target = visits[one].route, visits[other].route
     if neighbourhood == RELOCATE:
@@ -77,17 +78,19 @@ def _move(desk: Desk, neighbourhood: int) -> None:
 def search(
     desk: Desk, best: Best, twin: Solution, archive: np.ndarray, exchange_rate: float
 ) -> None:
-    """Improve the solution on the desk. After a success, go back to the first neighbourhood.
+    """Shake the solution on the desk around a random customer, then improve it there.
 
-    Between equally fit plans, a random price of freshness around `exchange_rate` decides.
+    After a success, the search goes back to the first neighbourhood. Between equally fit
+    plans, a random price of freshness around `exchange_rate` decides.
     """
     copy_solution(desk.solution, twin)
     draw = uniform(desk.rng)
     price = exchange_rate * draw / (1 - draw)
     cost, stale = settle(desk, False), staleness(desk)
     fit, failures = fitness(cost, stale, archive), 0
+    focus, shakes = random_customer(desk), below(desk.rng, MOST_SHAKES + 1)
     for _ in range(MOST_MOVES):
-        _move(desk, failures // TRIES)
+        _move(desk, below(desk.rng, NEIGHBOURHOODS) if shakes else failures // TRIES, focus)
         new_cost, new_stale, new_fit = settle(desk, False), stale, 0.0
         # Most moves break a rule, and those need no closer look.
         if new_cost < cost + desk.weights.fleet / 100:
@@ -95,6 +98,8 @@ def search(
             new_fit = fitness(new_cost, new_stale, archive)
         gain = cost - new_cost + price * (stale - new_stale)
         better = new_fit > fit or (new_fit == fit and gain > 1e-7)
+        if shakes and new_fit > 0:
+            better, shakes = True, shakes - 1
         copy_changes(desk.problem, desk.solution, twin, better)
         failures += 1
         if better:
