@@ -8,7 +8,7 @@ demo: install
 	$(BIN)/coldroute solve shanghai-30
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest -n 2
 
 library: install
 	$(BIN)/python benchmarks/library.py

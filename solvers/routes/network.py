@@ -91,7 +91,8 @@ def tick_from(clock: float, step: float) -> int:
 def _terms(instance: Instance, base: Base, fleet: Fleet, for_front: bool) -> Terms:
     product, demands = instance.product, [customer.demand for customer in instance.customers]
     decay, floor = fleet.decay_driving / 60, product.min_freshness - TOLERANCE
-    capacity = min(fleet.capacity, sum(demands), getattr(base, "capacity", math.inf))
+    total = sum(demands)
+    capacity = min(fleet.capacity, total, getattr(base, "capacity", math.inf))
     by_age = product.spoilage == "by_age"
     return Terms(
         fixed_cost=float(fleet.fixed_cost),
@@ -105,7 +106,7 @@ def _terms(instance: Instance, base: Base, fleet: Fleet, for_front: bool) -> Ter
         leg_price=0.0 if by_age or not decay else float(product.price),
         age_price=float(product.price) if by_age and decay else 0.0,
         late_power=float(instance.penalties.late_power),
-        share=1 / sum(demands) if for_front and sum(demands) else 0.0,
+        share=1 / total if for_front and total else 0.0,
         most_idle=demands.count(0),
     )
 

@@ -8,6 +8,7 @@ from coldroute.plans.run import Listener, Run, Settings
 from coldroute.solvers.routes import bounding, neighbourhoods, pricing, tree
 from coldroute.solvers.routes.labelling import Effort
 from coldroute.solvers.routes.proving import prove
+from support.awkward_cases import awkward_case
 from support.brute_force import brute_force, brute_force_front
 from support.random_cases import random_case
 
@@ -61,6 +62,11 @@ def assert_bound_holds(run):
 @pytest.mark.parametrize("seed", range(90))
 def test_a_proof_from_nothing_agrees(seed):
     assert_agrees(random_case(seed), workers=1 + seed % 2)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_awkward_corners_agree(seed):
+    assert_agrees(awkward_case(seed))
 
 
 @pytest.mark.parametrize("seed", range(100, 140))
