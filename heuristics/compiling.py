@@ -52,7 +52,8 @@ class KernelGroup:
             return
         done = self.folder / "done" if self.folder else None
         if done and done.exists():
-            exercise()
+            with run.loading():
+                exercise()
         else:
             run.listener.noticed(run, f"Compiling the {self.name} kernels. This happens once.")
             with run.off_the_clock(), self._alone():

@@ -15,6 +15,7 @@ from coldroute.plans.plan import Plan, Route
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMALITY_GAP = 1e-6
+SPARED_BY_LOADING = 0.3
 
 
 def is_proved(cost: float, bound: float | None) -> bool:
@@ -182,6 +183,13 @@ class Run:
             yield
         finally:
             self._started, self.paused = time.monotonic() - elapsed, paused
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """For imports and cached kernels, which must not take all the time of a very short run."""
+        spared = min(self.remaining, SPARED_BY_LOADING)
+        yield
+        self._started += max(spared - (self._deadline - self.elapsed), 0.0) if spared else 0.0
 
     def _accepts(self, evaluation: Evaluation) -> bool:
         return evaluation.feasible

@@ -61,8 +61,9 @@ def _prove_by_routes(run: Run) -> None:
 
 def await_kernels(run: Run, worker: Worker) -> None:
     """On first use the worker compiles the proof's kernels while this process does the search's."""
-    from coldroute.heuristics.ialns import prepare
-    from coldroute.solvers.routes.kernels import kernel
+    with run.loading():
+        from coldroute.heuristics.ialns import prepare
+        from coldroute.solvers.routes.kernels import kernel
 
     if not (kernel.folder and (kernel.folder / "done").exists()):
         run.listener.noticed(run, "Compiling the proof kernels. This happens once.")
@@ -75,12 +76,13 @@ def await_kernels(run: Run, worker: Worker) -> None:
 def _warm_start(run: Run) -> None:
     if not run.settings.warm_start:
         return
-    from coldroute.heuristics.construction import kmedoids
-    from coldroute.heuristics.ialns import prepare, search
+    with run.loading():
+        from coldroute.heuristics.construction import kmedoids
+        from coldroute.heuristics.ialns import prepare, search, start_seconds
 
     prepare(run)
     if run.start is None:
-        with run.within(run.remaining / 10):
+        with run.within(start_seconds(run)):
             kmedoids(run)
     iterations = run.settings.iterations
     seconds = _first_search_seconds(run) if iterations is None else run.remaining

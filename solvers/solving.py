@@ -69,7 +69,8 @@ def solve_instance(
         _take_start(run, start)
         reasons += _obstacles(run)
         if not reasons:
-            function = chosen.load() if chosen else method
+            with run.loading():
+                function = chosen.load() if chosen else method
             assert callable(function)
             function(run)
         if explain and run.plan is None:

@@ -92,7 +92,8 @@ class Worker:
         """Return when the child has ended, or the run has finished and the grace is over."""
         while not self.run.finished and not self._done.wait(0.05):
             self.share_best()
-        self._done.wait(grace if self.run.remaining <= 0 else min(grace, 0.1))
+        if self._ready.is_set():
+            self._done.wait(grace if self.run.remaining <= 0 else min(grace, 0.1))
         if self._refusal:
             raise self._refusal
 

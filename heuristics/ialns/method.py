@@ -1,7 +1,6 @@
 """The entry points of the search."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.ialns.loop import kernel
@@ -15,7 +14,6 @@ from coldroute.plans.run import Run, Settings
 
 POOLED_ROUTES = 2000
 MOST_CLUSTERED = 1500
-SHORT_RUN = 2.0
 
 
 def ialns(run: Run) -> None:
@@ -52,16 +50,19 @@ def search(
 
 def prepare(run: Run) -> None:
     """Compile the kernels, or load them from the cache."""
-    # Loading takes up to a second, which would leave a very short run with no plan at all.
-    with run.off_the_clock() if run.settings.time_limit < SHORT_RUN else nullcontext():
-        kernel.ensure_compiled(run, _exercise)
+    kernel.ensure_compiled(run, _exercise)
+
+
+def start_seconds(run: Run) -> float:
+    """The time for the greedy start: a tenth, or more of a very short run."""
+    return max(run.remaining / 10, min(run.remaining / 2, 0.2))
 
 
 def _start_and_search(run: Run, own: OwnOperators | None) -> None:
     settings = run.settings
     prepare(run)
     if settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED:
-        with run.within(run.remaining / 10):
+        with run.within(start_seconds(run)):
             kmedoids(run)
     with run.stage("IALNS"):
         _search(run, settings.iterations, settings.seed, settings.workers, own)

@@ -2,6 +2,7 @@
 
 from coldroute.instances.model import Instance
 from coldroute.plans.run import Run, Settings
+from coldroute.solvers.routes.coarsening import bound_coarsely, coarse_step
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.kernels import kernel
 from coldroute.solvers.routes.node import Node
@@ -16,13 +17,15 @@ LABEL_BYTES = 400
 SEEDS = 2_000
 
 
-def prove(
-    run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET
-) -> Context:
+def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
     prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
     problem = Problem(run.instance, min_freshness)
+    if min_freshness is None and (step := coarse_step(problem)):
+        bound_coarsely(run, step, lambda relaxed: prove(relaxed, None, memory_budget))
+        if run.finished:
+            return
     if not all(kind.path for kind in problem.kinds):
         run.notice("There are too many supply tours to list, so their cost is only bounded.")
     # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
@@ -31,7 +34,6 @@ def prove(
     seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
     tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
     tree.search(threads)
-    return context
 
 
 def prepare(run: Run | None = None) -> None:

@@ -1,12 +1,15 @@
 """The route formulation finds what exhaustion finds, on random mixes of every option."""
 
+import random
+
 import pytest
 
 import coldroute as cr
 from coldroute.models.routes import supply
 from coldroute.plans.run import Listener, Run, Settings
-from coldroute.solvers.routes import bounding, neighbourhoods, pricing, tree
+from coldroute.solvers.routes import bounding, coarsening, neighbourhoods, pricing, tree
 from coldroute.solvers.routes.labelling import Effort
+from coldroute.solvers.routes.problem import Problem
 from coldroute.solvers.routes.proving import prove
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force, brute_force_front
@@ -82,6 +85,32 @@ def test_tours_with_split_deliveries_agree(seed):
     changes |= {"trucks.unloading_rate": 5, "trucks.cooling_per_unit": True}
     changes |= {"trucks.cooling_unloading": 4, "trucks.capacity": 4.5, "satellites.*.capacity": 3}
     assert_agrees(random_case(seed, 4, satellites=3).changed(changes))
+
+
+def timed_tightly(seed):
+    """Hard windows, and a limit on duration that only a well chosen departure keeps."""
+    rng, customers = random.Random(seed), []
+    for number in range(4):
+        opens = rng.uniform(20, 90)
+        place = {"id": f"C{number}", "x": rng.uniform(-9, 9), "y": rng.uniform(-9, 9)}
+        closes = rng.choice([opens + 8, opens + 20, None])
+        customers.append(place | {"demand": 1, "service": 3, "window": [opens, closes]})
+    trucks = {"speed": 60, "cost_per_km": 1, "fixed_cost": 5, "count": 3}
+    return cr.load(
+        {
+            "depots": [{"id": "D", "x": 0, "y": 0, "opens": rng.uniform(0, 15)}],
+            "customers": customers,
+            "trucks": trucks | {"max_duration": rng.uniform(22, 55)},
+        }
+    )
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_coarser_grid_of_departures_gives_valid_bounds(seed, monkeypatch):
+    monkeypatch.setattr(coarsening, "TOO_MANY_DEPARTURES", 10)
+    monkeypatch.setattr(coarsening, "COARSE_DEPARTURES", 4)
+    assert coarsening.coarse_step(Problem(timed_tightly(seed)))
+    assert_agrees(timed_tightly(seed))
 
 
 @pytest.mark.parametrize("seed", range(300, 312))

@@ -1,0 +1,101 @@
+"""A bound from a coarser grid of departures, where a fine one has too many to price.
+
+It is for cases in which only `max_duration` makes a later departure worth having. Rounding a
+departure down to the coarse grid then keeps the route's cost and its windows, and adds at most one
+coarse step to its duration. So the coarse case, allowed that much longer, is a relaxation.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from coldroute.instances.distances import distance_matrix
+from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.model import Instance
+from coldroute.plans.plan import Plan, Route
+from coldroute.plans.run import Listener, Run
+from coldroute.solvers.routes.problem import Problem
+
+TOO_MANY_DEPARTURES = 4_000
+COARSE_DEPARTURES = 400
+
+
+def coarse_step(problem: Problem) -> float | None:
+    """The step of the relaxation, or None where it is not valid or not needed."""
+    instance = problem.instance
+    rules, trucks = instance.rules, instance.trucks
+    ticks = max(site.last_tick - site.first_tick for site in problem.sites)
+    earlier_may_hurt = (
+        instance.satellites
+        or instance.traffic
+        or instance.penalties.waiting
+        or trucks.decay_driving
+        or rules.wait_until == "never"
+        or any(customer.soft for customer in instance.customers)
+    )
+    if earlier_may_hurt or ticks <= TOO_MANY_DEPARTURES:
+        return None
+    return ticks * rules.dispatch_step / COARSE_DEPARTURES
+
+
+def bound_coarsely(run: Run, step: float, prove: Callable[[Run], object]) -> None:
+    """Prove the relaxation, and pass on its bounds and those of its plans that are feasible."""
+    instance = run.instance
+    changes: dict[str, object] = {
+        "rules.dispatch_step": step,
+        "trucks.max_duration": instance.trucks.max_duration + step,
+        "depots": [
+            depot | {"opens": _floored(depot.get("opens", 0), step)}
+            for depot in instance.to_dict()["depots"]
+        ],
+    }
+    settings = replace(run.settings, time_limit=run.remaining)
+    relaxed = Run(instance.changed(changes), settings, _Relay(run, step))
+    relaxed.listener.progressed(relaxed, "")
+    prove(relaxed)
+    run.facts = run.facts | relaxed.facts
+
+
+class _Relay(Listener):
+    def __init__(self, run: Run, step: float) -> None:
+        self.run, self.step, self.km = run, step, distance_matrix(run.instance)
+        self._shared: Plan | None = None
+
+    def improved(self, run: Run) -> None:
+        assert run.plan is not None
+        routes = (_leaving_last(self.run.instance, self.km, route) for route in run.plan.routes)
+        self.run.offer(replace(run.plan, routes=tuple(routes)))
+
+    def bounded(self, run: Run, bound: float) -> None:
+        self.run.offer_bound(bound)
+
+    def progressed(self, run: Run, text: str) -> None:
+        """Also hands the relaxation the best plan, which the search may have improved."""
+        self.run.progress(text)
+        if (plan := self.run.plan) and plan is not self._shared:
+            self._shared = plan
+            routes = (replace(r, departure=_floored(r.departure, self.step)) for r in plan.routes)
+            run.offer(replace(plan, routes=tuple(routes)))
+
+
+def _floored(clock: float, step: float) -> float:
+    return math.floor(clock / step) * step
+
+
+def _leaving_last(instance: Instance, km: np.ndarray, route: Route) -> Route:
+    """The route at its last departure that keeps the windows, when it is shortest."""
+    home = instance.index[route.base]
+    clock = instance.bases[home].closes
+    for later, earlier in pairwise([home, *map(instance.index.__getitem__, route.stops[::-1])]):
+        customer = instance.customers[earlier - len(instance.bases)]
+        clock -= 60 * km[earlier, later] / instance.trucks.speed + customer.service
+        clock = min(clock, customer.acceptable[1])
+    clock -= 60 * km[home, instance.index[route.stops[0]]] / instance.trucks.speed
+    # Where nothing ever closes, it is enough to leave when the last window has opened.
+    opened = max(route.departure, *(customer.window[0] for customer in instance.customers))
+    step = instance.rules.dispatch_step
+    clock = min(clock, max(opened, instance.bases[home].opens) + step)
+    return replace(route, departure=_floored(float(clock) + TOLERANCE / 2, step))
