@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SOLOMON ?= ../shared/benchmarks/solomon
 FOLDERS := heuristics instances models plans solvers
 
-.PHONY: bench library demo test lint install clean
+.PHONY: bench library studies demo test lint install clean
 
 demo: install
 	$(BIN)/coldroute solve shanghai-30
@@ -12,6 +13,15 @@ test: install
 
 library: install
 	$(BIN)/python benchmarks/library.py
+
+STUDY := $(BIN)/coldroute study --full --folder out/study-runs --solomon $(SOLOMON) --time-limit 3
+studies: install
+	$(STUDY) sun --tables 7,8,9 --seeds 3 --prove 120 --out docs/studies/sun-7-9.md
+	$(STUDY) sun --tables 10,11,12 --seeds 1 --prove 15 --out docs/studies/sun-10-12.md
+	$(STUDY) yan --seeds 3 --prove 60 --out docs/studies/yan.md
+	$(STUDY) wang --seeds 1 --prove 15 --out docs/studies/wang.md
+	$(STUDY) yang --tables 3,4,5 --seeds 1 --prove 0 --out docs/studies/yang-3-5.md
+	$(STUDY) yang --tables 6 --seeds 1 --prove 40 --out docs/studies/yang-6.md
 
 # A subset: make bench ARGS="--sets solomon --files 'RC1*' --solvers coldroute pyvrp"
 bench: install

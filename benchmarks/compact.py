@@ -3,16 +3,19 @@
     python benchmarks/compact.py [--formulation compact] [--time-limit 60]
 
 Each run is a whole `solve` with one worker, search included. Once a setting fails to prove a case,
-it skips the larger ones.
+it skips the larger ones. With no flags it rewrites the table of docs/compact-model.md.
 """
 
 import argparse
+
+from isolation import ROOT, replace_table
 
 import coldroute as cr
 from coldroute.models.matrix import Matrix
 from coldroute.solvers.compact.highs import relaxation_bound
 
 CASES = [("shanghai-8", 8), ("shanghai-12", 10), ("shanghai-12", 12), ("shanghai-15", 15)]
+SECONDS = 60
 
 
 def outcome(result):
@@ -25,10 +28,9 @@ def outcome(result):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--formulation", choices=["textbook", "compact"], action="append")
-    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--time-limit", type=float, default=SECONDS)
     options = parser.parse_args()
-    print("| Formulation | Customers | Best cost | LP bound | Warm | Cold |")
-    print("|---|---|---|---|---|---|")
+    rows = [["Formulation", "Customers", "Best cost", "LP bound", "Warm", "Cold"]]
     for formulation in options.formulation or ["textbook", "compact"]:
         proving = [True, False]
         for name, customers in CASES:
@@ -38,11 +40,13 @@ def main():
             best = min((result.cost for result in results.values() if result.plan), default=0)
             bound = relaxation_bound(Matrix(cr.build(instance, formulation)))
             cells = [outcome(results[w]) if w in results else "skipped" for w in (True, False)]
-            row = [formulation, str(customers), f"{best:.4f}", f"{bound:.0f}", *cells]
-            print(f"| {' | '.join(row)} |", flush=True)
+            rows.append([formulation, str(customers), f"{best:.4f}", f"{bound:.0f}", *cells])
+            print(*rows[-1], flush=True)
             proving = [warm for warm, result in results.items() if result.status == "optimal"]
             if not proving:
                 break
+    if not options.formulation and options.time_limit == SECONDS:
+        replace_table("strengths", rows, ROOT / "docs" / "compact-model.md")
 
 
 if __name__ == "__main__":
