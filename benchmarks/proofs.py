@@ -58,7 +58,7 @@ def megabytes(pid: int) -> float:
 def verdict(plan: dict[str, Any]) -> str:
     if plan["status"] == "optimal":
         return "proved"
-    return plan["status"] if plan["gap"] is None else f"{plan['gap']:.2%}"
+    return "no bound" if plan["gap"] is None else f"{plan['gap']:.2%}"
 
 
 def row(name: str, source: cr.Instance | str, limit: float, *flags: str) -> list[str]:
@@ -146,7 +146,7 @@ def recipes(data: Path) -> Table:
                 continue
             with warnings.catch_warnings(action="ignore"):
                 instance = RECIPES[recipe](data / "solomon" / f"{name}.txt", first=size)
-            plan = solve(instance, 30)
+            plan = solve(instance, 60)
             proved = plan["status"] == "optimal"
             cells.append(f"proved in {plan['seconds']:.1f} s" if proved else verdict(plan))
         rows.append([f"`{recipe}` {name}", *cells])

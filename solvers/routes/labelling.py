@@ -89,8 +89,10 @@ class Labeller:
         """Up to `wanted` routes with the least reduced costs below `cutoff`."""
         stride = -(-(self._last - self._first + 1) // effort.departures)
         size = self._sow(stride)
-        heads = np.full(len(self.site.arcs) * (TIME_BUCKETS + 1), -1, np.int32)
-        store = Store(self.space.labels, size, heads, np.full(len(heads), np.inf), self.space.marks)
+        lowest = np.full(len(self.site.arcs) * (TIME_BUCKETS + 1), np.inf)
+        hashed = 4 * effort.beam if self._rigid_until > self._origin else 1
+        heads = np.full(len(lowest) + hashed, -1, np.int32)
+        store = Store(self.space.labels, size, heads, lowest, self.space.marks)
         rules = self._rules(listing=False)
         found: list[Columns] = []
         reduced, first, skipped = np.empty(0), 0, math.inf

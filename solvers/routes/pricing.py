@@ -11,7 +11,13 @@ from coldroute.solvers.routes.labelling import Effort, Labeller, Workspace
 from coldroute.solvers.routes.problem import Problem
 
 IMPROVING = -1e-6
-EFFORTS = (Effort(300, 16), Effort(3_000, 256), Effort(30_000, 4_096), Effort(1_000_000, 100_000))
+MOST_DEPARTURES = 100_000
+EFFORTS = (
+    Effort(300, 16),
+    Effort(3_000, 256),
+    Effort(30_000, 4_096),
+    Effort(1_000_000, MOST_DEPARTURES),
+)
 """Each is tried only when those before it find nothing."""
 WANTED_A_BASE = 40
 WANTED_FROM_POOL = 100
@@ -58,11 +64,11 @@ class Pricer:
         self._least = np.array(floors)
         return np.minimum(self._least, 0.0)
 
-    def label(self, efforts: int | None = None) -> Offer:
+    def label(self, efforts: slice) -> Offer:
         floors = np.minimum(self._least, 0.0)
         pending = [labeller for labeller in self.labellers if floors[labeller.place] < 0]
         columns = Columns.blank(0, 1)
-        for effort in EFFORTS[:efforts]:
+        for effort in EFFORTS[efforts]:
             if not pending or len(columns):
                 break
             harvests = [labeller.cheapest(0.0, WANTED_A_BASE, effort) for labeller in pending]
@@ -74,6 +80,14 @@ class Pricer:
             columns = Columns.joined([harvest.columns for harvest in harvests])
             columns = columns[columns.reduced_costs(self._duals) < IMPROVING]
         return Offer(columns, floors, not pending)
+
+    def floors_within(self, beam: int) -> np.ndarray:
+        """The floors that one pass over all departures proves, whatever routes it finds."""
+        floors, effort = np.minimum(self._least, 0.0), Effort(beam, MOST_DEPARTURES)
+        for labeller in self.labellers:
+            if floors[labeller.place] < 0:
+                floors[labeller.place] = labeller.cheapest(0.0, 1, effort).floor
+        return np.minimum(floors, 0.0)
 
     def listing(self, gap: float, labels: int, with_freshness: bool) -> Pool | None:
         """Every route within `gap` at the prepared duals, unless that takes more than `labels`."""

@@ -11,7 +11,7 @@ from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.labelling import Workspace
 from coldroute.solvers.routes.master import LpFailure, Master, Solution
 from coldroute.solvers.routes.node import Basis, Node
-from coldroute.solvers.routes.pricing import Pricer
+from coldroute.solvers.routes.pricing import Offer, Pricer
 
 FIRST_TOLL = 2_000.0
 """The first price of an artificial variable, in costs as the LP sees them."""
@@ -20,6 +20,14 @@ FEASIBLE = 1e-8
 NEAR_ENOUGH = 0.15
 """Pricing stops when the bound is within this share of the gap of the LP's value."""
 COLUMNS_A_CUSTOMER = 5
+LIGHT = 2
+"""How many of pricing's efforts are quick."""
+POOR = 0.9
+"""A bound below this share of the LP's value is worth mending."""
+FIRST_MENDING, PATIENCE = 12, 40
+"""It is mended when quick pricing fails, and every so many rounds."""
+BISECTIONS = 5
+FIRST_BEAM, LAST_BEAM = 5_000, 160_000
 
 
 @dataclass(frozen=True)
@@ -41,6 +49,7 @@ class Relaxation:
         self.master = Master(problem)
         space = Workspace(context.most_labels, problem.customers, context.check_clock)
         self.pricer = Pricer(problem, space)
+        self._poor_rounds, self._beam = 0, FIRST_BEAM
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
@@ -108,7 +117,7 @@ class Relaxation:
 
     def estimate(self) -> Relaxed | None:
         """As `solve`, but with light pricing, and giving up where feasibility is in doubt."""
-        relaxed = self._generate(self.context.weight, thorough=False, efforts=2)
+        relaxed = self._generate(self.context.weight, thorough=False, efforts=LIGHT)
         return relaxed if relaxed and relaxed.solution.artificial <= FEASIBLE else None
 
     def _generate(
@@ -120,15 +129,14 @@ class Relaxation:
             solution = master.solve()
             if weight == 0 and solution.value <= FEASIBLE:
                 return Relaxed(solution, 0.0, np.empty(0), False)
-            duals = master.duals(solution.row_duals)
             bound, reduced = master.frame_bound(solution.row_duals)
             if node.pool is not None:
-                offer = self.pricer.scan(node.pool, duals)
+                offer = self.pricer.scan(node.pool, master.duals(solution.row_duals))
             else:
-                floors = self.pricer.prepare(duals, self.limits, self.context.neighbourhoods.memory)
+                floors = self._prepare(solution.row_duals)
                 if self._settles(bound + self._refund(floors), weight):
                     return None
-                offer = self.pricer.label(efforts)
+                offer = self._label(solution, weight, efforts)
             bound += self._refund(offer.floors)
             if self._settles(bound, weight):
                 return None
@@ -140,6 +148,34 @@ class Relaxation:
             self.context.columns += len(offer.columns)
             master.add(offer.columns)
             added = True
+
+    def _label(self, solution: Solution, weight: float, efforts: int | None) -> Offer:
+        """Heavy pricing may outlast the time limit, so a node with a poor bound first mends it."""
+        if efforts or not weight or self.node.bound * weight > POOR * solution.value:
+            return self.pricer.label(slice(efforts))
+        offer = self.pricer.label(slice(LIGHT))
+        self._poor_rounds += 1
+        enough = offer.whole or len(offer.columns) > 0
+        if offer.whole or (enough and self._poor_rounds % PATIENCE != FIRST_MENDING):
+            return offer
+        self.bound_by_shrunken_duals(solution, weight)
+        self._prepare(solution.row_duals)
+        return offer if enough else self.pricer.label(slice(LIGHT, None))
+
+    def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
+        """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""
+        low, high = max(self.node.bound * weight / solution.value, 0.0), 1.0
+        for _ in range(BISECTIONS):
+            share = (low + high) / 2
+            self._prepare(duals := share * solution.row_duals)
+            refund = self._refund(self.pricer.floors_within(self._beam))
+            self._settles(self.master.frame_bound(duals)[0] + refund, weight)
+            low, high = (low, share) if refund < -1e-6 else (share, high)
+        self._beam = min(2 * self._beam, LAST_BEAM)
+
+    def _prepare(self, row_duals: np.ndarray) -> np.ndarray:
+        memory = self.context.neighbourhoods.memory
+        return self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
 
     def _near_enough(self, solution: Solution, bound: float) -> bool:
         """The node will be split anyway, and its bound is nearly as good as it can get."""

@@ -34,7 +34,10 @@ class Rules(NamedTuple):
 
 
 class Store(NamedTuple):
-    """`labels[:size]` are kept. They are chained by stop and bucket, or by hash in a listing."""
+    """`labels[:size]` are kept. They are chained by stop and bucket, or by hash in a listing.
+
+    The heads past those that have a `lowest` chain the rigid labels, by a hash of their time.
+    """
 
     labels: np.ndarray
     size: int
@@ -72,39 +75,62 @@ def handicap(net: Network, rules: Rules, one: np.record, other: np.record) -> fl
     return most
 
 
+@kernel.inline
+def beaten_in_chain(
+    net: Network,
+    prices: Prices,
+    rules: Rules,
+    store: Store,
+    place: int,
+    label: np.record,
+    need: float,
+) -> bool:
+    """Whether a label chained from `place`, and cheaper than `need`, beats this one."""
+    while place >= 0:
+        rival = store.labels[place]
+        if rival.reduced <= need and rival.stop == label.stop and not rival.memory & ~label.memory:
+            worst = rival.reduced + handicap(net, rules, rival, label)
+            if worst <= label.reduced + 1e-10:
+                worst += total_of(rival.subsets & ~label.subsets, prices.subset_tolls, 0)
+                if worst <= label.reduced + 1e-10:
+                    return True
+        place = rival.next
+    return False
+
+
 @kernel
 def sift_priced(
     net: Network, prices: Prices, rules: Rules, store: Store, born: np.ndarray, order: np.ndarray
 ) -> int:
     """Keep those of `born[order]`, cheapest first, that none beats. Return the new size."""
     labels, size, buckets = store.labels, store.size, len(rules.slopes)
+    hashed = len(store.heads) - len(store.lowest)
     for k in range(len(order)):
         label = born[order[k]]
         row, own = label.stop * (buckets + 1), time_bucket(rules, label.time)
-        room, beaten = net.terms.capacity - label.load, False
-        for bucket in range(own, -1, -1):
+        room, beaten, chain = net.terms.capacity - label.load, False, row + own
+        rigid = label.time < rules.rigid_until
+        if rigid:
+            key = (np.uint64(1e3 * label.time + 0.5) * PATH_MIXER + np.uint64(row)) * PATH_MIXER
+            chain = len(store.lowest) + np.int64(key >> np.uint64(32)) % hashed
+        for bucket in range(own, own - 1 if rigid else -1, -1):
             ends = rules.origin + (bucket + 1) * rules.width
             need = label.reduced + 1e-10
             if bucket < own:
                 need -= (label.time - ends) * slope_at(rules, bucket, room)
                 if ends < rules.rigid_until or store.lowest[row + buckets] > need:
                     break
-            place = store.heads[row + bucket] if store.lowest[row + bucket] <= need else -1
-            while place >= 0 and not beaten:
-                rival = labels[place]
-                if rival.reduced <= need and (rival.memory & ~label.memory) == 0:
-                    worst = rival.reduced + handicap(net, rules, rival, label)
-                    if worst <= label.reduced + 1e-10:
-                        worst += total_of(rival.subsets & ~label.subsets, prices.subset_tolls, 0)
-                        beaten = worst <= label.reduced + 1e-10
-                place = rival.next
-            if beaten:
-                break
+            if rigid or store.lowest[row + bucket] <= need:
+                head = store.heads[chain if rigid else row + bucket]
+                beaten = beaten_in_chain(net, prices, rules, store, head, label, need)
+                if beaten:
+                    break
         if not beaten:
             labels[size] = label
-            labels[size].next, store.heads[row + own] = store.heads[row + own], size
-            store.lowest[row + own] = min(store.lowest[row + own], label.reduced)
-            store.lowest[row + buckets] = min(store.lowest[row + buckets], label.reduced)
+            labels[size].next, store.heads[chain] = store.heads[chain], size
+            if not rigid:
+                store.lowest[chain] = min(store.lowest[chain], label.reduced)
+                store.lowest[row + buckets] = min(store.lowest[row + buckets], label.reduced)
             size += 1
     return size
 

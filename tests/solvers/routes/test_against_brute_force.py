@@ -7,8 +7,10 @@ import pytest
 import coldroute as cr
 from coldroute.models.routes import supply
 from coldroute.plans.run import Listener, Run, Settings
-from coldroute.solvers.routes import bounding, coarsening, neighbourhoods, pricing, tree
+from coldroute.solvers.routes import bounding, coarsening, neighbourhoods, pricing, relaxation, tree
+from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.labelling import Effort
+from coldroute.solvers.routes.node import Node
 from coldroute.solvers.routes.problem import Problem
 from coldroute.solvers.routes.proving import prove
 from support.awkward_cases import awkward_case
@@ -132,6 +134,19 @@ def test_the_bound_holds_when_pricing_is_cut_short(seed, monkeypatch):
     run = Impatient(random_case(seed, 5), 2000)
     prove(run)
     assert_bound_holds(run)
+
+
+def test_shrunken_duals_give_a_valid_bound_from_the_first_lp():
+    shares = []
+    for instance in (random_case(seed, 5) for seed in range(520, 540)):
+        if truth := brute_force(instance):
+            problem = Problem(instance)
+            lp = relaxation.Relaxation(Context(Run(instance), problem, 10_000))
+            lp.enter(Node.root(problem, problem.columns(truth[1].routes)))
+            lp.bound_by_shrunken_duals(lp.master.solve(), lp.context.weight)
+            shares.append(lp.node.bound / truth[0])
+    assert max(shares) <= 1 + 1e-9
+    assert sum(share > 0.05 for share in shares) > len(shares) / 2
 
 
 @pytest.mark.parametrize("seed", range(600, 610))
