@@ -87,7 +87,8 @@ class Labeller:
 
     def cheapest(self, cutoff: float, wanted: int, effort: Effort) -> Harvest:
         """Up to `wanted` routes with the least reduced costs below `cutoff`."""
-        stride = -(-(self._last - self._first + 1) // effort.departures)
+        departures = min(effort.departures, len(self.space.labels) // 2)
+        stride = -(-(self._last - self._first + 1) // departures)
         size = self._sow(stride)
         lowest = np.full(len(self.site.arcs) * (TIME_BUCKETS + 1), np.inf)
         hashed = 4 * effort.beam if self._rigid_until > self._origin else 1

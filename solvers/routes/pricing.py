@@ -12,7 +12,7 @@ from coldroute.solvers.routes.problem import Problem
 
 IMPROVING = -1e-6
 MOST_DEPARTURES = 100_000
-EFFORTS = (
+EFFORTS: tuple[Effort, ...] = (
     Effort(300, 16),
     Effort(3_000, 256),
     Effort(30_000, 4_096),
