@@ -20,7 +20,7 @@ from coldroute.studies.runner import run_tasks
 from coldroute.studies.summary import best_bound
 from coldroute.studies.tasks import Outcome, Task
 
-SECONDS = 20.0
+SECONDS = 30.0
 
 
 @dataclass
