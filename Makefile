@@ -17,6 +17,7 @@ library: install
 STUDY := $(BIN)/coldroute study --full --folder out/study-runs --solomon $(SOLOMON) --time-limit 3
 studies: install
 	$(STUDY) sun --tables 7,8,9 --seeds 3 --prove 120 --out docs/studies/sun-7-9.md
+	$(STUDY) sun --tables 8 --seeds 3 --iterations 500 --time-limit 120 --out docs/studies/sun-8.md
 	$(STUDY) sun --tables 10,11,12 --seeds 1 --prove 15 --out docs/studies/sun-10-12.md
 	$(STUDY) yan --seeds 3 --prove 60 --out docs/studies/yan.md
 	$(STUDY) wang --seeds 1 --prove 15 --out docs/studies/wang.md
