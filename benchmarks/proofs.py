@@ -98,7 +98,7 @@ def hundred(_: Path) -> Table:
 def compact(_: Path) -> Table:
     rows = [["Case", "Optimum", "Routes: seconds", "Compact: seconds", "Compact: gap", "Ratio"]]
     for name in (f"shanghai-{size}" for size in (8, 12, 15, 20, 30)):
-        routes, arcs = (solve(name, 90, "--formulation", f) for f in ("routes", "compact"))
+        routes, arcs = (solve(name, 150, "--formulation", f) for f in ("routes", "compact"))
         assert routes["status"] == "optimal"
         over = "" if arcs["status"] == "optimal" else "over "
         seconds = [f"{plan['seconds']:.1f}" for plan in (routes, arcs)]
