@@ -77,13 +77,11 @@ def _warm_start(run: Run) -> None:
     if not run.settings.warm_start:
         return
     with run.loading():
-        from coldroute.heuristics.construction import kmedoids
-        from coldroute.heuristics.ialns import prepare, search, start_seconds
+        from coldroute.heuristics.ialns import greedy_start, prepare, search
 
     prepare(run)
     if run.start is None:
-        with run.within(start_seconds(run)):
-            kmedoids(run)
+        greedy_start(run)
     iterations = run.settings.iterations
     seconds = _first_search_seconds(run) if iterations is None else run.remaining
     with run.stage("IALNS"), run.within(seconds):

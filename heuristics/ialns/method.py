@@ -53,17 +53,17 @@ def prepare(run: Run) -> None:
     kernel.ensure_compiled(run, _exercise)
 
 
-def start_seconds(run: Run) -> float:
-    """The time for the greedy start: a tenth, or more of a very short run."""
-    return max(run.remaining / 10, min(run.remaining / 2, 0.2))
+def greedy_start(run: Run) -> None:
+    """Run `kmedoids` for a tenth of the time, or for more of a very short run."""
+    with run.within(max(run.remaining / 10, min(run.remaining / 2, 0.2))):
+        kmedoids(run)
 
 
 def _start_and_search(run: Run, own: OwnOperators | None) -> None:
     settings = run.settings
     prepare(run)
     if settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED:
-        with run.within(start_seconds(run)):
-            kmedoids(run)
+        greedy_start(run)
     with run.stage("IALNS"):
         _search(run, settings.iterations, settings.seed, settings.workers, own)
 

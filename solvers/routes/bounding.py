@@ -76,8 +76,7 @@ class Bounder:
         self, node: Node, support: Support, branches: list[Branch], gap: float
     ) -> list[Node]:
         start = node.child()
-        kind, children = strongest_children(self.master, branches, gap, self.context.experience)
-        self.context.counts[kind] += 1
+        children = strongest_children(self.master, branches, gap, self.context.experience)
         if not fleet_is_fractional(support):
             self._dive_at_times(start)
         return children
@@ -90,7 +89,6 @@ class Bounder:
             dive(self.relaxation, node)
             improved = self.context.run.cost < cost
             self._diving_solves += (self.master.solves - solves) * (0.5 if improved else 1)
-            self.context.counts["dives"] += 1
 
     def _forbid(self, cycles: Columns) -> bool:
         neighbourhoods = self.context.neighbourhoods
@@ -113,7 +111,6 @@ class Bounder:
             node.pool = node.pool.keep(self.pricer.pool_costs <= gap + 1e-6)
         elif gap < context.listable_gap and relaxed.whole:
             node.pool = self.pricer.listing(gap + 1e-6, LISTED_LABELS, self.problem.with_freshness)
-            context.counts["listings" if node.pool is not None else "failed listings"] += 1
             if node.pool is None:
                 context.listable_gap = 0.75 * gap
             return node.pool is not None

@@ -66,11 +66,11 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
 
 def strongest_children(
     master: Master, candidates: list[Branch], gap: float, experience: Experience
-) -> tuple[str, list[Node]]:
+) -> list[Node]:
     problem, node = master.problem, master.node
     options = [[node.child(**changes) for changes in branch.sides] for branch in candidates]
     if len(candidates) == 1:
-        return candidates[0].kind, options[0]
+        return options[0]
     limits = [[child.limits(problem) for child in children] for children in options]
     retimed = [
         problem.moved_within(node.columns[~master.barred], side)
@@ -90,4 +90,4 @@ def strongest_children(
             score *= discount * gain + LEAST
         if score > best:
             best, chosen = score, place
-    return candidates[chosen].kind, options[chosen]
+    return options[chosen]

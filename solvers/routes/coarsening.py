@@ -8,15 +8,10 @@ coarse step to its duration. So the coarse case, allowed that much longer, is a 
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import pairwise
 
-import numpy as np
-
-from coldroute.instances.distances import distance_matrix
-from coldroute.instances.fields import TOLERANCE
-from coldroute.instances.model import Instance
-from coldroute.plans.plan import Plan, Route
+from coldroute.plans.plan import Plan
 from coldroute.plans.run import Listener, Run
+from coldroute.plans.timing import timed_route
 from coldroute.solvers.routes.problem import Problem
 
 TOO_MANY_DEPARTURES = 4_000
@@ -61,12 +56,12 @@ def bound_coarsely(run: Run, step: float, prove: Callable[[Run], object]) -> Non
 
 class _Relay(Listener):
     def __init__(self, run: Run, step: float) -> None:
-        self.run, self.step, self.km = run, step, distance_matrix(run.instance)
+        self.run, self.step = run, step
         self._shared: Plan | None = None
 
     def improved(self, run: Run) -> None:
         assert run.plan is not None
-        routes = (_leaving_last(self.run.instance, self.km, route) for route in run.plan.routes)
+        routes = (timed_route(self.run.instance, r.base, r.stops) for r in run.plan.routes)
         self.run.offer(replace(run.plan, routes=tuple(routes)))
 
     def bounded(self, run: Run, bound: float) -> None:
@@ -83,19 +78,3 @@ class _Relay(Listener):
 
 def _floored(clock: float, step: float) -> float:
     return math.floor(clock / step) * step
-
-
-def _leaving_last(instance: Instance, km: np.ndarray, route: Route) -> Route:
-    """The route at its last departure that keeps the windows, when it is shortest."""
-    home = instance.index[route.base]
-    clock = instance.bases[home].closes
-    for later, earlier in pairwise([home, *map(instance.index.__getitem__, route.stops[::-1])]):
-        customer = instance.customers[earlier - len(instance.bases)]
-        clock -= 60 * km[earlier, later] / instance.trucks.speed + customer.service
-        clock = min(clock, customer.acceptable[1])
-    clock -= 60 * km[home, instance.index[route.stops[0]]] / instance.trucks.speed
-    # Where nothing ever closes, it is enough to leave when the last window has opened.
-    opened = max(route.departure, *(customer.window[0] for customer in instance.customers))
-    step = instance.rules.dispatch_step
-    clock = min(clock, max(opened, instance.bases[home].opens) + step)
-    return replace(route, departure=_floored(float(clock) + TOLERANCE / 2, step))

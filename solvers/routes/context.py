@@ -1,7 +1,6 @@
 """What the threads of one proof share."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 
 from coldroute.plans.run import Run
@@ -31,7 +30,6 @@ class Context:
         self.experience = Experience()
         self.stopped = False
         self.columns = 0
-        self.counts: Counter[str] = Counter()
         self.listable_gap = 0.03 * TYPICAL_COST if problem.customers > 15 else math.inf
         """Listing failed at a wider gap than this."""
         self.on_bound: Callable[[], None] = lambda: None

@@ -55,7 +55,6 @@ class Node:
     cuts: tuple[Cut, ...] = ()
     basis: Basis | None = None
     pool: Pool | None = None
-    depth: int = 0
     forecast: Forecast | None = None
 
     @classmethod
@@ -68,7 +67,7 @@ class Node:
         return cls(-math.inf, frame.lower, frame.upper, serves, follows, earliest, latest, columns)
 
     def child(self, **changes: object) -> "Node":
-        return replace(self, depth=self.depth + 1, forecast=None, **changes)  # type: ignore[arg-type]
+        return replace(self, forecast=None, **changes)  # type: ignore[arg-type]
 
     def limits(self, problem: Problem) -> Limits:
         frame = problem.frame

@@ -133,7 +133,7 @@ class Relaxation:
             if node.pool is not None:
                 offer = self.pricer.scan(node.pool, master.duals(solution.row_duals))
             else:
-                floors = self._prepare(solution.row_duals)
+                floors = self.prepare_pricing(solution.row_duals)
                 if self._settles(bound + self._refund(floors), weight):
                     return None
                 offer = self._label(solution, weight, efforts)
@@ -159,7 +159,7 @@ class Relaxation:
         if offer.whole or (enough and self._poor_rounds % PATIENCE != FIRST_MENDING):
             return offer
         self.bound_by_shrunken_duals(solution, weight)
-        self._prepare(solution.row_duals)
+        self.prepare_pricing(solution.row_duals)
         return offer if enough else self.pricer.label(slice(LIGHT, None))
 
     def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
@@ -167,13 +167,13 @@ class Relaxation:
         low, high = max(self.node.bound * weight / solution.value, 0.0), 1.0
         for _ in range(BISECTIONS):
             share = (low + high) / 2
-            self._prepare(duals := share * solution.row_duals)
+            self.prepare_pricing(duals := share * solution.row_duals)
             refund = self._refund(self.pricer.floors_within(self._beam))
             self._settles(self.master.frame_bound(duals)[0] + refund, weight)
             low, high = (low, share) if refund < -1e-6 else (share, high)
         self._beam = min(2 * self._beam, LAST_BEAM)
 
-    def _prepare(self, row_duals: np.ndarray) -> np.ndarray:
+    def prepare_pricing(self, row_duals: np.ndarray) -> np.ndarray:
         memory = self.context.neighbourhoods.memory
         return self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
 

@@ -67,7 +67,6 @@ class Tree:
         try:
             return bounder.work_on(node)
         except LpFailure:
-            self.context.counts["failed LPs"] += 1
             return []
 
     def _take(self, stack: list[Node]) -> Node | None:

@@ -41,11 +41,9 @@ def all_routes(problem: Problem) -> Columns | None:
     """Every undominated route, or None if there are too many."""
     run = Run(problem.instance, Settings(time_limit=math.inf))
     prepare(run)
-    context = Context(run, problem, MOST_LABELS)
-    relaxation = Relaxation(context)
+    relaxation = Relaxation(Context(run, problem, MOST_LABELS))
     relaxation.enter(Node.root(problem, Columns.blank(0, 1)))
-    free = relaxation.master.duals(np.zeros(len(problem.frame.row_lower)))
-    relaxation.pricer.prepare(free, relaxation.limits, context.neighbourhoods.memory)
+    relaxation.prepare_pricing(np.zeros(len(problem.frame.row_lower)))
     pool = relaxation.pricer.listing(math.inf, MOST_LABELS, problem.with_freshness)
     return None if pool is None else pool.columns
 
