@@ -151,7 +151,8 @@ class Relaxation:
 
     def _label(self, solution: Solution, weight: float, efforts: int | None) -> Offer:
         """Heavy pricing may outlast the time limit, so a node with a poor bound first mends it."""
-        if efforts or not weight or self.node.bound * weight > POOR * solution.value:
+        poor = solution.value > 0 and self.node.bound * weight <= POOR * solution.value
+        if efforts or not weight or not poor:
             return self.pricer.label(slice(efforts))
         offer = self.pricer.label(slice(LIGHT))
         self._poor_rounds += 1
