@@ -2,7 +2,6 @@
 
 import hashlib
 import os
-import platform
 import sys
 import tempfile
 import time
@@ -13,10 +12,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from numba.core.registry import cpu_target
 
+from coldroute import instances
 from coldroute.plans.run import Run
 
 F = TypeVar("F", bound=Callable[..., Any])
+_COMMON_SOURCES = (Path(__file__), *Path(instances.__file__).parent.glob("tolerance.py"))
+"""They count for every group: Numba freezes the constants that a kernel imports."""
 
 
 class KernelGroup:
@@ -50,23 +53,29 @@ class KernelGroup:
         """Load or compile the kernels by `exercise`, which calls each entry point once."""
         if self._loaded:
             return
-        done = self.folder / "done" if self.folder else None
-        if done and done.exists():
+        if self.cached:
             with run.loading():
                 exercise()
         else:
             run.listener.noticed(run, f"Compiling the {self.name} kernels. This happens once.")
             with run.off_the_clock(), self._alone():
                 exercise()
-                if done:
-                    done.touch()
+                if self.folder:
+                    (self.folder / "done").touch()
         self._loaded = True
+
+    @property
+    def cached(self) -> bool:
+        return self.folder is not None and (self.folder / "done").exists()
 
     @cached_property
     def folder(self) -> Path | None:
         """The cache folder, or None where nothing can be written."""
-        digest = hashlib.sha256(f"{numba.__version__} {sys.version} {platform.machine()}".encode())
-        for source in (Path(__file__), *self._sources):
+        # Numba's own key for the platform, CPU model and features, as its settings override them.
+        cpu = cpu_target.target_context.codegen().magic_tuple()
+        compiler = (numba.__version__, numba.config.DISABLE_JIT, sys.version, cpu)
+        digest = hashlib.sha256(repr(compiler).encode())
+        for source in (*_COMMON_SOURCES, *self._sources):
             for file in sorted(source.rglob("*.py")) if source.is_dir() else [source]:
                 # Numba also recompiles a file that has moved or was installed anew.
                 digest.update(f"{file.resolve()} {file.stat().st_mtime}".encode())
@@ -137,4 +146,6 @@ def _try_lock(descriptor: int) -> bool:
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except (BlockingIOError, PermissionError):
         return False
+    except OSError:
+        pass  # Some network file systems have no locks, and waiting would not bring one.
     return True

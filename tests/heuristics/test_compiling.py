@@ -1,5 +1,10 @@
 """The cache of compiled kernels."""
 
+import errno
+import os
+import subprocess
+import sys
+
 import pytest
 
 import coldroute as cr
@@ -43,3 +48,37 @@ def test_kernels_run_where_no_cache_can_be_written(source, monkeypatch):
     group = KernelGroup("test", source)
     assert group.folder is None
     assert group(doubled)(21) == 42
+
+
+COMPILE = """
+import coldroute as cr
+from coldroute.heuristics.compiling import KernelGroup
+from coldroute.plans.run import Listener, Run
+
+class Ear(Listener):
+    def noticed(self, run, text):
+        print(text)
+
+KernelGroup("test").ensure_compiled(Run(cr.load("rush-8"), None, Ear()), list)
+"""
+
+
+def test_another_cpu_compiles_with_notice_into_a_cache_of_its_own(source):
+    def compiles(**settings):
+        command = [sys.executable, "-P", "-c", COMPILE]
+        return "Compiling" in subprocess.check_output(command, env=os.environ | settings, text=True)
+
+    assert compiles(NUMBA_CPU_FEATURES="")
+    assert compiles(NUMBA_CPU_FEATURES="", NUMBA_CPU_NAME="generic")
+    assert compiles()
+    assert not compiles()
+
+
+def test_kernels_compile_on_a_file_system_without_locks(source, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr(pytest.importorskip("fcntl"), "flock", refuse)
+    group = KernelGroup("test", source)
+    group.ensure_compiled(Run(cr.load("rush-8")), list)
+    assert group.cached
