@@ -1,5 +1,6 @@
 """Results as plain text, for the terminal and for `print`."""
 
+import re
 import unicodedata
 from collections.abc import Iterator, Sequence
 
@@ -7,6 +8,7 @@ from coldroute.instances.clock import format_clock
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import UNITS
 from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule
+from coldroute.plans.formatting import format_value
 from coldroute.plans.front import Front
 from coldroute.plans.result import Result
 from coldroute.plans.run import Stage
@@ -31,8 +33,8 @@ def describe_instance(instance: Instance) -> str:
 
 
 def describe_stage(stage: Stage) -> str:
-    cost = "no plan" if stage.cost is None else f"{stage.cost:.4f}"
-    bound = "" if stage.bound is None else f"   bound {stage.bound:.4f}"
+    cost = "no plan" if stage.cost is None else format_value(stage.cost)
+    bound = "" if stage.bound is None else f"   bound {format_value(stage.bound, stage.cost)}"
     return f"  {stage.name:<20}{cost:>14}{stage.seconds:>8.1f} s{bound}"
 
 
@@ -47,11 +49,11 @@ def describe_verdict(result: Result) -> Iterator[str]:
     unit = f" {UNITS[result.objective]}".rstrip()
     yield f"status    {_VERDICTS[result.status]}"
     if result.cost is not None:
-        yield f"cost      {result.cost:.4f}"
+        yield f"cost      {format_value(result.cost)}"
     if result.value is not None and result.objective != "cost":
-        yield f"{result.objective:<10}{result.value:.4f}{unit}"
+        yield f"{result.objective:<10}{format_value(result.value)}{unit}"
     if result.bound is not None:
-        yield f"bound     {result.bound:.4f}{unit}"
+        yield f"bound     {format_value(result.bound, result.value)}{unit}"
     elif result.plan:
         yield "bound     none"
     if result.gap is not None:
@@ -61,13 +63,13 @@ def describe_verdict(result: Result) -> Iterator[str]:
 
 def format_gap(gap: float) -> str:
     """A gap that is still open never shows as zero."""
-    return f"{gap:.2%}" if gap >= 5e-5 or gap <= 1e-6 else f"{gap:.4%}"
+    return f"{gap:z.2%}" if gap >= 5e-5 or gap <= 1e-6 else f"{gap:.4%}"
 
 
 def describe_costs(evaluation: Evaluation) -> Iterator[str]:
     yield "Costs"
     for term, value in [*evaluation.costs.items(), ("total", evaluation.cost)]:
-        yield f"  {term:<20}{value:>14.4f}"
+        yield f"  {term:<20}{format_value(value, evaluation.cost):>14}"
     levels = f"satisfaction {evaluation.satisfaction:.4f}, freshness {evaluation.freshness:.4f}"
     yield f"  {evaluation.km:.2f} km, {levels}"
 
@@ -86,9 +88,9 @@ def describe_trips(evaluation: Evaluation) -> Iterator[str]:
 
 def describe_front(front: Front) -> str:
     rows = [
-        [f"{checked.cost:.4f}", f"{checked.freshness:.6f}", str(len(checked.routes)), point.status]
-        for point in front.points
-        if (checked := point.evaluation)
+        [format_value(checked.cost), f"{checked.freshness:.6f}", str(len(checked.routes)), p.status]
+        for p in front.points
+        if (checked := p.evaluation)
     ]
     if not rows:
         return f"status    {_VERDICTS[front.status]}"
@@ -124,7 +126,7 @@ def _supply_row(schedule: SupplySchedule) -> list[str]:
 
 
 def _is_number(text: str) -> bool:
-    return text.replace(".", "", 1).rstrip("%").isdigit() or text == ""
+    return re.fullmatch(r"(\d*\.?\d+(e[-+]\d+)?%?)?", text) is not None
 
 
 def _width(text: str) -> int:

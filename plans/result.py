@@ -7,6 +7,7 @@ from coldroute.instances.model import Instance
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.formatting import format_value
 from coldroute.plans.plan import Plan
 from coldroute.plans.run import Moment, Run, Stage, Status
 
@@ -102,11 +103,11 @@ class Result:
     def __repr__(self) -> str:
         parts: list[str] = [self.status]
         if self.cost is not None:
-            parts.append(f"cost {self.cost:.4f}")
+            parts.append(f"cost {format_value(self.cost)}")
         if self.value is not None and self.objective != "cost":
-            parts.append(f"{self.objective} {self.value:.4f} {UNITS[self.objective]}")
+            parts.append(f"{self.objective} {format_value(self.value)} {UNITS[self.objective]}")
         if self.bound is not None:
-            parts.append(f"bound {self.bound:.4f}")
+            parts.append(f"bound {format_value(self.bound, self.value)}")
         if self.gap is not None:
             parts.append(f"gap {self.gap:.2%}")
         return f"<Result for {self.instance.name!r}: {', '.join(parts)}>"

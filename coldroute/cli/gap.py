@@ -15,6 +15,7 @@ from coldroute.plans.certificate import Certificate
 from coldroute.plans.describing import describe_instance, format_gap
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import load_plan
+from coldroute.plans.formatting import format_value
 from coldroute.plans.run import Settings
 from coldroute.solvers.solving import certify, default_workers
 
@@ -57,15 +58,16 @@ def _say_gap(certificate: Certificate) -> None:
     if best is None:
         return
     unit = f" {UNITS[best.objective]}".rstrip()
-    say(f"\nthis plan   {certificate.value:.4f}{unit}")
-    say(f"best found  {best.value:.4f}{unit}")
+    say(f"\nthis plan   {format_value(certificate.value)}{unit}")
+    say(f"best found  {format_value(best.value or 0.0)}{unit}")
     if certificate.gap is None:
         say("bound       none\nNo bound was reached; allow more time with --time-limit.")
         return
-    say(f"bound       {certificate.bound:.4f}{unit}\ngap         {format_gap(certificate.gap)}")
+    bound, share = best.bound or 0.0, format_gap(certificate.gap)
+    say(f"bound       {format_value(bound, best.value)}{unit}\ngap         {share}")
     if certificate.status == "optimal":
         say("This plan is optimal.")
     else:
         extent = "exactly" if best.status == "optimal" else "at most"
-        saving = certificate.value - (best.bound or 0.0)
-        say(f"An optimal plan saves {extent} {saving:.4f}{unit} ({format_gap(certificate.gap)}).")
+        saving = format_value(certificate.value - bound)
+        say(f"An optimal plan saves {extent} {saving}{unit} ({share}).")

@@ -15,6 +15,7 @@ from coldroute.cli.terminal import print_json, say, tell
 from coldroute.instances.objectives import priced_for
 from coldroute.modelling import build
 from coldroute.plans.describing import describe_instance, table
+from coldroute.plans.formatting import format_value
 
 if TYPE_CHECKING:
     from coldroute.models.outline import Part
@@ -68,7 +69,7 @@ def model(
     elif bound == math.inf:
         say("LP bound: none. Not even a fractional plan exists; `coldroute solve` says why.")
     else:
-        say(f"LP bound: {bound:.4f} (no plan has a lower {objective})")
+        say(f"LP bound: {format_value(bound)} (no plan has a lower {objective})")
 
 
 def _sizes(parts: list["Part"]) -> Counter[str]:

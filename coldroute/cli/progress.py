@@ -12,6 +12,7 @@ from rich.text import Text
 from coldroute.cli.terminal import messages, printable, say, tell
 from coldroute.instances.errors import InputError
 from coldroute.plans.describing import describe_stage, format_gap
+from coldroute.plans.formatting import format_value
 from coldroute.plans.run import Listener, Run, Stage
 
 TICK_SECONDS = 0.25
@@ -93,9 +94,9 @@ class Progress(Listener):
         if run.paused:
             return "  compiling ..."
         cost, bound = run.cost, run.bound
-        parts = [f"best {cost:.4f}"] if run.plan else []
+        parts = [f"best {format_value(cost)}"] if run.plan else []
         if bound is not None:
-            parts.append(f"bound {bound:.4f}")
+            parts.append(f"bound {format_value(bound)}")
             if run.plan and cost > 0:
                 parts.append(f"gap {format_gap((cost - bound) / cost)}")
         parts += [self._detail] if self._detail else []

@@ -13,6 +13,7 @@ from coldroute.cli.outputs import Outputs
 from coldroute.cli.terminal import output, print_json, say, tell
 from coldroute.instances.errors import InputError
 from coldroute.plans.describing import count
+from coldroute.plans.formatting import format_value
 from coldroute.studies.runner import Watcher
 from coldroute.studies.study import Study, check_study_path
 from coldroute.studies.tables import Table
@@ -75,7 +76,7 @@ class RunLog(Watcher):
 
     def finished(self, outcome: Outcome) -> None:
         self._done += 1
-        verdict = outcome.status if outcome.value is None else f"{outcome.value:.4f}"
+        verdict = outcome.status if outcome.value is None else format_value(outcome.value)
         seconds = "" if outcome.seconds is None else f" in {outcome.seconds:.1f} s"
         tell(f"  {self._done}/{self._total} {outcome.task}: {verdict}{seconds}")
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from coldroute.api import PlanSource
 from coldroute.instances.errors import InputError
 from coldroute.instances.objectives import UNITS, Objective
+from coldroute.plans.formatting import format_cost
 from coldroute.plans.front import Front
 from coldroute.plans.result import Result
 from coldroute.plots.canvas import ACCENT, COLOURS, RULE, literal, prepared
@@ -21,10 +22,11 @@ def plot_costs(
     """The seven cost terms as bars."""
     checked, ax = Scene.of(subject, plan).checked, prepared(ax, 6.0, 3.0)
     bars = ax.barh(list(checked.costs), list(checked.costs.values()), 0.65, color=ACCENT)
-    ax.bar_label(bars, [f"{value:,.2f}" for value in checked.costs.values()], padding=4, fontsize=9)
+    labels = [format_cost(value, checked.cost) for value in checked.costs.values()]
+    ax.bar_label(bars, labels, padding=4, fontsize=9)
     ax.set_ylim(len(checked.costs) - 0.4, -0.6)
     ax.set_xlim(0, 1.22 * max(checked.costs.values()) or 1)
-    ax.set_xlabel(f"cost (total {checked.cost:,.2f})")
+    ax.set_xlabel(f"cost (total {format_cost(checked.cost)})")
     return ax
 
 

@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING, Literal
 
 from coldroute import plots
 from coldroute.instances.errors import InputError
+from coldroute.plans.formatting import format_cost
 from coldroute.plots.canvas import literal, new_figure, picture_of
 from coldroute.plots.charts import progress_curves
 from coldroute.plots.timelines import timeline_height
@@ -23,7 +24,7 @@ def picture(subject: Subject, suffix: str, plot: str | None = None) -> bytes:
         _draw(subject, plot, figure.add_subplot())
         return picture_of(figure, suffix)
     figure = new_figure(13, 7.5 + tall)
-    headline = f"{subject.verdict}. Cost {subject.scene.checked.cost:,.2f}"
+    headline = f"{subject.verdict}. Cost {format_cost(subject.scene.checked.cost)}"
     figure.suptitle(f"{shortened(subject.title, 60)}: {headline}", fontsize=14, **literal())
     rows = figure.add_gridspec(2, 1, height_ratios=[7, tall])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])

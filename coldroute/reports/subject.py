@@ -17,6 +17,7 @@ from coldroute.instances.model import Instance
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.describing import count, format_gap
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.formatting import format_cost
 from coldroute.plans.front import Front
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
@@ -86,21 +87,23 @@ class Subject:
         return "Feasible"
 
     def figures(self) -> Iterator[tuple[str, float, str]]:
-        """The name, value and format of each headline figure."""
+        """The name, value and text of each headline figure."""
         result, checked = self.result, self.scene.checked
-        yield "Total cost", checked.cost, ",.2f"
+        yield "Total cost", checked.cost, format_cost(checked.cost)
         if result.bound is not None:
             unit = UNITS[result.objective]
-            yield f"Lower bound ({unit})" if unit else "Lower bound", result.bound, ",.2f"
+            name = f"Lower bound ({unit})" if unit else "Lower bound"
+            yield name, result.bound, format_cost(result.bound, result.value)
         vans = sum(trip.kind == "van" for trip in self.scene.trips)
-        yield "Trucks", len(self.scene.trips) - vans, ",d"
+        trucks = len(self.scene.trips) - vans
+        yield "Trucks", trucks, f"{trucks:,}"
         if result.instance.satellites:
-            yield "Vans", vans, ",d"
-        yield "Kilometres", checked.km, ",.1f"
+            yield "Vans", vans, f"{vans:,}"
+        yield "Kilometres", checked.km, f"{checked.km:,.1f}"
         if any(customer.soft for customer in result.instance.customers):
-            yield "Satisfaction", checked.satisfaction, ".1%"
+            yield "Satisfaction", checked.satisfaction, f"{checked.satisfaction:.1%}"
         if checked.freshness < 1:
-            yield "Freshness", checked.freshness, ".2%"
+            yield "Freshness", checked.freshness, f"{checked.freshness:.2%}"
 
 
 def _checked(instance: Instance, plan: Plan) -> Result:

@@ -36,8 +36,8 @@ def schedule_workbook(subject: Subject) -> bytes:
     _add_sheet(book, "Vehicles", _VEHICLE_HEAD, vehicles)
     summary: list[Sequence[Any]] = [("Instance", subject.title), ("Status", subject.verdict)]
     summary += [("Point of the front", subject.point)] if subject.front else []
-    summary += [(name, round(value, 6)) for name, value, _ in subject.figures()]
-    summary += [(f"Cost: {term}", round(value, 6)) for term, value in checked.costs.items()]
+    summary += [(name, value) for name, value, _ in subject.figures()]
+    summary += [(f"Cost: {term}", value) for term, value in checked.costs.items()]
     summary += [("Violation", violation.message) for violation in checked.violations]
     _add_sheet(book, "Summary", ("item", "value"), summary)
     if subject.front:
@@ -77,5 +77,5 @@ def _fill(cell: Any, title: str, value: Any) -> None:
         cell.value, cell.number_format = math.floor(value + 0.5) / 1440, "[hh]:mm"
     else:
         cell.value = value
-        if title in _TWO_DECIMALS:
+        if title in _TWO_DECIMALS and not 0 < value < 0.01:
             cell.number_format = "0.00"

@@ -13,7 +13,7 @@ class Axis:
 
     def __init__(self, values: Sequence[float], start: int, end: int) -> None:
         low, high = min(values), max(values)
-        if high - low <= 1e-9 * max(abs(high), 1.0):
+        if high - low <= 1e-9 * abs(high):
             low, high = low - 0.01 * abs(low), high + (0.01 * abs(high) or 1.0)
         self.start, self.end = start, end
         self._step = round_step(high - low, 6)
@@ -27,7 +27,8 @@ class Axis:
     def ticks(self) -> list[tuple[float, str]]:
         decimals = max(-math.floor(math.log10(self._step) + 1e-9), 0)
         values = [number * self._step for number in range(self._first, self._last + 1)]
-        return [(self.at(value), f"{value:,.{decimals}f}") for value in values]
+        style = f",.{decimals}f" if decimals < 8 else ".6g"
+        return [(self.at(value), format(value, style)) for value in values]
 
 
 class Chart:

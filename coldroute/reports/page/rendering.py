@@ -12,6 +12,7 @@ from markupsafe import Markup
 from coldroute.instances.clock import format_clock
 from coldroute.instances.model import Node
 from coldroute.plans.describing import count
+from coldroute.plans.formatting import format_cost
 from coldroute.plots.charts import axis_name, progress_curves
 from coldroute.plots.labels import label_sides
 from coldroute.plots.layout import lay_out
@@ -42,6 +43,7 @@ def page_html(subject: Subject) -> str:
     templates.filters |= {
         "amount": _amount,
         "clock": lambda minutes: "" if minutes is None else format_clock(minutes),
+        "cost": format_cost,
         "count": count,
         "number": format,
         "short": shortened,
