@@ -12,6 +12,8 @@ MAX_NESTING = 20
 MAX_TRAFFIC_PERIODS = 300
 MAX_ID_LENGTH = 200
 MAX_NUMBER = 10**9
+MAX_LIMIT = 10**15
+"""No sum of numbers reaches a limit above this, so it is no limit."""
 MAX_CLOCK = 10**6
 
 

@@ -3,27 +3,31 @@
 import math
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationInfo, model_validator
 
 from coldroute.instances.checks import conflicts
 from coldroute.instances.faults import describe
 from coldroute.instances.fields import (
     Amount,
     Clock,
-    Count,
+    CountLimit,
     Deadline,
     Id,
     Limit,
+    MatrixRow,
     Minutes,
     Number,
     Positive,
     PositiveLimit,
     Power,
     Share,
+    Step,
+    Text,
     Window,
 )
+from coldroute.instances.origin import Origin
 
 Vehicle = Literal["truck", "van"]
 ALL_DAY = (0.0, math.inf)
@@ -34,7 +38,6 @@ _MAY_BE_NULL = {
     "name", "opens", "window", "acceptable", "satellites", "traffic", "min_freshness",
     "min_satisfaction",
 }  # fmt: skip
-_MatrixRow = Annotated[tuple[Amount, ...], Field(fail_fast=True)]
 
 
 class Record(BaseModel):
@@ -50,7 +53,7 @@ class Record(BaseModel):
 
 class Distance(Record):
     metric: Literal["euclidean", "haversine", "matrix"] = "euclidean"
-    matrix: tuple[_MatrixRow, ...] | None = Field(default=None, repr=False)
+    matrix: tuple[MatrixRow, ...] | None = Field(default=None, repr=False)
     rounding: Literal["none", "nearest", "truncate_1"] = "none"
 
     @model_validator(mode="before")
@@ -66,6 +69,10 @@ class Node(Record):
     id: Id
     x: Number | None = None
     y: Number | None = None
+    name: Text = ""
+    address: Text = ""
+    phone: Text = ""
+    notes: Text = ""
 
 
 class Base(Node):
@@ -73,7 +80,7 @@ class Base(Node):
 
     opens: Clock = 0.0
     closes: Deadline = math.inf
-    vehicles: Count | None = None
+    vehicles: CountLimit = None
 
 
 class Depot(Base):
@@ -107,7 +114,7 @@ class Emissions(Record):
 class Fleet(Record):
     capacity: PositiveLimit = math.inf
     speed: Positive
-    count: Count | None = None
+    count: CountLimit = None
     range: Limit = math.inf
     max_duration: Limit = math.inf
     fixed_cost: Amount = 0.0
@@ -155,7 +162,7 @@ class Rules(Record):
     transfer: Literal["synchronised", "stocked"] = "synchronised"
     wait_until: Literal["acceptable", "window", "never"] = "acceptable"
     min_satisfaction: Share = 0.0
-    dispatch_step: Positive = 1.0
+    dispatch_step: Step = 1.0
 
 
 class Instance(Record):
@@ -173,6 +180,7 @@ class Instance(Record):
     penalties: Penalties = Penalties()
     traffic: tuple[TrafficPeriod, ...] = ()
     rules: Rules = Rules()
+    _origin: Origin = PrivateAttr(default=Origin())
 
     @model_validator(mode="after")
     def _fields_agree(self, info: ValidationInfo) -> Self:
@@ -193,6 +201,15 @@ class Instance(Record):
     def index(self) -> dict[str, int]:
         """Each id's place in `nodes`."""
         return {node.id: place for place, node in enumerate(self.nodes)}
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def with_origin(self, origin: Origin) -> Self:
+        copied = self.model_copy()
+        copied._origin = origin
+        return copied
 
     @property
     def synchronised(self) -> bool:

@@ -39,4 +39,4 @@ def priced_for(instance: Instance, objective: Objective) -> Instance:
             "product": {"min_freshness": instance.product.min_freshness},
             "penalties": {},
         }
-    )
+    ).with_origin(instance.origin)

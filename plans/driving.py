@@ -11,6 +11,7 @@ from coldroute.plans.evaluation import COST_TERMS
 
 
 def km_between(instance: Instance, origin: Node, destination: Node) -> float:
+    """Infinity where there is no road."""
     if origin.id == destination.id:
         return 0.0
     distance = instance.distance
@@ -23,6 +24,8 @@ def km_between(instance: Instance, origin: Node, destination: Node) -> float:
             km = _great_circle(*map(math.radians, (x1, y1, x2, y2)))
         else:
             km = math.hypot(x2 - x1, y2 - y1)
+    if km == math.inf:
+        return km
     if distance.rounding == "nearest":
         return float(math.floor(km + 0.5))
     if distance.rounding == "truncate_1":
@@ -45,12 +48,17 @@ class Meter:
         self.spoils_per_leg = spoils_per_leg
         self.km = 0.0
         self.minutes = 0.0
+        self.missing_roads: list[tuple[str, str]] = []
         self.costs = dict.fromkeys(COST_TERMS, 0.0) | {"fixed": fleet.fixed_cost}
 
     def drive(self, origin: Node, destination: Node, clock: float, load: float) -> float:
         """Charge a leg that begins at `clock`, and return the minutes that it takes."""
         fleet = self.fleet
         km = km_between(self.instance, origin, destination)
+        if km == math.inf:
+            # The leg is left out of the sums, so that the rest of the plan can still be judged.
+            self.missing_roads.append((origin.id, destination.id))
+            return 0.0
         hours = 0.0
         for stretch, speed in self._stretches(km, clock):
             hours += stretch / speed

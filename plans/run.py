@@ -15,11 +15,13 @@ from coldroute.plans.plan import Plan, Route
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMALITY_GAP = 1e-6
+ROUNDING = 1e-12
+"""Costs that differ by less than this share are the same cost, summed in another order."""
 SPARED_BY_LOADING = 0.3
 
 
 def is_proved(cost: float, bound: float | None) -> bool:
-    return bound is not None and cost - bound <= OPTIMALITY_GAP * abs(cost) + 1e-9
+    return bound is not None and cost - bound <= OPTIMALITY_GAP * abs(cost)
 
 
 @dataclass(frozen=True)
@@ -129,7 +131,7 @@ class Run:
         """Keep `plan` if it is feasible and the cheapest so far, and say whether it was kept."""
         evaluation = evaluate(self.instance, plan)
         with self.lock:
-            if not self._accepts(evaluation) or evaluation.cost >= self.cost - 1e-9:
+            if not self._accepts(evaluation) or evaluation.cost >= self.cost * (1 - ROUNDING):
                 return False
             self.plan, self.evaluation = plan, evaluation
             self._record()
@@ -139,6 +141,8 @@ class Run:
     def offer_bound(self, bound: float) -> None:
         """No feasible plan costs less than `bound`. Infinity means that there is no plan."""
         with self.lock:
+            # No price is negative, so neither is a plan's cost.
+            bound = max(bound, 0.0) + 0.0 if bound > -math.inf else bound
             if bound > self._bound:
                 self._bound = bound
                 self._record()
@@ -195,7 +199,7 @@ class Run:
         return evaluation.feasible
 
     def _record(self) -> None:
-        if self._bound > self.cost + OPTIMALITY_GAP * max(abs(self.cost), 1.0):
+        if self._bound > self.cost * (1 + OPTIMALITY_GAP):
             self._refuted = True
             self.notice("A checked plan refutes the solver's bound, so no bound is reported.")
         moment = Moment(self.elapsed, self.cost if self.plan else None, self.bound)

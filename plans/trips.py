@@ -6,8 +6,8 @@ from typing import TypeVar
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.errors import InputError
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Customer, Depot, Fleet, Instance, Node, Satellite
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.driving import Meter
 from coldroute.plans.evaluation import RouteSchedule, SupplySchedule, Violation, Visit
 from coldroute.plans.plan import Route, SupplyTrip
@@ -58,7 +58,7 @@ def drive_route(instance: Instance, route: Route) -> RouteSchedule:
         violations += _visit_violations(instance, base, customer, visits[-1])
     back = clock + meter.drive(here, base, clock, 0.0)
     name = f"the {route.vehicle} from {base.id} via {', '.join(route.stops[:2]) or 'nobody'}"
-    violations += _size_violations(fleet, base, name, total, meter.km)
+    violations += _trip_violations(fleet, base, name, total, meter)
     violations += _route_violations(instance, route, base, name, back)
     return RouteSchedule(
         route, tuple(visits), back, total, meter.km, meter.minutes, meter.costs, tuple(violations)
@@ -82,7 +82,7 @@ def drive_supply(
         meter.unload(60 * max(drop.quantity, 0.0) / trucks.unloading_rate, load)
     meter.drive(here, depot, 0.0, 0.0)
     name = f"the supply trip from {depot.id} to {', '.join(d.satellite for d in trip.drops)}"
-    violations = list(_size_violations(trucks, depot, name, total, meter.km))
+    violations = list(_trip_violations(trucks, depot, name, total, meter))
     violations += _drop_violations(instance, trip, name)
     departure = back = None
     if arrival is not None and legs:
@@ -131,11 +131,14 @@ def _visit_violations(
 ) -> Iterator[Violation]:
     name, (earliest, latest) = customer.id, customer.acceptable
     if not earliest <= visit.start <= latest:
-        served = f"{name} is served at {format_clock(visit.start)},"
-        too_early = f"{served} before {format_clock(earliest)}"
-        yield from excess("early", name, earliest - visit.start, too_early)
-        too_late = f"{served} after {format_clock(latest)}"
-        yield from excess("late", name, visit.start - latest, too_late)
+        rule, side, edge = (
+            ("early", "before", earliest) if visit.start < earliest else ("late", "after", latest)
+        )
+        served, limit = format_clock(visit.start), format_clock(edge)
+        if served == limit:
+            served, limit = f"minute {visit.start:.13g}", f"minute {edge:.13g}"
+        message = f"{name} is served at {served}, {side} {limit}"
+        yield from excess(rule, name, abs(visit.start - edge), message)
     floor = instance.product.min_freshness
     if visit.freshness < floor:
         stale = f"{name} gets freshness {visit.freshness:.4f}, below {floor:g}"
@@ -144,13 +147,16 @@ def _visit_violations(
         yield Violation("direct", name, 1, f"{name} is on a truck, which rules.direct forbids")
 
 
-def _size_violations(
-    fleet: Fleet, base: Base, name: str, load: float, km: float
+def _trip_violations(
+    fleet: Fleet, base: Base, name: str, load: float, meter: Meter
 ) -> Iterator[Violation]:
+    for origin, destination in meter.missing_roads:
+        no_road = f"{name} drives from {origin} to {destination}, where there is no road"
+        yield Violation("road", base.id, 1, no_road)
     overloaded = f"{name} carries {load:g}, over its capacity of {fleet.capacity:g}"
     yield from excess("capacity", base.id, load - fleet.capacity, overloaded)
-    too_far = f"{name} drives {km:.2f} km, over its range of {fleet.range:g}"
-    yield from excess("range", base.id, km - fleet.range, too_far)
+    too_far = f"{name} drives {meter.km:.2f} km, over its range of {fleet.range:g}"
+    yield from excess("range", base.id, meter.km - fleet.range, too_far)
 
 
 def _route_violations(

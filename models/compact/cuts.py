@@ -7,7 +7,7 @@ from itertools import islice
 import networkx as nx
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.punctuality import fall, rise
 from coldroute.models.compact.scope import total_demand

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Fleet
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Arc, Carrier, Network, Span
 

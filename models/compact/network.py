@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from coldroute.instances.distances import distance_matrix
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Customer, Fleet, Instance
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 
 Arc = tuple[str, str, str]

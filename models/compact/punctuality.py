@@ -4,7 +4,7 @@ import math
 
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact.network import Network, tidy
 from coldroute.models.kinds import Model, Row
 

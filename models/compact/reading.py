@@ -5,7 +5,7 @@ import math
 import networkx as nx
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip

@@ -5,8 +5,8 @@ from fractions import Fraction
 from typing import Literal
 
 from coldroute.instances.errors import UnsupportedError
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Fleet, Instance
+from coldroute.instances.tolerance import TOLERANCE
 
 Strength = Literal["textbook", "tightened"]
 

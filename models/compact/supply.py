@@ -4,7 +4,7 @@ import math
 
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.scope import most_load, total_demand
 from coldroute.models.kinds import Linear, Model, Row

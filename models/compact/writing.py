@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.network import Network

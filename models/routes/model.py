@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import pyomo.environ as pyo
 
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Instance
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.kinds import Linear, Model, Row
 from coldroute.models.routes.rates import per_stop
 from coldroute.models.routes.supply import TripKind, unloading_cost

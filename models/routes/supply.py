@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.instances.errors import UnsupportedError
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Instance
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.rates import per_km, per_stop
 
 MOST_KINDS = 1500

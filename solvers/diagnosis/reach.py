@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from coldroute.instances.distances import coordinates, distance_matrix, distances_from
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Fleet, Instance, Satellite
+from coldroute.instances.tolerance import TOLERANCE
 
 Vector = NDArray[np.float64]
 Ways = Literal["direct", "shortest", "free"]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from coldroute.instances.fields import TOLERANCE
 from coldroute.instances.model import Base, Depot, Fleet, Instance, Satellite
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.rates import per_km, per_stop
 from coldroute.models.routes.supply import TripKind
 from coldroute.solvers.routes.kernels.records import LEG, PERIOD, STOP, Network, Terms

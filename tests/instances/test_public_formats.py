@@ -28,7 +28,7 @@ def test_solomon(read):
         9,
         300,
     )
-    assert instance.customers[1].model_dump(exclude={"acceptable"}) == {
+    assert instance.customers[1].model_dump(exclude={"acceptable"}, exclude_defaults=True) == {
         "id": "C2", "x": 70, "y": 11, "demand": 5, "service": 10, "window": (100, 140),
     }  # fmt: skip
     assert len(read(SOLOMON, first=2).customers) == 2

@@ -10,7 +10,7 @@ from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
 
-from coldroute.instances.fields import TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.plans.trips import drive_route, drive_supply
