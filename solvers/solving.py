@@ -1,7 +1,6 @@
 """One solve from start to end: the checks before a method, and the explanation after it."""
 
 import math
-import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -14,6 +13,7 @@ from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Listener, Run, Settings
+from coldroute.solvers.cores import usable_cores
 from coldroute.solvers.methods import find_method
 
 FORMULATIONS = ("auto", "routes", "compact", "textbook")
@@ -22,8 +22,7 @@ MOST_WORKERS = 256
 
 def default_workers(method: object) -> int:
     """`exact` uses two cores where there are two; a heuristic uses one unless asked."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, 2) if method == "exact" else 1
+    return min(usable_cores(), 2) if method == "exact" else 1
 
 
 def check_settings(settings: Settings) -> None:

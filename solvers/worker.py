@@ -5,10 +5,7 @@ run as they appear, so whatever was found survives the child's death.
 """
 
 import os
-import pickle
 import queue
-import signal
-import subprocess
 import sys
 import threading
 import time
@@ -21,6 +18,13 @@ from typing import IO, Any, Self
 from coldroute.instances.errors import InputError
 from coldroute.plans.plan import Plan
 from coldroute.plans.run import Listener, Run
+from coldroute.solvers.children import (
+    connect_to_parent,
+    kill_child,
+    read_messages,
+    send_message,
+    start_child,
+)
 
 GRACE_SECONDS = 0.5
 """How long past the deadline a child may take to hand in its last bound."""
@@ -40,15 +44,7 @@ class Worker:
         self._refusal: InputError | None = None
         self._shared: Plan | None = None
         self._closing = False
-        serve = "from coldroute.solvers.worker import serve; serve()"
-        self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", serve, *preload],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            # Ctrl-C is the parent's business; it then kills the child's whole group.
-            process_group=None if sys.platform == "win32" else 0,
-        )
+        self._process = start_child(__name__, *preload, **_ONE_THREAD)
         self._outbox: queue.SimpleQueue[object] = queue.SimpleQueue()
         self._threads = [
             threading.Thread(target=target, daemon=True) for target in (self._mirror, self._post)
@@ -102,8 +98,7 @@ class Worker:
         assert self._process.stdin is not None
         with suppress(OSError), self._process.stdin as pipe:
             while (message := self._outbox.get()) is not None:
-                pickle.dump(message, pipe)
-                pipe.flush()
+                send_message(pipe, message)
 
     def _mirror(self) -> None:
         assert self._process.stdout is not None
@@ -134,8 +129,7 @@ class _Forwarder(Listener):
 
     def send(self, run: Run | None, kind: str, content: object) -> None:
         with self._lock, suppress(OSError):
-            pickle.dump((kind, content, dict(run.facts if run else {})), self._pipe)
-            self._pipe.flush()
+            send_message(self._pipe, (kind, content, dict(run.facts if run else {})))
 
     def improved(self, run: Run) -> None:
         self.send(run, "plan", run.plan)
@@ -152,13 +146,12 @@ class _Forwarder(Listener):
 
 def serve() -> None:
     """The child's main function."""
-    forwarder = _Forwarder(os.fdopen(os.dup(1), "wb"))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    inbox, replies = connect_to_parent()
+    forwarder = _Forwarder(replies)
     for entry in sys.argv[1:]:
         module, _, function = entry.partition(":")
         getattr(_import(module), function)() if function else _import(module)
     forwarder.send(None, "ready", None)
-    inbox = read_messages(sys.stdin.buffer)
     for entry, args, instance, settings, deadline, plan, pool in inbox:
         run = Run(instance, replace(settings, time_limit=deadline - time.time()))
         if plan:
@@ -190,18 +183,3 @@ def _follow_parent(run: Run, inbox: Iterator[Any]) -> None:
         run.offer(plan)
     # The pipe has closed, so the parent is gone.
     kill_child(os.getpid())
-
-
-def read_messages(pipe: IO[bytes]) -> Iterator[Any]:
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            yield pickle.load(pipe)
-
-
-def kill_child(pid: int) -> None:
-    """End a child together with any solver program that it started."""
-    with suppress(OSError):
-        if sys.platform == "win32":
-            os.kill(pid, signal.SIGTERM)
-        else:
-            os.killpg(pid, signal.SIGKILL)

@@ -5,13 +5,11 @@ an interpreter, and Ctrl-C cannot cut a run short in a way that would pass for a
 """
 
 import os
-import pickle
 import queue
 import subprocess
-import sys
 import threading
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
@@ -19,10 +17,16 @@ from typing import IO, Any
 from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.loading import load
 from coldroute.plans.run import Listener, Run, Settings
+from coldroute.solvers.children import (
+    connect_to_parent,
+    kill_child,
+    read_messages,
+    send_message,
+    start_child,
+)
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS, METHODS
 from coldroute.solvers.solving import solve_instance
-from coldroute.solvers.worker import kill_child, read_messages
 from coldroute.studies.tasks import FRONT, SOLVE, Task
 
 Reply = dict[str, Any]
@@ -67,11 +71,10 @@ class Lane:
         with self._lock:
             if self._closed:
                 return None
-            process = self._process = self._process or _start()
+            process = self._process = self._process or start_child(__name__)
         assert process.stdin is not None and process.stdout is not None
         with suppress(OSError, ValueError):
-            pickle.dump((request, task), process.stdin)
-            process.stdin.flush()
+            send_message(process.stdin, (request, task))
             for reply in read_messages(process.stdout):
                 if not isinstance(reply, str):
                     return reply
@@ -92,25 +95,14 @@ class Lane:
                     pipe.close()
 
 
-def _start() -> subprocess.Popen[bytes]:
-    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
-    # The folders of the parent, so that a user's own function is found too.
-    paths = {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    pipe = subprocess.PIPE
-    # A group of its own keeps Ctrl-C away. A session of its own would also escape `nice`.
-    return subprocess.Popen(
-        command, stdin=pipe, stdout=pipe, env=os.environ | paths, process_group=0
-    )
-
-
 def serve() -> None:
     """The child's main function."""
-    parent = _Parent(os.fdopen(os.dup(1), "wb"))
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    requests, replies = connect_to_parent()
+    parent = _Parent(replies)
     # The study has read the instances, and warned about them, already.
     warnings.simplefilter("ignore", InputWarning)
     inbox: queue.SimpleQueue[tuple[str, Task]] = queue.SimpleQueue()
-    threading.Thread(target=_follow_parent, args=(inbox,), daemon=True).start()
+    threading.Thread(target=_follow_parent, args=(requests, inbox), daemon=True).start()
     # A Dask worker outlives a study that was killed, so a lane that nobody needs ends itself.
     with suppress(queue.Empty, OSError):
         while True:
@@ -122,7 +114,7 @@ def serve() -> None:
                 reply = {"error": str(refusal), "refused": True}
             except Exception as error:
                 reply = {"error": f"{type(error).__name__}: {error}"}
-            parent.send(reply)
+            send_message(replies, reply)
     os._exit(0)
 
 
@@ -130,18 +122,14 @@ class _Parent(Listener):
     def __init__(self, pipe: IO[bytes]) -> None:
         self._pipe = pipe
 
-    def send(self, message: Reply | str) -> None:
-        self._pipe.write(pickle.dumps(message))
-        self._pipe.flush()
-
     def noticed(self, run: Run, text: str) -> None:
         if text.startswith("Compiling"):
-            self.send(text)
+            send_message(self._pipe, text)
 
 
-def _follow_parent(inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
+def _follow_parent(requests: Iterator[Any], inbox: queue.SimpleQueue[tuple[str, Task]]) -> None:
     try:
-        for message in read_messages(sys.stdin.buffer):
+        for message in requests:
             inbox.put(message)
     finally:
         kill_child(os.getpid())

@@ -1,6 +1,5 @@
 """Performing tasks on this machine's cores."""
 
-import os
 import queue
 import threading
 from collections import deque
@@ -8,10 +7,6 @@ from collections.abc import Callable, Generator, Sequence
 
 from coldroute.studies.lane import Lane, Reply
 from coldroute.studies.tasks import Task
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def perform_locally(
