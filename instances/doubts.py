@@ -19,6 +19,8 @@ def doubts(instance: Instance) -> Iterator[str]:
         )
     if instance.distance.metric == "haversine":
         yield from _strays(points)
+    if instance.distance.rounding != "none":
+        yield from _coarse_rounding(instance)
     if instance.vans and math.isfinite(instance.vans.unloading_rate):
         yield "vans.unloading_rate has no effect: only trucks unload at satellites"
 
@@ -34,6 +36,31 @@ def look_like_degrees(points: Sequence[Point]) -> bool:
         return False
     decimals = 1 if span < 1 else 2
     return sum(value != round(value, decimals) for axis in axes for value in axis) >= len(points)
+
+
+def _coarse_rounding(instance: Instance) -> Iterator[str]:
+    import numpy as np
+
+    from coldroute.instances.distances import coordinates, distances_from
+
+    exact = instance.model_copy(
+        update={"distance": instance.distance.model_copy(update={"rounding": "none"})}
+    )
+    points, size = coordinates(instance), len(instance.nodes)
+    sample = range(0, size, 1 + size // 20)
+    km, rounded = (
+        np.array([distances_from(case, origin, points) for origin in sample])
+        for case in (exact, instance)
+    )
+    roads = np.isfinite(km) & (km > 0)
+    km, rounded = km[roads], rounded[roads]
+    if km.size and (error := np.mean(abs(rounded - km) / km)) > 0.08:
+        lost = np.mean(rounded == 0)
+        effect = f"wipes out {lost:.0%} of" if lost > 0.1 else "distorts"
+        yield (
+            f"rounding ({instance.distance.rounding!r}) {effect} the distances, which are off by "
+            f"{error:.0%} on average; turn it off with --set distance.rounding=none"
+        )
 
 
 def _strays(points: dict[str, Point]) -> Iterator[str]:

@@ -10,8 +10,10 @@ from typing import Any
 from coldroute.instances.documents import parse_json, parse_toml
 from coldroute.instances.doubts import doubts
 from coldroute.instances.errors import InputError, likely, warn
+from coldroute.instances.faults import Fault
 from coldroute.instances.limits import check_node_count
 from coldroute.instances.model import Instance
+from coldroute.instances.origin import Origin
 from coldroute.instances.overrides import addresses_a_node, first_customers, overridden
 from coldroute.instances.public import read_public
 from coldroute.instances.tables.grids import is_workbook, text_grid
@@ -49,18 +51,28 @@ def load(
         else:
             data, linker, bare = _read(_locate(source))
         instance = _build(data, linker, overrides or {}, first, bare=bare)
-    for text in (*linker.warnings, *doubts(instance)):
+    warnings = (*linker.shelf.warnings, *linker.warnings, *doubts(instance))
+    for text in warnings:
         warn(text, name)
-    return instance
+    return instance.with_origin(Origin(linker.shelf.files, warnings, tuple(linker.readings)))
 
 
 def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
     linker = Linker(Shelf())
     with blamed_on(instance.name or None):
         changed = _build(instance.to_dict(), linker, overrides)
-    for text in linker.warnings:
+    added = (*linker.shelf.warnings, *linker.warnings)
+    for text in added:
         warn(text, instance.name)
-    return changed
+    old = instance.origin
+    settled = set(doubts(instance)).difference(doubts(changed)) if old.warnings else set()
+    return changed.with_origin(
+        Origin(
+            (*old.files, *linker.shelf.files),
+            (*(text for text in old.warnings if text not in settled), *added),
+            (*old.readings, *linker.readings),
+        )
+    )
 
 
 def bundled_names() -> list[str]:
@@ -102,14 +114,16 @@ def _read(path: Path) -> tuple[dict[str, Any], Linker, bool]:
         linker = Linker(Shelf(path, content))
         data, has_settings = read_workbook(linker, path.name)
         return data if has_settings else named | data, linker, not has_settings
-    text, suffix = decode(content, str(path)), path.suffix.lower()
-    linker = Linker(Shelf(path, text.encode("utf-8-sig")))
+    warnings: list[str] = []
+    text, suffix = decode(content, str(path), warnings=warnings), path.suffix.lower()
+    linker = Linker(Shelf(path, text.encode("utf-8-sig")), warnings=warnings)
     table = named | {"nodes": path.name}, linker, True
     if re.match(r"\s*\{", text):
         return parse_json(text), linker, False
     if suffix in (".csv", ".tsv"):
         return table
     if public := read_public(text, named["name"]):
+        warnings += getattr(public, "warnings", ())
         return public, linker, False
     if suffix == ".json":
         return parse_json(text), linker, False
@@ -137,13 +151,20 @@ def _build(
     if "routes" in data and "customers" not in data:
         raise InputError("is a plan, but an instance is needed here")
     check_node_count(node_count(data))
+    in_own_terms = getattr(data, "describe", lambda _: None)
+
+    def reword(fault: Fault) -> str | None:
+        place = ".".join(step for step in fault.path if isinstance(step, str))
+        set_fields = (re.sub(r"[.\[].*\.", ".", path) for path in overrides)
+        return None if any(map(place.startswith, set_fields)) else in_own_terms(fault)
+
     of_nodes = {path: value for path, value in overrides.items() if addresses_a_node(path)}
     others = {path: anchored(path, v) for path, v in overrides.items() if path not in of_nodes}
     data = overridden(linker.with_nodes(overridden(data, others)), of_nodes)
     if bare:
         data = _with_assumed_fleets(data, linker)
     data = linker.with_matrix(first_customers(data, first))
-    return validate(data, linker.faults)
+    return validate(data, linker.faults, reword)
 
 
 def _with_assumed_fleets(data: dict[str, Any], linker: Linker) -> dict[str, Any]:

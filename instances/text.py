@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
 from os import PathLike
+from pathlib import Path
 
 from coldroute.instances.errors import InputError, quoted, warn
 from coldroute.instances.limits import MAX_FILE_BYTES
@@ -44,8 +45,13 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
     return content
 
 
-def decode(content: bytes, source: str, encoding: str | None = None) -> str:
-    """A file's text, with plain line ends and composed accents."""
+def decode(
+    content: bytes, source: str, encoding: str | None = None, warnings: list[str] | None = None
+) -> str:
+    """A file's text, with plain line ends and composed accents.
+
+    A guess at the encoding is noted in `warnings`, or else warned of at once.
+    """
     if content.startswith(b"\xd0\xcf\x11\xe0"):
         cause = "is an old or password-protected Excel file; save it as a plain .xlsx or as CSV"
         raise InputError(cause, source)
@@ -57,7 +63,11 @@ def decode(content: bytes, source: str, encoding: str | None = None) -> str:
     except ValueError:
         if encoding:
             raise InputError(f"is not valid {encoding} text", source) from None
-        text = _decode_legacy(content, source)
+        text, guess = _decode_legacy(content, source)
+        if warnings is None:
+            warn(guess)
+        else:
+            warnings.append(guess)
     text = text.removeprefix("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise InputError("is empty", source)
@@ -74,7 +84,7 @@ def _marked_encoding(content: bytes) -> str | None:
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
 
 
-def _decode_legacy(content: bytes, source: str) -> str:
+def _decode_legacy(content: bytes, source: str) -> tuple[str, str]:
     """Read GBK or Windows-1252 where the words make sense in it, and say so.
 
     A table holds too few words for a statistical detector to be trusted with the choice.
@@ -93,8 +103,7 @@ def _decode_legacy(content: bytes, source: str) -> str:
         if fits(words[:1000]):
             sample = max(words[:20], key=len)
             advice = f"if {quoted(sample)} is garbled, save the file as UTF-8"
-            warn(f"is not UTF-8, and was read as {name}; {advice}", source)
-            return text
+            return text, f"{Path(source).name} is not UTF-8, and was read as {name}; {advice}"
     text = content.decode("utf-8", "replace")
     line = text.count("\n", 0, text.index("\ufffd")) + 1
     cause = "the text is not UTF-8, Windows-1252 or GBK, and its encoding cannot be told"

@@ -1,6 +1,6 @@
 """From plain data to an instance, or to all of its faults at once."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -31,8 +31,15 @@ def node_count(data: dict[str, Any]) -> int:
     return sum(len(data[kind]) for kind in NODE_KINDS if isinstance(data.get(kind), list | tuple))
 
 
-def validate(data: dict[str, Any], earlier: Sequence[str] = ()) -> Instance:
-    """`earlier` holds the faults that were found while reading, which are reported too."""
+def validate(
+    data: dict[str, Any],
+    earlier: Sequence[str] = (),
+    reword: Callable[[Fault], str | None] = lambda _: None,
+) -> Instance:
+    """`earlier` holds the faults that were found while reading, which are reported too.
+
+    `reword` may put a fault in the terms of the file that the data came from.
+    """
     check_format(data)
     distance = data.get("distance")
     has_matrix = isinstance(distance, dict) and distance.get("matrix") is not None
@@ -47,7 +54,8 @@ def validate(data: dict[str, Any], earlier: Sequence[str] = ()) -> Instance:
         if not faults and not earlier:
             return instance
     faults.sort(key=_reading_order)
-    raise InputError([*earlier, *dict.fromkeys(describe(fault, data) for fault in faults)])
+    texts = (reword(fault) or describe(fault, data) for fault in faults)
+    raise InputError([*earlier, *dict.fromkeys(texts)])
 
 
 def fields_at(path: Path) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 
 import typer
 
+from coldroute.cli.terminal import tell
 from coldroute.instances.errors import InputError
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
@@ -64,4 +65,7 @@ def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
 
 
 def open_instance(source: str, assignments: list[str] | None, first: int | None) -> Instance:
-    return load(source, overrides=parse_overrides(assignments), first=first)
+    instance = load(source, overrides=parse_overrides(assignments), first=first)
+    for line in instance.origin.readings:
+        tell(line)
+    return instance

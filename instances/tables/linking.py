@@ -24,6 +24,7 @@ class Linker:
     shelf: Shelf
     faults: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
 
     def with_nodes(self, data: dict[str, Any]) -> dict[str, Any]:
         keys = [kind for kind in NODE_KINDS if is_pointer(data.get(kind))]

@@ -54,8 +54,13 @@ class Shelf:
 
     def __init__(self, own: Path | None = None, content: bytes = b"") -> None:
         self.own = own
+        self.warnings: list[str] = []
         self._contents = {own.name: content} if own else {}
         self._books: dict[str, dict[str, Grid]] = {}
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(self._path(file).absolute() for file in self._contents)
 
     def sheets(self, file: str) -> dict[str, Grid]:
         if file not in self._books:
@@ -66,7 +71,7 @@ class Shelf:
         """Of a workbook, the sheet asked for, one of `titles`, or the only one that fits."""
         content, name = self._content(pointer.file), self._name(pointer.file)
         if not is_workbook(content):
-            text = decode(content, str(self._path(pointer.file)), pointer.encoding)
+            text = decode(content, str(self._path(pointer.file)), pointer.encoding, self.warnings)
             return text_grid(text, name, score)
         sheets = self.sheets(pointer.file)
         by_title = {title.strip().casefold(): grid for title, grid in sheets.items()}
