@@ -5,6 +5,18 @@ from pathlib import Path
 
 
 @dataclass(frozen=True)
+class PublicFile:
+    """What a plan for a benchmark file may rely on, though format 1 has no field for it."""
+
+    nodes: tuple[str, ...] = ()
+    """The ids in the file's order, where that decides how a .sol file numbers them."""
+    vehicles: tuple[tuple[int, str], ...] = ()
+    """Each vehicle's number and depot."""
+    step: float | None = None
+    """The dispatch step that the reader chose. The file itself allows any departure."""
+
+
+@dataclass(frozen=True)
 class Origin:
     """It is never saved, and two instances are equal whatever their origins."""
 
@@ -13,3 +25,4 @@ class Origin:
     warnings: tuple[str, ...] = field(default=(), compare=False)
     readings: tuple[str, ...] = field(default=(), compare=False)
     """How each column of a table was read."""
+    public: PublicFile = field(default=PublicFile(), compare=False)

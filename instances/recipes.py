@@ -8,6 +8,7 @@ from typing import Any
 from coldroute.instances.errors import InputError, warn
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
+from coldroute.instances.origin import Origin
 
 Source = Instance | str | PathLike[str]
 _LEEWAY = 30.0
@@ -24,17 +25,18 @@ def wang(source: Source, *, first: int | None = None) -> Instance:
         for c in solomon.customers
     )
     freshest = math.exp(-decay * km / speed)
+    warnings = []
     if freshest < floor:
         lowered = math.floor(100 * freshest) / 100
-        warn(
+        warnings.append(
             f"{farthest} lies {km:.1f} km out and cannot get freshness above {freshest:.4f}, "
-            f"so the floor is {lowered:g} in place of the paper's {floor:g}",
-            solomon.name,
+            f"so the floor is {lowered:g} in place of the paper's {floor:g}"
         )
         floor = lowered
     trucks = {"count": 50, "capacity": 300, "speed": speed, "fixed_cost": 50, "cost_per_km": 2.5}
     rates = {"early": 1.5, "late": 1, "late_power": 1.5}
-    return load(
+    return _derived(
+        solomon,
         {
             "name": f"wang-{solomon.name}-{len(solomon.customers)}",
             "depots": [{"id": depot.id, "x": depot.x, "y": depot.y}],
@@ -43,7 +45,8 @@ def wang(source: Source, *, first: int | None = None) -> Instance:
             "product": {"price": 30, "spoilage": "by_age", "min_freshness": floor},
             "penalties": {"per": "minute", "per_unit": True} | rates,
             "rules": {"wait_until": "window"},
-        }
+        },
+        *warnings,
     )
 
 
@@ -63,7 +66,8 @@ def yang(source: Source, *, first: int | None = None) -> Instance:
         "decay_unloading": 0.003, "emissions": fuel,
     }  # fmt: skip
     rates = {"early": 6, "early_power": 2, "late": 6, "late_power": 2, "late_fixed": 2}
-    return load(
+    return _derived(
+        solomon,
         {
             "name": f"yang-{solomon.name}-{len(solomon.customers)}",
             "depots": [
@@ -79,7 +83,7 @@ def yang(source: Source, *, first: int | None = None) -> Instance:
             "product": {"price": 18, "spoilage": "by_age"},
             "penalties": {"per": "minute"} | rates,
             "rules": {"wait_until": "never"},
-        }
+        },
     )
 
 
@@ -87,13 +91,32 @@ RECIPES: dict[str, Callable[..., Instance]] = {"wang": wang, "yang": yang}
 
 
 def _solomon_case(source: Source, first: int | None, recipe: str) -> Instance:
-    case = load(source.to_dict() if isinstance(source, Instance) else source, first=first)
+    if isinstance(source, Instance):
+        case = load(source.to_dict(), first=first).with_origin(source.origin)
+    else:
+        case = load(source, first=first)
     timed = all(math.isfinite(c.window[1]) and not c.soft for c in case.customers)
     if len(case.bases) > 1 or case.distance.metric != "euclidean" or not timed:
         needs = "one depot, plane coordinates and a hard window for each customer"
         name = case.name if isinstance(source, Instance) else str(source)
         raise InputError(f"the {recipe} recipe needs a case like Solomon's: {needs}", name)
     return case
+
+
+def _derived(solomon: Instance, data: dict[str, Any], *warnings: str) -> Instance:
+    """The paper's case, which remembers the file that it was made from."""
+    unused = {
+        "depot's opening time": solomon.depots[0].opens > 0,
+        "limit on a route's length": math.isfinite(solomon.trucks.range),
+        "limit on a route's duration": math.isfinite(solomon.trucks.max_duration),
+    }
+    warnings += tuple(
+        f"the recipe leaves out the {what}" for what, given in unused.items() if given
+    )
+    for text in warnings:
+        warn(text, solomon.name)
+    case, source = load(data), solomon.origin
+    return case.with_origin(Origin(source.files, (*source.warnings, *warnings)))
 
 
 def _softened(solomon: Instance, shift: float) -> list[dict[str, Any]]:

@@ -1,19 +1,21 @@
 """Reading plan files."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from os import PathLike
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
 from coldroute.instances.documents import parse_json
-from coldroute.instances.errors import InputError, likely, quoted
+from coldroute.instances.errors import InputError, likely, quoted, warn
 from coldroute.instances.faults import describe, faults_of
 from coldroute.instances.model import Instance
 from coldroute.instances.text import blamed_on, decode, read_bytes
 from coldroute.instances.validation import check_format
 from coldroute.plans.plan import Plan
 from coldroute.plans.sol_files import is_solution, read_solution
+from coldroute.plans.timing import moved_onto_step
 
 
 def load_plan(
@@ -23,15 +25,41 @@ def load_plan(
 
     With `instance`, every id must be one of its own. A .sol file always needs the instance.
     """
-    if isinstance(source, Mapping):
-        return _plan_of(dict(source), instance)
-    with blamed_on(source):
-        text = decode(read_bytes(source), str(source))
+    return read_plan(source, instance)[0]
+
+
+def read_plan(
+    source: str | PathLike[str] | Mapping[str, Any], instance: Instance | None
+) -> tuple[Plan, float | None]:
+    """The plan, and the cost that its file states."""
+    name = None if isinstance(source, Mapping) else str(source)
+    warnings: list[str] = []
+    cost: Any
+    with blamed_on(name):
+        text = "" if name is None else decode(read_bytes(name), name)
         if not is_solution(text):
-            return _plan_of(parse_json(text), instance)
-        if instance is None:
+            data = dict(source) if isinstance(source, Mapping) else parse_json(text)
+            plan, cost = _plan_of(data, instance), data.get("cost")
+            plan = _on_readers_step(plan, instance, warnings) if instance else plan
+        elif instance is None:
             raise InputError("a .sol file has no ids or departures, so pass its instance too")
-        return read_solution(text, instance)
+        else:
+            plan, cost = read_solution(text, instance, warnings)
+    for warning in warnings:
+        warn(warning, name)
+    is_cost = type(cost) in (int, float) and abs(cost) < 1e300
+    return plan, float(cost) if is_cost else None
+
+
+def _on_readers_step(plan: Plan, instance: Instance, warnings: list[str]) -> Plan:
+    """A benchmark file allows any departure, so the step that its reader chose fails no route."""
+    step = instance.rules.dispatch_step
+    if step != instance.origin.public.step:
+        return plan
+    routes = tuple(moved_onto_step(instance, route) for route in plan.routes)
+    if routes != plan.routes:
+        warnings.append(f"departures were moved back to multiples of {step:g}, at the same cost")
+    return replace(plan, routes=routes)
 
 
 def _plan_of(data: dict[str, Any], instance: Instance | None) -> Plan:

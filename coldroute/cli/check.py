@@ -7,7 +7,9 @@ from coldroute.cli.terminal import print_json, say
 from coldroute.plans.describing import count, describe_costs, describe_instance, describe_trips
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import load_plan
+from coldroute.plans.files import read_plan
+from coldroute.plans.formatting import format_value
+from coldroute.plans.stated_cost import cost_notice
 
 
 def check(
@@ -19,12 +21,16 @@ def check(
 ) -> None:
     """Price any plan, and name every rule that it breaks."""
     instance = options.open_instance(source, overrides, first)
-    evaluation = evaluate(instance, load_plan(plan, instance))
+    given, stated = read_plan(plan, instance)
+    evaluation = evaluate(instance, given)
+    notice = cost_notice(instance, given, stated, evaluation.cost)
     if as_json:
-        print_json(evaluation.to_dict())
+        print_json(evaluation.to_dict() | {"stated_cost": stated, "cost_notice": notice})
     else:
         say(describe_instance(instance))
         say_verdict(evaluation)
+        if notice:
+            say(notice)
         say("\n".join(["", *describe_costs(evaluation), "", *describe_trips(evaluation)]))
     if not evaluation.feasible:
         raise typer.Exit(1)
@@ -32,7 +38,7 @@ def check(
 
 def say_verdict(evaluation: Evaluation) -> None:
     if evaluation.feasible:
-        say(f"The plan is feasible and costs {evaluation.cost:.4f}.")
+        say(f"The plan is feasible and costs {format_value(evaluation.cost)}.")
         return
     say(f"The plan is infeasible, with {count(len(evaluation.violations), 'violation')}:")
     for violation in evaluation.violations:

@@ -1,17 +1,24 @@
 """Readers of the public benchmark formats. Each turns a file's lines into format-1 data."""
 
-from typing import Any
+from dataclasses import replace
 
 from coldroute.instances.public import breunig, cordeau, orlib, solomon, vrplib
+from coldroute.instances.public.data import PublicData
 from coldroute.instances.public.lines import split_lines
+from coldroute.instances.public.times import check_deadlines, coarsest_step
 
 _FORMATS = (orlib, vrplib, solomon, breunig, cordeau)
 
 
-def read_public(text: str, name: str) -> dict[str, Any] | None:
+def read_public(text: str, name: str) -> PublicData | None:
     """The data of a benchmark file, or None if the text is in none of their formats."""
     opening = split_lines(text[:5000])[:30]
     for reader in _FORMATS:
         if opening and reader.recognises(opening):
-            return {"name": name} | reader.read(split_lines(text))
+            data = PublicData(name)
+            reader.read(split_lines(text), data)
+            check_deadlines(data)
+            step = data["rules"]["dispatch_step"] = coarsest_step(data)
+            data.public = replace(data.public, step=step)
+            return data
     return None

@@ -1,11 +1,13 @@
 """The two-echelon format of Breunig et al. (2016): trucks, vans, bases and customers."""
 
 import re
-from typing import Any
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.limits import check_node_count
-from coldroute.instances.public.lines import Line, fleet, numbered, two_echelon_rules
+from coldroute.instances.public.data import TWO_ECHELON_RULES, Fields, PublicData
+from coldroute.instances.public.lines import Line
+
+_FLEET = "count, capacity, cost_per_km, fixed_cost"
 
 
 def recognises(lines: list[Line]) -> bool:
@@ -13,37 +15,35 @@ def recognises(lines: list[Line]) -> bool:
     if lines[0].text.startswith("!") and any("trucks" in line.text.lower() for line in lines[:3]):
         return True
     return len(rows) > 1 and all(
-        re.fullmatch(rf"[\d.]+(,[\d.]+){{{commas}}}", row)
+        re.fullmatch(rf"(?i)([\d.]+|inf)(,([\d.]+|inf)){{{commas}}}", row)
         for row, commas in zip(rows, (3, 4), strict=False)
     )
 
 
-def read(lines: list[Line]) -> dict[str, Any]:
+def read(lines: list[Line], data: PublicData) -> None:
     rows = _without_comments(lines)
     if len(rows) != 4:
         raise InputError(f"expected trucks, vans, bases and customers on 4 lines, not {len(rows)}")
-    count, capacity, per_km, fixed = rows[0].values("count, capacity, cost per km, fixed cost")
-    trucks = fleet(capacity, count, cost_per_km=per_km, fixed_cost=fixed)
-    layout = "most per satellite, count, capacity, cost per km, fixed cost"
-    most, count, capacity, per_km, fixed = rows[1].values(layout)
-    vans = fleet(capacity, count, cost_per_km=per_km, fixed_cost=fixed)
+    data.add_fleet("trucks", _fields(rows[0], _FLEET), rows[0].place("trucks"))
+    vans = _fields(rows[1], f"most_per_satellite, {_FLEET}")
+    most = vans.pop("most_per_satellite")
+    data.add_fleet("vans", vans, rows[1].place("vans"))
     bases, customers = _groups(rows[2]), _groups(rows[3])
     check_node_count(len(bases) + len(customers))
-    depot = _fields(bases[0], "x, y, handling_cost" if bases[0].text.count(",") > 1 else "x, y")
+    depot, *satellites = (
+        _fields(base, "x, y, handling_cost" if base.text.count(",") > 1 else "x, y")
+        for base in bases
+    )
     if depot.pop("handling_cost", 0):
         raise rows[2].fault("a handling cost at the depot cannot be modelled")
-    satellites = [
-        _fields(base, "x, y, handling_cost" if base.text.count(",") > 1 else "x, y")
-        for base in bases[1:]
-    ]
-    return {
-        "depots": numbered("D", [depot]),
-        "satellites": numbered("S", [satellite | {"vehicles": most} for satellite in satellites]),
-        "customers": numbered("C", [_fields(customer, "x, y, demand") for customer in customers]),
-        "trucks": trucks,
-        "vans": vans,
-        "rules": two_echelon_rules(),
-    }
+    data.add_node("depots", depot, rows[2].place("the depot"))
+    for number, fields in enumerate(satellites, 1):
+        place, limit = rows[2].place(f"satellite {number}"), rows[1].place("most per satellite")
+        data.add_node("satellites", fields | {"vehicles": most}, place, vehicles=limit)
+    for number, group in enumerate(customers, 1):
+        place = group.place(f"customer {number}")
+        data.add_node("customers", _fields(group, "x, y, demand"), place)
+    data["rules"] |= TWO_ECHELON_RULES
 
 
 def _without_comments(lines: list[Line]) -> list[Line]:
@@ -57,5 +57,5 @@ def _groups(row: Line) -> list[Line]:
     ]
 
 
-def _fields(group: Line, layout: str) -> dict[str, Any]:
-    return dict(zip(layout.split(", "), group.values(layout), strict=True))
+def _fields(group: Line, layout: str) -> Fields:
+    return dict(zip(layout.split(", "), group.values(layout.replace("_", " ")), strict=True))

@@ -2,13 +2,21 @@
 
 import re
 from collections.abc import Collection
+from typing import NamedTuple
 
 from coldroute.instances.errors import InputError, likely
-from coldroute.instances.limits import check_node_count
 from coldroute.instances.public.lines import Line, check_count
 
 _KEYWORD = re.compile(r"([A-Za-z]\w*)\s*:(.*)")
 _SECTION = re.compile(r"([A-Za-z]\w*_SECTION)\s*:?", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """What a section says of one node or vehicle."""
+
+    line: Line
+    place: str
+    values: list[float]
 
 
 def keyword_of(line: Line) -> str | None:
@@ -19,86 +27,80 @@ def keyword_of(line: Line) -> str | None:
 class KeywordFile:
     """A file's keywords and sections. Any that is not `known` is refused by name."""
 
-    def __init__(self, lines: list[Line], known: Collection[str]) -> None:
-        self.keywords: dict[str, Line] = {}
-        self.sections: dict[str, list[Line]] = {}
+    def __init__(self, lines: list[Line], known: Collection[str], warnings: list[str]) -> None:
+        self.lines: dict[str, Line] = {}
+        """Each keyword's value, and each section's heading."""
+        self._sections: dict[str, list[Line]] = {}
         rows: list[Line] | None = None
-        faults = []
-        for line in lines:
+        faults: list[str] = []
+        for position, line in enumerate(lines):
             if line.text.upper() == "EOF":
+                after = [rest for rest in lines[position:] if rest.text.upper() != "EOF"]
+                warnings += [f"{rest.place()}: what follows EOF is not read" for rest in after[:1]]
                 break
-            section = _SECTION.fullmatch(line.text)
-            name = section[1].upper() if section else keyword_of(line)
-            if name is None:
+            section, keyword = _SECTION.fullmatch(line.text), _KEYWORD.fullmatch(line.text)
+            if not (match := section or keyword):
                 if rows is None:
                     raise line.fault("expected `KEYWORD : value` or the name of a section")
                 rows.append(line)
                 continue
+            name = match[1].upper()
             if name not in known:
-                faults.append(f"line {line.number}: {name} cannot be modelled{likely(name, known)}")
+                faults += line.fault(f"{name} cannot be modelled{likely(name, known)}").faults
             elif name in self and name != "COMMENT":
-                faults.append(f"line {line.number}: {name} appears twice")
+                faults += line.repeats(name, self.lines[name]).faults
+            elif not section and name.endswith("_SECTION"):
+                faults += line.fault(f"the numbers of {name} must start on the next line").faults
+            self.lines[name] = Line(line.number, "" if section else match[2].strip(' \t"'))
             if section:
-                rows = self.sections[name] = []
-            else:
-                self.keywords[name] = Line(line.number, line.text.partition(":")[2].strip(' \t"'))
+                rows = self._sections[name] = []
         if faults:
             raise InputError(faults)
 
     def __contains__(self, name: str) -> bool:
-        return name in self.keywords or name in self.sections
+        return name in self.lines
+
+    def line(self, name: str) -> Line:
+        if name not in self:
+            raise InputError(f"{name} is missing")
+        return self.lines[name]
+
+    def place(self, name: str) -> str:
+        return self.line(name).place(name)
 
     def text(self, name: str, default: str = "") -> str:
-        return self.keywords[name].text if name in self.keywords else default
+        return self.lines[name].text if name in self else default
 
-    def number(self, name: str) -> float | None:
-        line = self.keywords.get(name)
-        return line.value(line.text) if line else None
+    def number(self, name: str) -> float:
+        return self.line(name).value(self.text(name))
 
     def count(self, name: str) -> int:
-        if name not in self.keywords:
-            raise InputError(f"{name} is missing")
-        line = self.keywords[name]
-        return line.whole(line.value(line.text), name)
+        return self.line(name).whole(self.number(name), name)
+
+    def refuse_both(self, one: str, other: str, what: str) -> None:
+        if one in self and other in self:
+            both = " and ".join(f"{name} on {self.lines[name].place()}" for name in (one, other))
+            raise InputError(f"{both} both give {what}; remove one of them")
 
     def rows(self, name: str) -> list[Line]:
         """A section's lines, without the -1 that may close it."""
-        if name not in self.sections:
-            raise InputError(f"{name} is missing")
-        rows = self.sections[name]
+        self.line(name)
+        rows = self._sections[name]
         return rows[:-1] if rows and rows[-1].text == "-1" else rows
 
-    def table(self, name: str, layout: str, size: int) -> dict[int, list[float]]:
+    def table(self, name: str, layout: str, size: int, of: str = "node") -> dict[int, Entry]:
         """A section with one line for each of `size` nodes, in the order of their numbers."""
-        table = {}
+        table: dict[int, Entry] = {}
         for row in self.rows(name):
-            node, *values = row.values(f"node, {layout}")
-            if node in table:
-                raise row.fault(f"node {node:g} appears twice in {name}")
-            table[row.whole(node, "a node's number")] = values
-        check_count(f"nodes for {name}", size, list(table))
+            first, *values = row.values(f"{of}, {layout}")
+            number = row.whole(first, f"a {of}'s number")
+            if number in table:
+                raise row.repeats(f"{of} {number} of {name}", table[number].line)
+            table[number] = Entry(row, row.place(name, f"{of} {number}"), values)
+        check_count(f"{of}s for {name}", size, list(table))
         return dict(sorted(table.items()))
 
-    def matrix(self, size: int) -> list[list[float]]:
-        check_node_count(size, matrix=True)
-        shape = self.text("EDGE_WEIGHT_FORMAT", "FULL_MATRIX").upper()
-        columns = {
-            "FULL_MATRIX": lambda row: range(size),
-            "LOWER_ROW": lambda row: range(row),
-            "LOWER_DIAG_ROW": lambda row: range(row + 1),
-            "UPPER_ROW": lambda row: range(row + 1, size),
-            "UPPER_DIAG_ROW": lambda row: range(row, size),
-        }.get(shape)
-        if columns is None:
-            raise self.keywords["EDGE_WEIGHT_FORMAT"].fault(f"the layout {shape} is not read")
-        values = [value for row in self.rows("EDGE_WEIGHT_SECTION") for value in row.values()]
-        expected = sum(len(columns(row)) for row in range(size))
-        check_count("distances for EDGE_WEIGHT_SECTION", expected, values)
-        matrix = [[0.0] * size for _ in range(size)]
-        cells = ((row, column) for row in range(size) for column in columns(row))
-        for (row, column), km in zip(cells, values, strict=True):
-            if row != column:
-                matrix[row][column] = km
-                if shape != "FULL_MATRIX":
-                    matrix[column][row] = km
-        return matrix
+
+def check_same_nodes(one: dict[int, Entry], other: dict[int, Entry], other_name: str) -> None:
+    if strangers := one.keys() - other.keys():
+        raise InputError(f"{one[min(strangers)].place}: {other_name} has no such node")

@@ -1,4 +1,4 @@
-"""What the benchmark formats share: numbered lines of numbers, and a fleet priced by distance."""
+"""What the benchmark formats share: numbered lines of numbers."""
 
 import math
 from collections.abc import Sequence
@@ -6,23 +6,26 @@ from typing import Any, NamedTuple
 
 from coldroute.instances.errors import InputError, quoted
 
-FINE_STEP = 0.01
-"""The sets let a vehicle leave at any instant, which matters once a route's duration is limited."""
-
 
 class Line(NamedTuple):
     number: int
     text: str
 
+    def place(self, *within: str) -> str:
+        return f"line {self.number}" + f" ({', '.join(within)})" * bool(within)
+
     def fault(self, cause: str) -> InputError:
-        return InputError(f"line {self.number}: {cause}")
+        return InputError(f"{self.place()}: {cause}")
+
+    def repeats(self, what: str, first: "Line") -> InputError:
+        return self.fault(f"{what} appears twice, here and on {first.place()}")
 
     def value(self, word: str) -> float:
         try:
-            value = float(word)
+            value = float(word.replace("∞", "inf"))
         except ValueError:
             value = math.nan
-        if not math.isfinite(value) or "_" in word:
+        if math.isnan(value) or "_" in word:
             raise self.fault(f"{quoted(word)} is not a number")
         return value
 
@@ -52,14 +55,9 @@ def check_count(what: str, declared: float, found: Sequence[Any]) -> None:
         raise InputError(f"the file declares {declared:g} {what}, but holds {len(found)}")
 
 
-def fleet(capacity: float | None, count: float | None = None, **more: Any) -> dict[str, Any]:
-    """At 60 km/h a kilometre takes a minute, so that travel time equals distance."""
-    return {"capacity": capacity, "count": count, "speed": 60, "cost_per_km": 1} | more
-
-
-def two_echelon_rules() -> dict[str, Any]:
-    return {"direct": "none", "supply": "tour", "transfer": "stocked"}
-
-
-def numbered(prefix: str, nodes: Sequence[dict[str, Any]]) -> list[dict[str, Any]]:
-    return [{"id": f"{prefix}{number}"} | node for number, node in enumerate(nodes, 1)]
+def is_sentinel(value: float) -> bool:
+    """Whether a number is a usual stand-in for infinity: 999999, 1e9, 2147483647 and the like."""
+    if not 999_999 <= value < 2**53:
+        return value >= 2**53
+    below, above = int(value), int(value) + 1
+    return any(f"{n}".rstrip("0") == "1" or n in (2**31, 2**32) for n in (below, above))

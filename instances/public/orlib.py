@@ -1,11 +1,11 @@
 """The OR-Library's two-echelon files, in their three layouts."""
 
-from typing import Any
-
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.limits import check_node_count
-from coldroute.instances.public.keywords import KeywordFile, keyword_of
-from coldroute.instances.public.lines import Line, check_count, fleet, numbered, two_echelon_rules
+from coldroute.instances.public.data import TWO_ECHELON_RULES, PublicData
+from coldroute.instances.public.keywords import Entry, KeywordFile, check_same_nodes, keyword_of
+from coldroute.instances.public.lines import Line, check_count
+from coldroute.instances.public.matrix import listed_matrix
 
 _KNOWN = (
     "NAME", "COMMENT", "TYPE", "DIMENSION", "SATELLITES", "CUSTOMERS", "EDGE_WEIGHT_TYPE",
@@ -13,74 +13,99 @@ _KNOWN = (
     "NODE_COORD_SECTION", "SATELLITE_SECTION", "DEMAND_SECTION", "DEPOT_SECTION",
     "NODE_WEIGHT_DEMAND_SECTION",
 )  # fmt: skip
-Nodes = list[dict[str, Any]]
+_LETTERED = "NODE_WEIGHT_DEMAND_SECTION"
 
 
 def recognises(lines: list[Line]) -> bool:
     return any(keyword_of(line) in ("SATELLITES", "L1CAPACITY") for line in lines)
 
 
-def read(lines: list[Line]) -> dict[str, Any]:
-    file = KeywordFile(lines, _KNOWN)
+def read(lines: list[Line], data: PublicData) -> None:
+    file = KeywordFile(lines, _KNOWN, data.warnings)
     size = file.count("DIMENSION")
     check_node_count(size)
-    data: dict[str, Any] = {"name": file.text("NAME")} if file.text("NAME") else {}
+    data["name"] = file.text("NAME") or data["name"]
+    for name in (
+        "EDGE_WEIGHT_SECTION",
+        "NODE_COORD_SECTION",
+        "SATELLITE_SECTION",
+        "DEMAND_SECTION",
+    ):
+        file.refuse_both(_LETTERED, name, "the nodes")
+    if "FLEET_SECTION" in file and (stray := file.rows("FLEET_SECTION")):
+        raise stray[0].fault("expected `KEYWORD : value` or the name of a section")
     if "EDGE_WEIGHT_SECTION" in file:
-        data["distance"] = {"metric": "matrix", "matrix": file.matrix(size)}
-        depots, satellites, customers = _unplaced_nodes(file)
+        for name in ("NODE_COORD_SECTION", "SATELLITE_SECTION"):
+            file.refuse_both("EDGE_WEIGHT_SECTION", name, "the distances")
+        _add_unplaced_nodes(file, data)
     elif file.text("EDGE_WEIGHT_TYPE", "EUC_2D").upper() != "EUC_2D":
-        raise file.keywords["EDGE_WEIGHT_TYPE"].fault("only EUC_2D distances are read")
-    elif "NODE_WEIGHT_DEMAND_SECTION" in file:
-        depots, satellites, customers = _lettered_nodes(file)
+        raise file.line("EDGE_WEIGHT_TYPE").fault("only EUC_2D distances are read")
     else:
-        depots, satellites, customers = _numbered_nodes(file)
-    check_count("satellites", file.count("SATELLITES"), satellites)
-    check_count("customers", file.count("CUSTOMERS"), customers)
-    check_count("nodes", size, depots + satellites + customers)
-    return data | {
-        "depots": numbered("D", depots),
-        "satellites": numbered("S", satellites),
-        "customers": numbered("C", customers),
-        "trucks": fleet(file.count("L1CAPACITY"), file.count("L1FLEET")),
-        "vans": fleet(file.count("L2CAPACITY"), file.count("L2FLEET")),
-        "rules": two_echelon_rules(),
-    }
+        (_add_lettered_nodes if _LETTERED in file else _add_numbered_nodes)(file, data)
+        data.round_by_habit("none", "the two-echelon sets")
+    check_count("satellites", file.count("SATELLITES"), data["satellites"])
+    check_count("customers", file.count("CUSTOMERS"), data["customers"])
+    check_count("nodes", size, data["depots"] + data["satellites"] + data["customers"])
+    for kind, level in (("trucks", "L1"), ("vans", "L2")):
+        capacity, count = f"{level}CAPACITY", f"{level}FLEET"
+        fields = {"capacity": file.number(capacity), "count": file.number(count)}
+        data.add_fleet(kind, fields, file.place(capacity), count=file.place(count))
+    data["rules"] |= TWO_ECHELON_RULES
 
 
-def _demands(file: KeywordFile, bases: int) -> dict[int, float]:
-    table = file.table("DEMAND_SECTION", "demand", bases + file.count("CUSTOMERS"))
-    demands = {number: demand for number, (demand,) in table.items()}
+def _demands(file: KeywordFile, bases: int) -> dict[int, Entry]:
+    demands = file.table("DEMAND_SECTION", "demand", bases + file.count("CUSTOMERS"))
     # Some files number their nodes from 1 and still call the depot 0.
     depots = [number for row in file.rows("DEPOT_SECTION") for number in row.values()]
-    if depots not in ([0], [min(demands)]) or any(list(demands.values())[:bases]):
-        raise InputError("DEPOT_SECTION: the first node must be the one depot, with no demand")
+    if depots not in ([0], [min(demands)]):
+        raise file.line("DEPOT_SECTION").fault("the first node must be the one depot")
+    for entry in list(demands.values())[:bases]:
+        if entry.values[0]:
+            raise InputError(f"{entry.place}: this is a depot or satellite, which has no demand")
     return demands
 
 
-def _unplaced_nodes(file: KeywordFile) -> tuple[Nodes, Nodes, Nodes]:
+def _add_unplaced_nodes(file: KeywordFile, data: PublicData) -> None:
     bases = 1 + file.count("SATELLITES")
-    demands = list(_demands(file, bases).values())
-    return [{}], [{} for _ in demands[1:bases]], [{"demand": demand} for demand in demands[bases:]]
+    demands = _demands(file, bases)
+    for position, entry in enumerate(demands.values()):
+        if position < bases:
+            data.add_node("satellites" if position else "depots", {}, entry.place)
+        else:
+            data.add_node("customers", {"demand": entry.values[0]}, entry.place)
+    data["distance"] = {"matrix": listed_matrix(file, list(demands), data.warnings)}
 
 
-def _numbered_nodes(file: KeywordFile) -> tuple[Nodes, Nodes, Nodes]:
+def _add_numbered_nodes(file: KeywordFile, data: PublicData) -> None:
     demands = _demands(file, 1)
-    places = file.table("NODE_COORD_SECTION", "x, y", len(demands))
-    if places.keys() != demands.keys():
-        raise InputError("NODE_COORD_SECTION and DEMAND_SECTION number their nodes differently")
-    depot, *customers = ({"x": x, "y": y, "demand": demands[n]} for n, (x, y) in places.items())
-    del depot["demand"]
+    points = file.table("NODE_COORD_SECTION", "x, y", len(demands))
+    check_same_nodes(points, demands, "DEMAND_SECTION")
+    for (_, place, (x, y)), demand in zip(points.values(), demands.values(), strict=True):
+        if data["depots"]:
+            fields = {"x": x, "y": y, "demand": demand.values[0]}
+            data.add_node("customers", fields, place, demand=demand.place)
+        else:
+            data.add_node("depots", {"x": x, "y": y}, place)
     satellites = file.table("SATELLITE_SECTION", "x, y", file.count("SATELLITES"))
-    return [depot], [{"x": x, "y": y} for x, y in satellites.values()], customers
+    for _, place, (x, y) in satellites.values():
+        data.add_node("satellites", {"x": x, "y": y}, place)
 
 
-def _lettered_nodes(file: KeywordFile) -> tuple[Nodes, Nodes, Nodes]:
-    nodes: dict[str, Nodes] = {"d": [], "s": [], "c": []}
-    for row in file.rows("NODE_WEIGHT_DEMAND_SECTION"):
-        kind = row.text[0].lower()
-        if kind not in nodes:
+def _add_lettered_nodes(file: KeywordFile, data: PublicData) -> None:
+    kinds = {"d": "depots", "s": "satellites", "c": "customers"}
+    stocks: dict[str, float] = {}
+    for row in file.rows(_LETTERED):
+        letter = row.text[0].lower()
+        if letter not in kinds:
             raise row.fault(f"{quoted(row.text.split()[0])} does not start with c, s or d")
-        _, x, y, amount, _ = Line(row.number, row.text[1:]).values("node, x, y, amount, -1")
-        extra = {"c": {"demand": amount}, "s": {"vehicles": amount}, "d": {}}[kind]
-        nodes[kind].append({"x": x, "y": y} | extra)
-    return nodes["d"], nodes["s"], nodes["c"]
+        number, x, y, amount, _ = Line(row.number, row.text[1:]).values("node, x, y, amount, -1")
+        extra = {"c": {"demand": amount}, "s": {"vehicles": amount}, "d": {}}[letter]
+        place = row.place(_LETTERED, f"{letter}{number:g}")
+        data.add_node(kinds[letter], {"x": x, "y": y} | extra, place)
+        stocks |= {place: amount} if letter == "d" else {}
+    demand = sum(customer["demand"] for customer in data["customers"])
+    data.warnings += [
+        f"{place}: a depot's capacity cannot be modelled, so {stock:g} is not read"
+        for place, stock in stocks.items()
+        if 0 < stock < demand
+    ]

@@ -5,6 +5,7 @@ import math
 import pytest
 
 import coldroute as cr
+from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.recipes import wang, yang
 from support.sample_files import BREUNIG, CORDEAU, ORLIB, SOLOMON, VRPLIB
 
@@ -39,7 +40,8 @@ def test_vrplib_rounds_by_the_habit_of_its_set(read):
     assert read(VRPLIB).distance.rounding == "nearest"
     assert read(timed).distance.rounding == "truncate_1"
     assert (read(timed).depots[0].closes, read(timed).customers[0].window) == (99, (5, 20))
-    assert read(VRPLIB.replace("tiny", "CMT1")).distance.rounding == "none"
+    with pytest.warns(cr.InputWarning, match="line 1 .NAME.: the set of this name"):
+        assert read(VRPLIB.replace("tiny", "CMT1")).distance.rounding == "none"
 
 
 def test_vrplib_keeps_every_depot_and_reorders_its_matrix(read):
@@ -51,11 +53,12 @@ def test_vrplib_keeps_every_depot_and_reorders_its_matrix(read):
 
 
 def test_cordeau_takes_the_window_from_the_end_of_the_line(read):
-    instance = read(CORDEAU)
+    with pytest.warns(cr.InputWarning, match="line 5: the visit frequency and codes are not read"):
+        instance = read(CORDEAU)
     assert [customer.window for customer in instance.customers] == [(10, 60), (20, 90)]
     assert [(d.x, d.vehicles, d.closes) for d in instance.depots] == [(0, 3, 500), (9, 3, 500)]
     assert (instance.trucks.max_duration, instance.trucks.count) == (80, None)
-    assert instance.rules.dispatch_step == 0.01
+    assert instance.rules.dispatch_step == ANY_TIME
 
 
 def test_breunig(read):
@@ -95,7 +98,7 @@ def test_the_three_or_library_layouts(read):
         (VRPLIB.replace("DIMENSION : 3", "DIMENSION : 99999999"), "over the limit"),
         (VRPLIB.replace("EOF", "BACKHAUL_SECTION\n2 1"), "BACKHAUL_SECTION cannot be modelled"),
         (VRPLIB.replace("CVRP", "PDPTW"), "TYPE PDPTW cannot be modelled"),
-        (VRPLIB.replace("EUC_2D", "GEO"), "EDGE_WEIGHT_TYPE GEO is not read"),
+        (VRPLIB.replace("EUC_2D", "XRAY1"), "EDGE_WEIGHT_TYPE XRAY1 is not read"),
         (CORDEAU.replace("6 3", "1 3", 1), "periodic VRP"),
         (CORDEAU.replace("6 3 2", "6 3 5", 1), "declares 7 customers and depots, but holds 4"),
         (CORDEAU.replace("80 20", "80 25", 1), "one duration and capacity"),

@@ -12,20 +12,31 @@ pytestmark = needs_benchmarks
 
 
 def test_every_published_solution_is_feasible_at_its_published_cost():
-    solutions = sorted(BENCHMARKS.glob("*/*.sol"))
+    sets = ("solomon", "homberger", "cvrp")
+    solutions = [path for folder in sets for path in sorted((BENCHMARKS / folder).glob("*.sol"))]
     assert solutions
     for path in solutions:
         instance = cr.load(next(p for p in path.parent.glob(f"{path.stem}.*") if p != path))
         evaluation = cr.check(instance, path)
         published = float(re.search(r"Cost:? ([\d.]+)", path.read_text())[1])
         assert evaluation.violations == (), path.name
+        assert (instance.rules.dispatch_step, instance.origin.warnings) == (1, ()), path.name
         assert evaluation.cost == pytest.approx(published, abs=1e-6), path.name
+
+
+def test_files_with_rules_that_cannot_be_modelled_are_refused():
+    paths = sorted((BENCHMARKS / "variants").glob("*.vrp"))
+    assert paths
+    for path in paths:
+        with pytest.raises(cr.InputError, match="_SECTION cannot be modelled"):
+            cr.load(path)
 
 
 @pytest.mark.parametrize("folder", ["cordeau", "two_echelon", "two_echelon_orlib"])
 def test_every_file_loads_and_survives_format_1(folder):
     for path in (BENCHMARKS / folder).iterdir():
         instance = cr.load(path)
+        assert instance.origin.warnings == (), path.name
         assert cr.load(instance.to_dict()).to_dict() == instance.to_dict()
 
 
