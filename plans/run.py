@@ -92,9 +92,10 @@ class Run:
         self.notices: list[str] = []
         self.paused = False
         """Whether the clock stands still for a compilation."""
+        self.refuted = False
+        """Whether a checked plan has shown a solver's bound to be wrong."""
         self.lock = threading.RLock()
         self._bound = -math.inf
-        self._refuted = False
         self._started = time.monotonic()
         self._deadline = self.settings.time_limit
 
@@ -106,7 +107,7 @@ class Run:
     @property
     def bound(self) -> float | None:
         bound = min(self._bound, self.cost)
-        return bound if math.isfinite(self._bound) and not self._refuted else None
+        return bound if math.isfinite(self._bound) and not self.refuted else None
 
     @property
     def status(self) -> Status:
@@ -200,7 +201,7 @@ class Run:
 
     def _record(self) -> None:
         if self._bound > self.cost * (1 + OPTIMALITY_GAP):
-            self._refuted = True
+            self.refuted = True
             self.notice("A checked plan refutes the solver's bound, so no bound is reported.")
         moment = Moment(self.elapsed, self.cost if self.plan else None, self.bound)
         # Points that crowd together replace each other, which keeps the history short.

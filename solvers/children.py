@@ -17,8 +17,9 @@ def start_child(module: str, *arguments: str, **environment: str) -> subprocess.
     folders = [entry for entry in sys.path if isinstance(entry, str) and entry]
     # Ctrl-C is the parent's business, so the child gets a group of its own. A session of its own
     # would also escape `nice`.
+    group: dict[str, Any]
     if sys.platform == "win32":
-        group: dict[str, Any] = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
     else:
         group = {"process_group": 0}
     return subprocess.Popen(

@@ -1,5 +1,6 @@
 """The exact method: a greedy start, a search, then a warm-started MILP that proves."""
 
+import time
 from importlib.metadata import version
 
 from coldroute.instances.model import Instance
@@ -13,11 +14,22 @@ MOST_ARCS = 1_000_000
 """Past either, the route formulation reaches no useful bound in hours."""
 REST_BETWEEN_SEARCHES = 3
 """Beside the proof, the search works one part of the time and rests this many."""
+BUSY_SHARE = 0.7
+"""A search that gets less of a core than this has no core to itself."""
 
 
 def exact(run: Run) -> None:
-    settings = run.settings
     run.facts["versions"] = {library: version(library) for library in LIBRARIES}
+    try:
+        _choose_and_prove(run)
+    except KeyboardInterrupt:
+        if run.bound is None and run.status != "infeasible":
+            run.notice("There is no bound, because the run was stopped early. Let it run longer.")
+        raise
+
+
+def _choose_and_prove(run: Run) -> None:
+    settings = run.settings
     if settings.formulation in ("compact", "textbook") or settings.solver != "highs":
         _prove_compact(run, "textbook" if settings.formulation == "textbook" else "tightened")
     elif within_reach(run.instance):
@@ -27,7 +39,8 @@ def exact(run: Run) -> None:
 
         run.notice(
             f"This case is too large to bound (the limit is {MOST_CUSTOMERS} customers, and fewer"
-            " with many bases), so all the time goes to the search."
+            " with many bases), so all the time goes to the search. For a bound, split"
+            " it into smaller cases."
         )
         ialns(run)
 
@@ -44,19 +57,25 @@ def _prove_compact(run: Run, strength: Strength) -> None:
 
         find_solver(run.settings.solver)
     with Worker(run, "solvers.compact") as worker:
-        _warm_start(run)
-        with run.stage(f"MILP ({'textbook' if strength == 'textbook' else 'compact'})"):
-            worker.start("solvers.compact:prove", strength)
-            _attend(run, worker)
+        name = "textbook" if strength == "textbook" else "compact"
+        _prove(run, worker, name, "solvers.compact:prove", strength)
 
 
 def _prove_by_routes(run: Run) -> None:
     with Worker(run, "solvers.routes.proving:prepare") as worker:
         await_kernels(run, worker)
-        _warm_start(run)
-        with run.stage("MILP (routes)"):
-            worker.start("solvers.routes.proving:prove")
-            _attend(run, worker)
+        _prove(run, worker, "routes", "solvers.routes.proving:prove")
+
+
+def _prove(run: Run, worker: Worker, name: str, entry: str, *args: object) -> None:
+    share = _warm_start(run)
+    with run.stage(f"MILP ({name})"):
+        worker.start(entry, *args)
+        if share < BUSY_SHARE:
+            _await_first_bound(run, worker)
+        _attend(run, worker)
+    if run.bound is None and run.status != "infeasible":
+        run.notice(_why_no_bound(run, worker, name, share))
 
 
 def await_kernels(run: Run, worker: Worker) -> None:
@@ -65,7 +84,7 @@ def await_kernels(run: Run, worker: Worker) -> None:
         from coldroute.heuristics.ialns import prepare
         from coldroute.solvers.routes.kernels import kernel
 
-    if not (kernel.folder and (kernel.folder / "done").exists()):
+    if not kernel.cached:
         run.listener.noticed(run, "Compiling the proof kernels. This happens once.")
         with run.off_the_clock():
             if run.settings.warm_start:
@@ -73,9 +92,10 @@ def await_kernels(run: Run, worker: Worker) -> None:
             worker.wait_until_ready()
 
 
-def _warm_start(run: Run) -> None:
+def _warm_start(run: Run) -> float:
+    """Find a first plan, and return the share of a core that the search got."""
     if not run.settings.warm_start:
-        return
+        return 1.0
     with run.loading():
         from coldroute.heuristics.ialns import greedy_start, prepare, search
 
@@ -84,14 +104,26 @@ def _warm_start(run: Run) -> None:
         greedy_start(run)
     iterations = run.settings.iterations
     seconds = _first_search_seconds(run) if iterations is None else run.remaining
+    began = time.process_time()
     with run.stage("IALNS"), run.within(seconds):
         search(run, iterations=iterations, workers=1)
+    # The clocks are too coarse to judge a shorter search.
+    took = run.stages[-1].seconds
+    return (time.process_time() - began) / took if took > 0.03 else 1.0
 
 
 def _first_search_seconds(run: Run) -> float:
     wanted = 0.2 + len(run.instance.customers) ** 2 / 1200
     # With one core there is no later search, so the first one must do.
     return min(wanted * (1 if run.settings.workers > 1 else 2), run.remaining / 4)
+
+
+def _await_first_bound(run: Run, worker: Worker) -> None:
+    """On a busy machine a search would slow the proof's start, so it waits, if there is a plan."""
+    # A slow machine needs a longer wait, and the time spent so far tells how slow this one is.
+    with run.within(run.elapsed):
+        while run.plan and run.bound is None and not (run.finished or worker.done):
+            time.sleep(0.05)
 
 
 def _attend(run: Run, worker: Worker) -> None:
@@ -109,3 +141,23 @@ def _attend(run: Run, worker: Worker) -> None:
             with run.within(REST_BETWEEN_SEARCHES * seconds):
                 worker.wait(grace=0.0)
     worker.wait()
+
+
+def _why_no_bound(run: Run, worker: Worker, name: str, share: float) -> str:
+    other = f"try the {'compact' if name == 'routes' else 'routes'} formulation"
+    if run.refuted or worker.failed:
+        fault = "gave a wrong one" if run.refuted else "failed, perhaps for lack of memory"
+        return f"There is no bound, because the solver {fault}. To get one, {other}."
+    searching = sum(stage.seconds for stage in run.stages[:-1])
+    starting = max(run.elapsed - searching - worker.seconds, 0.0)
+    remedies = {
+        "raise the time limit": True,
+        "ask for fewer iterations": run.settings.iterations and searching > worker.seconds,
+        f"free a core (the search got only {share:.0%} of one)": share < BUSY_SHARE,
+        other: name != "routes",
+    }
+    return (
+        f"There is no bound, because the proof found none in time: start-up took {starting:.1f} s"
+        f" and the first search {searching:.1f} s, which left it {worker.seconds:.1f} s. To get"
+        f" one, {', or '.join(remedy for remedy, helps in remedies.items() if helps)}."
+    )

@@ -4,6 +4,7 @@ The child works on a copy of the run. Its plans, bounds and notices are mirrored
 run as they appear, so whatever was found survives the child's death.
 """
 
+import math
 import os
 import queue
 import sys
@@ -40,7 +41,10 @@ class Worker:
 
     def __init__(self, run: Run, *preload: str) -> None:
         self.run = run
+        self.failed = False
+        """Whether the call raised an error, or the process died."""
         self._ready, self._done = threading.Event(), threading.Event()
+        self._ready_at = self._called_at = math.inf
         self._refusal: InputError | None = None
         self._shared: Plan | None = None
         self._closing = False
@@ -67,10 +71,15 @@ class Worker:
     def done(self) -> bool:
         return self._done.is_set()
 
+    @property
+    def seconds(self) -> float:
+        """How long the call has had. The child's start-up does not count."""
+        return max(time.monotonic() - max(self._ready_at, self._called_at), 0.0)
+
     def start(self, entry: str, *args: object) -> None:
         """Call `entry`, such as "solvers.compact:prove", with the child's run and `args`."""
         run = self.run
-        self._shared = run.plan
+        self._shared, self._called_at = run.plan, time.monotonic()
         deadline = time.time() + run.remaining
         self._outbox.put((entry, args, run.instance, run.settings, deadline, run.plan, run.pool))
 
@@ -102,23 +111,28 @@ class Worker:
 
     def _mirror(self) -> None:
         assert self._process.stdout is not None
-        run, ended = self.run, False
+        run = self.run
+        ending: InputError | str | None = "The solver's process died."
         try:
             for kind, content, facts in read_messages(self._process.stdout):
                 run.facts = run.facts | facts
                 if kind == "plan":
                     self._shared = content if run.offer(content) else self._shared
                 elif kind == "ready":
+                    self._ready_at = time.monotonic()
                     self._ready.set()
                 elif kind == "end":
-                    self._refusal, ended = content, True
+                    ending = content
                     return
                 else:
                     getattr(run, kind)(content)
         finally:
             self._process.stdout.close()
-            if not ended and not self._closing:
-                run.notice("The solver's process died. What it had found by then is kept.")
+            if isinstance(ending, InputError):
+                self._refusal = ending
+            elif ending and not self._closing:
+                self.failed = True
+                run.notice(f"{ending} What it had found by then is kept.")
             self._done.set()
 
 
@@ -163,14 +177,14 @@ def serve() -> None:
     os._exit(0)
 
 
-def _call(run: Run, entry: str, args: tuple[object, ...]) -> InputError | None:
+def _call(run: Run, entry: str, args: tuple[object, ...]) -> InputError | str | None:
     module, function = entry.split(":")
     try:
         getattr(_import(module), function)(run, *args)
     except InputError as refusal:
         return refusal
     except Exception as error:
-        run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
+        return f"The solver failed with {error!r}."
     return None
 
 

@@ -30,6 +30,11 @@ def test_a_solver_that_dies_is_reported_and_its_findings_are_kept():
     assert "died" in run.notices[0]
 
 
+def test_a_solver_that_raises_is_reported():
+    run = in_worker("fail")
+    assert run.notices[0].startswith("The solver failed with MemoryError()")
+
+
 def test_a_bound_above_a_checked_plan_is_never_reported():
     run = in_worker("lie")
     assert (run.status, run.bound) == ("feasible", None)

@@ -30,3 +30,11 @@ def lie(run, plan_file):
 
 def refuse(run, plan_file):
     raise cr.InputError("traffic is not supported")
+
+
+def fail(run, plan_file):
+    raise MemoryError
+
+
+def stall(run=None, plan_file=None):
+    time.sleep(3600)
