@@ -30,6 +30,11 @@ class Front:
     interrupted: bool = False
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in the input."""
+        return self.instance.origin.warnings
+
+    @property
     def pairs(self) -> list[tuple[float, float]]:
         """(cost, freshness) of each point."""
         return [(p.evaluation.cost, p.evaluation.freshness) for p in self.points if p.evaluation]
@@ -60,6 +65,7 @@ class Front:
             "complete": self.complete,
             "method": self.method,
             "seconds": self.seconds,
+            "warnings": list(self.warnings),
             "notices": list(self.notices),
             "front": [point.to_dict() for point in self.points],
         }

@@ -59,6 +59,11 @@ class Result:
         )
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        """What was doubtful in the input."""
+        return self.instance.origin.warnings
+
+    @property
     def cost(self) -> float | None:
         return self.evaluation.cost if self.evaluation else None
 
@@ -83,6 +88,7 @@ class Result:
             "value": self.value,
             "km": checked.get("km"),
             "minutes": checked.get("minutes"),
+            "warnings": list(self.warnings),
             "notices": list(self.notices),
             "reasons": list(self.reasons),
             "provenance": {

@@ -1,6 +1,5 @@
 """`coldroute convert`: any readable instance as JSON, TOML or one workbook."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +16,7 @@ from coldroute.cli.options import (
 from coldroute.cli.terminal import print_json, tell
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.recipes import RECIPES
+from coldroute.instances.saving import check_writable
 from coldroute.instances.writing import instance_json, save
 
 
@@ -37,8 +37,6 @@ def convert(
     as_json: AsJson = False,
 ) -> None:
     """Write any instance that can be read as JSON, TOML or one workbook."""
-    if out and os.path.isfile(out) and os.path.isfile(source) and out.samefile(source):
-        raise InputError("is the file being converted; choose another name", str(out))
     if recipe is None:
         instance = open_instance(source, overrides, first)
     elif recipe in RECIPES:
@@ -46,6 +44,7 @@ def convert(
     else:
         raise InputError(f"--recipe: must be {' or '.join(RECIPES)}, not {quoted(recipe)}")
     if out:
+        check_writable(out, instance.origin.files)
         save(instance, out)
         tell(f"Wrote {out} with {len(instance.customers)} customers.")
     if as_json:

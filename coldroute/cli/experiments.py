@@ -53,7 +53,7 @@ def _command(sweeping: bool, default_methods: list[str]) -> Callable[..., None]:
             scheduler=scheduler,
             fresh=fresh,
         )
-        studying.run_and_show(run, sources, files or [], folder, as_json)
+        studying.run_and_show(run, files or [], folder, as_json)
 
     return command
 

@@ -35,8 +35,8 @@ def front(
 ) -> None:
     """Find the plans that trade cost against freshness."""
     outputs = Outputs(out, reports or [])
-    outputs.check([source])
     instance = options.open_instance(source, overrides, first)
+    outputs.check(instance)
     settings = Settings(time_limit, iterations, seed, default_workers(method))
     if not as_json:
         say(describe_instance(instance))

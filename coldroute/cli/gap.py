@@ -14,8 +14,8 @@ from coldroute.instances.objectives import UNITS
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.describing import describe_instance, format_gap
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import load_plan
 from coldroute.plans.formatting import format_value
+from coldroute.plans.given import with_plan
 from coldroute.plans.run import Settings
 from coldroute.solvers.solving import certify, default_workers
 
@@ -37,9 +37,8 @@ def gap(
 ) -> None:
     """Check anyone's plan, then prove how far it is from the optimum, at most."""
     outputs = Outputs(out, [])
-    outputs.check([source, plan])
-    instance = options.open_instance(source, overrides, first)
-    given = load_plan(plan, instance)
+    instance, given = with_plan(options.open_instance(source, overrides, first), plan)
+    outputs.check(instance)
     workers = workers or default_workers("exact")
     settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
     if not as_json:

@@ -8,6 +8,7 @@ import typer
 from coldroute.cli.options import Overrides, Seed, parse_overrides
 from coldroute.cli.terminal import tell
 from coldroute.instances import generator
+from coldroute.instances.saving import check_writable
 from coldroute.instances.writing import instance_json, save
 
 
@@ -33,6 +34,8 @@ def generate(
     )
     if overrides:
         instance = instance.changed(parse_overrides(overrides))
+    if out:
+        check_writable(out, instance.origin.files)
     if as_json or out is None:
         print(instance_json(instance), end="")
     if out:

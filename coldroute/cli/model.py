@@ -44,8 +44,8 @@ def model(
 
     if out:
         check_model_path(out)
-        Outputs(out, []).check([source])
     instance = options.open_instance(source, overrides, first)
+    Outputs(out, []).check(instance)
     if formulation == "routes":
         from coldroute.solvers.routes.whole_model import whole_model
 

@@ -1,14 +1,12 @@
 """The files that a solving command writes. Their paths are checked before the work begins."""
 
 import json
-import os
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from coldroute.cli.terminal import tell
-from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.model import Instance
+from coldroute.instances.saving import check_outputs, write_atomically
 from coldroute.plans.front import Front
 from coldroute.plans.result import Result
 
@@ -18,18 +16,17 @@ class Outputs:
     out: Path | None
     reports: list[Path]
 
-    def check(self, inputs: Iterable[str | Path]) -> None:
-        taken = {os.path.realpath(path): "an input" for path in inputs}
-        for path in filter(None, [self.out, *self.reports]):
-            if role := taken.get(os.path.realpath(path)):
-                raise InputError(f"is {role} of this command; choose another name", str(path))
-            taken[os.path.realpath(path)] = "already an output"
-        if self.out:
-            check_writable(self.out)
+    def check(self, instance: Instance, *inputs: Path) -> None:
+        """No output may be one of `inputs`, or a file that `instance` was read from."""
+        check_outputs(self.paths, [*instance.origin.files, *inputs])
         for path in self.reports:
             from coldroute.reports import check_report_path
 
             check_report_path(path)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.out, *self.reports] if self.out else self.reports
 
     @property
     def replaceable(self) -> bool:
@@ -47,5 +44,5 @@ class Outputs:
             from coldroute.reports import write_report
 
             write_report(path, outcome)
-        for path in filter(None, [self.out, *self.reports]):
+        for path in self.paths:
             tell(f"Wrote {path}")

@@ -36,10 +36,11 @@ def report(
 ) -> None:
     """Show a plan as a page with route sheets, a picture, a schedule or a map layer."""
     files = files or [Path(f"{plan.stem}.html")]
-    Outputs(None, files).check([source, plan])
+    instance = options.open_instance(source, overrides, first)
+    Outputs(None, files).check(instance, plan)
     if plot and not any(path.suffix.lower() in PICTURES for path in files):
         raise InputError(f"--plot {plot}: give --out a .png or .svg file to draw it in")
-    subject = Subject.read(options.open_instance(source, overrides, first), plan, point)
+    subject = Subject.read(instance, plan, point)
     for path in files:
         write_subject(path, subject, plot)
         tell(f"Wrote {path}")

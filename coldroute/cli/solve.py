@@ -9,8 +9,9 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
+from coldroute.instances.saving import check_outputs
 from coldroute.plans.describing import describe_instance
-from coldroute.plans.files import load_plan
+from coldroute.plans.given import saved_document, with_plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Run, Settings
 from coldroute.solvers.methods import find_method
@@ -49,9 +50,14 @@ def solve(
     check_settings(settings)
     find_method(method)
     outputs = Outputs(out, reports or [])
-    outputs.check([source])
     instance = options.open_instance(source, overrides, first)
-    plan = load_plan(start, instance) if start else None
+    outputs.check(instance)
+    plan = None
+    if start:
+        instance, plan = with_plan(instance, start)
+        # A run may be resumed in the file that it saved. Any other starting plan is an input.
+        resumed = "provenance" in saved_document(start)
+        check_outputs(outputs.reports if resumed else outputs.paths, [start])
 
     def save(run: Run) -> None:
         with run.lock:

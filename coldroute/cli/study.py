@@ -10,7 +10,7 @@ import typer
 from coldroute.cli import options, studying
 from coldroute.cli.terminal import print_json, say, tell
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.saving import check_outputs, write_atomically
 from coldroute.studies.runner import Interrupted, run_tasks
 from coldroute.studies.tables import FORMATS, Table
 
@@ -73,6 +73,7 @@ def study(
     paper = PaperStudy(name, effort, full=full, numbers=numbers, solomon=solomon, first=first)
     for path in files or []:
         _check_file(path, len(paper.designs))
+    check_outputs(files or [], paper.inputs)
     minutes = sum(task.options["time_limit"] for task in paper.tasks) / 60
     tell(f"The runs take at most {minutes:,.1f} minutes of one core, compilation aside.")
     studying.stop_on_termination()
@@ -118,7 +119,6 @@ def _check_file(path: Path, tables: int) -> None:
         raise InputError(f"a study's file ends in one of {', '.join(FORMATS)}", str(path))
     if path.suffix.lower() == ".csv" and tables > 1:
         raise InputError("a CSV file holds one table; choose it with --tables", str(path))
-    check_writable(path)
 
 
 def _show(tables: list[Table], complete: bool, as_json: bool) -> None:

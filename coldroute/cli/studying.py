@@ -9,7 +9,6 @@ from typing import Annotated, Any
 
 import typer
 
-from coldroute.cli.outputs import Outputs
 from coldroute.cli.terminal import output, print_json, say, tell
 from coldroute.instances.errors import InputError
 from coldroute.plans.describing import count
@@ -100,15 +99,12 @@ def parse_seeds(text: str) -> int | range | list[int]:
     raise InputError(f"--seeds {text}: give a count such as 10, a list such as 3,7 or a span 1-10")
 
 
-def run_and_show(
-    run: Callable[..., Study], sources: list[str], files: list[Path], folder: Path, as_json: bool
-) -> None:
+def run_and_show(run: Callable[..., Study], files: list[Path], folder: Path, as_json: bool) -> None:
     """Check the files, call `run` with a folder and a watcher, then print and write the table."""
     for path in files:
         check_study_path(path)
-        Outputs(path, []).check(sources)
     stop_on_termination()
-    study = run(folder=folder, watcher=RunLog(folder))
+    study = run(folder=folder, watcher=RunLog(folder), _outputs=files)
     try:
         print_json(_document_of(study)) if as_json else say_table(study.table)
     finally:

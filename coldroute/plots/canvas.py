@@ -1,5 +1,6 @@
 """What all plots share: colours, axes, text that stays text, and picture files."""
 
+import colorsys
 import io
 import math
 import warnings
@@ -13,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 INK, MUTED, RULE, ACCENT, ALARM = "#1c2733", "#5d6b7a", "#dde3ea", "#1766a6", "#c62f2f"
-PREFERRED, ACCEPTABLE = "#b9c7d6", "#e9eef4"
+PREFERRED, ACCEPTABLE, UNUSED = "#b9c7d6", "#e9eef4", "#a4acb5"
 COLOURS = (
     "#1f77b4", "#e67700", "#2b8a3e", "#8e5bbf", "#0c8599", "#d6336c",
     "#8c564b", "#87910f", "#3b49c9", "#c59a00", "#12a67a", "#a61e9b",
@@ -22,6 +23,14 @@ _WIDE_FONTS = (
     "Noto Sans CJK SC", "Noto Sans CJK JP", "Source Han Sans SC", "PingFang SC", "Hiragino Sans GB",
     "Microsoft YaHei", "SimHei", "WenQuanYi Micro Hei", "WenQuanYi Zen Hei", "Arial Unicode MS",
 )  # fmt: skip
+
+
+def route_colour(place: int) -> str:
+    """Past the palette, hues go round by the golden angle, so that none comes twice."""
+    if place < len(COLOURS):
+        return COLOURS[place]
+    shade = colorsys.hls_to_rgb(0.381966 * place % 1, (0.3, 0.45, 0.37)[place % 3], 0.65)
+    return "#" + bytes(round(255 * part) for part in shade).hex()
 
 
 def prepared(ax: "Axes | None", width: float = 7.0, height: float = 4.0) -> "Axes":

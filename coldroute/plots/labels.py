@@ -1,25 +1,30 @@
 """Putting each name on the side of its dot where it covers least."""
 
+import math
 from collections.abc import Mapping
 
 Box = tuple[float, float, float, float]
 SIDES = ((1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
-def label_sides(points: Mapping[str, tuple[float, float]]) -> dict[str, tuple[int, int]]:
-    """For each name, (1, 1) for right of its point and above it, and so on. For small maps."""
+def label_sides(
+    points: Mapping[str, tuple[float, float]], labels: Mapping[str, str]
+) -> dict[str, tuple[int, int]]:
+    """For each label's id, (1, 1) for right of its point and above it, and so on."""
     xs, ys = zip(*points.values(), strict=True)
     # A map is about fifty lines of text high.
     line = max(max(xs) - min(xs), max(ys) - min(ys)) / 50
-    dot = 0.5 * line
-    taken = [(x - dot, y - dot, x + dot, y + dot) for x, y in points.values()]
+    dot = 0.65 * line
+    taken = [(x - dot, y - dot, x + dot, y + dot) for x, y in map(points.__getitem__, labels)]
+    # A label past either side of the map would be cut off.
+    for edge, away in ((min(xs), -line), (max(xs), line)):
+        left, right = sorted((edge + 3 * away, edge + 99 * away))
+        taken.append((left, -math.inf, right, math.inf))
     sides = {}
-    for name, (x, y) in points.items():
-        boxes = {}
+    for name, label in labels.items():
+        (x, y), boxes = points[name], {}
         for right, up in SIDES:
-            left, far = sorted(
-                (x + right * dot, x + right * (dot + 0.65 * line * min(len(name), 24)))
-            )
+            left, far = sorted((x + right * dot, x + right * (dot + 0.65 * line * len(label))))
             low, high = sorted((y + up * dot, y + up * (dot + line)))
             boxes[right, up] = (left, low, far, high)
         sides[name] = min(SIDES, key=lambda side: _covered(boxes[side], taken))

@@ -2,13 +2,15 @@
 
 import math
 import statistics
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from coldroute.instances.model import Instance
 from coldroute.plans.driving import km_between
 
 _KM_PER_DEGREE = 111.195
 _LANDMARKS = 80
+_NO_ROAD = 99_999
+"""A leg this long stands for a missing road, and says nothing of where its ends lie."""
 
 
 class Layout(NamedTuple):
@@ -49,9 +51,14 @@ def in_degrees(instance: Instance) -> bool:
     places = [(node.x or 0.0, node.y or 0.0) for node in instance.nodes]
     if not has_coordinates(instance) or any(abs(x) > 180 or abs(y) > 90 for x, y in places):
         return False
-    units = sum(math.dist(places[0], place) for place in places)
-    km = sum(km_between(instance, instance.nodes[0], node) for node in instance.nodes)
-    return 25 * units < km < 500 * units
+    ratios = [
+        km / units
+        for origin, start in zip(instance.nodes[:10], places, strict=False)
+        for node, end in zip(instance.nodes, places, strict=True)
+        if (units := math.dist(start, end))
+        and (km := km_between(instance, origin, node)) < _NO_ROAD
+    ]
+    return bool(ratios) and 25 < statistics.median_low(ratios) < 500
 
 
 def _sketch(instance: Instance) -> dict[str, tuple[float, float]]:
@@ -61,10 +68,7 @@ def _sketch(instance: Instance) -> dict[str, tuple[float, float]]:
     matrix, size = instance.distance.matrix, len(instance.nodes)
     assert matrix is not None
     marks = list(range(0, size, math.ceil(size / _LANDMARKS)))
-    # The shorter direction, since a matrix often forbids an arc with a huge entry.
-    km = np.minimum([matrix[m] for m in marks], [[row[m] for row in matrix] for m in marks])
-    km[np.arange(len(marks)), marks] = 0
-    squares = np.minimum(km, 1e12) ** 2
+    squares = _shortest_paths(np.array(matrix, dtype=float), marks) ** 2
     among = squares[:, marks]
     centred = among - among.mean(0) - among.mean(1)[:, None] + among.mean()
     weights, axes = np.linalg.eigh(-centred / 2)
@@ -73,3 +77,21 @@ def _sketch(instance: Instance) -> dict[str, tuple[float, float]]:
     scale = np.where(usable, 1 / np.sqrt(np.where(usable, weights, 1)), 0)
     points = (among.mean(1)[:, None] - squares).T @ (axes * scale) / 2
     return {n.id: (float(x), float(y)) for n, (x, y) in zip(instance.nodes, points, strict=True)}
+
+
+def _shortest_paths(legs: Any, sources: list[int]) -> Any:
+    """Km from each source to each place, by roads in either direction: Dijkstra, all at once."""
+    import numpy as np
+
+    legs = np.minimum(legs, legs.T)
+    rows = np.arange(len(sources))
+    km = legs[sources]
+    km[rows, sources] = 0
+    settled = np.zeros(km.shape, dtype=bool)
+    for _ in legs:
+        nearest = np.where(settled, np.inf, km).argmin(1)
+        settled[rows, nearest] = True
+        np.minimum(km, km[rows, nearest, None] + legs[nearest], out=km)
+    # A place that no road reaches goes a little way outside the rest.
+    reached = km < (_NO_ROAD if km[km < _NO_ROAD].any() else np.inf)
+    return np.where(reached, km, 1.2 * km[reached].max() or 1.0)

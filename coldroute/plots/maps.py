@@ -1,134 +1,142 @@
 """The map of a plan: both echelons, in true proportions."""
 
+import math
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from coldroute.api import PlanSource
-from coldroute.plots.canvas import ALARM, INK, MUTED, RULE, add_legend, literal, prepared
+from coldroute.plots.canvas import ALARM, INK, RULE, UNUSED, literal, prepared
 from coldroute.plots.labels import label_sides
-from coldroute.plots.layout import Layout, lay_out
-from coldroute.plots.scene import Drawable, Scene
+from coldroute.plots.layout import lay_out
+from coldroute.plots.map_legend import LINES, RETURN_ALPHA, draw_legend, legend_height
+from coldroute.plots.marks import Point, arrows_along, moved_apart
+from coldroute.plots.scene import Drawable, Scene, label_of
 from coldroute.text import shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LABELS = 70
-_LINES: dict[str, tuple[str, float, Any]] = {
-    "truck": ("truck route", 2.4, "solid"),
-    "supply": ("supply trip", 2.0, (0, (3, 2))),
-    "van": ("van route", 1.3, "solid"),
-}
+_LEAST_RADIUS = 3.4
+"""In points. A smaller disc holds no number that can be read."""
+
+
+def map_size(scene: Scene) -> tuple[float, float]:
+    """Inches that leave room for the whole legend, and for stop numbers up to a poster."""
+    side = min(max(0.65 * math.sqrt(len(scene.instance.customers)), 8.0), 21.0)
+    legend = legend_height(scene, 0.75 * side)
+    return side, max(side + legend, 2.7 * legend)
 
 
 def plot_map(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Depots, satellites, customers and every trip. An instance alone gives its places."""
-    scene, ax = Scene.of(subject, plan), prepared(ax, 7.0, 7.0)
-    layout = lay_out(scene.instance)
-    keys = _draw_places(ax, scene, layout) | _draw_trips(ax, scene, layout)
-    _draw_names(ax, scene, layout)
+    """Depots, satellites, numbered stops and every trip. An instance alone gives its places."""
+    scene = Scene.of(subject, plan)
+    ax, layout = prepared(ax, *map_size(scene)), lay_out(scene.instance)
+    width, height = (pixels / ax.figure.dpi for pixels in ax.bbox.size)
+    side = 72 * min(width, height)
+    radius = min(0.13 * side / math.sqrt(len(scene.instance.customers)), 7.0)
+    numbered = bool(scene.stops) and radius >= _LEAST_RADIUS
+    radius = radius if numbered else min(max(0.6 * radius, 1.2), 3.5)
+    extent = max(max(axis) - min(axis) for axis in zip(*layout.points.values(), strict=True))
+    reach = radius * (extent or 1.0) / side
+    centres = layout.points
+    if numbered:
+        centres = moved_apart(centres, reach) | {b.id: centres[b.id] for b in scene.instance.bases}
+    _draw_trips(ax, scene, layout.points, 4 * reach)
+    _draw_places(ax, scene, centres, radius)
+    if numbered:
+        _draw_numbers(ax, scene, centres, radius)
+    _draw_names(ax, scene, centres, radius)
     ax.set_aspect("equal", adjustable="datalim")
     ax.margins(0.06)
     ax.grid(color=RULE, linewidth=0.6)
     if layout.kind == "degrees":
-        depot = shortened(scene.instance.depots[0].id, 24)
+        depot = shortened(label_of(scene.instance.depots[0]), 24)
         ax.set_xlabel(f"km east of {depot}", **literal())
         ax.set_ylabel(f"km north of {depot}", **literal())
     elif layout.kind == "sketch":
         ax.set_xlabel("km (a sketch from the distance matrix)")
     else:
         ax.set(xlabel="x (km)" if layout.in_km else "x", ylabel="y (km)" if layout.in_km else "y")
-    corner = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
-    add_legend(ax, list(keys.values()), list(keys), ncols=4, columnspacing=1.2, **corner)
+    draw_legend(ax, scene, width, height, numbered=numbered)
     return ax
 
 
-def _draw_trips(ax: "Axes", scene: Scene, layout: Layout) -> dict[str, Any]:
+def _draw_trips(ax: "Axes", scene: Scene, points: dict[str, Point], shortest: float) -> None:
     from matplotlib.collections import LineCollection
-    from matplotlib.lines import Line2D
+    from matplotlib.colors import to_rgba
 
     crowded = len(scene.instance.customers) > 2 * MOST_LABELS
-    keys = {}
-    for kind, (label, width, style) in _LINES.items():
-        if not (trips := [trip for trip in scene.trips if trip.kind == kind and trip.calls]):
-            continue
-        paths = [[layout.points[node.id] for node in trip.path] for trip in trips]
-        colours = [trip.colour for trip in trips]
-        if kind == "supply":
+    arrows, supply_legs = [], set()
+    lines: list[tuple[list[Point], Any, float]] = []
+    for trip in scene.trips:
+        path = [points[node.id] for node in trip.path]
+        arrows += [(*a[:3], trip.colour) for a in arrows_along(path, shortest) if a.fits]
+        if trip.kind == "supply":
             # A dashed line drawn over itself would look solid.
-            legs = {tuple(sorted(leg)) for p in paths for leg in pairwise(p)}
-            ax.add_collection(LineCollection(sorted(legs), color=INK, lw=width, ls=style, zorder=2))
-        else:
-            thin = width * (0.5 if crowded else 1)
-            inner = [path[1:-1] for path in paths]
-            ax.add_collection(LineCollection(inner, color=colours, lw=thin, zorder=1.5))
-            for legs_at_base, alpha in (
-                ([p[:2] for p in paths], 1.0),
-                ([p[-2:] for p in paths], 0.3),
-            ):
-                faded = 0.12 if crowded else alpha
-                ax.add_collection(
-                    LineCollection(legs_at_base, color=colours, lw=thin, alpha=faded, zorder=1)
-                )
-        keys[label] = Line2D([], [], color=INK, lw=width, ls=style)
-    return keys
-
-
-def _draw_places(ax: "Axes", scene: Scene, layout: Layout) -> dict[str, Any]:
-    from matplotlib.lines import Line2D
-
-    instance = scene.instance
-    colour = {call.node.id: trip.colour for trip in scene.trips for call in trip.calls}
-    few = len(instance.customers) <= MOST_LABELS
-    dot = 36 if few else max(2400 / len(instance.customers), 7)
-    groups: list[tuple[str, Any, str, float, bool]] = [
-        ("depot", instance.depots, "s", 110, True),
-        ("satellite", instance.satellites, "^", 130, True),
-        ("hard window", [c for c in instance.customers if not c.soft], "o", dot, True),
-        ("soft window", [c for c in instance.customers if c.soft], "o", dot, False),
-        ("breaks a rule", [c for c in instance.customers if c.id in scene.at_fault], "x", 90, True),
-    ]
-    keys = {}
-    for label, nodes, marker, size, filled in groups:
-        if not nodes:
+            supply_legs |= {tuple(sorted(leg)) for leg in pairwise(path)}
             continue
-        ink = ALARM if marker == "x" else INK
-        edges = [colour.get(node.id, MUTED) if marker == "o" else ink for node in nodes]
-        x, y = zip(*(layout.points[node.id] for node in nodes), strict=True)
-        paint: dict[str, Any] = {"color": edges} if filled else {"c": "white", "edgecolors": edges}
-        ax.scatter(
-            x,
-            y,
-            size,
-            marker=marker,
-            linewidths=1.3 if few else 0.7,
-            zorder=3 + (marker != "o"),
-            **paint,
-        )
-        face = ink if filled else "white"
-        keys[label] = Line2D([], [], ls="", marker=marker, color=ink, markerfacecolor=face)
-    return keys
+        width = LINES[trip.kind]["lw"] * (0.6 if crowded else 1)
+        out, home = (0.3, 0.12) if crowded else (1, RETURN_ALPHA)
+        for part, alpha in ((path[-2:], home), (path[:2], out), (path[1:-1], 1)):
+            lines += [(part, to_rgba(trip.colour, alpha), width)] if part else []
+    if lines:
+        parts, colours, widths = zip(*lines, strict=True)
+        ax.add_collection(LineCollection(parts, colors=colours, linewidths=widths, zorder=1))
+    ax.add_collection(LineCollection(sorted(supply_legs), color=INK, zorder=2, **LINES["supply"]))
+    if arrows:
+        x, y, angles, colours = zip(*arrows, strict=True)
+        inches = 0.08 if crowded else 0.13
+        style: dict[str, Any] = {"headwidth": 8, "headlength": 10, "headaxislength": 8}
+        style |= {"units": "inches", "width": inches / 10, "scale": 1 / inches, "pivot": "mid"}
+        ax.quiver(x, y, 1, 0, angles=list(angles), color=colours, zorder=2.5, **style)
 
 
-def _draw_names(ax: "Axes", scene: Scene, layout: Layout) -> None:
+def _draw_places(ax: "Axes", scene: Scene, centres: dict[str, Point], radius: float) -> None:
+    def scatter(nodes: Any, diameter: float, zorder: int = 3, **style: Any) -> None:
+        if nodes:
+            x, y = zip(*(centres[node.id] for node in nodes), strict=True)
+            ax.scatter(x, y, diameter**2, zorder=zorder, **style)
+
+    instance, unserved = scene.instance, UNUSED if scene.evaluation else INK
+    faulty = [customer for customer in instance.customers if customer.id in scene.at_fault]
+    scatter(faulty, 2 * radius + 10, color=ALARM, alpha=0.45, linewidths=0)
+    colours = {name: trip.colour for name, (trip, _) in scene.stops.items()}
+    edges = [colours.get(customer.id, unserved) for customer in instance.customers]
+    faces = ["white" if c.soft else edge for c, edge in zip(instance.customers, edges, strict=True)]
+    scatter(instance.customers, 2 * radius, c=faces, edgecolors=edges, linewidths=0.4 + radius / 7)
+    for bases, marker, size in ((instance.depots, "s", 11), (instance.satellites, "^", 13)):
+        inks = [UNUSED if base.id in scene.unused else INK for base in bases]
+        scatter(bases, size, marker=marker, c=inks, edgecolors="white", zorder=4)
+
+
+def _draw_numbers(ax: "Axes", scene: Scene, centres: dict[str, Point], radius: float) -> None:
+    soft = {customer.id for customer in scene.instance.customers if customer.soft}
+    style: dict[str, Any] = {"ha": "center", "va": "center_baseline", "weight": "bold"}
+    for name, (_, number) in scene.stops.items():
+        size, ink = radius * (1.15 if number < 100 else 0.85), INK if name in soft else "white"
+        ax.text(*centres[name], str(number), size=size, color=ink, in_layout=False, **style)
+
+
+def _draw_names(ax: "Axes", scene: Scene, centres: dict[str, Point], radius: float) -> None:
     instance = scene.instance
     named = instance.nodes if len(instance.nodes) <= MOST_LABELS else instance.bases[:MOST_LABELS]
-    sides = label_sides({node.id: layout.points[node.id] for node in named})
-    backing = {"facecolor": "white", "alpha": 0.85, "pad": 1, "linewidth": 0}
-    for place, (name, (right, up)) in enumerate(sides.items()):
-        away, size = (6, 11) if place < len(instance.bases) else (3, 8)
+    labels = {node.id: shortened(label_of(node), 20) for node in named}
+    backing = {"facecolor": "white", "alpha": 0.7, "pad": 0.5, "linewidth": 0}
+    for place, (name, (right, up)) in enumerate(label_sides(centres, labels).items()):
+        away, size = (6, 11) if place < len(instance.bases) else (0.75 * radius + 1, 8)
         ax.annotate(
-            shortened(name, 20),
-            layout.points[name],
+            labels[name],
+            centres[name],
             (right * away, up * away),
             textcoords="offset points",
             ha="left" if right > 0 else "right",
             va="bottom" if up > 0 else "top",
             fontsize=size,
             color=INK,
-            zorder=5,
-            bbox=backing if len(named) < len(instance.nodes) else None,
+            zorder=5 if place < len(instance.bases) else 2.8,
+            bbox=backing,
             **literal(),
         )

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 from typing import NamedTuple
 
 from coldroute.api import InstanceSource, PlanSource, as_instance, check
@@ -12,14 +13,20 @@ from coldroute.instances.model import Customer, Instance, Node
 from coldroute.plans.driving import km_between
 from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule, Visit
 from coldroute.plans.result import Result
-from coldroute.plots.canvas import COLOURS, MUTED
+from coldroute.plots.canvas import INK, route_colour
+from coldroute.text import shortened
 
 Drawable = Result | InstanceSource
 _CLOCK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720)
 
 
+def label_of(node: Node) -> str:
+    """What a map calls a place: its name on one line, or else its id."""
+    return " ".join(node.name.split()) or node.id
+
+
 class Call(NamedTuple):
-    """A stop at a customer or a satellite. `km` is the leg that leads to it."""
+    """A stop at a customer or a satellite. `km` is the leg here: infinite without a road."""
 
     node: Node
     km: float
@@ -59,12 +66,14 @@ class Trip:
     schedule: RouteSchedule | SupplySchedule
 
     @property
-    def path(self) -> list[Node]:
-        return [self.base, *(call.node for call in self.calls), self.base]
+    def caption(self) -> str:
+        """For a legend. Supply trips share one colour, so each says where it goes."""
+        places = ", ".join(call.node.id for call in self.calls)
+        return f"{self.name} to {shortened(places, 6)}" if self.kind == "supply" else self.name
 
     @property
-    def km_home(self) -> float:
-        return max(self.schedule.km - sum(call.km for call in self.calls), 0.0)
+    def path(self) -> list[Node]:
+        return [self.base, *(call.node for call in self.calls), self.base]
 
 
 @dataclass(frozen=True)
@@ -74,7 +83,7 @@ class Scene:
 
     @classmethod
     def of(cls, subject: Drawable, plan: PlanSource | None = None) -> "Scene":
-        if not isinstance(subject, Result | InstanceSource):
+        if not isinstance(subject, Result | Instance | str | PathLike):
             raise InputError(
                 f"give a result, or an instance and a plan, not {type(subject).__name__}"
             )
@@ -103,16 +112,32 @@ class Scene:
             route = schedule.route
             numbers[route.vehicle] += 1
             name = f"{route.vehicle.title()} {numbers[route.vehicle]}"
-            base, colour = self._node(route.base), COLOURS[place % len(COLOURS)]
+            base, colour = self._node(route.base), route_colour(place)
             calls = self._visits(base, schedule)
             trips.append(Trip(name, route.vehicle, colour, base, calls, route.departure, schedule))
         for number, supply in enumerate(self.evaluation.supply, numbers["truck"] + 1):
             base = self._node(supply.trip.base)
             calls = self._drops(base, supply)
             trips.append(
-                Trip(f"Truck {number}", "supply", MUTED, base, calls, supply.departure, supply)
+                Trip(f"Truck {number}", "supply", INK, base, calls, supply.departure, supply)
             )
         return sorted(trips, key=lambda trip: trip.kind == "van")
+
+    @cached_property
+    def stops(self) -> dict[str, tuple[Trip, int]]:
+        """The trip of each customer that is served, and the stop's number on it."""
+        return {
+            call.node.id: (trip, number)
+            for trip in self.trips
+            for number, call in enumerate(trip.calls, 1)
+            if call.visit
+        }
+
+    @cached_property
+    def unused(self) -> set[str]:
+        """The depots and satellites that the plan leaves alone."""
+        used = {node.id for trip in self.trips for node in trip.path}
+        return {base.id for base in self.instance.bases} - used if self.evaluation else set()
 
     @cached_property
     def timed_trips(self) -> list[Trip]:

@@ -8,7 +8,7 @@ from coldroute.instances.clock import format_clock
 from coldroute.instances.errors import InputError
 from coldroute.plots import canvas
 from coldroute.plots.canvas import add_legend, literal, prepared
-from coldroute.plots.scene import Drawable, Scene, Trip
+from coldroute.plots.scene import Drawable, Scene, Trip, label_of
 from coldroute.text import shortened
 
 if TYPE_CHECKING:
@@ -146,7 +146,7 @@ def _label_lanes(ax: "Axes", scene: Scene, tops: list[int], lanes: int, stops: b
     free = 0.0
     for trip, top in zip(scene.timed_trips, tops, strict=True):
         if stops and lanes <= MOST_LABELS:
-            labels |= {top + n: shortened(c.node.id, 20) for n, c in enumerate(trip.calls)}
+            labels |= {top + n: shortened(label_of(c.node), 20) for n, c in enumerate(trip.calls)}
             labels[top] = f"{trip.name}:  {labels[top]}"
         elif top >= free:
             labels[top], free = trip.name, top + lanes / 45

@@ -9,6 +9,7 @@ from coldroute.instances.errors import InputWarning
 from coldroute.instances.model import Customer, Node
 from coldroute.plots.layout import has_coordinates, in_degrees
 from coldroute.plots.scene import Trip
+from coldroute.reports.schedules import DETAILS
 from coldroute.reports.subject import Subject
 
 
@@ -35,6 +36,8 @@ def routes_geojson(subject: Subject) -> str:
         for node in instance.nodes
     ]
     layer = {"type": "FeatureCollection", "name": subject.title, "features": features}
+    if subject.warnings:
+        layer["warnings"] = subject.warnings
     return json.dumps(layer, ensure_ascii=False, allow_nan=False) + "\n"
 
 
@@ -55,6 +58,7 @@ def _of_trip(trip: Trip) -> dict[str, Any]:
 
 def _of_place(node: Node) -> dict[str, Any]:
     properties: dict[str, Any] = {"kind": type(node).__name__.lower(), "id": node.id}
+    properties |= {field: text for field in DETAILS if (text := getattr(node, field))}
     if isinstance(node, Customer):
         properties |= {"demand": node.demand, "window": "-".join(map(format_clock, node.window))}
     return properties

@@ -4,9 +4,11 @@ from typing import TYPE_CHECKING, Literal
 
 from coldroute import plots
 from coldroute.instances.errors import InputError
+from coldroute.plans.describing import count
 from coldroute.plans.formatting import format_cost
 from coldroute.plots.canvas import literal, new_figure, picture_of
 from coldroute.plots.charts import progress_curves
+from coldroute.plots.maps import map_size
 from coldroute.plots.timelines import timeline_height
 from coldroute.reports.subject import Subject
 from coldroute.text import shortened
@@ -18,19 +20,21 @@ Plot = Literal["map", "timeline", "costs", "progress", "front"]
 
 
 def picture(subject: Subject, suffix: str, plot: str | None = None) -> bytes:
-    tall = timeline_height(subject.scene)
+    tall, (wide, high) = timeline_height(subject.scene), map_size(subject.scene)
     if plot:
-        figure = new_figure(*{"map": (8, 8), "timeline": (10, tall)}.get(plot, (6.4, 3.4)))
+        figure = new_figure(*{"map": (wide, high), "timeline": (10, tall)}.get(plot, (6.4, 3.4)))
         _draw(subject, plot, figure.add_subplot())
         return picture_of(figure, suffix)
-    figure = new_figure(13, 7.5 + tall)
+    figure = new_figure(wide + 5, high + 0.5 + tall)
     headline = f"{subject.verdict}. Cost {format_cost(subject.scene.checked.cost)}"
+    if subject.warnings:
+        headline += f". {count(len(subject.warnings), 'warning')} about the input"
     figure.suptitle(f"{shortened(subject.title, 60)}: {headline}", fontsize=14, **literal())
-    rows = figure.add_gridspec(2, 1, height_ratios=[7, tall])
+    rows = figure.add_gridspec(2, 1, height_ratios=[high, tall])
     top, bottom = figure.add_subfigure(rows[0]), figure.add_subfigure(rows[1])
     second = "front" if subject.front else "progress" if progress_curves(subject.result) else "."
     for name, ax in top.subplot_mosaic(
-        [["map", "costs"], ["map", second]], width_ratios=[3, 2]
+        [["map", "costs"], ["map", second]], width_ratios=[wide, 5]
     ).items():
         _draw(subject, name, ax)
     _draw(subject, "timeline", bottom.add_subplot())

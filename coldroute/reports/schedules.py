@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from coldroute.instances.clock import format_clock
+from coldroute.instances.model import Instance, Node
+from coldroute.plans.driving import km_between
 from coldroute.plans.evaluation import COST_TERMS
 from coldroute.plans.front import Front
 from coldroute.plots.scene import Scene, Trip
@@ -35,9 +37,14 @@ class Row(NamedTuple):
     x: float | None = None
     y: float | None = None
     note: str = ""
+    name: str = ""
+    address: str = ""
+    phone: str = ""
+    notes: str = ""
 
 
 CLOCKS = Row._fields[Row._fields.index("arrival") : Row._fields.index("quantity")]
+DETAILS = ("name", "address", "phone", "notes")
 _DECIMALS = {"quantity": 9, "on_board": 9, "km": 3, "satisfaction": 4, "freshness": 6}
 
 
@@ -46,7 +53,7 @@ def schedule_rows(scene: Scene) -> list[list[Row]]:
     faults = defaultdict(list)
     for violation in scene.checked.violations:
         faults[violation.subject].append(violation.message)
-    return [[_tidied(row) for row in _rows_of(trip, faults)] for trip in scene.trips]
+    return [list(map(_tidied, _rows_of(scene.instance, trip, faults))) for trip in scene.trips]
 
 
 def front_rows(front: Front) -> list[list[Any]]:
@@ -64,17 +71,28 @@ def schedule_csv(subject: Subject) -> str:
     """The schedule; of a front, its points."""
     if subject.front:
         return csv_text(front_rows(subject.front))
-    rows = [
-        [format_clock(v) if k in CLOCKS and v is not None else v for k, v in row._asdict().items()]
-        for trip in schedule_rows(subject.scene)
-        for row in trip
-    ]
-    return csv_text([Row._fields, *rows])
+    rows = [row for trip in schedule_rows(subject.scene) for row in trip]
+    return csv_text([Row._fields, *(map(_csv_cell, Row._fields, row) for row in rows)])
 
 
-def _rows_of(trip: Trip, faults: dict[str, list[str]]) -> Iterator[Row]:
+def _csv_cell(column: str, value: Any) -> Any:
+    if column in CLOCKS and value is not None:
+        return format_clock(value)
+    return value.replace("\n", " / ") if column in DETAILS else value
+
+
+def _at(node: Node) -> dict[str, Any]:
+    """The columns that describe a place. Text keeps its lines, without blank ones or tabs."""
+    columns: dict[str, Any] = {"place": node.id, "x": node.x, "y": node.y}
+    for field in DETAILS:
+        lines = (line.replace("\t", " ").strip() for line in getattr(node, field).splitlines())
+        columns[field] = "\n".join(filter(None, lines))
+    return columns
+
+
+def _rows_of(instance: Instance, trip: Trip, faults: dict[str, list[str]]) -> Iterator[Row]:
     base, load = trip.base, trip.schedule.load
-    first = Row(trip.name, 0, "load", base.id, x=base.x, y=base.y)
+    first = Row(trip.name, 0, "load", **_at(base))
     broken = "; ".join(v.message for v in trip.schedule.violations if v.subject == base.id)
     yield first._replace(leave=trip.departure, quantity=load, on_board=load, note=broken)
     for number, call in enumerate(trip.calls, 1):
@@ -94,12 +112,15 @@ def _rows_of(trip: Trip, faults: dict[str, list[str]]) -> Iterator[Row]:
             )
         note = "; ".join(filter(None, [call.remark, *faults.get(node.id, ())]))
         yield row._replace(
-            quantity=call.quantity, on_board=call.left, km=call.km, x=node.x, y=node.y, note=note
+            quantity=call.quantity, on_board=call.left, km=call.km, note=note, **_at(node)
         )
-    home = {"arrival": trip.schedule.back, "on_board": 0.0, "km": trip.km_home}
+    km = km_between(instance, trip.path[-2], base)
+    home = {"arrival": trip.schedule.back, "on_board": 0.0, "km": km}
     yield first._replace(stop=len(trip.calls) + 1, action="return", **home)  # type: ignore[arg-type]
 
 
 def _tidied(row: Row) -> Row:
+    if row.km == math.inf:
+        row = row._replace(km=None, note="; ".join(filter(None, ["no road leads here", row.note])))
     values = {name: getattr(row, name) for name in _DECIMALS}
     return row._replace(**{k: round(v, _DECIMALS[k]) for k, v in values.items() if v is not None})

@@ -1,16 +1,13 @@
 """What a report is about, and the few lines that sum it up."""
 
-import json
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coldroute.api import PlanSource, as_plan
+from coldroute.api import PlanSource
 from coldroute.instances.errors import InputError
 from coldroute.instances.fields import Amount
 from coldroute.instances.model import Instance
@@ -19,12 +16,12 @@ from coldroute.plans.describing import count, format_gap
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.formatting import format_cost
 from coldroute.plans.front import Front
+from coldroute.plans.given import saved_document, with_plan
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Moment
 from coldroute.plots.scene import Scene
 
-_LARGEST_FILE = 200_000_000
 _MOMENT = TypeAdapter(tuple[Amount, Amount | None, Amount | None])
 
 
@@ -40,6 +37,7 @@ class Subject:
     front: Front | None = None
     point: int = 1
     from_file: bool = False
+    saved_warnings: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, outcome: Result | Front, point: int | None = None) -> "Subject":
@@ -61,14 +59,21 @@ class Subject:
     @classmethod
     def read(cls, instance: Instance, source: PlanSource, point: int | None = None) -> "Subject":
         """A plan, or a front's file, checked anew. It may break rules."""
-        saved = {} if isinstance(source, Plan) else _saved_document(source)
+        saved = {} if isinstance(source, Plan) else saved_document(source)
         if "front" in saved and "routes" not in saved:
             subject = cls.of(_front_of(instance, saved["front"], str(source)), point)
         else:
-            subject = cls.of(
-                _with_history(_checked(instance, as_plan(source, instance)), saved), point
-            )
-        return replace(subject, from_file=True)
+            subject = cls.of(_with_history(_checked(*with_plan(instance, source)), saved), point)
+        listed = saved["warnings"] if isinstance(saved.get("warnings"), list) else []
+        texts = tuple(text for text in listed if isinstance(text, str))
+        return replace(subject, from_file=True, saved_warnings=texts)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the input as it is now, then the others that the plan's file records."""
+        present = self.result.warnings
+        past = [text for text in self.saved_warnings if text not in present]
+        return [*present, *(f"When the plan was made: {text}" for text in past)]
 
     @property
     def title(self) -> str:
@@ -110,17 +115,6 @@ def _checked(instance: Instance, plan: Plan) -> Result:
     evaluation = evaluate(instance, plan)
     status: Any = "feasible" if evaluation.feasible else "unknown"
     return Result(instance, status, plan, evaluation, evaluation.cost)
-
-
-def _saved_document(source: str | PathLike[str]) -> dict[str, Any]:
-    """What a JSON file holds beside its plan. The reader of plans explains any fault."""
-    path = Path(source)
-    try:
-        small = path.is_file() and path.stat().st_size <= _LARGEST_FILE
-        document = json.loads(path.read_bytes()) if small else {}
-    except (OSError, ValueError, RecursionError):
-        return {}
-    return document if isinstance(document, dict) else {}
 
 
 def _front_of(instance: Instance, entries: Any, source: str) -> Front:

@@ -1,4 +1,4 @@
-"""A plan as an Excel workbook: a summary, the vehicles and the schedule."""
+"""A plan as an Excel workbook: the schedule, the vehicles, a summary and sheets to print."""
 
 import io
 import math
@@ -6,25 +6,32 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
 
 from coldroute.plans.evaluation import COST_TERMS
-from coldroute.reports.schedules import CLOCKS, Row, front_rows, schedule_rows
+from coldroute.reports.schedules import CLOCKS, DETAILS, Row, front_rows, schedule_rows
 from coldroute.reports.subject import Subject
-from coldroute.text import shortened
+from coldroute.text import visible
 
 _LONGEST_CELL = 32767
 _TWO_DECIMALS = ("cost", "km", *COST_TERMS)
 _VEHICLE_HEAD = ("vehicle", "role", "base", "leave", "back", "stops", "load", "km", "cost")
+_DRIVER_WIDTHS = {
+    "stop": 5, "place": 11, "name": 22, "address": 28, "phone": 17, "arrival": 8, "leave": 8,
+    "window_from": 9, "window_to": 9, "quantity": 9, "notes": 30, "received_by": 16,
+}  # fmt: skip
+_WRAPPED = Alignment("left", "top", wrap_text=True)
+_RULED = Border(bottom=Side("thin", "999999"))
 
 
 def schedule_workbook(subject: Subject) -> bytes:
     book = Workbook()
     book.remove(book.active)
     scene, checked = subject.scene, subject.scene.checked
-    schedule = [row for trip in schedule_rows(scene) for row in trip]
-    _add_sheet(book, "Schedule", Row._fields, schedule)
+    trips = schedule_rows(scene)
+    _add_sheet(book, "Schedule", Row._fields, [row for trip in trips for row in trip])
     vehicles = [
         [
             *(trip.name, "supply" if trip.kind == "supply" else "deliver", trip.base.id),
@@ -39,10 +46,12 @@ def schedule_workbook(subject: Subject) -> bytes:
     summary += [(name, value) for name, value, _ in subject.figures()]
     summary += [(f"Cost: {term}", value) for term, value in checked.costs.items()]
     summary += [("Violation", violation.message) for violation in checked.violations]
+    summary += [("Warning", text) for text in subject.warnings]
     _add_sheet(book, "Summary", ("item", "value"), summary)
     if subject.front:
         head, *points = front_rows(subject.front)
         _add_sheet(book, "Front", head, points)
+    _add_route_sheets(book.create_sheet("Route sheets"), subject, trips)
     buffer = io.BytesIO()
     book.save(buffer)
     return buffer.getvalue()
@@ -52,8 +61,7 @@ def _add_sheet(book: Any, name: str, head: Sequence[str], rows: Iterable[Sequenc
     sheet = book.create_sheet(name)
     widths = [len(title) + 5 for title in head]
     for column, title in enumerate(head, 1):
-        cell = sheet.cell(1, column, title)
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E9EEF4")
+        _head(sheet.cell(1, column, title))
     for number, row in enumerate(rows, 2):
         for place, (title, value) in enumerate(zip(head, row, strict=True)):
             if value is not None and value != "":
@@ -66,9 +74,43 @@ def _add_sheet(book: Any, name: str, head: Sequence[str], rows: Iterable[Sequenc
     sheet.print_title_rows = "1:1"
 
 
+def _add_route_sheets(sheet: Any, subject: Subject, trips: list[list[Row]]) -> None:
+    """What a driver needs, with a new page for each vehicle."""
+    broken = "" if subject.scene.checked.feasible else ". Infeasible: do not drive it as it stands"
+    line = 0
+    for rows in trips:
+        if line:
+            sheet.row_breaks.append(Break(line))
+        _fill(sheet.cell(line + 1, 1), "", f"{rows[0].vehicle}, {subject.title}{broken}")
+        sheet.cell(line + 1, 1).font = Font(bold=True, size=14)
+        for column, title in enumerate(_DRIVER_WIDTHS, 1):
+            _head(sheet.cell(line + 2, column, title.replace("_", " ")))
+            sheet.cell(line + 2, column).alignment = _WRAPPED
+            for number, row in enumerate(rows, line + 3):
+                cell = sheet.cell(number, column)
+                cell.alignment, cell.border = _WRAPPED, _RULED
+                if (value := getattr(row, title, None)) not in (None, ""):
+                    _fill(cell, title, value)
+        sheet.cell(line + 3, 1).value, sheet.cell(line + 2 + len(rows), 1).value = "load", "back"
+        line += len(rows) + 3
+    for column, width in enumerate(_DRIVER_WIDTHS.values(), 1):
+        sheet.column_dimensions[get_column_letter(column)].width = width
+    sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+
+
+def _head(cell: Any) -> None:
+    cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E9EEF4")
+
+
 def _fill(cell: Any, title: str, value: Any) -> None:
     if isinstance(value, str):
-        cell.value = shortened(value, _LONGEST_CELL)
+        lines = value.split("\n") if title in DETAILS else [value]
+        cell.value = "\n".join(map(visible, lines))[:_LONGEST_CELL]
+        if title in ("place", "phone"):
+            cell.number_format = "@"  # An edit in Excel then keeps the leading zeros too.
+        if len(lines) > 1 or (title == "value" and len(value) > 60):
+            cell.alignment = _WRAPPED
         # Left alone, text that begins with "=" would be saved as a formula.
         cell.data_type = "s"
         if value.startswith(("=", "+", "-", "@")):

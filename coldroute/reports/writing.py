@@ -6,8 +6,10 @@ from pathlib import Path
 
 from coldroute.api import InstanceSource, PlanSource, as_instance
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import write_atomically
+from coldroute.instances.model import Instance
+from coldroute.instances.saving import check_writable, write_atomically
 from coldroute.plans.front import Front
+from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.reports.paths import PICTURES, check_report_path
 from coldroute.reports.pictures import picture
@@ -36,9 +38,12 @@ def report(
     """
     check_report_path(path)
     if isinstance(subject, Result | Front) and plan is None:
+        check_writable(path, subject.instance.origin.files)
         write_subject(path, Subject.of(subject, point))
-    elif isinstance(subject, InstanceSource) and plan is not None:
-        write_subject(path, Subject.read(as_instance(subject), plan, point))
+    elif isinstance(subject, Instance | str | PathLike) and plan is not None:
+        instance = as_instance(subject)
+        check_writable(path, [*instance.origin.files, *([] if isinstance(plan, Plan) else [plan])])
+        write_subject(path, Subject.read(instance, plan, point))
     else:
         raise InputError("give a result or a front, or else an instance and plan=")
 

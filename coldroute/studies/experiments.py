@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from coldroute.api import InstanceSource, as_instance
@@ -13,6 +14,7 @@ from coldroute.instances.errors import InputError
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import UNITS, Objective
+from coldroute.instances.saving import check_outputs
 from coldroute.plans.run import Settings
 from coldroute.solvers.methods import find_method
 from coldroute.solvers.solving import check_settings
@@ -49,6 +51,7 @@ def sweep(
     folder: str | PathLike[str] | None = None,
     fresh: bool = False,
     watcher: Watcher | None = None,
+    _outputs: Iterable[Path] = (),
 ) -> Study:
     """Run each method on each instance, for every combination of the fields' `values`.
 
@@ -82,6 +85,8 @@ def sweep(
             }
             cases.append(Case(name, setting, runs, task("exact", 0, proof) if prove else None))
     study = Study(tuple(cases), (), objective)
+    # Only now are all inputs known, since a swept value can name a table.
+    check_outputs(_outputs, study.inputs)
     # Proofs take longest, so they go first, and no core is left with one at the end.
     tasks = sorted(study.tasks, key=lambda task: task.method != "exact")
     try:
@@ -133,6 +138,9 @@ def _varied(instance: Instance, setting: dict[str, Any], label: str) -> Instance
     try:
         if "first" in setting and (type(first) is not int or first < 1):
             raise InputError(f"first: {first!r} is not a count of customers")
-        return load(instance.to_dict(), overrides=overrides, first=first)
+        varied = load(instance.to_dict(), overrides=overrides, first=first)
     except InputError as error:
         raise InputError(error.faults, label) from None
+    old, new = instance.origin, varied.origin
+    warnings = tuple(dict.fromkeys(old.warnings + new.warnings))
+    return varied.with_origin(replace(old, files=old.files + new.files, warnings=warnings))

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from coldroute.instances.objectives import Objective
-from coldroute.instances.saving import write_atomically
+from coldroute.instances.saving import check_writable, write_atomically
 from coldroute.plans.describing import count
 from coldroute.reports.paths import PICTURES, check_suffix
 from coldroute.studies.summary import Summary, best_bound, summarise
@@ -66,6 +66,11 @@ class Study:
         return [task for case in self.cases for task in case.tasks]
 
     @property
+    def inputs(self) -> set[Path]:
+        """The files that the cases were read from."""
+        return {file for case in self.cases for file in case.tasks[0].instance.origin.files}
+
+    @property
     def complete(self) -> bool:
         return len(self.outcomes) == len(self.tasks)
 
@@ -103,6 +108,7 @@ class Study:
     def write(self, path: str | PathLike[str]) -> None:
         """Save the table as .csv, .md, .tex, .json or .txt, or the plot as .png or .svg."""
         check_study_path(path)
+        check_writable(path, self.inputs)
         suffix = Path(path).suffix.lower()
         if suffix in FORMATS:
             write_atomically(path, FORMATS[suffix](self.table))
@@ -125,6 +131,8 @@ class Study:
 
     def _notes(self) -> Iterator[str]:
         for case in self.cases:
+            for text in case.tasks[0].instance.origin.warnings:
+                yield f"Warning for {case.name}: {text}"
             outcomes = self._outcomes_of(case.tasks)
             errors = Counter((o.task.method, o.status, o.error) for o in outcomes if o.error)
             for (method, status, error), runs in errors.items():

@@ -55,7 +55,8 @@ def test_distances_on_the_map_are_the_true_ones(change, kind):
 def test_the_map_draws_every_place_on_the_given_axes_at_one_scale(ax):
     assert plots.plot_map("shanghai-30", CASES / "shanghai-30.plan.json", ax=ax) is ax
     assert ax.get_aspect() == 1
-    assert {text.get_text() for text in ax.texts} == set(cr.load("shanghai-30").index)
+    names = {text.get_text() for text in ax.texts if not text.get_text().isdigit()}
+    assert names == set(cr.load("shanghai-30").index)
     assert "supply trip" in [text.get_text() for text in ax.get_legend().get_texts()]
 
 

@@ -7,7 +7,7 @@ window.addEventListener("load", () => {
   const seen = {
     title: page.title,
     verdict: texts("#verdict")[0],
-    labels: texts("#map text"),
+    labels: texts("#map .label"),
     lanes: texts(".lanes li"),
     places: texts(".sheet .place"),
     elements: { script: all("script").length, img: all("img").length },
@@ -20,7 +20,9 @@ window.addEventListener("load", () => {
   const search = page.getElementById("find");
   search.value = "=1+1";
   search.dispatchEvent(new view.Event("input"));
-  seen.found = texts("#map .customer.chosen text");
+  seen.found = texts("#map .customer.chosen .label");
+  seen.numbers = texts("#map .customer.chosen .stop");
+  seen.arrows = all("#map .trip.chosen .arrow").length;
   const before = all("#map")[0].viewBox.baseVal.width;
   all("[data-zoom]")[0].click();
   seen.zoom = all("#map")[0].viewBox.baseVal.width / before;

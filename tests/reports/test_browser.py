@@ -44,6 +44,10 @@ def test_the_page_works_on_a_phone_and_names_stay_text(tmp_path):
     assert (seen["outside"], seen["overflows"], seen["curves"]) == (0, False, [True, True])
     route = next(route for route in result.plan.routes if "=1+1" in route.stops)
     assert sorted(seen["found"]) == sorted(route.stops)
+    assert [name for _, name in sorted(zip(seen["numbers"], seen["found"], strict=True))] == list(
+        route.stops
+    )
+    assert seen["arrows"] == len(route.stops) + 1
     assert (seen["zoom"], seen["printed"]) == (pytest.approx(0.6), ["sheet-1"])
 
 

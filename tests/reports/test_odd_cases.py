@@ -65,3 +65,15 @@ def test_a_degenerate_case_is_reported_in_every_format(tmp_path, name):
     instance = cr.load(DEGENERATE[name] | {"trucks": TRUCKS})
     plan = cr.Plan((cr.Route("truck", "D", 0, (instance.customers[0].id,)),))
     write_and_inspect(tmp_path, instance, plan, set(REPORTS) - {".png"})
+
+
+@pytest.mark.parametrize("km", [None, 1e9])
+def test_a_plan_that_drives_where_no_road_is_gets_every_report(tmp_path, km):
+    matrix = [[0, km, km], [km, 0, 2], [km, 2, 0]]
+    customers = [{"id": name, "demand": 1} for name in "AB"]
+    nodes = {"depots": [{"id": "D"}], "customers": customers}
+    instance = cr.load(nodes | {"distance": {"matrix": matrix}, "trucks": TRUCKS})
+    write_and_inspect(
+        tmp_path, instance, cr.Plan((cr.Route("truck", "D", 0, ("A", "B")),)), REPORTS
+    )
+    assert (tmp_path / "a.csv").read_text().count("no road leads here") == (0 if km else 2)

@@ -5,6 +5,10 @@ from collections.abc import Iterable, Mapping
 
 from coldroute.instances.model import Node
 from coldroute.plots.canvas import round_step
+from coldroute.plots.marks import arrows_along, moved_apart
+
+ARROW = "M6 0L-5 4.5L-3 0L-5-4.5Z"
+_RADIUS = 8
 
 
 class Frame:
@@ -34,6 +38,19 @@ class Frame:
 
     def line(self, nodes: Iterable[Node]) -> str:
         return " ".join(f"{x:g},{y:g}" for x, y in map(self.at, nodes))
+
+    def arrows(self, nodes: Iterable[Node]) -> list[tuple[str, bool]]:
+        """The transform of each leg's arrow, and whether it fits between the stops."""
+        arrows = arrows_along(list(map(self.at, nodes)), 4 * _RADIUS)
+        return [(f"translate({a.x:.2f} {a.y:.2f}) rotate({a.angle:.0f})", a.fits) for a in arrows]
+
+    def shifts(self, nodes: Iterable[Node]) -> dict[str, str]:
+        """How far to move each place's disc, so that its neighbours do not hide its number."""
+        homes = {node.id: self.at(node) for node in nodes}
+        return {
+            name: f"{x - homes[name][0]:z.1f} {y - homes[name][1]:z.1f}"
+            for name, (x, y) in moved_apart(homes, _RADIUS).items()
+        }
 
     @property
     def square(self) -> float:

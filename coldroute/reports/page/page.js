@@ -53,7 +53,7 @@ function find(query) {
   const wanted = query.trim().toLowerCase();
   const sheets = all(".sheet").map((sheet) => ({
     trip: sheet.dataset.trip,
-    names: [...sheet.querySelectorAll("h3, .place")].map((name) =>
+    names: [...sheet.querySelectorAll("h3, .place, .name, .address")].map((name) =>
       name.firstChild.textContent.trim().toLowerCase()),
   }));
   const whole = sheets.filter(({ names }) => names.includes(wanted));
@@ -93,7 +93,7 @@ map.addEventListener("wheel", (event) => {
   if (event.ctrlKey || view.size < 1) zoomAt(event, event.deltaY < 0 ? 0.85 : 1 / 0.85);
 }, { passive: false });
 
-for (const row of all("#vehicles [data-trip]")) {
+for (const row of all("#vehicles [data-trip], .routes [data-trip]")) {
   row.addEventListener("click", (event) => event.target.closest("a") || toggle(row.dataset.trip));
   row.addEventListener("keydown", (event) => event.key === "Enter" && toggle(row.dataset.trip));
 }

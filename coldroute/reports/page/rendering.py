@@ -17,9 +17,11 @@ from coldroute.plots.charts import axis_name, progress_curves
 from coldroute.plots.labels import label_sides
 from coldroute.plots.layout import lay_out
 from coldroute.plots.maps import MOST_LABELS
+from coldroute.plots.marks import symbols_of
+from coldroute.plots.scene import label_of
 from coldroute.plots.timelines import strokes_of
 from coldroute.reports.page.chart import Chart
-from coldroute.reports.page.geometry import Frame
+from coldroute.reports.page.geometry import ARROW, Frame
 from coldroute.reports.schedules import front_rows, schedule_rows
 from coldroute.reports.subject import Subject
 from coldroute.text import shortened, visible
@@ -31,7 +33,10 @@ def page_html(subject: Subject) -> str:
     scene, result = subject.scene, subject.result
     layout = lay_out(scene.instance)
     first, last = scene.day
-    crowded = len(scene.instance.nodes) > MOST_LABELS
+    nodes = scene.instance.nodes
+    crowded, dense = len(nodes) > MOST_LABELS, len(nodes) > 2 * MOST_LABELS
+    frame = Frame(layout.points, nodes, 800, 640, 36)
+    labels = {node.id: shortened(label_of(node), 24) for node in nodes}
     templates = Environment(
         loader=PackageLoader(_PACKAGE, "."),
         autoescape=True,
@@ -45,6 +50,7 @@ def page_html(subject: Subject) -> str:
         "clock": lambda minutes: "" if minutes is None else format_clock(minutes),
         "cost": format_cost,
         "count": count,
+        "label": label_of,
         "number": format,
         "short": shortened,
         "window": _window,
@@ -62,16 +68,16 @@ def page_html(subject: Subject) -> str:
         instance=scene.instance,
         checked=scene.checked,
         layout=layout,
-        frame=Frame(layout.points, scene.instance.nodes, 800, 640, 36),
+        frame=frame,
         small_frame=small_frame,
+        arrow=ARROW,
         crowded=crowded,
-        sides={} if crowded else label_sides(layout.points),
-        served={
-            call.node.id: (number, trip, call)
-            for number, trip in enumerate(scene.trips)
-            for call in trip.calls
-            if call.visit
-        },
+        dense=dense,
+        labels=labels,
+        sides={} if crowded else label_sides(layout.points, labels),
+        shifts={} if dense else frame.shifts(nodes),
+        symbols=symbols_of(scene),
+        places={trip.name: place for place, trip in enumerate(scene.trips)},
         strokes_of=strokes_of,
         sheets=schedule_rows(scene),
         points=[row[:7] for row in front_rows(subject.front)[1:]] if subject.front else [],

@@ -45,14 +45,17 @@ class PaperStudy:
             )
         self._effort, self._first = effort, first
         self.designs = {n: d for n, d in designs.items() if not numbers or str(n) in numbers}
+        entries = {number: design.entries(solomon, full) for number, design in self.designs.items()}
+        cases = [entry.instance for listed in entries.values() for entry in listed]
         self._lines = {
             number: [
                 (entry, runs_for(entry, effort, design.always_cost), entry is whole)
-                for whole in design.entries(solomon, full)
+                for whole in entries[number]
                 for entry in [self._cut(whole)]
             ]
             for number, design in self.designs.items()
         }
+        self.inputs = {file for case in cases for file in case.origin.files}
         every = (runs for lines in self._lines.values() for _, runs, _ in lines)
         self.tasks = list({t.key: t for runs in every for part in runs for t in part}.values())
 
