@@ -3,13 +3,23 @@ BIN := .venv/bin
 SOLOMON ?= ../shared/benchmarks/solomon
 FOLDERS := heuristics instances models plans solvers
 
-.PHONY: bench library studies demo test lint install clean
+.PHONY: bench library studies demo test lowest lint install clean
 
 demo: install
 	$(BIN)/coldroute solve shanghai-30
 
 test: install
 	$(BIN)/pytest -n 2
+
+# The tests on the lowest versions that pyproject.toml allows. A subset: make lowest ARGS=tests/cli
+lowest: .venv-lowest/installed
+	.venv-lowest/bin/pytest $(or $(ARGS),-n 2)
+
+.venv-lowest/installed: pyproject.toml tests/support/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	$(PYTHON) -P tests/support/lowest.py > .venv-lowest/pins.txt
+	.venv-lowest/bin/pip install --quiet -r .venv-lowest/pins.txt -e .
+	touch $@
 
 library: install
 	$(BIN)/python benchmarks/library.py
@@ -45,4 +55,4 @@ install: .venv/installed
 	touch $@
 
 clean:
-	rm -rf .venv .typecheck build dist *.egg-info
+	rm -rf .venv .venv-lowest .typecheck build dist *.egg-info

@@ -7,8 +7,11 @@ import sys
 import zipfile
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.version import Version
 
 from support import CASES, ROOT
+from support.lowest import lowest_pins
 
 FOLDERS = ("coldroute", "heuristics", "instances", "models", "plans", "solvers")
 
@@ -60,3 +63,14 @@ def test_highs_and_or_tools_load_in_either_order(order):
     imports = ["import highspy", "from ortools.linear_solver import pywraplp"][::order]
     use = ["highspy.Highs()", "assert pywraplp.Solver.CreateSolver('SCIP')"]
     subprocess.run([sys.executable, "-c", "; ".join(imports + use)], check=True)
+
+
+def test_every_dependency_has_a_lowest_version_and_the_usual_one_is_no_lower():
+    lowest = {}
+    for pin in map(Requirement, lowest_pins()):
+        assert [clause.operator for clause in pin.specifier] == ["=="], f"{pin} needs one >="
+        lowest[pin.name] = Version(str(pin.specifier).removeprefix("=="))
+    assert lowest["typer"] >= Version("0.19") and lowest["pydantic"] >= Version("2.10")
+    lines = (ROOT / "constraints.txt").read_text().splitlines()
+    usual = dict(line.split("==") for line in lines if not line.startswith("#"))
+    assert [name for name in usual.keys() & lowest if Version(usual[name]) < lowest[name]] == []
