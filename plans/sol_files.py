@@ -53,7 +53,8 @@ def _stated(cost: Line | None) -> float | None:
 
 def _numbering(instance: Instance, used: set[int]) -> dict[int, str]:
     """Solvers count all nodes from 0, or the customers from 1. Take the count that fits best."""
-    order = instance.origin.public.nodes or tuple(instance.index)
+    listed = instance.origin.public.nodes
+    order = listed if instance.index.keys() <= set(listed) else tuple(instance.index)
     nodes = {n: name for n, name in enumerate(order) if name in instance.index}
     customers = {n: customer.id for n, customer in enumerate(instance.customers, 1)}
     if len(instance.depots) == 1:
