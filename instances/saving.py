@@ -14,7 +14,7 @@ def check_writable(path: str | PathLike[str], inputs: Paths = ()) -> None:
     """Refuse an output path now, before the work that would be lost on it."""
     target = Path(os.path.realpath(path))
     for source in inputs:
-        if _same_file(target, source):
+        if same_file(target, source):
             alias = "" if Path(source).name == Path(path).name else f" ({source})"
             raise InputError(f"is an input{alias}; choose another name", str(path))
     if os.path.isdir(target):
@@ -64,7 +64,7 @@ def write_atomically(path: str | PathLike[str], content: str | bytes) -> None:
             draft.unlink()
 
 
-def _same_file(first: str | PathLike[str], second: str | PathLike[str]) -> bool:
+def same_file(first: str | PathLike[str], second: str | PathLike[str]) -> bool:
     """Whether both name one existing file. The file system judges links and letter case."""
     try:
         return os.path.isfile(first) and os.path.samefile(first, second)
@@ -77,10 +77,10 @@ def _same_target(first: Path, second: Path) -> bool:
     exists = first.exists()
     first, second = Path(os.path.realpath(first)), Path(os.path.realpath(second))
     if exists:
-        return first == second or _same_file(first, second)
+        return first == second or same_file(first, second)
     _draft_of(first).touch()
     try:
-        return _same_file(_draft_of(first), _draft_of(second))
+        return same_file(_draft_of(first), _draft_of(second))
     finally:
         _draft_of(first).unlink()
 

@@ -16,7 +16,7 @@ from coldroute.cli.options import (
 from coldroute.cli.terminal import print_json, tell
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.recipes import RECIPES
-from coldroute.instances.saving import check_writable
+from coldroute.instances.saving import check_writable, same_file
 from coldroute.instances.writing import instance_json, save
 
 
@@ -37,6 +37,8 @@ def convert(
     as_json: AsJson = False,
 ) -> None:
     """Write any instance that can be read as JSON, TOML or one workbook."""
+    if out and same_file(out, source):
+        raise InputError("is the file being converted; choose another name", str(out))
     if recipe is None:
         instance = open_instance(source, overrides, first)
     elif recipe in RECIPES:

@@ -91,7 +91,7 @@ def run(command):
 )
 def test_a_command_refuses_before_it_writes_anything(command):
     before = contents()
-    with pytest.raises(cr.InputError, match="is an input"):
+    with pytest.raises(cr.InputError, match=r"is (an input|the file being converted)"):
         run(command)
     assert contents() == before
 
