@@ -12,11 +12,12 @@ OPEN_END = "open"
 """The end of a window that never closes, in the formats that have no null."""
 
 _CLOCK = re.compile(
-    r"(?P<hours>\d{1,4})(?:[:h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?",
+    r"(?P<hours>\d{1,4})(?:(?:[:h]|\.(?=\d\d ?[apu]))(?P<minutes>[0-5]\d)"
+    r"(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?|(?P<word>uhr)|h|hrs)?",
     re.IGNORECASE,
 )
-_UNTIL = re.compile(rf"[{DASHES}~〜]+|\bto\b|\buntil\b|\.\.|至|到", re.IGNORECASE)
+_UNTIL = re.compile(rf"[{DASHES}~〜]+|\b(?:to|until|till|bis|à)\b|\.\.|至|到", re.IGNORECASE)
 
 
 def parse_clock(value: object) -> object:
@@ -25,9 +26,10 @@ def parse_clock(value: object) -> object:
         return 60.0 * value.hour + value.minute + round(value.second + value.microsecond / 1e6) / 60
     if not isinstance(value, str):
         return value
-    match = _CLOCK.fullmatch(unicodedata.normalize("NFKC", value).strip())
+    text = unicodedata.normalize("NFKC", value).strip()
+    match = _CLOCK.fullmatch({"noon": "12:00", "midnight": "0:00"}.get(text.lower(), text))
     hours = int(match["hours"]) if match else 0
-    if not match or not (1 <= hours <= 12 if match["half"] else match["minutes"]):
+    if not match or not (1 <= hours <= 12 if match["half"] else match["minutes"] or match["word"]):
         advice = 'write "HH:MM", or minutes after midnight as a number'
         raise ValueError(f"{quoted(value)} is not a clock time; {advice}")
     if match["half"]:

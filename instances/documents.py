@@ -46,6 +46,19 @@ def parse_toml(text: str) -> dict[str, Any]:
         raise InputError(_toml_fault(str(error), text)) from None
 
 
+def toml_value(value: Any) -> str:
+    """Plain data on one line of TOML, which has `inf` but no null."""
+    if isinstance(value, dict):
+        keys = (key if re.fullmatch(r"\w+", key, re.ASCII) else toml_value(key) for key in value)
+        pairs = zip(keys, map(toml_value, value.values()), strict=True)
+        return "{ " + ", ".join(f"{key} = {item}" for key, item in pairs) + " }"
+    if isinstance(value, list):
+        return f"[{', '.join(map(toml_value, value))}]"
+    return (
+        "inf" if value is None else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+    )
+
+
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     record = dict(pairs)
     if len(record) < len(pairs):

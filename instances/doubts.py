@@ -4,10 +4,12 @@ import math
 from collections.abc import Iterator, Sequence
 from statistics import median
 
+from coldroute.instances.checks import show_window
 from coldroute.instances.model import Instance
 
 Point = tuple[float, float]
 _KM_PER_DEGREE = 111.2
+_DAY = 1440
 
 
 def doubts(instance: Instance) -> Iterator[str]:
@@ -19,6 +21,7 @@ def doubts(instance: Instance) -> Iterator[str]:
         )
     if instance.distance.metric == "haversine":
         yield from _strays(points)
+    yield from _after_midnight(instance)
     if instance.distance.rounding != "none":
         yield from _coarse_rounding(instance)
     if instance.vans and math.isfinite(instance.vans.unloading_rate):
@@ -36,6 +39,36 @@ def look_like_degrees(points: Sequence[Point]) -> bool:
         return False
     decimals = 1 if span < 1 else 2
     return sum(value != round(value, decimals) for axis in axes for value in axis) >= len(points)
+
+
+def look_like_metres(xs: Sequence[float], ys: Sequence[float]) -> bool:
+    """As kilometres, the places would lie days apart, or farther out than the Earth is round."""
+    return any(max(a) - min(a) >= 1500 or min(map(abs, a)) > 40_000 for a in (xs, ys) if a)
+
+
+def in_metres(instance: Instance) -> Iterator[str]:
+    flat = instance.distance.metric == "euclidean" and instance.distance.rounding == "none"
+    xs, ys = [n.x or 0.0 for n in instance.nodes], [n.y or 0.0 for n in instance.nodes]
+    if flat and look_like_metres(xs, ys):
+        yield (
+            "the coordinates look like metres, but are read as kilometres; for metres, divide "
+            "them by 1000, or list the nodes in a table headed 'x (m)' and 'y (m)'"
+        )
+
+
+def _after_midnight(instance: Instance) -> Iterator[str]:
+    """Windows that are over before any base opens, but would fit a day later."""
+    opens = min(base.opens for base in instance.bases)
+    closes = max(base.closes for base in instance.bases)
+    for customer in instance.customers:
+        start, end = customer.window
+        overnight = start + _DAY <= min(closes, opens + 0.75 * _DAY)
+        if customer.acceptable[1] < opens and overnight:
+            yield (
+                f"{customer.id}'s window {show_window(start, end)} ends before any vehicle can "
+                f"leave; it probably means {show_window(start + _DAY, end + _DAY)}, which is how "
+                "to write the hours after midnight"
+            )
 
 
 def _coarse_rounding(instance: Instance) -> Iterator[str]:

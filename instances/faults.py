@@ -26,6 +26,10 @@ class Unreadable:
     """Stands in for a cell that could not be read, so that it is reported with all other faults."""
 
     cause: str
+    text: str = ""
+
+    def __str__(self) -> str:
+        return self.text
 
 
 class Row(dict[str, Any]):
@@ -37,6 +41,11 @@ class Row(dict[str, Any]):
         super().__init__(fields)
         self.place = place
         self.headings = headings
+
+    def about(self, field: str) -> str:
+        """As in "shops.csv row 3, Crates (1002)"."""
+        name = f" ({self['id'][:60]})" if isinstance(self.get("id"), str) else ""
+        return f"{self.place}, {self.headings.get(field, field)}{name}"
 
 
 def describe(fault: Fault, data: Any) -> str:

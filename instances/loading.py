@@ -8,18 +8,20 @@ from pathlib import Path
 from typing import Any
 
 from coldroute.instances.documents import parse_json, parse_toml
-from coldroute.instances.doubts import doubts
+from coldroute.instances.doubts import doubts, in_metres
 from coldroute.instances.errors import InputError, likely, warn
-from coldroute.instances.faults import Fault
+from coldroute.instances.faults import NODE_KINDS, Fault
+from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.limits import check_node_count
 from coldroute.instances.model import Instance
 from coldroute.instances.origin import Origin
 from coldroute.instances.overrides import addresses_a_node, first_customers, overridden
 from coldroute.instances.public import read_public
-from coldroute.instances.tables.grids import is_workbook, text_grid
+from coldroute.instances.tables.grids import text_grid
 from coldroute.instances.tables.headers import header_score
 from coldroute.instances.tables.linking import Linker
 from coldroute.instances.tables.pointer import Shelf, anchored
+from coldroute.instances.tables.sheets import is_workbook
 from coldroute.instances.tables.workbook import read_workbook
 from coldroute.instances.text import blamed_on, decode, read_bytes
 from coldroute.instances.validation import check_format, node_count, validate
@@ -51,17 +53,19 @@ def load(
         else:
             data, linker, bare = _read(_locate(source))
         instance = _build(data, linker, overrides or {}, first, bare=bare)
-    warnings = (*linker.shelf.warnings, *linker.warnings, *doubts(instance))
+    # Tables have their own words for this doubt, and benchmark files have no real units.
+    typed = name and type(data) is dict and isinstance(data.get("customers"), list)
+    warnings = (*linker.notes.warnings, *doubts(instance), *(in_metres(instance) if typed else ()))
     for text in warnings:
         warn(text, name)
-    return instance.with_origin(Origin(linker.shelf.files, warnings, tuple(linker.readings)))
+    return instance.with_origin(Origin(linker.shelf.files, warnings, tuple(linker.notes.readings)))
 
 
 def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
     linker = Linker(Shelf())
     with blamed_on(instance.name or None):
         changed = _build(instance.to_dict(), linker, overrides)
-    added = (*linker.shelf.warnings, *linker.warnings)
+    added = linker.notes.warnings
     for text in added:
         warn(text, instance.name)
     old = instance.origin
@@ -70,7 +74,7 @@ def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
         Origin(
             (*old.files, *linker.shelf.files),
             (*(text for text in old.warnings if text not in settled), *added),
-            (*old.readings, *linker.readings),
+            (*old.readings, *linker.notes.readings),
         )
     )
 
@@ -116,14 +120,15 @@ def _read(path: Path) -> tuple[dict[str, Any], Linker, bool]:
         return data if has_settings else named | data, linker, not has_settings
     warnings: list[str] = []
     text, suffix = decode(content, str(path), warnings=warnings), path.suffix.lower()
-    linker = Linker(Shelf(path, text.encode("utf-8-sig")), warnings=warnings)
+    linker = Linker(Shelf(path, text.encode("utf-8-sig")))
+    linker.notes.warnings += warnings
     table = named | {"nodes": path.name}, linker, True
     if re.match(r"\s*\{", text):
         return parse_json(text), linker, False
     if suffix in (".csv", ".tsv"):
         return table
     if public := read_public(text, named["name"]):
-        warnings += getattr(public, "warnings", ())
+        linker.notes.warnings += getattr(public, "warnings", ())
         return public, linker, False
     if suffix == ".json":
         return parse_json(text), linker, False
@@ -162,9 +167,27 @@ def _build(
     others = {path: anchored(path, v) for path, v in overrides.items() if path not in of_nodes}
     data = overridden(linker.with_nodes(overridden(data, others)), of_nodes)
     if bare:
-        data = _with_assumed_fleets(data, linker)
+        data = _with_assumed_rules(_with_assumed_fleets(data, linker), linker)
     data = linker.with_matrix(first_customers(data, first))
-    return validate(data, linker.faults, reword)
+    return validate(data, linker.notes.faults, reword)
+
+
+def _with_assumed_rules(data: dict[str, Any], linker: Linker) -> dict[str, Any]:
+    """A bare table states no rules, so a default that would bind it is lifted or announced."""
+    rules = data.get("rules", {})
+    if not isinstance(rules, dict):
+        return data
+    if data.get("satellites") and not {"direct", "transfer"} <= rules.keys():
+        linker.notes.warnings.append(
+            "the table gives no rules for its satellites, so trucks serve only customers with a "
+            "strict window, and a satellite's vans all leave together after their supply; change "
+            "that with --set rules.direct=all and --set rules.transfer=stocked"
+        )
+    groups = (data[kind] for kind in NODE_KINDS if isinstance(data.get(kind), list))
+    rows = [row for group in groups for row in group if isinstance(row, dict)]
+    if any(isinstance(opens := row.get("opens"), float) and opens % 1 for row in rows):
+        return data | {"rules": {"dispatch_step": ANY_TIME} | rules}
+    return data
 
 
 def _with_assumed_fleets(data: dict[str, Any], linker: Linker) -> dict[str, Any]:
@@ -178,7 +201,7 @@ def _with_assumed_fleets(data: dict[str, Any], linker: Linker) -> dict[str, Any]
             example = next(
                 (name for name in ("capacity", *_ASSUMED_FLEET) if name not in given), ""
             )
-            linker.warnings.append(
+            linker.notes.warnings.append(
                 f"the table gives no {kind}, so they have {', '.join(assumed)}; change that as in "
                 f"--set {kind}.{example}=8, or start from `coldroute init --nodes TABLE`"
             )

@@ -12,11 +12,27 @@ from coldroute.instances.faults import NODE_KINDS, Path, unknown_field
 from coldroute.instances.validation import fields_at, node_count
 
 _LISTS = (*NODE_KINDS, "traffic")
+_TABLE_OPTION = re.compile(
+    r"file|sheet|encoding|decimal|unit|ignore|depot|columns(\.[^.]+)?|units(\.\w+)?"
+)
 
 
 def addresses_a_node(path: str) -> bool:
     """Whether the path can be followed only once the tables of nodes are read."""
-    return re.match(rf"({'|'.join(NODE_KINDS)})[.\[]", path) is not None
+    match = re.match(rf"(?:{'|'.join(NODE_KINDS)})[.\[](.*)", path)
+    return match is not None and not _TABLE_OPTION.fullmatch(match[1])
+
+
+def with_option(pointer: Any, path: str, value: Any) -> dict[str, Any]:
+    """A pointer to a table with one more option. Columns to ignore add to those that it has."""
+    table = pointer if isinstance(pointer, dict) else {"file": pointer}
+    option, _, part = path.partition(".")
+    old = table.get(option)
+    if part:
+        value = (old if isinstance(old, dict) else {}) | {part: value}
+    elif option == "ignore":
+        value = [name for v in (old or [], value) for name in (v if isinstance(v, list) else [v])]
+    return table | {option: value}
 
 
 def overridden(data: dict[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
@@ -68,6 +84,8 @@ def _set_field(record: Any, at: Path, path: str, value: Any) -> dict[str, Any]:
         record[name] = str(value) if name == "name" and type(value) in (int, float) else value
         if value is None:
             del record[name]
+    elif name in (*NODE_KINDS, "nodes", "matrix") and isinstance(record.get(name), str | dict):
+        record[name] = with_option(record[name], rest, value)
     elif name in _LISTS and not at:
         record[name] = _set_items(record.get(name) or [], name, rest, value)
     elif fields_at((*at, name)):
@@ -77,11 +95,6 @@ def _set_field(record: Any, at: Path, path: str, value: Any) -> dict[str, Any]:
         if not isinstance(ends, list | tuple) or len(ends) != 2:
             raise InputError(f"set the whole window, as in {name}=07:30-09:00")
         record[name] = [value, ends[1]] if "0" in rest else [ends[0], value]
-    elif name in ("nodes", "matrix") and isinstance(record.get(name), str | dict):
-        table = record[name] if isinstance(record[name], dict) else {"file": record[name]}
-        option, _, column = rest.partition(".")
-        columns = table.get(option) if isinstance(table.get(option), dict) else {}
-        record[name] = table | {option: {**(columns or {}), column: value} if column else value}
     else:
         raise InputError(f"{name} has no parts; set it as a whole")
     return record

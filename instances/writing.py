@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from coldroute.instances.clock import OPEN_END, format_clock
+from coldroute.instances.documents import toml_value
 from coldroute.instances.errors import InputError
 from coldroute.instances.faults import NODE_KINDS
 from coldroute.instances.model import Instance
@@ -18,6 +19,7 @@ from coldroute.instances.saving import check_writable, write_atomically
 _LISTS = (*NODE_KINDS, "traffic")
 _CLOCKS = ("opens", "closes", "from", "to")
 _WINDOWS = ("window", "acceptable")
+_TEXTS = ("name", "address", "phone", "notes")
 
 
 def save(instance: Instance, path: str | PathLike[str]) -> None:
@@ -52,15 +54,14 @@ def instance_json(instance: Instance) -> str:
 
 def instance_toml(instance: Instance) -> str:
     def shown(value: Any) -> str:
-        if isinstance(value, dict):
-            return "{ " + ", ".join(f"{k} = {shown(v)}" for k, v in value.items()) + " }"
         if isinstance(value, list) and isinstance(value[0], dict | list):
-            return "[\n" + "".join(f"  {shown(item)},\n" for item in value) + "]"
-        if isinstance(value, list) and value[-1] is None:
-            value = [value[0], OPEN_END]  # TOML has no null.
-        return _json(value).replace("\x7f", "\\u007f")
+            return "[\n" + "".join(f"  {toml_value(item)},\n" for item in value) + "]"
+        return toml_value(value)
 
     data = _readable(instance)
+    for customer in data["customers"]:
+        for window in (customer[key] for key in _WINDOWS if key in customer):
+            window[1] = OPEN_END if window[1] is None else window[1]
     lines = [
         f"{key} = {shown(value)}" for key, value in data.items() if not isinstance(value, dict)
     ]
@@ -81,7 +82,8 @@ def instance_workbook(instance: Instance) -> bytes:
         _add_sheet(book, kind, _table(instance, kind, data[kind]), width=20)
     if matrix := instance.distance.matrix:
         ids = [node.id for node in instance.nodes]
-        rows = ([name, *row] for name, row in zip(ids, matrix, strict=True))
+        cells = (["no road" if km == math.inf else km for km in row] for row in matrix)
+        rows = ([name, *row] for name, row in zip(ids, cells, strict=True))
         _add_sheet(book, "matrix", [["km", *ids], *rows], width=10)
     content = io.BytesIO()
     book.save(content)
@@ -136,6 +138,7 @@ def _table(instance: Instance, kind: str, records: list[dict[str, Any]]) -> list
     model = type(getattr(instance, kind)[0])
     names = [field.alias or name for name, field in model.model_fields.items()]
     keys = [n + end for n in names for end in (("_from", "_to") if n in _WINDOWS else ("",))]
+    keys = [key for key in keys if key not in _TEXTS or any(key in record for record in records)]
     degrees = {"x": "lon", "y": "lat"} if instance.distance.metric == "haversine" else {}
 
     def heading(key: str) -> str:

@@ -55,17 +55,24 @@ def parse_value(text: str) -> Any:
 
 
 def parse_overrides(assignments: list[str] | None) -> dict[str, Any]:
-    overrides = {}
+    overrides: dict[str, Any] = {}
     for assignment in assignments or ():
         field, equals, text = assignment.partition("=")
         if not equals or not field.strip():
             raise InputError(f"--set {assignment}: write FIELD=VALUE, as in vans.count=9")
-        overrides[field.strip()] = parse_value(text.strip())
+        field, value = field.strip(), parse_value(text.strip())
+        if field.endswith(".ignore"):  # The flag is given once for each column.
+            value = [*overrides.get(field, ()), *(value if isinstance(value, list) else [value])]
+        overrides[field] = value
     return overrides
 
 
 def open_instance(source: str, assignments: list[str] | None, first: int | None) -> Instance:
     instance = load(source, overrides=parse_overrides(assignments), first=first)
+    tell_readings(instance)
+    return instance
+
+
+def tell_readings(instance: Instance) -> None:
     for line in instance.origin.readings:
         tell(line)
-    return instance

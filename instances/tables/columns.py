@@ -10,21 +10,31 @@ from typing import Any
 from coldroute.instances.clock import OPEN_END, parse_clock
 from coldroute.instances.errors import quoted
 from coldroute.instances.faults import Unreadable
+from coldroute.instances.limits import MAX_CLOCK
 from coldroute.instances.tables import units
-from coldroute.instances.tables.grids import is_blank
+from coldroute.instances.tables.contents import DATE, is_void, says_no_limit
+from coldroute.instances.tables.grids import as_text
 from coldroute.instances.tables.numbers import Notation, marks_shown
 
 CLOCKS = ("window_from", "window_to", "acceptable_from", "acceptable_to", "opens", "closes")
 COORDINATES = ("x", "y", "lon", "lat")
 _QUANTITIES = ("demand", "capacity")
 _NUMBERS = (*_QUANTITIES, "service", "vehicles", "handling_cost", "opening_cost", "factor")
-_SPREADSHEET_EPOCH = datetime.datetime(1899, 12, 31)
+_LIMITS = ("window_to", "acceptable_to", "closes", "capacity", "vehicles")
+_SEXAGESIMAL = re.compile(
+    r"""(?i)([nsew]?) ?(\d+) ?[°º] ?([\d.]+) ?['′’] ?(?:([\d.]+) ?(?:["″”]|''))? ?([nsew]?)"""
+)
 
 
 @dataclass
 class Column:
     cells: list[Any]
     unit: str = ""
+    heading: str = ""
+
+
+class _BareClock(ValueError):
+    pass
 
 
 class ColumnReader:
@@ -40,9 +50,18 @@ class ColumnReader:
         self.columns = columns
         self.notations = _notations(columns, delimiter, decimal)
         self.unit = unit.casefold() if unit else self._shared_unit()
+        clocks = [columns[field] for field in CLOCKS if field in columns]
+        digits = [as_text(c) for column in clocks for c in column.cells if as_text(c).isdigit()]
+        if any(re.fullmatch(r"0\d{3}", text) for text in digits):  # Minutes have no leading zero.
+            for column in clocks:
+                column.unit = column.unit if units.MINUTES.get(column.unit) == 1 else "hhmm"
         self.clock_doubt = self._clock_doubt()
-        moments = (cell for f in CLOCKS if f in columns for cell in columns[f].cells)
-        self.dates = {cell.date() for cell in moments if isinstance(cell, datetime.datetime)}
+        moments = (cell for column in clocks for cell in column.cells)
+        self.dates = {date[1] for cell in moments if (date := DATE.match(as_text(cell)))}
+        self.bare_clocks: list[tuple[str, Any]] = []
+        """The clocks read so far whose unit is open. One answer settles them all."""
+        self.unlimited: dict[str, Any] = {}
+        """For each field read so far, a cell that was taken to mean no limit."""
 
     def values(self, field: str) -> list[Any]:
         readers: dict[str, Callable[[str, Any], float]] = {
@@ -54,12 +73,41 @@ class ColumnReader:
         read = readers.get(field, self._plain)
 
         def value(cell: Any) -> Any:
+            if field in (*_LIMITS, *CLOCKS) and self._is_unlimited(field, cell):
+                if cell != OPEN_END:
+                    self.unlimited[field] = cell
+                return math.inf if field in _LIMITS else 0.0
             try:
                 return cell if isinstance(cell, Unreadable) else read(field, cell)
+            except _BareClock:
+                self.bare_clocks.append((field, cell))
+                return None
             except ValueError as error:
                 return Unreadable(str(error))
 
-        return [None if is_blank(cell) else value(cell) for cell in self.columns[field].cells]
+        return [None if is_void(cell) else value(cell) for cell in self.columns[field].cells]
+
+    def clock_question(self) -> str:
+        """What is wrong with the clocks read so far, if their unit is open."""
+        if not self.bare_clocks:
+            return ""
+        field, cell = self.bare_clocks[0]
+        return (
+            f"under {quoted(self.columns[field].heading)}, {quoted(cell)} is ambiguous: it may be "
+            "a time of day or minutes after midnight; write clocks as HH:MM, or put (h), (hhmm) "
+            "or (min) in the headings"
+        )
+
+    def _is_unlimited(self, field: str, cell: Any) -> bool:
+        """Whether a cell says so in words, or by a number that cannot be meant as it stands."""
+        text = as_text(cell)
+        if field not in _LIMITS or not re.fullmatch(r"-1|\d{4,30}", text):
+            return says_no_limit(cell)
+        if text == "-1" or field not in CLOCKS:
+            return text == "-1"
+        unit = self.columns[field].unit
+        nines = not text.strip("9") and unit not in units.MINUTES
+        return nines or int(text) * units.MINUTES.get(unit, 1) > MAX_CLOCK
 
     def _measured(self, field: str, cell: Any) -> tuple[float, str]:
         number, unit = self.notations[field].read(cell)
@@ -69,7 +117,8 @@ class ColumnReader:
         found = []
         for cell in self.columns[field].cells if field in self.columns else ():
             try:
-                found.append((cell, *self._measured(field, cell)))
+                if not self._is_unlimited(field, cell):
+                    found.append((cell, *self._measured(field, cell)))
             except ValueError:
                 continue
         return found
@@ -81,6 +130,11 @@ class ColumnReader:
         return number
 
     def _coordinate(self, field: str, cell: Any) -> float:
+        if field in ("lon", "lat") and isinstance(cell, str):
+            if parts := _SEXAGESIMAL.fullmatch(cell):
+                degrees = sum(float(parts[2 + n] or 0) / 60**n for n in range(3))
+                cell = f"{degrees:.7f}{parts[1] or parts[5]}"
+            cell = re.sub(r"(?i)° ?(?=[nsew]$)", "", cell)
         number, unit = self.notations[field].read(cell)
         if field in ("lon", "lat"):
             ahead, behind = "ew" if field == "lon" else "ns"
@@ -132,18 +186,20 @@ class ColumnReader:
         return units.converted(number, units.MINUTES.get(unit, 1))
 
     def _clock(self, field: str, cell: Any) -> float:
-        if cell == OPEN_END and field.endswith("_to"):
-            return math.inf
-        if isinstance(cell, datetime.datetime):
-            if cell.year <= 1900:  # How a spreadsheet holds 24:00 and later.
-                cell -= _SPREADSHEET_EPOCH
-            elif len(self.dates) > 1 or cell.time() == datetime.time():
-                raise ValueError(f"{cell} is a date; give the time of day alone")
-            else:
-                cell = cell.time()
+        if date := DATE.match(as_text(cell)):
+            if len(self.dates) > 1 or not as_text(cell)[date.end() :].strip("0: "):
+                advice = "give the time of day alone, and run on past midnight as in 25:30"
+                raise ValueError(f"{cell} is a date, or one of several days; {advice}")
+            cell = as_text(cell)[date.end() :]
+        if self.columns[field].unit == "hhmm" and field in CLOCKS:
+            text = f"{cell:.2f}" if isinstance(cell, float) and cell % 1 else as_text(cell)
+            if digits := re.fullmatch(r"(\d\d?)[.,]?(\d\d)|(\d\d?)", text):
+                cell = f"{digits[1] or digits[3]}:{digits[2] or '00'}"
         if isinstance(cell, datetime.timedelta):
             return round(cell.total_seconds()) / 60
-        if isinstance(cell, datetime.time) or re.search(r"(?i):|\dh\d|[ap]\.?m|：", str(cell)):
+        if isinstance(cell, datetime.time) or re.search(
+            r"(?i):|\dh\d|[ap]\.?m|：|uhr|noon|night", str(cell)
+        ):
             minutes = parse_clock(cell)
             if isinstance(minutes, float):
                 return minutes
@@ -154,12 +210,15 @@ class ColumnReader:
                 f"{quoted(str(cell))} is not a clock time; write it as 07:30"
             ) from None
         if unit in units.MINUTES:
+            if re.fullmatch(r"\d\d?[.,](15|30|45) ?h(rs)?", as_text(cell)):
+                return self._clock(field, re.sub("[.,]", ":", cell))  # 7.30h is half past.
+            if units.MINUTES[unit] == 60 and re.fullmatch(r"\d\d?[.,]30", as_text(cell)):
+                raise ValueError(f"{quoted(cell)} may be half past or 0.3 h; write it as HH:MM")
             return units.converted(number, units.MINUTES[unit])
-        if number > 0 and (unit or self.clock_doubt):
-            raise ValueError(
-                f"{quoted(cell)} is ambiguous: it may be a time of day or minutes after midnight; "
-                "write it as HH:MM, or put (min) or (h) in the heading"
-            )
+        if unit:
+            raise ValueError(f"{quoted(cell)} is not a clock time; write it as 07:30")
+        if number > 0 and self.clock_doubt:
+            raise _BareClock
         return number
 
     def _clock_doubt(self) -> bool:
@@ -176,8 +235,12 @@ class ColumnReader:
                 for cell in cells
             )
             or all(number <= 24 for _, number in bare)
-            or any(re.fullmatch(r"0\d{3}", str(cell)) for cell, _ in bare)
-            or all(500 <= number <= 2400 and number % 100 in (0, 15, 30, 45) for _, number in bare)
+            or all(n <= 2400 and n % 100 in (0, 15, 30, 45, 59) for _, n in bare)
+            or (
+                len(bare) > 3
+                and all(300 <= n <= 2400 and n % 100 in range(0, 60, 5) for _, n in bare)
+                and any(n % 30 for _, n in bare)
+            )
         )
 
 

@@ -1,11 +1,7 @@
 """CSV files and worksheets as rows of cells, before any meaning is given to them."""
 
 import csv
-import io
 import re
-import unicodedata
-import warnings
-import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -14,15 +10,14 @@ from typing import Any
 
 from coldroute.instances.clock import DASHES
 from coldroute.instances.errors import InputError
-from coldroute.instances.limits import MAX_UNPACKED_BYTES
 
 HEADER_ROWS = 40
 """How far down a header is looked for."""
 Cells = list[Any]
 Score = Callable[[Cells], int]
 
+SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 _INVISIBLE = " \t\n\r\0\xa0\u200b\u200e\u200f\u202f\u3000\ufeff"
-_ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
 
 @dataclass(frozen=True)
@@ -33,6 +28,8 @@ class Grid:
     rows: Callable[[], Iterator[tuple[int, Cells]]]
     """Yields each row that holds something, with its number. Empty cells are None."""
     delimiter: str | None = None
+    hidden: frozenset[int] = frozenset()
+    """The rows that a spreadsheet does not show."""
 
     def place(self, number: int) -> str:
         return f"{self.name} row {number}".strip()
@@ -60,7 +57,7 @@ def as_text(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
-def _filled(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[tuple[int, Cells]]:
+def filled_rows(rows: Iterable[tuple[int, Iterable[Any]]]) -> Iterator[tuple[int, Cells]]:
     for number, row in rows:
         cells = [(c.strip(_INVISIBLE) or None) if isinstance(c, str) else c for c in row]
         if not all(map(is_blank, cells)):
@@ -77,7 +74,7 @@ def text_grid(text: str, name: str, score: Score) -> Grid:
         def rows() -> Iterator[tuple[int, Cells]]:
             lines = (match[0] for match in re.finditer(r".*\n|.+", text))
             reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-            return _filled(_numbered(reader, name))
+            return filled_rows(_numbered(reader, name))
 
         return Grid(name, rows, delimiter)
 
@@ -102,73 +99,8 @@ def _numbered(reader: Any, name: str) -> Iterator[tuple[int, Cells]]:
                     part.count(reader.dialect.delimiter) >= max(len(cells) - 1, 2) for part in inner
                 ):
                     raise csv.Error("a quote is opened and not closed")
-            yield line, cells
+            # Exports write ="007" to keep a spreadsheet from dropping the zeros.
+            yield line, [c[2:-1] if c.startswith('="') and c.endswith('"') else c for c in cells]
             line = reader.line_num + 1
     except csv.Error as error:
         raise InputError(f"{name} row {line}: {error}".strip()) from None
-
-
-def is_workbook(content: bytes) -> bool:
-    return content.startswith(b"PK\x03\x04")
-
-
-def workbook_grids(content: bytes, name: str) -> dict[str, Grid]:
-    """The worksheets by title. A formula gives its saved value, or else its own text."""
-    import openpyxl
-
-    def opened(*, values: bool) -> Any:
-        with warnings.catch_warnings(action="ignore"):
-            return openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=values)
-
-    def sheet_grid(title: str) -> Grid:
-        def rows() -> Iterator[tuple[int, Cells]]:
-            try:
-                yield from _filled(enumerate(_sheet_rows(books, title), 1))
-            except Exception as error:
-                raise _damaged(error, name) from None
-
-        return Grid(f"{name} sheet {title!r}".strip(), rows)
-
-    # openpyxl passes on whatever its XML and ZIP libraries raise on a damaged file.
-    try:
-        formulas = _has_formulas(content, name)
-        books = [opened(values=True), *([opened(values=False)] if formulas else [])]
-        return {sheet.title: sheet_grid(sheet.title) for sheet in books[0].worksheets}
-    except InputError:
-        raise
-    except Exception as error:
-        raise _damaged(error, name) from None
-
-
-def _damaged(error: Exception, name: str) -> InputError:
-    cause = f"is damaged, or not an .xlsx workbook ({str(error)[:80]}); save it again as .xlsx"
-    return InputError(cause, name or None)
-
-
-def _has_formulas(content: bytes, name: str) -> bool:
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            cause = f"unpacks to more than the limit of {MAX_UNPACKED_BYTES >> 20} MB"
-            raise InputError(cause, name or None)
-        sheets = (part for part in archive.namelist() if "worksheets/" in part)
-        return any(re.search(rb"[<:]f[ >]", archive.read(part)) for part in sheets)
-
-
-def _sheet_rows(books: list[Any], title: str) -> Iterator[Cells]:
-    sheets = [book[title] for book in books]
-    for sheet in sheets:
-        sheet.reset_dimensions()  # Some programs declare a wrong size, which would cut rows off.
-    for rows in zip(*(sheet.iter_rows() for sheet in sheets), strict=True):
-        yield [_value(cell, typed) for cell, typed in zip(rows[0], rows[-1], strict=True)]
-
-
-def _value(cell: Any, typed: Any) -> Any:
-    value = cell.value
-    if value is None and typed.data_type == "f" and cell.data_type != "str":
-        return str(typed.value)
-    if isinstance(value, str):
-        plain = _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value)
-        return unicodedata.normalize("NFC", plain)
-    if type(value) is int and cell.has_style and re.fullmatch("00+", cell.number_format):
-        return str(value).zfill(len(cell.number_format))  # An id that is shown as 007.
-    return value

@@ -2,16 +2,24 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from itertools import product
 from typing import Any, NamedTuple
 
 from coldroute.instances.tables.grids import as_text
-from coldroute.instances.tables.units import is_unit
+from coldroute.instances.tables.units import MINUTES, is_quantity, is_unit
+from coldroute.instances.tables.vocabulary import roles_of
 
 
 def squeezed(cell: Any) -> str:
     """A heading or keyword without case, spaces and punctuation."""
     return re.sub(r"[\W_]+", "", unicodedata.normalize("NFKC", as_text(cell)[:200]).casefold())
+
+
+def folded(cell: Any) -> str:
+    """Text without case and accents."""
+    text = unicodedata.normalize("NFKD", as_text(cell)[:200].casefold())
+    return "".join(sign for sign in text if not unicodedata.combining(sign))
 
 
 def _joined(firsts: str, seconds: str) -> str:
@@ -33,7 +41,7 @@ _NAMES = {
     "code": f"code {_PLACES} 节点",
     "name": f"name {_joined(_PLACES, 'name')} 名称 门店 客户",
     "serial": "no nr number depot satellite 序号",
-    "type": "type kind role nodetype 类型",
+    "type": "type kind role nodetype typ tipo 类型",
     "x": "x xcoord xcoordinate coordx easting",
     "y": "y ycoord ycoordinate coordy northing",
     "lon": f"{_LON} 经度",
@@ -44,7 +52,8 @@ _NAMES = {
     "latlon": _joined(_LAT, _LON),
     "demand": "demand quantity qty weight load orderquantity 需求 需求量",
     "service": "service servicetime serviceduration unloadingtime stoptime 服务时间",
-    "window": f"{_PREFERRED} preferredtime openinghours hours 时间窗",
+    "window": f"{_PREFERRED} preferredtime 时间窗",
+    "opening_hours": "openinghours hours",
     "window_from": f"{_joined(_PREFERRED + ' time delivery', _STARTS)} from start earliest ready "
     "readytime starttime earliesttime earlieststart earliestarrival et 最早时间",
     "window_to": f"{_joined(_PREFERRED + ' time delivery', _ENDS)} to end until latest due duedate "
@@ -58,46 +67,108 @@ _NAMES = {
     "capacity": "capacity",
     "handling_cost": "handlingcost handling",
     "opening_cost": "openingcost",
+    "address": "address",
+    "phone": "phone",
+    "notes": "notes",
 }
 FIELDS = {name: field for field, names in _NAMES.items() for name in names.split()}
 ID_FIELDS = ("id", "code", "name", "serial")
 """The columns that can identify a node. The first of these that a table has is used."""
-REMARKS = {"address", "street", "city", "postcode", "zip", "phone", "contact", "email"} | {
-    "note", "notes", "comment", "comments", "remark", "remarks", "description",
-}  # fmt: skip
+DETAILS = {"name": ", ", "address": ", ", "phone": " / ", "notes": "; "}
+"""The fields of text for the driver, each with what joins several columns of it."""
+WINDOWS = {
+    "window": ("window_from", "window_to"),
+    "acceptable": ("acceptable_from", "acceptable_to"),
+    "opening_hours": ("opens", "closes"),
+}
+PAIRS = {
+    "xy": ("x", "y"),
+    "lonlat": ("lon", "lat"),
+    "latlon": ("lat", "lon"),
+    "coordinates": ("lat", "lon"),
+}
+PARTS = WINDOWS | PAIRS
+"""The columns whose cells hold two values."""
 TOTALS = {"total", "totals", "sum", "grandtotal", "subtotal", "summe", "合计", "总计"}
 
 KINDS = {
     name: kind
     for kind, names in {
-        "depots": "depot d dc warehouse distributioncentre distributioncenter 仓库 配送中心",
+        "depots": "depot d dc warehouse distributioncentre distributioncenter lager entrepot "
+        "almacen deposito 仓库 配送中心",
         "satellites": "satellite transferstation crossdock 中转站",
-        "customers": "customer c shop store client stop outlet 客户 门店",
+        "customers": "customer c shop store client stop outlet kunde cliente 客户 门店",
     }.items()
     for name in _joined(names, " s").split()
 }
 
 
+_DOUBTFUL = {"unknown", "unsure", "other", "money", "weekday"}
+
+
 class Heading(NamedTuple):
-    field: str
-    unit: str
     text: str
+    field: str
+    """What the heading usually means, if it is one of the usual ones."""
+    unit: str
+    words: tuple[str, ...]
+    roles: frozenset[str]
+
+    @property
+    def plain(self) -> bool:
+        """Whether every word is known, and none turns the meaning, as "lunch" or "returns" do."""
+        return bool(self.roles or self.unit) and not self.roles & _DOUBTFUL
+
+    @property
+    def places(self) -> bool:
+        return self.field in ("x", "y", *PAIRS) or bool(self.roles & {"lat", "lon"})
 
 
-def heading_of(cell: Any) -> Heading | None:
-    """The field and unit in "Demand", "Service time (min)" or "demand_kg"."""
-    text = unicodedata.normalize("NFKC", as_text(cell)[:200])
-    name, *remark = re.split(r"[(\[]", text, maxsplit=1)
-    field, unit = FIELDS.get(squeezed(name)), squeezed("".join(remark))
-    if field == "coordinates" and FIELDS.get(unit) in ("xy", "lonlat", "latlon"):
-        return Heading(FIELDS[unit], "", text)
-    if field in ("x", "y") and FIELDS.get(unit) in ("lon", "lat"):
-        return Heading(FIELDS[unit], "", text)
-    match = re.fullmatch(r"(.+?)(?: in)?[ _/,]+([^\W_]+)", name.strip())
-    if field is None and match and is_unit(squeezed(match[2])):
-        field, unit = FIELDS.get(squeezed(match[1])), squeezed(match[2])
-    return Heading(field, unit, text) if field else None
+def heading_of(cell: Any) -> Heading:
+    """The field, unit and words in "Demand", "Service time (min)" or "demand_kg"."""
+    return _heading(unicodedata.normalize("NFKC", as_text(cell)[:200]))
+
+
+@lru_cache(maxsize=1024)
+def _heading(text: str) -> Heading:
+    name, *remarks = re.split(r"[(\[]", text, maxsplit=1)
+    words, aside = _words(name), _words("".join(remarks))
+    field, remark = FIELDS.get(squeezed(name), ""), squeezed("".join(remarks))
+    axes = FIELDS.get(remark, "")
+    if (field == "coordinates" and axes in PAIRS) or (
+        field in ("x", "y") and axes in ("lon", "lat")
+    ):
+        return Heading(text, axes, "", (), frozenset())
+    unit = next((w for w in (remark, *aside) if is_unit(w) or w in ("hhmm", "mmss")), "")
+    if unit == "min" and len(aside) > 1 and aside[-1].startswith("s"):
+        unit = "mmss"
+    last = words[-1] if words else ""
+    # "Opening hours" holds no number of hours, and "Min" alone may be a minimum.
+    of_numbers = any(roles_of(word) & {"service", "start", "end"} for word in words[:-1])
+    wordy = words == ["min"] or (last in ("hour", "hours") and not of_numbers)
+    if not field and not unit and is_unit(last) and not wordy:
+        unit, words = last, words[: -2 if words[-2:-1] == ["in"] else -1]
+        field = FIELDS.get("".join(words), "")
+        words += [last] * (last not in MINUTES and not field)
+    unit = unit or next((word for word in words if is_quantity(word) and len(word) > 1), "")
+    roles = {role for word in words for role in roles_of(word) or ["unknown"]}
+    remarked = {role for word in aside if not is_unit(word) for role in roles_of(word)}
+    if {"not", "no"} & {*words} and roles & {"start", "end"}:
+        # "Not before" starts a window, and "no later than" ends it.
+        roles = {{"start": "end", "end": "start", "id": "filler"}.get(role, role) for role in roles}
+    if remarked & {"start", "end", "unsure", "acceptable"}:
+        field, roles = "", roles | remarked
+    return Heading(text, field, unit, tuple(words), frozenset(roles))
+
+
+def _words(text: str) -> list[str]:
+    apart = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text.replace("#", " no ").replace("№", " no "))
+    return re.findall(r"[^\W_]+", folded(re.sub("['’°]", "", apart)))
 
 
 def header_score(cells: list[Any]) -> int:
-    return len({heading.field for heading in map(heading_of, cells[:200]) if heading})
+    """How many different things a row names that a table of nodes needs."""
+    headings = [heading_of(cell) for cell in cells[:200] if isinstance(cell, str)]
+    details = {"address", "phone", "notes", "contact", "date"}
+    known = (h for h in headings if (h.field or h.plain) and not h.roles & details)
+    return len({heading.field or heading.roles for heading in known if heading.roles != {"filler"}})

@@ -1,20 +1,16 @@
 """Putting the tables that an instance points to in the place of the pointers."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.faults import NODE_KINDS
+from coldroute.instances.tables.grids import Grid
 from coldroute.instances.tables.layout import node_score
 from coldroute.instances.tables.matrix import MATRIX_SHEETS, matrix_score, read_matrix
 from coldroute.instances.tables.nodes import read_nodes
-from coldroute.instances.tables.pointer import Pointer, Shelf, is_pointer, pointer_of
+from coldroute.instances.tables.pointer import Link, Notes, Pointer, Shelf, is_pointer, pointer_of
 from coldroute.instances.tables.units import KILOGRAMS
-
-_NO_DEPOT = (
-    "no row is a depot; add a column 'type' that says depot, satellite or customer, or give the "
-    "depot an id such as D1 and no demand"
-)
 
 
 @dataclass
@@ -22,9 +18,12 @@ class Linker:
     """Reads tables, and keeps their faults to be reported with those of the other fields."""
 
     shelf: Shelf
-    faults: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    readings: list[str] = field(default_factory=list)
+    saved: bool = False
+    """Whether the instance's own file is a workbook as `save` writes them."""
+
+    @property
+    def notes(self) -> Notes:
+        return self.shelf.notes
 
     def with_nodes(self, data: dict[str, Any]) -> dict[str, Any]:
         keys = [kind for kind in NODE_KINDS if is_pointer(data.get(kind))]
@@ -39,7 +38,7 @@ class Linker:
         distance = data.get("distance", {})
         has_matrix = isinstance(distance, dict) and distance.get("matrix") is not None
         metric = "matrix" if has_matrix else isinstance(distance, dict) and distance.get("metric")
-        in_degrees, done, units = set(), set(), set()
+        in_degrees, done, units, faults = set(), set(), set(), self.notes.faults
         for key, pointer in pointers.items():
             grid = self.shelf.grid(pointer, node_score(pointer.columns), (key, "nodes"))
             if (pointer.file, grid.name) in done:
@@ -47,25 +46,31 @@ class Linker:
             done.add((pointer.file, grid.name))
             shared = sum(other == pointer for other in pointers.values()) > 1 and grid.delimiter
             mixed = key == "nodes" or shared or (key == "customers" and "depots" not in data)
-            nodes = read_nodes(grid, pointer, None if mixed else key, metric)
+            link = self._link(grid, pointer, key)
+            link.has_depots = bool(data.get("depots")) and not shared
+            nodes = read_nodes(link, None if mixed else key, metric)
             units |= {nodes.unit} & KILOGRAMS.keys()
-            self.faults += nodes.faults
-            self.warnings += nodes.warnings
             if any("x" in row for _, row in nodes.records):
                 in_degrees.add(nodes.in_degrees)
             elif not nodes.records and key != "satellites":
-                raise grid.fault("has no rows of nodes under its header", self.faults)
+                raise grid.fault("has no rows of nodes under its header", self.notes.faults)
             for kind in NODE_KINDS:
                 rows = [row for its_kind, row in nodes.records if its_kind == kind]
                 if rows and isinstance(listed := linked.get(kind) or [], list | tuple):
                     linked[kind] = [*listed, *rows]
         if len({KILOGRAMS[unit] for unit in units if unit}) > 1:
             mixed_units = " and ".join(sorted(map(str, units)))
-            self.faults.append(f"the tables give quantities in {mixed_units}; use one `unit`")
-        if not linked.get("depots") and not self.faults:
-            self.faults.append(_NO_DEPOT)
+            faults.append(f"the tables give quantities in {mixed_units}; use one `unit`")
+        if not linked.get("depots") and not any("did you mean 'depot'" in f for f in faults):
+            link.fault(
+                "no row is a depot; add a row for it with no demand, and a column 'type' that says "
+                f"depot, or name its id with {link.setting('depot', 'ID')}"
+            )
+        for kind, extra in (("depots", {}), ("customers", {"demand": 0})):
+            if faults and not linked.get(kind):  # A stand-in, so that the fault has no echo.
+                linked[kind] = [{"id": f"\0{kind}", "x": 0, "y": 0} | extra]
         if not metric and len(in_degrees) > 1:
-            self.faults.append("distance.metric: is needed, as the tables mix x, y with lon, lat")
+            faults.append("distance.metric: is needed, as the tables mix x, y with lon, lat")
         elif not metric and True in in_degrees and isinstance(distance, dict):
             linked["distance"] = distance | {"metric": "haversine"}
         return linked
@@ -79,6 +84,7 @@ class Linker:
         nodes = [node for group in groups if isinstance(group, list | tuple) for node in group]
         ids = [node.get("id") if isinstance(node, dict) else None for node in nodes]
         names = [str(name).strip() for name in ids if type(name) in (str, int)]
+        names = [name for name in names if not name.startswith("\0")]
         # Nodes without sound ids are faults already. Zeros keep the matrix from echoing them.
         matrix = self._matrix(pointer, names) if len(set(names)) == len(nodes) > 1 else None
         return data | {"distance": distance | {"matrix": matrix or [[0] * len(ids)] * len(ids)}}
@@ -86,9 +92,13 @@ class Linker:
     def _matrix(self, pointer: Pointer, ids: list[str]) -> list[list[float]] | None:
         grid = self.shelf.grid(pointer, matrix_score(ids), MATRIX_SHEETS)
         try:
-            matrix, warning = read_matrix(grid, pointer, ids)
+            return read_matrix(self._link(grid, pointer, "distance.matrix"), ids)
         except InputError as error:
-            self.faults += error.faults
+            self.notes.faults += error.faults
             return None
-        self.warnings += [warning] * bool(warning)
-        return matrix
+
+    def _link(self, grid: Grid, pointer: Pointer, key: str) -> Link:
+        own = self.shelf.own
+        document = own if own and own.suffix.lower() in (".json", ".toml") else None
+        saved = self.saved and own is not None and pointer.file == own.name
+        return Link(grid, pointer, key, self.notes, document, saved)

@@ -4,23 +4,33 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, tee
+from operator import gt, lt
+from statistics import median
 from typing import Any
 
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.limits import MAX_NUMBER, check_node_count
 from coldroute.instances.tables import units
+from coldroute.instances.tables.columns import CLOCKS
+from coldroute.instances.tables.contents import content_of
 from coldroute.instances.tables.grids import Cells, Grid, Score, as_text, is_blank
-from coldroute.instances.tables.headers import squeezed
+from coldroute.instances.tables.headers import heading_of, squeezed
+from coldroute.instances.tables.meanings import meaning_of
 from coldroute.instances.tables.numbers import Notation, marks_shown
-from coldroute.instances.tables.pointer import Pointer
+from coldroute.instances.tables.pointer import Link
 
 MATRIX_SHEETS = ("matrix", "distances", "distance")
 _PAIR_HEADINGS = (
-    re.compile(r"(from|origin|source)(id|node)?"),
-    re.compile(r"(to|destination|target)(id|node)?"),
-    re.compile(r"(road)?(distance|dist|km).*|m|met(er|re)s|miles"),
+    re.compile(r"(from|origin|source|start)(id|node)?"),
+    re.compile(r"(to|destination|dest|target|end)(id|node)?"),
+    re.compile(r"(road|driving|travel)?(distance|dist|km).*|length.*|m|(kilo)?met(er|re)s|miles"),
 )
+_NO_ROAD = re.compile(
+    r"(?i)no[ _-]?(road|route|path|way|link)|\+?(inf|infinite|infinity|∞)|#?n/?a|nan|null|none|x|×"
+    r"|closed|blocked|forbidden|unreachable|impassable|zero_results"
+)
+_SENTINELS = (*(10**n - 1 for n in range(3, 10)), *(10**n for n in range(4, 10)), 32767, 65535)
 _MOST_FAULTS = 200
 
 
@@ -34,24 +44,52 @@ def matrix_score(ids: list[str]) -> Score:
     return score
 
 
-def read_matrix(grid: Grid, pointer: Pointer, ids: list[str]) -> tuple[list[list[float]], str]:
-    """Kilometres in the order of `ids`, and any warning. The table may hold other ids too."""
+def read_matrix(link: Link, ids: list[str]) -> list[list[float]]:
+    """Kilometres in the order of `ids`, or infinity for no road. Other ids are skipped."""
     check_node_count(len(ids), matrix=True)
+    grid, pointer = link.grid, link.pointer
     score, top, header = grid.header(matrix_score(ids))
     if not score:
         example = ", ".join(ids[:3])
         raise grid.fault(f"no row lists the nodes' ids ({example}, ...) or says: from, to, km")
-    reader = _Distances(grid, ids)
+    reader = _Distances(link, ids)
     if columns := _pair_columns(header):
         label = as_text(header[columns[2]])
+        _check_other_columns(link, top, header, columns)
         reader.take_pairs(top, columns, len(header))
+        start, end = (quoted(header[place]) for place in columns[:2])
+        layout = f"legs from {start} to {end}, with distances under {quoted(label)}"
     else:
-        label = reader.take_square(top, header)
-    reader.convert(_unit(grid, pointer.unit, label), pointer.decimal)
-    warning = reader.fill_gaps()
+        label, layout = reader.take_square(top, header), "distances from each row to each column"
+    unit = _unit(grid, pointer.unit, label)
+    link.note(f"{layout}, in {unit or 'km'}")
+    reader.convert(units.KILOMETRES.get(unit, 1.0), pointer.decimal)
+    if not link.saved:
+        reader.judge_numbers(unit)
+    reader.fill_gaps()
     if reader.faults:
         raise InputError(reader.faults)
-    return reader.km, warning
+    return reader.km
+
+
+def _check_other_columns(link: Link, top: int, header: Cells, used: list[int]) -> None:
+    """Stop at a column of times or amounts in a table of legs, since no field can take it."""
+    rows = [cells for number, cells in islice(link.grid.rows(), 300) if number > top]
+    ignored = set(map(squeezed, link.pointer.ignore))
+    for place, cell in enumerate(header[:200]):
+        name, heading = as_text(cell) or f"column {place + 1}", heading_of(cell)
+        content = content_of(cells[place] for cells in rows if place < len(cells))
+        if place in used or squeezed(name) in ignored or content.look == "empty":
+            continue
+        meaning = meaning_of(heading, content)
+        timed = {meaning.field, *meaning.options} & {"service", "window", *CLOCKS}
+        if timed and "demand" not in meaning.options:
+            cause = "a leg's time is its distance over the fleet's speed"
+            link.ask(name, f"looks like travel times, which cannot be used: {cause}")
+        elif meaning.doubt or meaning.field == "demand":
+            link.ask(name, "holds numbers, but a leg has only a distance")
+        elif not heading.roles & {"id", "name"}:
+            link.warn(f"the column {quoted(name)} is not used")
 
 
 def _pair_columns(cells: Cells) -> list[int]:
@@ -60,23 +98,24 @@ def _pair_columns(cells: Cells) -> list[int]:
     return [found[0] for found in places] if all(places) else []
 
 
-def _unit(grid: Grid, stated: str | None, label: str) -> float:
-    """Kilometres to the table's unit, which its corner cell or heading may name."""
+def _unit(grid: Grid, stated: str | None, label: str) -> str:
+    """The table's unit, if the pointer, its corner cell or a heading names one."""
     if stated:
         if stated.casefold() not in units.KILOMETRES:
             raise grid.fault(f"unit: must be 'km', 'm' or 'mi', not {quoted(stated)}")
-        return units.KILOMETRES[stated.casefold()]
-    words = re.findall(r"[^\W_]+", label.casefold())
-    if any(word in units.MINUTES and word != "m" for word in words):
+        return stated.casefold()
+    words = re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z])", " ", label).casefold())
+    if any(word in (*units.MINUTES, "time", "times", "duration") and word != "m" for word in words):
         raise grid.fault(f"{quoted(label)} suggests travel times, but distances are needed")
-    return next((units.KILOMETRES[word] for word in words if word in units.KILOMETRES), 1.0)
+    return next((word for word in words if word in units.KILOMETRES), "")
 
 
 class _Distances:
     """A matrix as it fills: first with cells, then with kilometres."""
 
-    def __init__(self, grid: Grid, ids: list[str]) -> None:
-        self.grid, self.ids = grid, ids
+    def __init__(self, link: Link, ids: list[str]) -> None:
+        self.link, self.grid, self.ids = link, link.grid, ids
+        self.no_road: set[str] = set()
         self.index = {name: place for place, name in enumerate(ids)}
         folded = Counter(name.casefold() for name in ids)
         self.spelt = {name.casefold(): name for name in ids if folded[name.casefold()] == 1}
@@ -109,6 +148,7 @@ class _Distances:
                 self.km[origin] = [cells[column] for column in across]
         if self.faults:
             raise InputError(self.faults)
+        self._blank_a_triangle(down)
         return names[side]
 
     def take_pairs(self, top: int, columns: list[int], width: int) -> None:
@@ -135,23 +175,62 @@ class _Distances:
                 else:
                     try:
                         row[destination] = _kilometres(cell, notation, scale)
+                        if row[destination] == math.inf:
+                            self.no_road.add(as_text(cell))
                     except ValueError as error:
                         row[destination] = math.nan
                         self._fault(f"{self._place(origin, destination)}: {error}")
 
-    def fill_gaps(self) -> str:
+    def judge_numbers(self, unit: str) -> None:
+        """Read a number like 9999 that towers over the others as no road, and doubt odd ones."""
+        scale = units.KILOMETRES.get(unit, 1.0)
+        lengths = {km for row in self.km for km in row if km and km < math.inf}
+        marks = {units.converted(float(n), scale): n for n in _SENTINELS}
+        usual = max(lengths - marks.keys(), default=math.inf)
+        closed = {km for km in lengths & marks.keys() if km > 3 * usual or marks[km] >= 10**9 - 1}
+        self.no_road |= {str(marks[km]) for km in closed}
+        if closed:
+            self.km = [[math.inf if km in closed else km for km in row] for row in self.km]
+        if self.no_road:
+            count = sum(row.count(math.inf) for row in self.km)
+            signs = ", ".join(map(quoted, sorted(self.no_road)[:5]))
+            self.link.warn(f"{signs} is read as no road, on {count:,} of the legs")
+        if not unit and lengths - closed and median(lengths - closed) > 1000:
+            advice = f"for metres, use {self.link.setting('unit', 'm')}"
+            self.link.warn(f"the distances look like metres, but are read as kilometres; {advice}")
+        zeros = sum(row.count(0) - 1 for row in self.km)
+        if zeros > len(self.km) * (len(self.km) - 1) / 20:
+            advice = "where there is no road, write 'no road'"
+            self.link.warn(f"{zeros:,} of the legs are 0 km long, and so cost nothing; {advice}")
+
+    def fill_gaps(self) -> None:
         """Mirror a table that gives no pair in both directions. Any other gap is a fault."""
         km, size = self.km, len(self.ids)
         if not any(None in row for row in km):
-            return ""
+            return
         pairs = ((a, b) for a in range(size) for b in range(a))
         one_way = all(km[a][b] is None or km[b][a] is None for a, b in pairs)
+        advice = f"; if every gap means no road, use {self.link.setting('missing', 'no road')}"
         for a, b in ((a, b) for a in range(size) for b in range(size) if km[a][b] is None):
             if one_way and km[b][a] is not None:
                 km[a][b] = km[b][a]
+            elif self.link.pointer.missing:
+                km[a][b] = math.inf
             elif not one_way or a < b:
-                self._fault(f"{self._place(a, b)}: the distance is missing")
-        return self.grid.about("gives each pair one way, so the way back is taken to be as long")
+                self._fault(f"{self._place(a, b)}: the distance is missing{advice}")
+                advice = ""
+        if one_way:
+            self.link.warn("gives each pair one way, so the way back is taken to be as long")
+
+    def _blank_a_triangle(self, order: list[int]) -> None:
+        """Dashes that fill one side of the diagonal stand for the other side, not for no road."""
+        for side in (lt, gt):
+            ones, others = tee(
+                (a, b) for a, p in enumerate(order) for b, q in enumerate(order) if side(p, q)
+            )
+            if all(is_blank(self.km[a][b]) for a, b in ones):
+                for a, b in others:
+                    self.km[a][b] = None
 
     def _id(self, cell: Any) -> str:
         """The id that a cell names, in any letter case where that leaves no doubt."""
@@ -196,11 +275,15 @@ def _marks(cells: Iterator[str]) -> set[str]:
 
 
 def _kilometres(cell: Any, notation: Notation, scale: float) -> float | None:
-    if is_blank(cell):
+    if cell is None:
         return None
+    if is_blank(cell) or _NO_ROAD.fullmatch(as_text(cell)):
+        return math.inf
     number, unit = notation.read(cell)
     if unit and unit not in units.KILOMETRES:
         raise ValueError(f"{quoted(cell)} is not a distance")
-    if not 0 <= number <= MAX_NUMBER:
-        raise ValueError(f"must be from 0 to {MAX_NUMBER:,}, not {number:g}")
+    if number == -1 or number > MAX_NUMBER:
+        return math.inf
+    if number < 0:
+        raise ValueError(f"must be from 0 up, not {number:g}")
     return units.converted(number, units.KILOMETRES[unit] if unit else scale)

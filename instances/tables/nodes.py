@@ -1,136 +1,199 @@
 """From a table to the records of depots, satellites and customers."""
 
 import math
-import re
 from dataclasses import dataclass, field
 from typing import Any
 
 from coldroute.instances.checks import show_window
-from coldroute.instances.errors import likely, quoted
+from coldroute.instances.doubts import look_like_metres
+from coldroute.instances.errors import quoted
 from coldroute.instances.faults import Row, Unreadable
-from coldroute.instances.tables.columns import ColumnReader
-from coldroute.instances.tables.grids import Grid, as_text, is_blank
-from coldroute.instances.tables.headers import KINDS, TOTALS, squeezed
+from coldroute.instances.tables import units
+from coldroute.instances.tables.columns import CLOCKS, Column, ColumnReader
+from coldroute.instances.tables.contents import is_void
+from coldroute.instances.tables.grids import SPREADSHEET_ERROR, as_text
+from coldroute.instances.tables.headers import DETAILS, TOTALS, squeezed
+from coldroute.instances.tables.kinds import kinds_of
 from coldroute.instances.tables.layout import find_table
 from coldroute.instances.tables.pairs import split_pairs
-from coldroute.instances.tables.pointer import Pointer
+from coldroute.instances.tables.pointer import Link
 
-_BASE_IDS = {
-    "depots": re.compile(r"(d|dc)\d*|0|(depot|warehouse|仓库|配送中心).*"),
-    "satellites": re.compile(r"s\d+|(satellite|中转站).*"),
-}
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+_OF_BASES = ("vehicles", "capacity", "handling_cost", "opening_cost")
+_UNIT_OPTIONS = {"x": "coordinates", "y": "coordinates"} | dict.fromkeys(CLOCKS, "clocks")
 
 
 @dataclass
 class Nodes:
-    """What a table gave: records by kind, with its faults and the warnings that it calls for."""
+    """What a table gave: its records by kind, and the units that they are in."""
 
     records: list[tuple[str, Row]] = field(default_factory=list)
-    faults: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
     in_degrees: bool = False
     unit: str | None = None
 
 
-def read_nodes(grid: Grid, pointer: Pointer, kind: str | None, metric: object) -> Nodes:
+def read_nodes(link: Link, kind: str | None, metric: object) -> Nodes:
     """`kind` is that of rows without a type. With None, it is told from the id and the demand."""
-    table = find_table(grid, pointer.columns)
-    nodes = Nodes(faults=table.faults)
-    if table.ignored:
-        names = ", ".join(map(quoted, table.ignored[:12]))
-        nodes.warnings.append(grid.about(f"these columns are not used: {names}"))
-    if not table.numbers:
-        return nodes
-    columns = split_pairs(grid, table.columns, metric)
-    ids, types = columns.pop("id"), columns.pop("type", None)
-    for axis, other in (("x", "y"), ("y", "x"), ("lon", "lat"), ("lat", "lon")):
-        if axis in columns and other not in columns:
-            raise grid.fault(f"has a column for {axis} but none for {other}", table.faults)
-    if not columns.keys() & {"x", "lon"} and metric != "matrix":
-        advice = "head two columns lon and lat (degrees) or x and y (km), or give a distance matrix"
-        raise grid.fault(f"has no coordinates; {advice}", table.faults)
-    if "demand" not in columns and kind in (None, "customers"):
-        raise grid.fault("has no column headed 'demand'", table.faults)
-    nodes.in_degrees = "lon" in columns
-    reader = ColumnReader(columns, grid.delimiter, pointer.decimal, pointer.unit)
-    values = {{"lon": "x", "lat": "y"}.get(name, name): reader.values(name) for name in columns}
-    nodes.unit = reader.unit
-    headings = {"x": "lon", "y": "lat"} if nodes.in_degrees else {}
-    for position, number in enumerate(table.numbers):
-        cells = {name: column[position] for name, column in values.items()}
-        row = Row(grid.place(number), _identity(ids.cells[position]), headings)
-        row.update({name: value for name, value in cells.items() if value is not None})
-        stated = types.cells[position] if types else None
-        its_kind = KINDS.get(squeezed(stated)) if not is_blank(stated) else kind or _kind_of(row)
-        if its_kind is None:
-            choices = ("depot", "satellite", "customer")
-            cause = f"must be {', '.join(choices)} or empty, not {quoted(stated)}"
-            nodes.faults.append(f"{_place(row, 'type')}: {cause}{likely(as_text(stated), choices)}")
-            continue
-        shape = _shape_customer if its_kind == "customers" else _shape_base
-        shape(row, nodes)
-        nodes.records.append((its_kind, row))
-    if nodes.records and _sums_up([row for _, row in nodes.records]):
-        nodes.records.pop()
+    columns, numbers = find_table(link)
+    if not numbers:
+        return Nodes()
+    columns = split_pairs(link, columns, metric)
+    texts = {name: columns.pop(name) for name in ("id", "type", *DETAILS) if name in columns}
+    types = texts.pop("type").cells if "type" in texts else [None] * len(numbers)
+    _settle_units(link, columns)
+    stand_ins = _missing_columns(link, columns, kind, metric)
+    reader = ColumnReader(columns, link.grid.delimiter, link.pointer.decimal, link.pointer.unit)
+    nodes = Nodes(in_degrees="lon" in columns, unit=reader.unit)
+    axes = {"lon": "x", "lat": "y"}
+    values = {axes.get(name, name): reader.values(name) for name in columns}
+    values |= {name: [_text(c, name) for c in column.cells] for name, column in texts.items()}
+    headings = {axes.get(name, name): column.heading for name, column in (columns | texts).items()}
+    if question := reader.clock_question():
+        meanings = {"h": "7.5", "hhmm": "730 or 7.30", "min": "450"}
+        lines = [f"if 07:30 is {k}: {link.setting('units.clocks', u)}" for u, k in meanings.items()]
+        link.fault("\n    ".join([question, *lines]))
+    for name, cell in reader.unlimited.items():
+        say = link.warn if as_text(cell)[-1].isdigit() else link.note
+        say(f"{quoted(as_text(cell))} under {quoted(columns[name].heading)} is read as no limit")
+    rows = []
+    for position, number in enumerate(numbers):
+        cells = {name: c[position] for name, c in values.items() if c[position] is not None}
+        if "id" not in cells and ("name" in cells or "id" not in texts):
+            cells["id"] = cells.pop("name", f"row {number}")
+        rows.append(Row(link.grid.place(number), stand_ins | cells, headings))
+    if not link.saved and _sums_up(rows):
+        link.note(f"row {numbers[-1]} holds totals, and is left out")
+        del rows[-1], types[-1]
+    _doubt_units(link, columns, rows, metric)
+    no_order = []
+    for its_kind, row in zip(kinds_of(link, rows, types, kind), rows, strict=True):
+        if its_kind == "customers" and "demand" not in row and "demand" in columns:
+            no_order.append(as_text(row.get("id")) or row.place)
+        elif its_kind:
+            (_shape_customer if its_kind == "customers" else _shape_base)(row, link)
+            nodes.records.append((its_kind, row))
+    if no_order:
+        more = f" and {len(no_order) - 30} more" * (len(no_order) > 30)
+        names = ", ".join(name[:40] for name in no_order[:30]) + more
+        link.warn(f"no order today, as {quoted(headings['demand'])} is blank, so left out: {names}")
+        if all(its_kind != "customers" for its_kind, _ in nodes.records):
+            link.fault(f"no customer has an order: {quoted(headings['demand'])} is blank for all")
     return nodes
 
 
+def _settle_units(link: Link, columns: dict[str, Column]) -> None:
+    """Take the units that the pointer gives, or a column of them, in place of the headings'."""
+    for name, column in columns.items():
+        column.unit = getattr(link.pointer.units, _UNIT_OPTIONS.get(name, name), "") or column.unit
+    if (given := columns.pop("unit", None)) and "demand" in columns:
+        named = {squeezed(cell) for cell in given.cells if not is_void(cell)}
+        if len({units.KILOGRAMS.get(unit) or units.PIECES.get(unit) for unit in named}) > 1:
+            cause = f"gives the demand in {' and '.join(sorted(named))}, where one unit is needed"
+            link.ask(given.heading, cause)
+        columns["demand"].unit = min(named)
+
+
+def _missing_columns(
+    link: Link, columns: dict[str, Column], kind: str | None, metric: object
+) -> dict[str, float]:
+    """Report each once, and give stand-ins, so that the rows' own faults are still found."""
+    stand_ins = {}
+    for axis, other in (("x", "y"), ("y", "x"), ("lon", "lat"), ("lat", "lon")):
+        if axis in columns and other not in columns:
+            link.lacks(other, f"has a column for {axis} but none for {other}")
+            stand_ins = {"x": 0.0, "y": 0.0}
+    if not columns.keys() & {"x", "y", "lon", "lat"} and metric != "matrix":
+        advice = "head two columns lon and lat (degrees) or x and y (km), or give a distance matrix"
+        link.lacks("lat", f"has no coordinates; {advice}, as in --set distance.matrix=km.csv")
+        stand_ins = {"x": 0.0, "y": 0.0}
+    if "demand" not in columns and kind in (None, "customers"):
+        advice = f"head one 'demand', or name it with {link.setting('columns.demand', 'HEADING')}"
+        link.lacks("demand", f"has no column of quantities to deliver; {advice}")
+    return stand_ins
+
+
+def _doubt_units(link: Link, columns: dict[str, Column], rows: list[Row], metric: object) -> None:
+    def bare(name: str) -> list[float]:
+        if name not in columns or columns[name].unit:
+            return []
+        if any(as_text(cell)[-1:].isalpha() for cell in columns[name].cells):
+            return []
+        return [row[name] for row in rows if isinstance(row.get(name), float)]
+
+    if metric in (None, False, "euclidean") and look_like_metres(bare("x"), bare("y")):
+        x, y = (f"'{columns[axis].heading} (m)'" for axis in "xy")
+        link.warn(
+            "the coordinates look like metres, but are read as kilometres; for metres, head the "
+            f"columns {x} and {y}, or use {link.setting('units.coordinates', 'm')}"
+        )
+    stops = [minutes for minutes in bare("service") if minutes]
+    if stops and (min(stops) >= 180 or (max(stops) <= 2 and min(stops) < 1)):
+        word, unit = ("seconds", "s") if stops[0] > 2 else ("hours", "h")
+        link.warn(
+            f"{quoted(columns['service'].heading)} looks like {word}, but is read as minutes; for "
+            f"{word}, put ({unit}) in the heading, or use {link.setting('units.service', unit)}"
+        )
+
+
 def _sums_up(rows: list[Row]) -> bool:
-    """Whether the last row is one of totals, in which even the coordinates were added up."""
+    """Whether the last row adds up the others' demands, and is called a total or nothing."""
     *demands, last = (row.get("demand", 0.0) for row in rows)
-    if squeezed(rows[-1].get("id")) not in TOTALS or not isinstance(last, float):
+    if squeezed(rows[-1].get("id")) not in {*TOTALS, ""} or not isinstance(last, float):
+        return False
+    if "id" not in rows[-1] and "x" in rows[-1]:
         return False
     others = [demand for demand in demands if isinstance(demand, float) and demand]
     return len(others) > 1 and math.isclose(sum(others), last, rel_tol=1e-6)
 
 
-def _identity(cell: Any) -> dict[str, Any]:
-    if cell is None:
-        return {}
-    if not isinstance(cell, str | int | float) or _SPREADSHEET_ERROR.fullmatch(as_text(cell)):
-        return {"id": Unreadable(f"{cell} is a date or an error, not a name; format it as text")}
-    return {"id": as_text(cell)}
+def _text(cell: Any, name: str) -> Any:
+    if cell is None or isinstance(cell, Unreadable):
+        return cell
+    odd = not isinstance(cell, str | int | float) or SPREADSHEET_ERROR.fullmatch(as_text(cell))
+    if odd and name == "id":
+        return Unreadable(f"{cell} is a date or an error, not a name; format it as text")
+    return as_text(cell)
 
 
-def _place(row: Row, field: str) -> str:
-    return f"{row.place}, {field}" + (f" ({row['id']})" if isinstance(row.get("id"), str) else "")
-
-
-def _kind_of(row: Row) -> str:
-    if not row.get("demand"):
-        for kind, pattern in _BASE_IDS.items():
-            if pattern.fullmatch(squeezed(row.get("id"))):
-                return kind
-    return "customers"
-
-
-def _hours(row: Row, nodes: Nodes) -> tuple[Any, Any]:
-    """A row's start and end, whether it gives them as a window or as opening hours."""
+def _hours(row: Row, link: Link) -> tuple[Any, Any]:
+    """A row's start and end: its window, which must lie within any opening hours."""
     ends = []
-    for as_window, as_hours in (("window_from", "opens"), ("window_to", "closes")):
+    for as_window, as_hours, inner in (("window_from", "opens", max), ("window_to", "closes", min)):
         given = [row.pop(name) for name in (as_window, as_hours) if name in row]
-        if len(set(given)) > 1:
-            nodes.faults.append(f"{_place(row, as_hours)}: differs from the window; give one only")
-        ends.append(given[0] if given else None)
+        unreadable = [end for end in given if isinstance(end, Unreadable)]
+        if not unreadable and len(given) == 2 and inner(given) != given[0]:
+            window = quoted(row.headings[as_window])
+            link.ask(row.headings[as_hours], f"cuts into {window}, as in {row.place}")
+        ends.append([*unreadable, *given, None][0])
     return ends[0], ends[1]
 
 
-def _shape_base(row: Row, nodes: Nodes) -> None:
-    opens, closes = _hours(row, nodes)
+def _shape_base(row: Row, link: Link) -> None:
+    opens, closes = _hours(row, link)
     row.update({k: v for k, v in (("opens", opens), ("closes", closes)) if v is not None})
-    for name, hours in (
-        ("demand", 0), ("service", 0), ("acceptable_from", opens), ("acceptable_to", closes),
-    ):  # fmt: skip
-        if row.pop(name, hours) != hours:
-            nodes.faults.append(f"{_place(row, name)}: only a customer has this; leave it empty")
-    _drop_zeros(row, "handling_cost", "opening_cost")
+    ends = {"opens": "window_from", "closes": "window_to"}
+    row.headings = {k: row.headings[v] for k, v in ends.items() if v in row.headings} | {
+        **row.headings
+    }
+    if row.pop("service", 0):
+        cause = "only a customer has a service time, so it is not used; to allow for loading"
+        link.notes.warnings.append(f"{row.about('service')}: {cause}, open later")
+    for name, same in (("demand", 0), ("acceptable_from", opens), ("acceptable_to", closes)):
+        if (value := row.pop(name, same)) != same:
+            cause = getattr(value, "cause", "only a customer has this; leave it empty")
+            link.notes.faults.append(f"{row.about(name)}: {cause}")
+    for name in ("handling_cost", "opening_cost"):
+        if row.get(name) == 0:
+            del row[name]
 
 
-def _shape_customer(row: Row, nodes: Nodes) -> None:
-    first, last = _hours(row, nodes)
+def _shape_customer(row: Row, link: Link) -> None:
+    row.setdefault("demand", 0.0)  # The column is missing, which is a fault already.
+    first, last = _hours(row, link)
     earliest, latest = row.pop("acceptable_from", None), row.pop("acceptable_to", None)
-    _drop_zeros(row, "vehicles", "capacity", "handling_cost", "opening_cost")
+    for name in _OF_BASES:
+        if row.pop(name, 0) not in (0, math.inf):
+            cause = f"is for depots and satellites, but the customer in {row.place} has a value"
+            link.ask(row.headings[name], cause)
     if (first, last) != (None, None):
         row["window"] = _window(first or 0.0, last)
     if (earliest, latest) == (None, None):
@@ -146,8 +209,8 @@ def _shape_customer(row: Row, nodes: Nodes) -> None:
     widest = min(preferred[0], acceptable[0]), max(preferred[1], acceptable[1])
     overlap = max(preferred[0], acceptable[0]) <= min(preferred[1], acceptable[1])
     if overlap and widest != acceptable:
-        nodes.warnings.append(
-            f"{_place(row, 'acceptable')}: {show_window(*acceptable)} is narrower than the "
+        link.notes.warnings.append(
+            f"{row.about('acceptable')}: {show_window(*acceptable)} is narrower than the "
             f"preferred window {show_window(*preferred)}, which it must contain; it is read as "
             f"{show_window(*widest)}, so correct the row if that is wrong"
         )
@@ -155,11 +218,5 @@ def _shape_customer(row: Row, nodes: Nodes) -> None:
 
 
 def _window(start: Any, end: Any) -> Any:
-    ends = [start, None if end == math.inf else end]
+    ends = [start, None if end == math.inf else 1440.0 if end == 0 != start else end]
     return next((end for end in ends if isinstance(end, Unreadable)), ends)
-
-
-def _drop_zeros(row: Row, *names: str) -> None:
-    for name in names:
-        if row.get(name) == 0:
-            del row[name]

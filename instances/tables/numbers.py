@@ -53,10 +53,7 @@ class Notation:
         parts = _parts(cell) if isinstance(cell, str) else None
         marks = _possible_marks(parts["digits"]) if parts else []
         if not parts or not marks:
-            if isinstance(cell, str) and cell.startswith("="):
-                advice = "open the workbook in a spreadsheet program and save it"
-                raise ValueError(f"the formula {quoted(cell)} has no saved value; {advice}")
-            raise ValueError(f"{quoted(str(cell))} is not a number")
+            raise ValueError(getattr(cell, "cause", f"{quoted(str(cell))} is not a number"))
         digits = parts["digits"]
         mark = marks[0] if len(marks) == 1 or not re.search("[.,]", digits) else self.mark
         if mark is None and not (self.point_by_default and "." in digits):

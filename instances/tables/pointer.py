@@ -1,17 +1,37 @@
 """How an instance points to a table, and opening what it points to."""
 
+import json
+import re
+import shlex
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ValidationError
+from pydantic import BeforeValidator, ValidationError
 
+from coldroute.instances.documents import toml_value
 from coldroute.instances.errors import InputError, likely, quoted
 from coldroute.instances.faults import NODE_KINDS, Fault, describe, faults_of
 from coldroute.instances.fields import Id
 from coldroute.instances.model import Record
-from coldroute.instances.tables.grids import Grid, Score, is_workbook, text_grid, workbook_grids
+from coldroute.instances.overrides import with_option
+from coldroute.instances.tables.grids import Grid, Score, text_grid
+from coldroute.instances.tables.sheets import is_workbook, workbook_grids
 from coldroute.instances.text import decode, read_bytes
+
+_Names = Annotated[
+    tuple[Id, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
+]
+
+
+class Units(Record):
+    """The units of numbers whose headings name none."""
+
+    coordinates: Literal["km", "m", "mi"] | None = None
+    clocks: Literal["min", "h", "hhmm"] | None = None
+    service: Literal["min", "h", "s"] | None = None
 
 
 class Pointer(Record):
@@ -22,7 +42,76 @@ class Pointer(Record):
     encoding: str | None = None
     decimal: Literal[".", ","] | None = None
     unit: str | None = None
-    columns: dict[str, str] = {}  # noqa: RUF012 (pydantic copies defaults)
+    units: Units = Units()
+    columns: dict[str, Id] = {}  # noqa: RUF012 (pydantic copies defaults)
+    ignore: _Names = ()
+    depot: _Names = ()
+    missing: Literal["no road"] | None = None
+
+
+@dataclass
+class Notes:
+    """What reading has to tell the user."""
+
+    faults: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    readings: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Link:
+    """A table being read: its cells, its options, and how a user would change those."""
+
+    grid: Grid
+    pointer: Pointer
+    key: str
+    """The field that points to it, such as "nodes"."""
+    notes: Notes
+    document: Path | None = None
+    """The JSON or TOML file that holds the pointer, if one does."""
+    saved: bool = False
+    """Whether it is a sheet as `save` writes them, in which every number is meant as it stands."""
+    has_depots: bool = False
+    _asked: dict[str, Sequence[str]] = field(default_factory=dict)
+
+    def fault(self, cause: str) -> None:
+        self.notes.faults.append(self.grid.about(cause))
+
+    def warn(self, text: str) -> None:
+        self.notes.warnings.append(self.grid.about(text))
+
+    def note(self, text: str) -> None:
+        self.notes.readings.append(self.grid.about(text))
+
+    def lacks(self, name: str, cause: str) -> None:
+        """A field has no column. A question that offers one for it says so already."""
+        if not any(name in fields for fields in self._asked.values()):
+            self.fault(cause)
+
+    def ask(self, heading: str, doubt: str, fields: Sequence[str] = ()) -> None:
+        """Stop at a column, once, with the lines that map it to each of `fields` or ignore it."""
+        if heading not in self._asked:
+            self._asked[heading] = fields
+            lines = [f"to read it as {f}: {self.setting(f'columns.{f}', heading)}" for f in fields]
+            lines.append(f"to leave it out: {self.setting('ignore', heading)}")
+            self.fault("\n    ".join([f"the column {quoted(heading)} {doubt}", *lines]))
+
+    def setting(self, option: str, value: object) -> str:
+        """The flag that sets an option, and the line that does so in the instance's file."""
+        text = str(value)
+        literal = re.match(r'["\[{]|(true|false|null|NaN|Infinity|-?\d+[.eE][-+\d]+)$', text)
+        flag = f"{self.key}.{option}={json.dumps(text, ensure_ascii=False) if literal else text}"
+        flag = f"--set {shlex.quote(flag)}"
+        if self.document is None:
+            return flag
+        given = self.pointer.model_dump(mode="json", exclude_defaults=True)
+        given = with_option(given, option, text)
+        name = self.key.rpartition(".")[2]
+        if self.document.suffix.lower() == ".json":
+            line = f'"{name}": {json.dumps(given, ensure_ascii=False)}'
+        else:
+            line = f"{name} = {toml_value(given)}"
+        return f"{flag} (or in {self.document.name}: {line})"
 
 
 def is_pointer(value: Any) -> bool:
@@ -45,8 +134,15 @@ def pointer_of(value: Any, *path: str) -> Pointer:
     try:
         return Pointer.model_validate(fields)
     except ValidationError as error:
-        faults = faults_of(error, lambda _: list(Pointer.model_fields))
+        faults = faults_of(error, lambda at: list((Units if at else Pointer).model_fields))
         raise InputError(describe(Fault(path + f.path, f.cause), {}) for f in faults) from None
+
+
+def fitting_sheets(sheets: dict[str, Grid], score: Score) -> list[str]:
+    """The sheets whose header is nearly as good as the best. A list of vans also has an id."""
+    scores = {title: grid.header(score)[0] for title, grid in sheets.items()}
+    least = max(3, 0.7 * max(scores.values(), default=0))
+    return [title for title in sheets if scores[title] >= least]
 
 
 class Shelf:
@@ -54,7 +150,7 @@ class Shelf:
 
     def __init__(self, own: Path | None = None, content: bytes = b"") -> None:
         self.own = own
-        self.warnings: list[str] = []
+        self.notes = Notes()
         self._contents = {own.name: content} if own else {}
         self._books: dict[str, dict[str, Grid]] = {}
 
@@ -71,7 +167,9 @@ class Shelf:
         """Of a workbook, the sheet asked for, one of `titles`, or the only one that fits."""
         content, name = self._content(pointer.file), self._name(pointer.file)
         if not is_workbook(content):
-            text = decode(content, str(self._path(pointer.file)), pointer.encoding, self.warnings)
+            text = decode(
+                content, str(self._path(pointer.file)), pointer.encoding, self.notes.warnings
+            )
             return text_grid(text, name, score)
         sheets = self.sheets(pointer.file)
         by_title = {title.strip().casefold(): grid for title, grid in sheets.items()}
@@ -82,11 +180,13 @@ class Shelf:
         if pointer.sheet:
             hint = likely(pointer.sheet, sheets) or f"; it has {listed}"
             raise InputError(f"{prefix}there is no sheet {quoted(pointer.sheet)}{hint}")
-        fitting = [title for title, grid in sheets.items() if grid.header(score)[0] >= 3]
+        fitting = fitting_sheets(sheets, score)
         if len(fitting) == 1 or len(sheets) == 1:
             return sheets[(fitting or list(sheets))[0]]
         trouble = "several sheets could hold" if fitting else "no sheet seems to hold"
-        advice = f"name it {titles[0]!r}, or give the table's `sheet`"
+        key = "distance.matrix" if titles[0] == "matrix" else titles[0]
+        flag = shlex.quote(f"{key}.sheet={next(iter(fitting or sheets))}")
+        advice = f"name it {titles[0]!r}, or give the table's `sheet`, as in --set {flag}"
         raise InputError(f"{prefix}{trouble} the table ({listed}); {advice}")
 
     def _path(self, file: str) -> Path:

@@ -7,8 +7,8 @@ def _scale(sizes: dict[str, float]) -> dict[str, float]:
 
 MINUTES = _scale(
     {
-        "min mins minute minutes m 分 分钟": 1,
-        "h hr hrs hour hours 小时": 60,
+        "min mins minute minutes minuten minutos minuti mn m 分 分钟": 1,
+        "h hr hrs hour hours std stunden heures horas 小时": 60,
         "s sec secs second seconds 秒": 1 / 60,
     }
 )
@@ -30,8 +30,13 @@ KILOGRAMS = _scale(
 PIECES = {
     name: names.split()[0]
     for names in (
-        "pallets pallet", "boxes box 箱", "crates crate", "cases case", "cages cage",
-        "units unit pcs pieces piece 件", "l litre litres liter liters", "m3",
+        "pallets pallet plt plts palette palettes paletten palets 托盘",
+        "boxes box cajas caixas 箱", "crates crate kisten caisses kratten",
+        "cases case", "cages cage rollcages rolls", "trays tray", "totes tote bacs",
+        "cartons carton ctn ctns kartons", "parcels parcel packages packs colis colli bultos",
+        "bags bag sacks", "kegs keg casks", "bottles bottle", "dollies dolly trolleys trolley",
+        "units unit pcs pieces piece items stk 件", "l litre litres liter liters ltr litros",
+        "gallons gal", "m3 cbm",
     )
     for name in names.split()
 }  # fmt: skip
@@ -39,8 +44,12 @@ DEGREES = {"deg", "degree", "degrees"}
 CLOCK_FORMATS = {"hhmm", "hmm", "hhmmss", "24h", "time"}
 
 
+def is_quantity(word: str) -> bool:
+    return word in KILOGRAMS or word in PIECES
+
+
 def is_unit(word: str) -> bool:
-    return any(word in kind for kind in (MINUTES, KILOMETRES, KILOGRAMS, PIECES, DEGREES))
+    return is_quantity(word) or any(word in kind for kind in (MINUTES, KILOMETRES, DEGREES))
 
 
 def converted(value: float, factor: float) -> float:

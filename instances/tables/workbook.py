@@ -8,13 +8,16 @@ from coldroute.instances.faults import NODE_KINDS, Row, Unreadable
 from coldroute.instances.limits import MAX_TRAFFIC_PERIODS
 from coldroute.instances.overrides import overridden
 from coldroute.instances.tables.columns import Column, ColumnReader
+from coldroute.instances.tables.contents import is_void, says_no_limit
 from coldroute.instances.tables.grids import Cells, Grid, as_text, is_blank
-from coldroute.instances.tables.headers import REMARKS, header_score, heading_of, squeezed
+from coldroute.instances.tables.headers import header_score, heading_of, squeezed
 from coldroute.instances.tables.linking import Linker
 from coldroute.instances.tables.matrix import MATRIX_SHEETS
 from coldroute.instances.tables.numbers import Notation
+from coldroute.instances.tables.pointer import fitting_sheets
 
 _SHEETS = ("settings", *NODE_KINDS, "nodes", "traffic", *MATRIX_SHEETS)
+_LIMITS = ("capacity", "count", "range", "max_duration", "unloading_rate")
 
 
 def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
@@ -26,16 +29,20 @@ def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
         if (name := name + "s" if name + "s" in NODE_KINDS else name) in _SHEETS:
             known[name] = title
     data = _settings(sheets[known["settings"]], linker) if "settings" in known else {}
+    linker.saved = "format" in data
     data |= {k: {"file": file, "sheet": known[k]} for k in (*NODE_KINDS, "nodes") if k in known}
     if "customers" not in data and "nodes" not in data:
-        others = [t for t, grid in sheets.items() if t not in known.values() and _lists_nodes(grid)]
+        unread = {title: grid for title, grid in sheets.items() if title not in known.values()}
+        others = fitting_sheets(unread, header_score) or [
+            title for title, grid in unread.items() if len(unread) == 1 or _lists_nodes(grid)
+        ]
         data["nodes"] = {"file": file}
         if len(others) == 1:
             known["nodes"] = data["nodes"]["sheet"] = others[0]
     for title in (title for title in sheets if title not in known.values()):
-        if squeezed(title) not in REMARKS and any(islice(sheets[title].rows(), 1)):
+        if "notes" not in heading_of(title).roles and any(islice(sheets[title].rows(), 1)):
             hint = likely(title, set(_SHEETS) - known.keys())
-            linker.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
+            linker.notes.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
     if "traffic" in known:
         data["traffic"] = _traffic(sheets[known["traffic"]])
     for name in known.keys() & MATRIX_SHEETS:
@@ -65,9 +72,12 @@ def _settings(grid: Grid, linker: Linker) -> dict[str, Any]:
             if path in seen:
                 raise InputError(f"{path} is given twice")
             seen.add(path)
+            if path.endswith(_LIMITS) and (is_void(cell) or says_no_limit(cell) or cell == -1):
+                linker.notes.readings.append(grid.about(f"{path}: {quoted(cell)} is no limit"))
+                cell = None
             data = overridden(data, {path: as_text(cell) if path == "name" else _setting(cell)})
         except InputError as error:
-            linker.faults.append(f"{grid.place(number)}: {error}")
+            linker.notes.faults.append(f"{grid.place(number)}: {error}")
     return data
 
 
@@ -85,7 +95,7 @@ def _setting(cell: Any) -> Any:
 
 def _traffic(grid: Grid) -> list[Row]:
     def headings(cells: Cells) -> dict[str, tuple[int, str]]:
-        found = {h.field: (n, h.unit) for n, c in enumerate(cells) if (h := heading_of(c))}
+        found = {h.field: (n, h.unit) for n, c in enumerate(cells) if (h := heading_of(c)).field}
         if "factor" in (words := list(map(squeezed, cells))):
             found["factor"] = words.index("factor"), ""
         return {name: found[name] for name in names if name in found}
@@ -97,11 +107,13 @@ def _traffic(grid: Grid) -> list[Row]:
     rows = list(islice(grid.rows(), 2 * MAX_TRAFFIC_PERIODS))
     rows = [(number, cells) for number, cells in rows if number > top]
     columns = {
-        name: Column([_cell(cells, place) for _, cells in rows], unit)
+        name: Column([_cell(cells, place) for _, cells in rows], unit, names[name])
         for name, (place, unit) in headings(header).items()
     }
     reader = ColumnReader(columns)
     values = {names[name]: reader.values(name) for name in columns}
+    if question := reader.clock_question():
+        raise grid.fault(question)
     return [
         Row(grid.place(number), {k: v[n] for k, v in values.items() if v[n] is not None})
         for n, (number, _) in enumerate(rows)

@@ -1,8 +1,11 @@
 """Tables of road distances are matched to the nodes by id."""
 
+import math
+
 import pytest
 
 import coldroute as cr
+from support import ROOT
 
 EXPECTED = ((0, 1.5, 2), (3, 0, 4), (5, 6, 0))
 
@@ -63,3 +66,46 @@ def test_a_doubtful_matrix_is_refused(read, text, expected):
     with pytest.raises(cr.InputError) as caught:
         read(text)
     assert expected in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    "cell", ["no road", "inf", "x", "N/A", "-", "-1", "9999", "1e9", "2147483647", "1e30"]
+)
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",D,007,B\nD,0,1.5,2\n007,3,0,{}\nB,5,6,0",
+        "from,to,km\nD,007,1.5\nD,B,2\n007,D,3\n007,B,{}\nB,D,5\nB,007,6",
+    ],
+    ids=["square", "legs"],
+)
+def test_no_road_is_written_in_many_ways(read, text, cell):
+    with pytest.warns(cr.InputWarning, match="read as no road, on 1 of the legs"):
+        assert read(text.format(cell)) == (EXPECTED[0], (3, 0, math.inf), EXPECTED[2])
+
+
+def test_a_long_road_among_long_roads_stays(read):
+    assert read("m,D,007,B\nD,0,9999,8000\n007,9000,0,10000\nB,5000,6000,0")[0][1] == 9.999
+
+
+def test_dashes_on_one_side_of_the_diagonal_are_mirrored(read):
+    with pytest.warns(cr.InputWarning, match="each pair one way"):
+        assert read(",D,007,B\nD,-,-,-\n007,3,-,-\nB,5,6,-")[0] == (0, 3, 5)
+
+
+def test_legs_that_are_not_listed_can_mean_no_road(read):
+    legs = "from,to,km\nD,007,1\n007,D,2\n007,B,3\nB,D,4"
+    assert read(legs, missing="no road") == ((0, 1, math.inf), (2, 0, 3), (4, math.inf, 0))
+
+
+def test_distances_in_metres_are_doubted(read):
+    with pytest.warns(cr.InputWarning, match=r"look like metres.* distance\.matrix\.unit=m"):
+        read(",D,007,B\nD,0,1500,2000\n007,3000,0,4000\nB,5000,6000,0")
+
+
+def test_travel_times_are_refused_rather_than_dropped():
+    legs = ROOT / "tests" / "inputs" / "legs.json"
+    with pytest.raises(cr.InputError, match=r"'duration \(s\)' looks like travel times"):
+        cr.load(legs)
+    ignoring = cr.load(legs, overrides={"distance.matrix.ignore": "duration (s)"})
+    assert ignoring.distance.matrix == ((0, 7.2), (7.2, 0))

@@ -46,9 +46,10 @@ def test_a_table_typed_as_in_the_paper_loads_and_its_narrow_window_is_named(tmp_
     (tmp_path / "table.txt").write_text(PAPER_TABLE, encoding="utf-8")
     with pytest.warns(cr.InputWarning) as caught:
         instance = cr.load(tmp_path / "table.txt", overrides={"vans.capacity": 2.5})
-    narrow, trucks, vans = (str(warning.message) for warning in caught)
+    narrow, trucks, vans, rules = (str(warning.message) for warning in caught)
     assert "row 8, acceptable (C12): 06:30-07:30 is narrower than the preferred" in narrow
     assert "no limit on load" in trucks and "no limit on load" not in vans
+    assert "no rules for its satellites" in rules
     assert instance.distance.metric == "haversine"
     assert [(base.id, base.y) for base in instance.bases] == [("D1", 30.287459), ("S1", 30.208561)]
     assert [(c.demand, c.service, c.window, c.acceptable) for c in instance.customers] == [
@@ -165,7 +166,7 @@ def test_cells_are_read_as_meant(read, heading, cells, field, expected):
         (column("qty", "3"), "both give demand"),
         (column("demand", "0,6", separator=","), "has 5 cells under 4 headings"),
         (column("service", '"5', "5", "5"), "a quote is opened and not closed"),
-        (column("service", "5").replace("D1", "Home"), "no row is a depot"),
+        (column("service", "5").replace("D1;0;0", "A;0;0;4"), "no row is a depot"),
         ("id;coordinates;demand\nD1;45.702, 4.912;0\nA;45.758, 4.832;1", "could be the latitude"),
         ("id,x,y\nS1,2,2\n\n" + column("service", "5", separator=","), "both head a table"),
         ("id,address,demand\nD1,Main St,0", "has no coordinates"),

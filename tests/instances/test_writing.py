@@ -57,6 +57,22 @@ def test_odd_names_and_numbers_survive(tmp_path, suffix):
     assert reloaded(instance, tmp_path / f"a{suffix}").to_dict() == instance.to_dict()
 
 
+@pytest.mark.parametrize("suffix", SUFFIXES)
+def test_text_for_drivers_and_missing_roads_survive(tmp_path, suffix):
+    texts = [{"name": t, "address": t, "phone": "+0044 1", "notes": t} for t in [*NAMES, "n/a"]]
+    matrix = [[abs(i - j) for j in range(len(texts) + 1)] for i in range(len(texts) + 1)]
+    matrix[0][:4] = 0, None, 9999, 1e9
+    instance = cr.load(
+        {
+            "depots": [{"id": "D", "notes": "box"}],
+            "customers": [{"id": f"C{n}", "demand": 0} | text for n, text in enumerate(texts)],
+            "trucks": {"speed": 30},
+            "distance": {"matrix": matrix},
+        }
+    )
+    assert reloaded(instance, tmp_path / f"a{suffix}").to_dict() == instance.to_dict()
+
+
 def test_a_workbook_holds_no_formula(tmp_path):
     cr.save(cr.load("fresh-8", overrides={"customers.C1.id": "=1+1"}), tmp_path / "a.xlsx")
     cell = openpyxl.load_workbook(tmp_path / "a.xlsx")["customers"]["A2"]
