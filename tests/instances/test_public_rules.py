@@ -14,6 +14,7 @@ from support import ROOT
 from support.sample_files import BREUNIG, CORDEAU, ORLIB, SOLOMON, VRPLIB
 
 INPUTS = ROOT / "tests" / "inputs"
+TWO_STOPS = INPUTS / "two-stops.sol"
 HOURS = (INPUTS / "hours.vrp").read_text()
 OPEN_ENDED = (INPUTS / "open-ended.vrp").read_text()
 # TSPLIB's burma14, by Zaw Win.
@@ -97,13 +98,13 @@ def test_the_usual_ways_to_write_no_limit(read, word):
     instance = read(text.replace("CAPACITY : 5", f"CAPACITY : {word}"))
     assert [c.window for c in instance.customers] == [(0, 50), (0, math.inf)]
     assert instance.depots[0].closes == math.inf
-    assert cr.check(instance, INPUTS / "hours.sol").cost == 20
+    assert cr.check(instance, TWO_STOPS).cost == 20
     assert read(SOLOMON.replace("300", word)).depots[0].closes == math.inf
     assert read(BREUNIG.replace("1,30", f"1,{word}")).trucks.capacity >= 9999999
 
 
 def test_open_ended_windows_cost_20():
-    evaluation = cr.check(INPUTS / "open-ended.vrp", INPUTS / "hours.sol")
+    evaluation = cr.check(INPUTS / "open-ended.vrp", TWO_STOPS)
     assert (evaluation.feasible, evaluation.cost) == (True, 20)
 
 
@@ -121,7 +122,7 @@ def test_a_deadline_that_may_be_meant_is_never_dropped_in_silence(read):
 def test_the_usual_ways_to_write_no_road(read, word):
     instance = read(listing(f"{word} 5 7\n5 {word} {word}\n7 9 -1"))
     assert instance.distance.matrix == ((0, 5, 7), (5, 0, math.inf), (7, 9, 0))
-    assert [v.rule for v in cr.check(instance, INPUTS / "hours.sol").violations] == ["road"]
+    assert [v.rule for v in cr.check(instance, TWO_STOPS).violations] == ["road"]
 
 
 def test_a_long_leg_that_may_be_meant_is_kept(read):
@@ -173,9 +174,9 @@ def test_a_triangle_may_be_listed_by_columns(read, layout, numbers):
 
 def test_distance_counts_service_but_not_waiting(read):
     waits = read(stating(OPEN_ENDED.replace("3 0 9999999", "3 500 600"), "DISTANCE : 20"))
-    assert cr.check(waits, INPUTS / "hours.sol").feasible
+    assert cr.check(waits, TWO_STOPS).feasible
     served = read(stating(VRPLIB, "DISTANCE : 21", "SERVICE_TIME : 1"))
-    assert [v.amount for v in cr.check(served, INPUTS / "hours.sol").violations] == [1]
+    assert [v.amount for v in cr.check(served, TWO_STOPS).violations] == [1]
     with pytest.warns(cr.InputWarning, match="driving, service and waiting"):
         read(stating(OPEN_ENDED, "DISTANCE : 21", "SERVICE_TIME : 1"))
 
