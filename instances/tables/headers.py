@@ -139,7 +139,8 @@ def _heading(text: str) -> Heading:
         field in ("x", "y") and axes in ("lon", "lat")
     ):
         return Heading(text, axes, "", (), frozenset())
-    unit = next((w for w in (remark, *aside) if is_unit(w) or w in ("hhmm", "mmss")), "")
+    sizes = () if re.match(r"\d", remark) else aside  # "Crates (20 kg)" counts crates.
+    unit = next((w for w in (remark, *sizes) if is_unit(w) or w in ("hhmm", "mmss")), "")
     if unit == "min" and len(aside) > 1 and aside[-1].startswith("s"):
         unit = "mmss"
     last = words[-1] if words else ""
@@ -150,8 +151,11 @@ def _heading(text: str) -> Heading:
         unit, words = last, words[: -2 if words[-2:-1] == ["in"] else -1]
         field = FIELDS.get("".join(words), "")
         words += [last] * (last not in MINUTES and not field)
-    unit = unit or next((word for word in words if is_quantity(word) and len(word) > 1), "")
-    roles = {role for word in words for role in roles_of(word) or ["unknown"]}
+    inner = [w for w in words if (is_quantity(w) and len(w) > 1) or w in ("minutes", "mins")]
+    unit = unit or next(iter(inner), "")
+    # These say nothing in "Time to unload" and "Minutes per stop".
+    telling = re.sub(r"(?<= )to | per (stop|drop|visit|day)|\bmin(ute)?s\b", "", " ".join(words))
+    roles = {role for word in telling.split() for role in roles_of(word) or ["unknown"]}
     remarked = {role for word in aside if not is_unit(word) for role in roles_of(word)}
     if {"not", "no"} & {*words} and roles & {"start", "end"}:
         # "Not before" starts a window, and "no later than" ends it.

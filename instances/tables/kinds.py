@@ -8,7 +8,7 @@ from coldroute.instances.errors import likely, quoted
 from coldroute.instances.faults import Row
 from coldroute.instances.tables.grids import as_text, is_blank
 from coldroute.instances.tables.headers import KINDS, folded, squeezed
-from coldroute.instances.tables.pointer import Link
+from coldroute.instances.tables.link import Link
 
 _DEPOT = r"depot|warehouse|distribution cent|lager\b|entrepot|almacen|deposito|仓库|配送中心"
 _SATELLITE = re.compile(r"satellite|中转站")
@@ -105,7 +105,9 @@ def _depots(link: Link, rows: list[Row], types: Sequence[Any], idle: list[int]) 
         link.warn(f"{_listed(rows, found)} are all read as depots; {advice}")
     if found or link.has_depots:
         return found
-    lone = [n for n in idle if n == 0 or (n == len(rows) - 1 and len(idle) == 1)]
+    placed = [n for n, row in enumerate(rows) if "x" in row] or range(len(rows))
+    idle = [n for n in idle if n in placed]  # The others are titles between the rows.
+    lone = [n for n in idle if n == placed[0] or (n == placed[-1] and len(idle) == 1)]
     if lone and not rows[lone[0]].get("service"):
         link.warn(
             f"{_listed(rows, lone)} has no demand, and is taken for the depot; confirm that, or "

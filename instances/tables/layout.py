@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+from coldroute.instances.errors import quoted
 from coldroute.instances.limits import MAX_NODES
 from coldroute.instances.tables import units
 from coldroute.instances.tables.columns import Column
@@ -14,8 +15,8 @@ from coldroute.instances.tables.headers import (
     heading_of,
     squeezed,
 )
+from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.matching import match_columns
-from coldroute.instances.tables.pointer import Link
 
 _MOST_COLUMNS = 200
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b|[合总小]计")
@@ -104,6 +105,8 @@ def _drop_totals(link: Link, header: Cells, rows: dict[int, Cells]) -> None:
     places = [n for n, cell in enumerate(header) if heading_of(cell).places]
     unplaced = [number for number, row in rows.items() if not _filled([row[n] for n in places])]
     for number in unplaced if len(unplaced) < len(rows) else ():
-        if any(_TOTAL.match(as_text(cell)) for cell in _filled(rows[number])[:2]):
-            link.note(f"row {number} holds totals, and is left out")
+        labels = [cell for cell in _filled(rows[number])[:2] if _TOTAL.match(as_text(cell))]
+        if labels and ((sure := _TOTAL.fullmatch(labels[0].rstrip(": "))) or not link.saved):
+            say = link.note if sure else link.warn  # "Total North" could be a filling station.
+            say(f"row {number} ({quoted(labels[0])}) is taken for totals, and left out")
             del rows[number]

@@ -7,9 +7,10 @@ from coldroute.instances.errors import InputError
 from coldroute.instances.faults import NODE_KINDS
 from coldroute.instances.tables.grids import Grid
 from coldroute.instances.tables.layout import node_score
+from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.matrix import MATRIX_SHEETS, matrix_score, read_matrix
 from coldroute.instances.tables.nodes import read_nodes
-from coldroute.instances.tables.pointer import Link, Notes, Pointer, Shelf, is_pointer, pointer_of
+from coldroute.instances.tables.pointer import Notes, Pointer, Shelf, is_pointer, pointer_of
 from coldroute.instances.tables.units import KILOGRAMS
 
 

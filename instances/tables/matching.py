@@ -15,8 +15,8 @@ from coldroute.instances.tables.headers import (
     heading_of,
     squeezed,
 )
+from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.meanings import DEGREES, NUMERIC, Meaning, meaning_of
-from coldroute.instances.tables.pointer import Link
 
 _PLACING = {"x", "y", "lon", "lat"}
 _READ_AS = {
@@ -112,7 +112,7 @@ def _choose_id(link: Link, found: list[Candidate]) -> None:
     ]
     spare.sort(key=lambda column: column.content.look in NUMERIC)
     if not able and not spare:
-        link.fault("no column identifies the nodes; head one 'id' or 'name'")
+        link.warn("no column is headed 'id' or 'name', so the nodes are named by their rows")
         return
     key, *others = able or spare[:1]
     names = [c for c in others if c.meaning.field == "name"] or [
@@ -171,6 +171,8 @@ def _record_readings(link: Link, found: list[Candidate]) -> None:
     lines, unused = [], []
     for column in found:
         its, unit, roles = column.meaning.field, column.heading.unit, column.heading.roles
+        if its == "notes" and column.content.look in ("window", "clock") and not link.saved:
+            link.warn(f"{quoted(column.name)} holds times, but notes do not bind the plan")
         if its:
             lines.append(
                 (column, _READ_AS.get(its, its.replace("_", " ")) + f" ({unit})" * bool(unit))

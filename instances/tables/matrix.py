@@ -12,20 +12,13 @@ from typing import Any
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.limits import MAX_NUMBER, check_node_count
 from coldroute.instances.tables import units
-from coldroute.instances.tables.columns import CLOCKS
-from coldroute.instances.tables.contents import content_of
 from coldroute.instances.tables.grids import Cells, Grid, Score, as_text, is_blank
-from coldroute.instances.tables.headers import heading_of, squeezed
-from coldroute.instances.tables.meanings import meaning_of
+from coldroute.instances.tables.headers import squeezed
+from coldroute.instances.tables.legs import check_other_columns, leg_columns
+from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.numbers import Notation, marks_shown
-from coldroute.instances.tables.pointer import Link
 
 MATRIX_SHEETS = ("matrix", "distances", "distance")
-_PAIR_HEADINGS = (
-    re.compile(r"(from|origin|source|start)(id|node)?"),
-    re.compile(r"(to|destination|dest|target|end)(id|node)?"),
-    re.compile(r"(road|driving|travel)?(distance|dist|km).*|length.*|m|(kilo)?met(er|re)s|miles"),
-)
 _NO_ROAD = re.compile(
     r"(?i)no[ _-]?(road|route|path|way|link)|\+?(inf|infinite|infinity|∞)|#?n/?a|nan|null|none|x|×"
     r"|closed|blocked|forbidden|unreachable|impassable|zero_results"
@@ -39,7 +32,7 @@ def matrix_score(ids: list[str]) -> Score:
 
     def score(cells: Cells) -> int:
         named = len(wanted.intersection(as_text(cell).casefold() for cell in cells))
-        return len(ids) + 3 if _pair_columns(cells) else named + 1 if named > 1 else 0
+        return len(ids) + 3 if leg_columns(cells) else named + 1 if named > 1 else 0
 
     return score
 
@@ -53,9 +46,9 @@ def read_matrix(link: Link, ids: list[str]) -> list[list[float]]:
         example = ", ".join(ids[:3])
         raise grid.fault(f"no row lists the nodes' ids ({example}, ...) or says: from, to, km")
     reader = _Distances(link, ids)
-    if columns := _pair_columns(header):
+    if columns := leg_columns(header):
         label = as_text(header[columns[2]])
-        _check_other_columns(link, top, header, columns)
+        check_other_columns(link, top, header, columns)
         reader.take_pairs(top, columns, len(header))
         start, end = (quoted(header[place]) for place in columns[:2])
         layout = f"legs from {start} to {end}, with distances under {quoted(label)}"
@@ -70,32 +63,6 @@ def read_matrix(link: Link, ids: list[str]) -> list[list[float]]:
     if reader.faults:
         raise InputError(reader.faults)
     return reader.km
-
-
-def _check_other_columns(link: Link, top: int, header: Cells, used: list[int]) -> None:
-    """Stop at a column of times or amounts in a table of legs, since no field can take it."""
-    rows = [cells for number, cells in islice(link.grid.rows(), 300) if number > top]
-    ignored = set(map(squeezed, link.pointer.ignore))
-    for place, cell in enumerate(header[:200]):
-        name, heading = as_text(cell) or f"column {place + 1}", heading_of(cell)
-        content = content_of(cells[place] for cells in rows if place < len(cells))
-        if place in used or squeezed(name) in ignored or content.look == "empty":
-            continue
-        meaning = meaning_of(heading, content)
-        timed = {meaning.field, *meaning.options} & {"service", "window", *CLOCKS}
-        if timed and "demand" not in meaning.options:
-            cause = "a leg's time is its distance over the fleet's speed"
-            link.ask(name, f"looks like travel times, which cannot be used: {cause}")
-        elif meaning.doubt or meaning.field == "demand":
-            link.ask(name, "holds numbers, but a leg has only a distance")
-        elif not heading.roles & {"id", "name"}:
-            link.warn(f"the column {quoted(name)} is not used")
-
-
-def _pair_columns(cells: Cells) -> list[int]:
-    words = [squeezed(cell) for cell in cells[:20]]
-    places = [[n for n, word in enumerate(words) if p.fullmatch(word)] for p in _PAIR_HEADINGS]
-    return [found[0] for found in places] if all(places) else []
 
 
 def _unit(grid: Grid, stated: str | None, label: str) -> str:

@@ -96,7 +96,7 @@ def _of_times(heading: Heading, content: Content) -> Meaning:
         if heading.plain and (timely or (look == "window" and roles & {"order", "service"})):
             hours = "opening_hours" if "opening" in roles else "window"
             return Meaning("acceptable" if "acceptable" in roles else hours)
-        if look == "range" and not timely and roles & {"other", "money", "id", "place"}:
+        if look == "range" and not timely and roles & {"other", "entrance", "money", "id", "place"}:
             return Meaning()
         fitting = ("notes",) if "unsure" in roles else ("window", "acceptable")
         return Meaning(doubt="looks like a window", options=fitting)
@@ -123,7 +123,7 @@ def _of_numbers(heading: Heading, content: Content) -> Meaning:
     if field := _clock_field(heading):
         return Meaning(field)
     if timed or "time" in roles or ("service" in roles and not weighed and "other" not in roles):
-        stop = "service" in roles or (short and (timed or "place" in roles))
+        stop = "service" in roles or (short and (timed or roles & {"place", "entrance"}))
         if heading.plain and stop and not roles & {"quantity", "id"}:
             return Meaning("service")
         clocks = ("window_from", "window_to") * (not timed or not short)
@@ -135,7 +135,11 @@ def _of_numbers(heading: Heading, content: Content) -> Meaning:
     if "weekday" in roles:
         return _QUANTITY
     counted = len(numbers) > 1 and all(b - a == 1 for a, b in pairwise(numbers))
-    if roles & {"other", "date", "id"} or look == "code" or (counted and not heading.text):
+    if (
+        roles & {"other", "entrance", "date", "id"}
+        or look == "code"
+        or (counted and not heading.text)
+    ):
         return _of_text(heading, look)
     if "order" in roles and heading.plain:
         return _QUANTITY if counted and {"order", "drop"} & {*heading.words} else Meaning("demand")

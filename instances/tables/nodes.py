@@ -15,8 +15,8 @@ from coldroute.instances.tables.grids import SPREADSHEET_ERROR, as_text
 from coldroute.instances.tables.headers import DETAILS, TOTALS, squeezed
 from coldroute.instances.tables.kinds import kinds_of
 from coldroute.instances.tables.layout import find_table
+from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.pairs import split_pairs
-from coldroute.instances.tables.pointer import Link
 
 _OF_BASES = ("vehicles", "capacity", "handling_cost", "opening_cost")
 _UNIT_OPTIONS = {"x": "coordinates", "y": "coordinates"} | dict.fromkeys(CLOCKS, "clocks")
@@ -60,8 +60,8 @@ def read_nodes(link: Link, kind: str | None, metric: object) -> Nodes:
         if "id" not in cells and ("name" in cells or "id" not in texts):
             cells["id"] = cells.pop("name", f"row {number}")
         rows.append(Row(link.grid.place(number), stand_ins | cells, headings))
-    if not link.saved and _sums_up(rows):
-        link.note(f"row {numbers[-1]} holds totals, and is left out")
+    if _sums_up(rows):
+        link.note(f"row {numbers[-1]} is taken for totals, and left out")
         del rows[-1], types[-1]
     _doubt_units(link, columns, rows, metric)
     no_order = []

@@ -12,7 +12,7 @@ from coldroute.instances.faults import Unreadable
 from coldroute.instances.tables.columns import Column, ColumnReader
 from coldroute.instances.tables.contents import is_void, window_ends
 from coldroute.instances.tables.headers import PARTS, WINDOWS
-from coldroute.instances.tables.pointer import Link
+from coldroute.instances.tables.link import Link
 
 
 def split_pairs(link: Link, columns: dict[str, Column], metric: object) -> dict[str, Column]:

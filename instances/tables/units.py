@@ -34,7 +34,8 @@ PIECES = {
         "boxes box cajas caixas 箱", "crates crate kisten caisses kratten",
         "cases case", "cages cage rollcages rolls", "trays tray", "totes tote bacs",
         "cartons carton ctn ctns kartons", "parcels parcel packages packs colis colli bultos",
-        "bags bag sacks", "kegs keg casks", "bottles bottle", "dollies dolly trolleys trolley",
+        "bags bag sacks", "bins", "baskets",
+        "kegs keg casks", "bottles bottle", "dollies dolly trolleys trolley",
         "units unit pcs pieces piece items stk 件", "l litre litres liter liters ltr litros",
         "gallons gal", "m3 cbm",
     )
