@@ -78,6 +78,13 @@ class Linker:
 
     def with_matrix(self, data: dict[str, Any]) -> dict[str, Any]:
         distance = data.get("distance")
+        if not isinstance(distance, dict) or distance.get("matrix") is None:
+            self.notes.warnings += [
+                grid.about("is not used; for road distances, name its file as distance.matrix")
+                for sheets in self.shelf.books.values()
+                for title, grid in sheets.items()
+                if title.strip().casefold() in MATRIX_SHEETS
+            ]
         if not isinstance(distance, dict) or not is_pointer(distance.get("matrix")):
             return data
         pointer = pointer_of(distance["matrix"], "distance", "matrix")

@@ -119,7 +119,8 @@ def _doubt_units(link: Link, columns: dict[str, Column], rows: list[Row], metric
             return []
         return [row[name] for row in rows if isinstance(row.get(name), float)]
 
-    if metric in (None, False, "euclidean") and look_like_metres(bare("x"), bare("y")):
+    flat = metric in (None, False, "euclidean") and {"x", "y"} <= columns.keys()
+    if flat and look_like_metres(bare("x"), bare("y")):
         x, y = (f"'{columns[axis].heading} (m)'" for axis in "xy")
         link.warn(
             "the coordinates look like metres, but are read as kilometres; for metres, head the "

@@ -91,16 +91,16 @@ class Shelf:
         self.own = own
         self.notes = Notes()
         self._contents = {own.name: content} if own else {}
-        self._books: dict[str, dict[str, Grid]] = {}
+        self.books: dict[str, dict[str, Grid]] = {}
 
     @property
     def files(self) -> tuple[Path, ...]:
         return tuple(self._path(file).absolute() for file in self._contents)
 
     def sheets(self, file: str) -> dict[str, Grid]:
-        if file not in self._books:
-            self._books[file] = workbook_grids(self._content(file), self._name(file))
-        return self._books[file]
+        if file not in self.books:
+            self.books[file] = workbook_grids(self._content(file), self._name(file))
+        return self.books[file]
 
     def grid(self, pointer: Pointer, score: Score, titles: tuple[str, ...]) -> Grid:
         """Of a workbook, the sheet asked for, one of `titles`, or the only one that fits."""

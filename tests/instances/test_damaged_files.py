@@ -11,7 +11,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.instances.writing import instance_json, instance_toml, instance_workbook
-from support import CASES, sample_files
+from support import CASES, ROOT, sample_files
 from support.random_cases import random_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
@@ -65,6 +65,7 @@ def refusals(attempt):
 TEXTS = {
     **{name: text for name, text in vars(sample_files).items() if name.isupper()},
     "a.csv": "id;type;lon;lat;qty (t);from;to\nD;depot;4,9;45,7;;6:00;\nA;;4,8;45,8;1,5;7:00;9:00",
+    "shops.csv": (ROOT / "tests" / "inputs" / "shops.csv").read_text(encoding="utf-8"),
     "a.json": instance_json(random_case(3)),
     "a.toml": instance_toml(random_case(5)),
 }

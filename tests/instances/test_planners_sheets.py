@@ -230,6 +230,11 @@ def test_metres_are_doubted_and_can_be_stated():
     assert (stated.customers[0].x, stated.customers[0].y, stated.origin.warnings) == (532, 181, ())
 
 
+def test_one_axis_in_metres_is_a_missing_column(read):
+    with pytest.raises(cr.InputError, match="a column for x but none for y"):
+        read("id,easting,demand\nDepot,530000,\nA,532000,1")
+
+
 def test_a_window_after_midnight_is_doubted():
     (warning,) = cr.load(INPUTS / "night.csv", overrides=FLEET).origin.warnings
     assert re.match("B's window .* probably means 25:30-26:30", warning)

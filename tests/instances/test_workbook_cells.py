@@ -85,6 +85,13 @@ def test_hidden_rows_are_mentioned(book, tmp_path):
     assert "filtered out are read too: 4" in loaded(book, tmp_path).origin.warnings[0]
 
 
+def test_distances_left_unread_in_a_linked_workbook_are_mentioned(book, tmp_path):
+    book.create_sheet("Distances").append(["km", "Depot", "A", "B"])
+    book.save(tmp_path / "a.xlsx")
+    (warning,) = cr.load({"nodes": tmp_path / "a.xlsx", "trucks": {"speed": 30}}).origin.warnings
+    assert "sheet 'Distances': is not used" in warning
+
+
 def test_a_named_sheet_takes_options_and_settings_take_no_limit(book, tmp_path):
     book.active.title, book.active["F1"] = "customers", "Pallets"
     settings = book.create_sheet("settings")
