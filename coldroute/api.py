@@ -3,17 +3,20 @@
 from collections.abc import Callable
 from os import PathLike
 
+from coldroute.instances.errors import warn
 from coldroute.instances.loading import load
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import Objective
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import load_plan
+from coldroute.plans.files import load_plan, read_plan
 from coldroute.plans.front import Front
+from coldroute.plans.given import with_plan
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Run, Settings
+from coldroute.plans.stated_cost import cost_notice
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.solving import certify, default_workers, solve_instance
 
@@ -32,7 +35,11 @@ def as_plan(source: PlanSource, instance: Instance) -> Plan:
 def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:
     """Price any plan, and name every rule that it breaks."""
     instance = as_instance(instance)
-    return evaluate(instance, as_plan(plan, instance))
+    given, stated = (plan, None) if isinstance(plan, Plan) else read_plan(plan, instance)
+    evaluation = evaluate(instance, given)
+    if notice := cost_notice(instance, given, stated, evaluation.cost):
+        warn(notice, str(plan))
+    return evaluation
 
 
 def solve(
@@ -53,7 +60,7 @@ def solve(
     instance = as_instance(instance)
     workers = default_workers(method) if workers is None else workers
     settings = Settings(time_limit, iterations, seed, workers, formulation, solver, warm_start)
-    plan = None if start is None else as_plan(start, instance)
+    instance, plan = (instance, None) if start is None else with_plan(instance, start)
     return solve_instance(instance, method, settings, start=plan, objective=objective)
 
 
@@ -71,7 +78,7 @@ def gap(
     instance = as_instance(instance)
     workers = default_workers("exact") if workers is None else workers
     settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
-    return certify(instance, as_plan(plan, instance), settings, objective)
+    return certify(*with_plan(instance, plan), settings, objective)
 
 
 def front(

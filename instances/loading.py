@@ -58,7 +58,9 @@ def load(
     warnings = (*linker.notes.warnings, *doubts(instance), *(in_metres(instance) if typed else ()))
     for text in warnings:
         warn(text, name)
-    return instance.with_origin(Origin(linker.shelf.files, warnings, tuple(linker.notes.readings)))
+    readings = (*linker.notes.readings, *getattr(data, "readings", ()))
+    public = getattr(data, "public", Origin.public)
+    return instance.with_origin(Origin(linker.shelf.files, warnings, readings, public))
 
 
 def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
@@ -75,6 +77,7 @@ def change(instance: Instance, overrides: Mapping[str, Any]) -> Instance:
             (*old.files, *linker.shelf.files),
             (*(text for text in old.warnings if text not in settled), *added),
             (*old.readings, *linker.notes.readings),
+            old.public,
         )
     )
 

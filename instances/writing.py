@@ -15,6 +15,8 @@ from coldroute.instances.errors import InputError
 from coldroute.instances.faults import NODE_KINDS
 from coldroute.instances.model import Instance
 from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.tables.sheets import workbook_grids
+from coldroute.instances.text import read_bytes
 
 _LISTS = (*NODE_KINDS, "traffic")
 _CLOCKS = ("opens", "closes", "from", "to")
@@ -31,8 +33,22 @@ def save(instance: Instance, path: str | PathLike[str]) -> None:
     writer = writers.get(Path(path).suffix.lower() or ".json")
     if writer is None:
         raise InputError("an instance is saved as .json, .toml or .xlsx", str(path))
-    check_writable(path)
+    files = instance.origin.files
+    check_writable(path, files[1:] if files and _may_be_saved_over(files[0]) else files)
     write_atomically(path, writer(instance))
+
+
+def _may_be_saved_over(file: Path) -> bool:
+    """An instance may go back into its own file, but not into a bundled case or a user's table."""
+    if Path(__file__).resolve().parent in file.resolve().parents:
+        return False
+    if file.suffix.lower() != ".xlsx":
+        return file.suffix.lower() in (".json", ".toml")
+    try:
+        titles = set(workbook_grids(read_bytes(file), file.name))
+    except InputError:
+        return False
+    return "settings" in titles and titles <= {"settings", "matrix", *_LISTS}
 
 
 def instance_json(instance: Instance) -> str:

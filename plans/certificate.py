@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from coldroute.plans.evaluation import Evaluation
+from coldroute.plans.formatting import format_value
 from coldroute.plans.result import Result
 from coldroute.plans.run import OPTIMALITY_GAP
 
@@ -18,6 +19,7 @@ class Certificate:
     evaluation: Evaluation
     value: float
     best: Result | None
+    warnings: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> bool:
@@ -54,10 +56,12 @@ class Certificate:
             "value": self.value,
             "bound": self.bound,
             "gap": self.gap,
+            "warnings": list(self.warnings),
             "provenance": best["provenance"] if best else None,
             "best": best,
         }
 
     def __repr__(self) -> str:
-        proof = "" if self.gap is None else f", bound {self.bound:.4f}, gap {self.gap:.2%}"
-        return f"<Certificate: {self.status}, cost {self.cost:.4f}{proof}>"
+        bound = format_value(self.bound or 0.0, self.value)
+        proof = "" if self.gap is None else f", bound {bound}, gap {self.gap:.2%}"
+        return f"<Certificate: {self.status}, cost {format_value(self.cost)}{proof}>"

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from coldroute.plans.formatting import format_value
 from coldroute.plans.plan import Route, SupplyTrip
 
 COST_TERMS = ("fixed", "transport", "refrigeration", "spoilage", "penalty", "handling", "carbon")
@@ -123,9 +124,12 @@ class Evaluation:
 
     def __repr__(self) -> str:
         verdict = "feasible" if self.feasible else f"{len(self.violations)} violations"
-        return f"<Evaluation: cost {self.cost:.4f}, {verdict}>"
+        return f"<Evaluation: cost {format_value(self.cost)}, {verdict}>"
 
     def __str__(self) -> str:
-        lines = [f"{'feasible' if self.feasible else 'infeasible'}, cost {self.cost:.4f}"]
-        lines += [f"  {term:<14}{value:>14.4f}" for term, value in self.costs.items()]
+        lines = [f"{'feasible' if self.feasible else 'infeasible'}, cost {format_value(self.cost)}"]
+        lines += [
+            f"  {term:<14}{format_value(value, self.cost):>14}"
+            for term, value in self.costs.items()
+        ]
         return "\n".join(lines + [f"  violation: {violation}" for violation in self.violations])

@@ -5,6 +5,7 @@ import os
 import shutil
 from pathlib import Path
 
+import openpyxl
 import pytest
 from typer.testing import CliRunner
 
@@ -127,3 +128,24 @@ def test_a_run_is_resumed_in_the_file_that_it_saved():
     solve = "solve day.toml --method greedy --out saved.json"
     assert run(solve).exit_code == run(f"{solve} --start saved.json").exit_code == 0
     assert cr.check("day.toml", "saved.json").feasible
+
+
+@pytest.mark.parametrize("name", ["day.toml", "book.xlsx"])
+def test_an_instance_may_be_saved_back_into_its_own_file(name):
+    cr.save(cr.load(name).changed({"trucks.speed": 7}), name)
+    assert cr.load(name).trucks.speed == 7
+
+
+def test_save_replaces_no_table():
+    with pytest.raises(cr.InputError, match="is an input"):
+        cr.save(cr.load("day.toml", overrides={"distance.matrix": "book.xlsx"}), "book.xlsx")
+    book = openpyxl.Workbook()
+    for row in (
+        ["id", "kind", "x", "y", "demand"],
+        ["D", "depot", 0, 0],
+        ["A", "customer", 1, 1, 1],
+    ):
+        book.active.append(row)
+    book.save("own.xlsx")
+    with pytest.raises(cr.InputError, match="is an input"):
+        cr.save(cr.load("own.xlsx"), "own.xlsx")

@@ -183,6 +183,7 @@ def test_distance_counts_service_but_not_waiting(read):
 
 def test_no_rounding_is_assumed_in_silence(read):
     assert read(VRPLIB.replace("EDGE_WEIGHT_TYPE : EUC_2D\n", "")).distance.rounding == "none"
+    assert "rounded down to one decimal" in read(SOLOMON).origin.readings[0]
     with pytest.warns(cr.InputWarning, match="rounded down to one decimal as in Solomon's set"):
         read(SOLOMON.replace(" 70 ", " 70.25 "))
 

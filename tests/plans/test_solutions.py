@@ -6,7 +6,7 @@ import pytest
 
 import coldroute as cr
 from support import CASES, ROOT, coldroute
-from support.sample_files import SOLOMON
+from support.sample_files import SOLOMON, VRPLIB
 
 INPUTS = ROOT / "tests" / "inputs"
 TWO_DEPOTS = """NAME : two
@@ -63,11 +63,43 @@ def test_vehicles_that_are_only_counted_are_taken_depot_by_depot(routes, solutio
         assert routes(solution, converted=True) == ROUTES
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_routes_number_is_its_vehicles_however_they_are_listed(routes, tmp_path):
+    assert routes("Route #1: 2\nRoute #3: 3 4") == ROUTES
+    mixed = TWO_DEPOTS.replace("1 1\n2 1\n3 2\n", "1 2\n2 1\n3 1\n")
+    assert routes("Route #3: 2\nRoute #1: 3 4", mixed) == ROUTES
+    changed = cr.load(tmp_path / "a.vrp").changed({"trucks.capacity": 9})
+    assert cr.check(changed, tmp_path / "a.sol").cost == 30
+    with pytest.raises(cr.InputError, match="starts at D1, but vehicle 1 is at D2"):
+        routes("Route #1: 0 2 3 4 0", mixed)
+
+
+def test_nodes_are_counted_in_the_files_order(routes):
+    last = VRPLIB.replace("1 0\n", "1 2\n").replace("3 2\n", "3 0\n").replace("1\n-1", "3\n-1")
+    assert routes("Route #1: 1 0", last) == routes("Route #1: 2 1", last) == [("D1", ("C2", "C1"))]
+
+
+def test_a_plan_for_a_benchmark_file_may_leave_at_any_moment(tmp_path):
+    def leaving(departure):
+        route = {"vehicle": "truck", "base": "D1", "departure": departure, "stops": ["C1", "C2"]}
+        (tmp_path / "a.json").write_text(json.dumps({"routes": [route]}))
+        return cr.check(INPUTS / "hours.vrp", tmp_path / "a.json")
+
+    with pytest.warns(cr.InputWarning, match="moved back to multiples of 0.5"):
+        assert leaving(7.7).feasible
+    assert "late" in [violation.rule for violation in leaving(7.8).violations]
+
+
+def test_check_in_python_warns_of_another_cost(tmp_path):
+    (tmp_path / "a.sol").write_text("Route #1: 1 2\nCost 7")
+    with pytest.warns(cr.InputWarning, match="cost of 7, which differs from our 1.25"):
+        cr.check(INPUTS / "hours.vrp", tmp_path / "a.sol")
+
+
 def test_a_route_may_name_its_depot_at_both_ends(routes):
     assert routes("Route #1: 0 2 0\nRoute #2: 1 3 4 1", UNLISTED) == ROUTES
 
 
-@pytest.mark.filterwarnings("ignore:.*depot by depot")
 @pytest.mark.parametrize(
     ("solution", "text", "expected"),
     [

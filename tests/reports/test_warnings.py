@@ -52,3 +52,8 @@ def test_a_warning_from_reading_a_plan_is_given_and_kept(result, tmp_path):
         instance, _ = with_plan(result.instance, saved)
     assert "not UTF-8" in instance.origin.warnings[-1]
     assert shown(tmp_path, result.instance, plan=saved) == list(instance.origin.warnings)
+
+
+def test_the_certificate_of_a_broken_plan_keeps_the_warnings(result):
+    certificate = cr.gap(result.instance, cr.Plan(()))
+    assert WARNING in certificate.to_dict()["warnings"][0]
