@@ -3,19 +3,47 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from coldroute.instances.model import Instance
+from coldroute.instances.model import Fleet, Instance
+from coldroute.instances.tolerance import TOLERANCE
 
 EARTH_RADIUS_KM = 6371.0088
+OUTLYING = 1_000
+"""A leg this many times as long as a short one says nothing of a case's scale."""
 
 
 def distance_matrix(instance: Instance) -> NDArray[np.float64]:
-    """Rounded kilometres between `instance.nodes`, with zeros on the diagonal."""
+    """Rounded kilometres between `instance.nodes`, with zeros on the diagonal.
+
+    Infinity stands where there is no road.
+    """
     points = coordinates(instance)
     km = np.empty((len(instance.nodes), len(instance.nodes)))
     # Row by row, so that a large case never holds a second matrix.
     for origin in range(len(km)):
         km[origin] = distances_from(instance, origin, points)
     return km
+
+
+def usable_legs(km: NDArray[np.float64], fleet: Fleet, cutoff: float) -> NDArray[np.bool_]:
+    """The legs that a vehicle can drive in some plan that costs at most `cutoff`.
+
+    This is what keeps a leg of 1e9 km, written for "no road", out of a solver's arithmetic.
+    """
+    least_rate = fleet.cost_per_km + fleet.cost_per_hour / fleet.speed
+    affordable = cutoff / least_rate if least_rate else np.inf
+    return np.isfinite(km) & (km <= min(fleet.range, affordable * (1 + 1e-9)) + TOLERANCE)
+
+
+def outlying(km: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """The legs that are missing, or so long beside the short ones that they stand for "no road"."""
+    legs = km[(km > 0) & np.isfinite(km)]
+    return km > (OUTLYING * np.quantile(legs, 0.1, method="lower") if len(legs) else 0.0)
+
+
+def usual_km(km: NDArray[np.float64]) -> float:
+    """The mean of the legs that are not outlying."""
+    usual = km[~outlying(km)]
+    return float(usual.mean()) if len(usual) else 0.0
 
 
 def coordinates(instance: Instance) -> NDArray[np.float64]:

@@ -7,9 +7,8 @@ from pydantic import BeforeValidator, Field, PlainSerializer, ValidationError, W
 
 from coldroute.instances.clock import parse_clock, parse_window
 from coldroute.instances.limits import MAX_CLOCK, MAX_ID_LENGTH, MAX_LIMIT, MAX_NUMBER
-from coldroute.instances.tolerance import TOLERANCE
 
-ANY_TIME = TOLERANCE
+ANY_TIME = 2e-6
 """The finest dispatch step. Every moment is a multiple of it, within the tolerance."""
 
 

@@ -9,17 +9,26 @@ from numpy.typing import NDArray
 from pyomo.repn import generate_standard_repn
 
 from coldroute.instances.errors import InputError
+from coldroute.instances.tolerance import TOLERANCE
 
-ROW_TOLERANCE = 2e-6
+ROW_TOLERANCE = 2 * TOLERANCE
 
 
 class Matrix:
-    """The active rows and objective of a model, which is always minimised here."""
+    """The active rows and objective of a model, which is always minimised here.
+
+    A model may give the usual size of some variables in `usual_sizes`, by name. Those in
+    `share_names` lie between 0 and 1 and are never branched on, so a tiny coefficient does no harm.
+    """
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
         self.columns = list(model.component_data_objects(pyo.Var))
         self._place = {id(variable): place for place, variable in enumerate(self.columns)}
         self.integer = np.array([variable.is_integer() for variable in self.columns])
+        names = [variable.parent_component().name for variable in self.columns]
+        units, shares = getattr(model, "usual_sizes", {}), getattr(model, "share_names", ())
+        self.units = np.array([units.get(name, 1.0) for name in names])
+        self.shares = np.array([name in shares for name in names])
         self.lower, self.upper = _limits(
             (v.value, v.value) if v.fixed else v.bounds for v in self.columns
         )
@@ -32,6 +41,7 @@ class Matrix:
             starts.append(len(places))
             constants.append(constant)
         self.starts = np.array(starts, dtype=np.int32)
+        self.row_of_entry = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
         self.places = np.array(places, dtype=np.int32)
         self.coefficients = np.array(coefficients, dtype=float)
         lower, upper = _limits((row.lb, row.ub) for row in self.rows)
@@ -66,9 +76,8 @@ class Matrix:
 
     def broken_by(self, point: NDArray) -> list[str]:
         """The names of the variables and rows whose limits `point` breaks. NaN breaks nothing."""
-        row_of_entry = np.repeat(np.arange(len(self.rows)), np.diff(self.starts))
         products = self.coefficients * point[self.places]
-        activity = np.bincount(row_of_entry, products, len(self.rows))
+        activity = np.bincount(self.row_of_entry, products, len(self.rows))
         return [
             parts[place].name
             for parts, value, lower, upper in (

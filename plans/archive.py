@@ -31,5 +31,5 @@ class Archive:
 
 
 def _covers(one: Evaluation, other: Evaluation) -> bool:
-    as_cheap = one.cost <= other.cost + 1e-9 * max(other.cost, 1.0)
+    as_cheap = one.cost <= other.cost * (1 + 1e-9)
     return as_cheap and one.freshness >= other.freshness - 1e-12

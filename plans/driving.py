@@ -78,7 +78,7 @@ class Meter:
             self.costs["carbon"] += emissions.carbon_price * emissions.co2_unloading * hours
 
     def spoil(self, quantity: float, rate: float, hours: float) -> None:
-        lost_share = 1 - math.exp(-rate * hours)
+        lost_share = -math.expm1(-rate * hours)
         self.costs["spoilage"] += self.instance.product.price * quantity * lost_share
 
     def _spend(self, hours: float, cooling_rate: float, load: float) -> None:

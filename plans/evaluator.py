@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.model import Base, Customer, Depot, Instance, Node, Satellite
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluation import (
     COST_TERMS,
     Evaluation,
@@ -14,7 +15,7 @@ from coldroute.plans.evaluation import (
     Violation,
 )
 from coldroute.plans.plan import Plan
-from coldroute.plans.trips import drive_route, drive_supply, excess, find_node
+from coldroute.plans.trips import departure_of, drive_route, drive_supply, excess, find_node
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
@@ -24,13 +25,16 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     routes = tuple(drive_route(instance, route) for route in plan.routes)
     vans_at = {s.id: [r for r in routes if r.route.base == s.id] for s in instance.satellites}
     dispatch = {
-        satellite: min(van.route.departure for van in vans)
+        satellite: min(departure_of(instance, van.route) for van in vans)
         for satellite, vans in vans_at.items()
         if vans and instance.synchronised
     }
+    scales = {
+        satellite: _supply_scale(plan, satellite, vans) for satellite, vans in vans_at.items()
+    }
     supply = tuple(
-        drive_supply(instance, trip, dispatch.get(trip.drops[0].satellite) if trip.drops else None)
-        for trip in plan.supply
+        drive_supply(instance, t, dispatch.get(t.drops[0].satellite) if t.drops else None, scales)
+        for t in plan.supply
     )
     trips: list[RouteSchedule | SupplySchedule] = [*routes, *supply]
     costs = {term: math.fsum(trip.costs[term] for trip in trips) for term in COST_TERMS}
@@ -48,6 +52,16 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     short = f"mean satisfaction is {satisfaction:.4f}, below {floor:g}"
     violations += excess("min_satisfaction", "soft customers", floor - satisfaction, short)
     return Evaluation(costs, tuple(violations), routes, supply, satisfaction, freshness)
+
+
+def _drops_at(plan: Plan, satellite: str) -> list[float]:
+    return [max(d.quantity, 0.0) for t in plan.supply for d in t.drops if d.satellite == satellite]
+
+
+def _supply_scale(plan: Plan, satellite: str, vans: list[RouteSchedule]) -> float:
+    """Supply within the tolerance of what the vans carry is that amount, so it gains no room."""
+    brought, carried = math.fsum(_drops_at(plan, satellite)), math.fsum(van.load for van in vans)
+    return carried / brought if brought and abs(brought - carried) <= TOLERANCE else 1.0
 
 
 def _unknown_places(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -96,7 +110,7 @@ def _satellite_violations(
     instance: Instance, plan: Plan, satellite: Satellite, vans: list[RouteSchedule]
 ) -> Iterator[Violation]:
     name = satellite.id
-    drops = [d.quantity for trip in plan.supply for d in trip.drops if d.satellite == name]
+    drops = _drops_at(plan, name)
     brought = math.fsum(drops)
     if not vans:
         if drops:
@@ -108,7 +122,7 @@ def _satellite_violations(
     overfull = f"{name} handles {carried:g}, over its capacity of {satellite.capacity:g}"
     yield from excess("satellite_capacity", name, carried - satellite.capacity, overfull)
     if instance.synchronised:
-        departures = [van.route.departure for van in vans]
+        departures = [departure_of(instance, van.route) for van in vans]
         apart = f"the vans of {name} must leave together, but their departures differ"
         yield from excess("synchronised", name, max(departures) - min(departures), apart)
 

@@ -9,14 +9,13 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from coldroute.instances.model import Instance
+from coldroute.instances.tolerance import ROUNDING
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan, Route
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMALITY_GAP = 1e-6
-ROUNDING = 1e-12
-"""Costs that differ by less than this share are the same cost, summed in another order."""
 SPARED_BY_LOADING = 0.3
 
 

@@ -1,7 +1,7 @@
 """Driving one route or one supply trip: its schedule, its costs and the rules that it breaks."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
 from coldroute.instances.clock import format_clock
@@ -32,6 +32,12 @@ _TIMED = ("early", "late", "opens", "closes", "max_duration", "dispatch_step", "
 _UNITS = dict.fromkeys(_TIMED, " min") | {"range": " km"}
 
 
+def departure_of(instance: Instance, route: Route) -> float:
+    """A departure within the tolerance of a dispatch step is that step, so it gains no time."""
+    off = math.remainder(route.departure, instance.rules.dispatch_step)
+    return route.departure - off if abs(off) <= TOLERANCE else route.departure
+
+
 def drive_route(instance: Instance, route: Route) -> RouteSchedule:
     base = find_node(instance, route.base, Base)
     customers = [find_node(instance, stop, Customer) for stop in route.stops]
@@ -39,14 +45,14 @@ def drive_route(instance: Instance, route: Route) -> RouteSchedule:
     by_age = instance.product.spoilage == "by_age"
     meter = Meter(instance, fleet, spoils_per_leg=not by_age)
     total = load = math.fsum(customer.demand for customer in customers)
-    clock = route.departure
+    clock = departure = departure_of(instance, route)
     here: Node = base
     visits = []
     violations: list[Violation] = []
     for customer in customers:
         arrival = clock + meter.drive(here, customer, clock, load)
         start = _service_start(instance, customer, arrival)
-        age = (arrival - route.departure) / 60
+        age = (arrival - departure) / 60
         here, clock, load = customer, start + customer.service, max(load - customer.demand, 0.0)
         meter.unload(customer.service, load)
         if by_age:
@@ -66,20 +72,27 @@ def drive_route(instance: Instance, route: Route) -> RouteSchedule:
 
 
 def drive_supply(
-    instance: Instance, trip: SupplyTrip, arrival: float | None = None
+    instance: Instance,
+    trip: SupplyTrip,
+    arrival: float | None = None,
+    scales: Mapping[str, float] | None = None,
 ) -> SupplySchedule:
-    """Price a supply trip. Under synchronised transfer, `arrival` is when its vans leave."""
+    """Price a supply trip. Under synchronised transfer, `arrival` is when its vans leave.
+
+    `scales` multiplies the drops at each satellite.
+    """
     depot = find_node(instance, trip.base, Depot)
     trucks = instance.trucks
     meter = Meter(instance, trucks, spoils_per_leg=True)
-    total = load = math.fsum(drop.quantity for drop in trip.drops)
+    quantities = [max(d.quantity, 0.0) * (scales or {}).get(d.satellite, 1.0) for d in trip.drops]
+    total = load = math.fsum(quantities)
     here: Node = depot
     legs = []
-    for drop in trip.drops:
+    for drop, quantity in zip(trip.drops, quantities, strict=True):
         satellite = find_node(instance, drop.satellite, Satellite)
         legs.append(meter.drive(here, satellite, 0.0, load))
-        here, load = satellite, max(load - drop.quantity, 0.0)
-        meter.unload(60 * max(drop.quantity, 0.0) / trucks.unloading_rate, load)
+        here, load = satellite, max(load - quantity, 0.0)
+        meter.unload(60 * quantity / trucks.unloading_rate, load)
     meter.drive(here, depot, 0.0, 0.0)
     name = f"the supply trip from {depot.id} to {', '.join(d.satellite for d in trip.drops)}"
     violations = list(_trip_violations(trucks, depot, name, total, meter))
@@ -168,10 +181,11 @@ def _route_violations(
     if not route.stops:
         yield Violation("empty", base.id, 1, f"a {route.vehicle} from {base.id} has no stops")
     step, longest = instance.rules.dispatch_step, instance.fleet_at(base).max_duration
+    departure = departure_of(instance, route)
     for rule, amount, fault in (
-        ("opens", base.opens - route.departure, "leaves before its base opens"),
+        ("opens", base.opens - departure, "leaves before its base opens"),
         ("closes", back - base.closes, "returns after its base closes"),
-        ("max_duration", back - route.departure - longest, f"is out longer than {longest:g} min"),
+        ("max_duration", back - departure - longest, f"is out longer than {longest:g} min"),
         ("dispatch_step", abs(math.remainder(route.departure, step)), "misses the dispatch step"),
     ):
         yield from excess(rule, base.id, amount, f"{name} {fault}")

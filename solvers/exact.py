@@ -58,23 +58,32 @@ def _prove_compact(run: Run, strength: Strength) -> None:
         find_solver(run.settings.solver)
     with Worker(run, "solvers.compact") as worker:
         name = "textbook" if strength == "textbook" else "compact"
-        _prove(run, worker, name, "solvers.compact:prove", strength)
+        _prove(run, worker, _warm_start(run), name, "solvers.compact:prove", strength)
+    if _is_doubted(run) and not run.finished and within_reach(run.instance):
+        run.notice("The route formulation, which checks its own bounds, takes over the proof.")
+        run.facts = facts = run.facts | {"confirmed_by": "routes"}
+        _prove_by_routes(run, started=True)
+        run.facts = run.facts | {"formulation": facts["formulation"]}
 
 
-def _prove_by_routes(run: Run) -> None:
+def _is_doubted(run: Run) -> bool:
+    return "doubt" in run.facts and "confirmed_by" not in run.facts
+
+
+def _prove_by_routes(run: Run, started: bool = False) -> None:
     with Worker(run, "solvers.routes.proving:prepare") as worker:
         await_kernels(run, worker)
-        _prove(run, worker, "routes", "solvers.routes.proving:prove")
+        share = 1.0 if started else _warm_start(run)
+        _prove(run, worker, share, "routes", "solvers.routes.proving:prove")
 
 
-def _prove(run: Run, worker: Worker, name: str, entry: str, *args: object) -> None:
-    share = _warm_start(run)
+def _prove(run: Run, worker: Worker, share: float, name: str, entry: str, *args: object) -> None:
     with run.stage(f"MILP ({name})"):
         worker.start(entry, *args)
         if share < BUSY_SHARE:
             _await_first_bound(run, worker)
         _attend(run, worker)
-    if run.bound is None and run.status != "infeasible":
+    if run.bound is None and run.status != "infeasible" and not _is_doubted(run):
         run.notice(_why_no_bound(run, worker, name, share))
 
 
@@ -133,7 +142,7 @@ def _attend(run: Run, worker: Worker) -> None:
         from coldroute.heuristics.ialns import search
 
         seconds, seed = _first_search_seconds(run), settings.seed
-        while not run.finished:
+        while not (run.finished or (worker.done and _is_doubted(run))):
             seconds, seed = 1.5 * seconds, seed + 1
             if settings.workers > 1 or worker.done:
                 with run.within(seconds):

@@ -40,6 +40,7 @@ def model(
     from coldroute.models.export import check_model_path, write_model
     from coldroute.models.matrix import Matrix
     from coldroute.models.outline import outline
+    from coldroute.models.scaling import Scaling
     from coldroute.solvers.compact.highs import relaxation_bound
 
     if out:
@@ -61,9 +62,17 @@ def model(
         if not out:
             _say_blocks(parts)
         _say_size(formulation, _sizes(parts))
-    bound = relaxation_bound(Matrix(built), time_limit)
+    matrix = Matrix(built)
+    scaling = Scaling(matrix)
+    doubt = scaling.doubt_of_rows()
+    bound = None if doubt else relaxation_bound(matrix, time_limit)
+    if bound and (doubt := scaling.doubt_of_bound(bound)):
+        bound = None
     if as_json:
-        print_json(_document(instance.name, formulation, objective, parts, bound))
+        document = _document(instance.name, formulation, objective, parts, bound)
+        print_json(document | {"doubt": doubt})
+    elif doubt:
+        say(f"LP bound: not given. A solver's word on this model proves nothing: {doubt}.")
     elif bound is None:
         say("LP bound: not reached; allow more time with --time-limit")
     elif bound == math.inf:

@@ -10,7 +10,7 @@ from coldroute.heuristics import kernels
 from coldroute.heuristics.compiling import KernelGroup
 from coldroute.heuristics.kernels.copying import copy_solution
 from coldroute.heuristics.kernels.dispatch import best_dispatch, set_dispatch
-from coldroute.heuristics.kernels.pricing import best_departure, weighed
+from coldroute.heuristics.kernels.pricing import best_departure, improves, weighed
 from coldroute.heuristics.kernels.problem import FOREVER, Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.heuristics.kernels.rng import new_rng
@@ -93,7 +93,7 @@ def remember(desk: Desk, best: Best) -> bool:
     """Copy a settled solution if it is the best so far. Feasible beats infeasible at any cost."""
     scored, record = score(desk.problem, desk.solution), best.record
     value, feasible = penalised(scored, desk.weights), is_feasible(scored)
-    better = value < record.value - 1e-9 if feasible == record.feasible else feasible
+    better = improves(value, record.value) if feasible == record.feasible else feasible
     if better:
         record.value, record.feasible = value, feasible
         copy_solution(desk.solution, best.solution)

@@ -13,9 +13,10 @@ from coldroute.heuristics.kernels.pricing import (
     on_grid,
     price_route,
 )
-from coldroute.heuristics.kernels.problem import FOREVER, TOLERANCE, Problem
+from coldroute.heuristics.kernels.problem import FOREVER, Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.solution import NOWHERE, add_route, is_tied
+from coldroute.instances.tolerance import TOLERANCE
 
 EARLY_SHARE = 0.1
 """How far into the spread of its customers' ideal departures a satellite's vans leave."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from coldroute.heuristics.construction.desk import Desk, kernel
 from coldroute.heuristics.construction.drafting import begin, commit, extend, may_follow
-from coldroute.heuristics.kernels.pricing import Price, price_route, weighed
+from coldroute.heuristics.kernels.pricing import Price, improves, price_route, weighed
 from coldroute.heuristics.kernels.solution import link, list_stops, refresh, spare_for, unlink
 
 MOST_REFUSALS = 40
@@ -82,7 +82,7 @@ def two_opt(desk: Desk, index: int, first: int) -> bool:
         if km[before, stops[last]] + km[stops[first], after] < saved:
             reverse(stops, first, last)
             price = price_route(problem, route.home, route.departure, stops, count)
-            if weighed(price, desk.weights, spare) < weighed(present, desk.weights, spare) - 1e-7:
+            if improves(weighed(price, desk.weights, spare), weighed(present, desk.weights, spare)):
                 reorder(desk, index, count, True)
                 return True
             reverse(stops, first, last)

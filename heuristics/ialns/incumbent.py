@@ -11,6 +11,7 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.weights import strict_weights
 from coldroute.instances.model import Instance
+from coldroute.instances.tolerance import ROUNDING
 from coldroute.plans.run import Run
 
 CHECKING_SHARE = 0.02
@@ -30,7 +31,7 @@ class Incumbent:
 
     def consider(self, solution: Solution, cost: float) -> bool:
         """Keep a feasible solution if it is the cheapest so far."""
-        if cost >= self.cost - 1e-9:
+        if cost >= self.cost * (1 - ROUNDING):
             return False
         copy_solution(solution, self.solution)
         self.cost = float(cost)

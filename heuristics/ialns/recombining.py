@@ -7,6 +7,7 @@ from concurrent.futures import Executor, wait
 import highspy
 import numpy as np
 
+from coldroute.heuristics.highs import new_highs
 from coldroute.heuristics.ialns import tuning
 from coldroute.heuristics.ialns.columns import Columns, merged
 from coldroute.heuristics.ialns.loop.pooling import ENTRY
@@ -107,9 +108,7 @@ def _limits(
 
 def _model(problem: Problem, incumbent: Solution, columns: Columns) -> highspy.Highs:
     entries, size = columns.entries, int(problem.rules.nodes - problem.rules.bases)
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
+    highs = new_highs(presolve="off")
     nothing = np.zeros(0, np.int32)
     highs.addRows(size, np.ones(size), np.ones(size), 0, nothing, nothing, np.zeros(0))
     count, rows = len(entries), (columns.stops - problem.rules.bases).astype(np.int32)

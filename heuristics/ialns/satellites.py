@@ -7,6 +7,7 @@ import numpy as np
 
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
 
 MOST_WEIGHED = 60
 Satellites = frozenset[int]
@@ -95,7 +96,8 @@ class SatelliteChoice:
     def _suffices(self, satellites: Satellites) -> bool:
         if not satellites:
             return not len(self._dependent)
-        return bool(self._room[sorted(satellites)].sum() >= self._dependent.sum() - 1e-6)
+        room = self._room[sorted(satellites)] + TOLERANCE
+        return bool(room.sum() >= self._dependent.sum())
 
     def _estimate(self, satellites: Satellites) -> float:
         homes = sorted(satellites)

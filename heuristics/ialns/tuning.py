@@ -8,6 +8,7 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, new_record
 from coldroute.heuristics.kernels.solution import Solution
 from coldroute.heuristics.kernels.weights import strict_weights, typical_cost
+from coldroute.instances.distances import usual_km
 
 # Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
 # in units of `cost_scale`. A round starts between HOT and HOTTEST times that, and ends COLD.
@@ -99,7 +100,7 @@ def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
     """About what a small change to a route costs: the unit of temperature."""
     rules, fleet = problem.rules, problem.bases[-1]
     served = np.arange(rules.bases, rules.nodes)
-    hop = float(problem.km[served[:, None], near[served, 1:11]].mean()) if len(served) > 1 else 0.0
+    hop = usual_km(problem.km[served[:, None], near[served, 1:11]])
     load = first.stations["load"].sum() / max(first.stations["routes"].sum(), 1) / 2
     laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
     change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost

@@ -5,7 +5,14 @@ import math
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.pricing import SCAN_POINTS, Price, on_grid, price_route, weighed
+from coldroute.heuristics.kernels.pricing import (
+    SCAN_POINTS,
+    Price,
+    improves,
+    on_grid,
+    price_route,
+    weighed,
+)
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.solution import Solution, list_stops, refresh
@@ -62,7 +69,7 @@ def best_dispatch(
             stride, failures = math.copysign(steps * rules.step, stride), 0
         time = on_grid(rules, base, best + stride)
         value = _value_at(problem, solution, weights, satellite, time)
-        if value < lowest - 1e-10:
+        if improves(value, lowest):
             best, lowest, stride, failures = time, value, 2 * stride, 1
         else:
             stride, failures = -stride if failures == 0 else stride, failures + 1

@@ -15,7 +15,7 @@ from coldroute.heuristics.kernels.pricing import (
     price_route,
     weighed,
 )
-from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import uniform
 from coldroute.heuristics.kernels.segments import (
@@ -36,6 +36,7 @@ from coldroute.heuristics.kernels.solution import (
     refresh,
     spare_for,
 )
+from coldroute.instances.tolerance import TOLERANCE
 
 
 class Place(NamedTuple):
@@ -102,7 +103,7 @@ def _departures(
         trip = Segment(trip.duration, trip.warp, base.opens - rules.step, trip.latest)
     shift = min(max(0.0, min(least, most)), max(least, most))
     if least <= most:
-        upwards = rules.step - TOLERANCE if least > 0 else 0.0
+        upwards = rules.step - 2 * rules.grace if least > 0 else 0.0
         departure = departure_near(rules, base, trip, present + shift + upwards)
         return departure, departure
     compromise = (least + most) / 2 if rules.early_power >= rules.late_power > 1 else most

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
+from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 
 SCAN_POINTS = 24
 
@@ -28,6 +29,12 @@ class Price(NamedTuple):
 @kernel.inner
 def excess(amount: float) -> float:
     return amount if amount > TOLERANCE else 0.0
+
+
+@kernel.inner
+def improves(value: float, best: float) -> bool:
+    """Whether `value` is lower by more than rounding, in any currency."""
+    return value + ROUNDING * abs(value) < best
 
 
 @kernel.inner
@@ -76,7 +83,7 @@ def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
     if arrival > customer.last and customer.soft:
         late = arrival - customer.last
         penalty = rules.late * _raised(late * rules.per_penalty_unit, rules.late_power)
-        return customer.penalty_scale * (penalty + (rules.late_fixed if late > 1e-6 else 0.0))
+        return customer.penalty_scale * (penalty + (rules.late_fixed if late > TOLERANCE else 0.0))
     return 0.0
 
 
@@ -131,7 +138,7 @@ def price_route(
             spoiled += customer.demand * lost_share(base.decay_driving * age)
         else:
             spoiled += load * lost_share(base.decay_driving * minutes)
-        overtime += excess(clock - departure - base.max_age)
+        overtime += max(clock - departure - base.max_age, 0.0)
         if clock > customer.latest + TOLERANCE:
             overtime += clock - customer.latest
             clock = customer.latest
@@ -168,7 +175,7 @@ def weighed(price: Price, weights: Record, spare: float) -> float:
 @kernel
 def on_grid(rules: Record, base: Record, time: float) -> float:
     """The last possible departure at or before `time`, or else the first of the day."""
-    return max(np.floor((time + TOLERANCE / 2) / rules.step) * rules.step, base.opens)
+    return max(np.floor((time + rules.grace) / rules.step) * rules.step, base.opens)
 
 
 @kernel
@@ -203,7 +210,7 @@ def best_departure(
         if scanning or departure != best:
             price = price_route(problem, home, departure, stops, count)
             value = weighed(price, weights, spare)
-            if value < lowest - 1e-10 or tried == 1:
+            if improves(value, lowest) or tried == 1:
                 best, lowest, best_price = departure, value, price
                 if not scanning:
                     # While strides grow, the way back is known to be worse.

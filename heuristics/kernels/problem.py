@@ -9,9 +9,8 @@ import numpy as np
 from coldroute.heuristics.kernels.records import Record, fill, layout, new_record
 from coldroute.instances.distances import distance_matrix
 from coldroute.instances.model import Base, Customer, Fleet, Instance, Satellite
+from coldroute.instances.tolerance import TOLERANCE
 
-TOLERANCE = 9e-7
-"""Just inside the evaluator's, so that rounding cannot make the two disagree on a plan."""
 FOREVER = 1e12
 """Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
 UNLIMITED = 10**9
@@ -35,9 +34,10 @@ PERIOD = layout("end pace per_km laden_per_km")
 # `allowance` is the dissatisfaction that the floor permits, summed over customers. A `plain` case
 # costs by distance alone, so that a move is priced in constant time. A `timed` one has deadlines.
 # `missed_window` is the least penalty for coming at the very end of an acceptable window.
+# A time within `grace` of a dispatch step counts as that step.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
-    "horizon missed_window least_scale",
+    "grace horizon missed_window least_scale",
     "depots bases nodes trucks vans",
     "by_age never_waits synchronised tours plain timed",
 )
@@ -57,6 +57,7 @@ class Problem(NamedTuple):
 
 def build_problem(instance: Instance) -> Problem:
     km = distance_matrix(instance)
+    longest_route = _close_missing_roads(km) if instance.distance.metric == "matrix" else math.inf
     symmetric = instance.distance.metric != "matrix" or np.array_equal(km, km.T)
     customers = np.zeros(len(instance.nodes), CUSTOMER)
     for node, customer in enumerate(instance.customers, len(instance.bases)):
@@ -65,12 +66,27 @@ def build_problem(instance: Instance) -> Problem:
     bases = np.zeros(len(instance.bases), BASE)
     for row, base in zip(bases, instance.bases, strict=True):
         _describe_base(row, instance, base, traffic)
+    bases["range"] = np.minimum(bases["range"], longest_route)
     for satellite in range(len(instance.depots), len(bases)):
         _describe_supply(instance, km, bases, satellite)
     step = instance.rules.dispatch_step
     bases["opens"] = np.ceil((bases["opens"] - TOLERANCE) / step) * step + 0.0
     rules = _rules(instance, customers, bases)
     return Problem(km, km if symmetric else km.T.copy(), customers, bases, traffic, rules)
+
+
+def _close_missing_roads(km: np.ndarray) -> float:
+    """Give each missing road a length that breaks the range, and return that range.
+
+    The kernels subtract one leg from another, which they could not do with infinities.
+    """
+    missing = np.isinf(km)
+    if not missing.any():
+        return math.inf
+    km[missing] = 0.0
+    longest_route = float(km.max(axis=1).sum()) + 1.0
+    km[missing] = 2 * longest_route
+    return longest_route
 
 
 def _customer_row(instance: Instance, customer: Customer) -> tuple[float, ...]:
@@ -111,7 +127,7 @@ def _describe_base(row: Record, instance: Instance, base: Base, traffic: np.ndar
     fleet = instance.fleet_at(base)
     idle = fleet.emissions.carbon_price * fleet.emissions.co2_unloading if fleet.emissions else 0
     laden_cooling = fleet.cooling_unloading if fleet.cooling_per_unit else 0.0
-    floor = instance.product.min_freshness - TOLERANCE / 2
+    floor = instance.product.min_freshness - TOLERANCE
     ages = floor > 0 and fleet.decay_driving > 0
     fill(
         row,
@@ -183,8 +199,9 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
         **rates.model_dump(exclude={"per", "per_unit"}),
         price=price,
         per_penalty_unit=1 / rates.unit_minutes,
-        allowance=soft * (1 - rules.min_satisfaction) if floored else FOREVER,
+        allowance=soft * (1 - rules.min_satisfaction + TOLERANCE) if floored else FOREVER,
         step=rules.dispatch_step,
+        grace=min(TOLERANCE, rules.dispatch_step / 4),
         horizon=max(served["first"].max(), bases["opens"].max(), *edges),
         missed_window=missed.min(),
         least_scale=(served["penalty_scale"] * served["soft"]).min(),

@@ -4,9 +4,12 @@ from typing import NamedTuple
 
 from coldroute.heuristics.kernels import kernel
 from coldroute.heuristics.kernels.pricing import excess
-from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
+
+DRIFT = 1e-11
 
 
 class Score(NamedTuple):
@@ -31,13 +34,14 @@ def score(problem: Problem, solution: Solution) -> Score:
             cost += base.opening_cost + base.handling_cost * station.load
             overload += excess(station.load - base.throughput)
     overtime = totals.overtime + totals.supply_overtime
+    shortfall = totals.dissatisfaction - rules.allowance
     # The running sums carry rounding errors, which are far below any real violation.
     return Score(
         cost,
         overload if overload > TOLERANCE / 2 else 0.0,
         overtime if overtime > TOLERANCE / 2 else 0.0,
         float(fleet),
-        excess(totals.dissatisfaction - rules.allowance),
+        shortfall if shortfall > DRIFT else 0.0,
         rules.nodes - rules.bases - totals.served,
     )
 

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 from coldroute.heuristics.kernels import kernel
 from coldroute.heuristics.kernels.pricing import excess, on_grid
-from coldroute.heuristics.kernels.problem import TOLERANCE
 from coldroute.heuristics.kernels.records import Record
 
 
@@ -58,7 +57,7 @@ def set_tail(visit: Record, segment: Segment) -> None:
 @kernel.inner
 def departure_near(rules: Record, base: Record, trip: Segment, wish: float) -> float:
     """The departure nearest to `wish` that adds no lateness, and no waiting if that can be."""
-    unhurried = trip.earliest + rules.step - TOLERANCE
+    unhurried = trip.earliest + rules.step - 2 * rules.grace
     return on_grid(rules, base, min(max(wish, unhurried), trip.latest))
 
 

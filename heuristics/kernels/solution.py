@@ -24,6 +24,7 @@ from coldroute.heuristics.kernels.segments import (
     set_tail,
 )
 
+HUGE = 1e6
 NOWHERE = -1
 
 # `leg` is the km to the next visit. The head runs from the base through this visit, and the tail
@@ -170,6 +171,21 @@ def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
     station.routes += sign
     station.load = station.load + sign * route.load if station.routes else 0.0
     route.counted = sign > 0
+    if sign < 0 and (route.overload + route.overtime > HUGE or route.cost > HUGE * totals.cost):
+        _add_up(solution)
+
+
+@kernel.inner
+def _add_up(solution: Solution) -> None:
+    """A huge term, as from a leg of 1e9 km, leaves its rounding error behind in a running sum."""
+    totals = solution.totals
+    totals.cost = totals.overload = totals.overtime = 0.0
+    for index in range(totals.slots):
+        route = solution.routes[index]
+        if route.counted:
+            totals.cost += route.cost
+            totals.overload += route.overload
+            totals.overtime += route.overtime
 
 
 @kernel.inner

@@ -11,10 +11,11 @@ import math
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.pricing import excess, lost_share
-from coldroute.heuristics.kernels.problem import TOLERANCE, Problem
+from coldroute.heuristics.kernels.pricing import excess, improves, lost_share
+from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
 
 MOST_TRIALS = 600
 
@@ -74,6 +75,12 @@ def _send(
         copies -= sent
 
 
+@kernel.inner
+def _truckload(capacity: float, load: float) -> float:
+    """The capacity, and as much of the tolerance as saves a truck."""
+    return max(capacity, load / max(np.ceil(load / (capacity + TOLERANCE)), 1.0))
+
+
 @kernel
 def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np.ndarray) -> float:
     """Price the supply plan into the totals, and return its weighed value.
@@ -86,15 +93,18 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
     totals.trips = totals.drops = 0
     for depot in range(rules.depots):
         stations[depot].trips = 0
+    shared = 0.0
     for place in range(rules.depots, rules.bases):
         station = stations[place]
         station.chain, station.due = place, station.load
         alone = station.peel or not rules.tours
         if station.routes and alone and station.load > capacity:
-            full = int(station.load / capacity)
-            solution.stops[0], station.dropped = place, capacity
-            station.due -= full * capacity
+            solution.stops[0], station.dropped = place, _truckload(capacity, station.load)
+            full = int(station.load / station.dropped + 1e-12)
+            station.due = max(station.due - full * station.dropped, 0.0)
             _send(problem, solution, weights, 1, full, log)
+        shared += station.due
+    capacity = _truckload(capacity, shared) if rules.tours else capacity
     count, room, chain = 0, capacity, 0
     on_board = 0.0
     for place in range(rules.depots, rules.bases + 1):
@@ -168,7 +178,7 @@ def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: 
                 _move_turn(stations, target, source)
                 break
             value = decode_supply(problem, solution, weights, log)
-            if value < lowest - 1e-9:
+            if improves(value, lowest):
                 lowest, failures = value, 0
                 break
     decode_supply(problem, solution, weights, log)

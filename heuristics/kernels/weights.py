@@ -4,6 +4,7 @@ import numpy as np
 
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.instances.distances import usual_km
 
 # Per unit of `overload`, minute of `overtime`, vehicle too many (`fleet`) and unit of `shortfall`
 # from the satisfaction floor. The rest only steer insertion: a price on any `dissatisfaction`,
@@ -18,7 +19,7 @@ def typical_cost(problem: Problem) -> float:
     """About what a vehicle of its own would cost a customer: the scale of a case's costs."""
     rules, bases = problem.rules, problem.bases
     served = problem.customers[rules.bases :]
-    km = float(problem.km[: rules.bases, rules.bases :].mean())
+    km = usual_km(problem.km[: rules.bases, rules.bases :])
     decay = bases["decay_driving"] * bases["pace"] * rules.price
     per_km = 2 * bases["per_km"] + (np.abs(bases["laden_per_km"]) + decay) * served["demand"].mean()
     return float((bases["fixed_cost"] + per_km * km).max()) or 1.0

@@ -1,10 +1,12 @@
 """The compact model as an ordered list of blocks."""
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import pyomo.environ as pyo
 
+from coldroute.instances.distances import usual_km
 from coldroute.instances.model import Instance
 from coldroute.models.compact import (
     costs,
@@ -21,13 +23,28 @@ from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.network import Network
 
 Block = Callable[[pyo.ConcreteModel, Any], None]
+QUANTITIES = ("load_on", "shipped", "tour_load", "drop", "held", "decayed")
 
 
-def build(instance: Instance, strength: scope.Strength = "tightened") -> pyo.ConcreteModel:
-    """The Pyomo model. It keeps its data as `network`, and each part's block in `built_by`."""
+def build(
+    instance: Instance,
+    strength: scope.Strength = "tightened",
+    cutoff: float = math.inf,
+    margin: float = 0.0,
+) -> pyo.ConcreteModel:
+    """The Pyomo model. It keeps its data as `network`, and each part's block in `built_by`.
+
+    Legs and choices that only a plan dearer than `cutoff` could use are left out. A `margin`
+    widens the limits past the tolerance, which makes the model a relaxation.
+    """
     scope.refuse_unless_buildable(instance, strength)
     model = pyo.ConcreteModel(name=f"coldroute_{strength}")
-    model.network = NarrowedNetwork(instance) if strength == "tightened" else Network(instance)
+    network = NarrowedNetwork if strength == "tightened" else Network
+    model.network = network(instance, cutoff, margin)
+    demand = scope.total_demand(instance) / len(instance.customers)
+    model.usual_sizes = dict.fromkeys(QUANTITIES, demand or 1.0)
+    model.usual_sizes["odometer"] = usual_km(model.network.distances) or 1.0
+    model.share_names = ("weight",)
     model.built_by = {}
     for define in blocks(instance, strength):
         define(model, model.network)

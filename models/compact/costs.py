@@ -14,6 +14,7 @@ from coldroute.plans.evaluation import COST_TERMS
 
 
 def define_costs(m: Model, net: Network) -> None:
+    _rule_out_dear_choices(m, net)
     bill = _Bill(net)
     _charge_routes(m, net, bill)
     _charge_penalties(m, net, bill)
@@ -31,6 +32,16 @@ def define_costs(m: Model, net: Network) -> None:
     m.total_cost = pyo.Objective(
         expr=pyo.quicksum(m.cost[term] for term in COST_TERMS), doc="eq. 8"
     )
+
+
+def _rule_out_dear_choices(m: Model, net: Network) -> None:
+    """A price above a known plan's cost is never paid, and would dwarf those that are."""
+    instance = net.instance
+    prices = [(s.opening_cost, m.used[s.id]) for s in instance.satellites]
+    prices += [(instance.fleet_at(b).fixed_cost, m.routes[b.id]) for b in instance.bases]
+    for price, choice in prices:
+        if price > net.cutoff:
+            choice.fix(0)
 
 
 class _Bill:

@@ -9,12 +9,13 @@ from coldroute.models.kinds import Linear, Model, Row
 
 
 def define_range_by_vehicle(m: Model, net: Network) -> None:
-    limited = [k for k, carrier in net.carriers.items() if math.isfinite(carrier.fleet.range)]
+    driving = dict.fromkeys(k for k, i, j in net.arcs if net.km(i, j))
+    limited = [k for k in driving if math.isfinite(net.carriers[k].fleet.range)]
 
     @m.Constraint(limited, doc="eq. 26: a vehicle stays within its range")
     def vehicle_range(m: Model, k: str) -> Row:
         km = pyo.quicksum(net.km(*arc[1:]) * m.drive[arc] for arc in net.arcs if arc[0] == k)
-        return km <= net.carriers[k].fleet.range
+        return km <= net.range(net.carriers[k].fleet)
 
 
 def define_range_by_odometer(m: Model, net: Network) -> None:
@@ -34,7 +35,7 @@ def define_range_by_odometer(m: Model, net: Network) -> None:
 
     @m.Constraint(arcs, doc="eq. 26: the odometer never passes the range")
     def odometer_range(m: Model, k: str, i: str, j: str) -> Row:
-        left = tidy(net.carriers[k].fleet.range - net.km(i, j))
+        left = tidy(net.range(net.carriers[k].fleet) - net.km(i, j))
         return m.odometer[k, i, j] <= left * m.drive[k, i, j]
 
 
@@ -68,7 +69,7 @@ def define_ages(m: Model, net: Network) -> None:
     @m.Constraint(returns, doc="a route ends within max_duration")
     def duration(m: Model, k: str, i: str, b: str) -> Row:
         big_m = span + net.service(i)
-        cut = tidy(max(big_m + net.minutes(k, i, b) - fleets[k].max_duration, 0))
+        cut = tidy(max(big_m + net.minutes(k, i, b) - net.longest(fleets[k]), 0))
         return age_on_leaving(i) <= big_m - cut * m.drive[k, i, b]
 
 

@@ -5,6 +5,7 @@ matrix may make a detour quicker than the direct leg.
 """
 
 import math
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,13 +56,18 @@ class NarrowedNetwork(Network):
 
     def _fullest_load(self, fleet: Fleet) -> float:
         """Loads are sums of demands, so the capacity can be rounded down to their common step."""
-        capacity = scope.most_load(self.instance, fleet)
         step = scope.common_step([customer.demand for customer in self.instance.customers])
-        return step * math.floor((capacity + TOLERANCE) / step) if step else capacity
+        if not step:
+            return scope.most_load(self.instance, fleet, self.load_slack)
+        capacity = scope.most_load(self.instance, fleet, TOLERANCE)
+        return step * math.floor(capacity / step * (1 + 1e-14))
 
     def _key_times(self, arc: Arc) -> list[float]:
         j, (first, last) = arc[2], self.reaches(arc)
-        bends = (self.waits_until(j), *self.customers[j].window) if j in self.customers else ()
+        bends = []
+        if j in self.customers:
+            sides = self.allows_early(j), self.allows_late(j)
+            bends = [self.waits_until(j), *compress(self.customers[j].window, sides)]
         return sorted({first, last, *(time for time in bends if first < time < last)})
 
     def _narrow_windows(self) -> None:
@@ -85,12 +91,13 @@ class _Reach:
         customers = net.carriers[b].customers
         self.ids = (b, *customers)
         places = [net.instance.index[i] for i in self.ids]
-        self.km = net.distances[np.ix_(places, places)]
+        roads = net.roads[self.fleet][np.ix_(places, places)]
+        self.km = np.where(roads, net.distances[np.ix_(places, places)], 0.0)
         self.minutes = 60 * self.km / self.fleet.speed
         self.service = np.array([net.service(i) for i in self.ids])
         demand = np.array([net.demand(i) for i in self.ids])
         self.fits = demand[:, None] + demand <= self.fleet.capacity + TOLERANCE
-        self.usable = self.fits & ~np.eye(len(self.ids), dtype=bool)
+        self.usable = roads & self.fits & ~np.eye(len(self.ids), dtype=bool)
         if self.base.vehicles == 0 or self.fleet.count == 0:
             self.usable[:] = False
         spans = [self._departures(), *map(self._starts, customers)]
@@ -132,8 +139,8 @@ class _Reach:
     def _departures(self) -> Span:
         net, b = self.net, self.base.id
         first, last = net.departures[b]
-        if b in net.together and all(map(net.demand, self.ids[1:])):
-            supplied = min(net.supplied_at(depot.id, b) for depot in net.instance.depots)
+        if b in net.together and all(net.demand(i) > TOLERANCE for i in self.ids[1:]):
+            supplied = min((net.supplied_at(d, s) for d, s in net.lanes if s == b), default=first)
             first = max(first, net.step * net.slot_from(supplied))
         return Span(first, last)
 
@@ -142,7 +149,7 @@ class _Reach:
         instance, customer = self.net.instance, self.net.customers[i]
         first, last = self.net.starts[i]
         soft = sum(c.soft for c in instance.customers)
-        bearable = soft * (1 - instance.rules.min_satisfaction + TOLERANCE)
+        bearable = soft * (1 - instance.rules.min_satisfaction + TOLERANCE) + self.net.margin
         if customer.soft and bearable < 1:
             (opens, closes), (earliest, latest) = customer.window, customer.acceptable
             first = max(first, opens - bearable * (opens - earliest))
@@ -154,7 +161,7 @@ class _Reach:
         """For every arc, the first and last time to set off that suit both of its ends."""
         soonest = np.where(self.opens >= self.first - TOLERANCE, -np.inf, self.first)
         soonest[0] = -np.inf
-        latest = np.array([self.base.closes, *self.last[1:]])
+        latest = np.array([self.net.closes(self.base.id), *self.last[1:]])
         first = np.maximum((self.first + self.service)[:, None], soonest - self.minutes)
         last = np.minimum((self.last + self.service)[:, None], latest - self.minutes)
         step = self.net.step

@@ -6,18 +6,31 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from coldroute.instances.distances import distance_matrix
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from coldroute.instances.distances import distance_matrix, outlying, usable_legs
 from coldroute.instances.model import Base, Customer, Fleet, Instance
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 
 Arc = tuple[str, str, str]
 """(carrier, from, to)"""
+GRAIN = 6000
+"""A number is round if it is a multiple of 1 / GRAIN, as hundredths and thirds are."""
+DAY = 1440
 
 
-def tidy(number: float) -> float:
+def tidy(number: float, unit: float = 1.0) -> float:
     """Zero for what is only rounding noise. A coefficient of 1e-14 ruins some solvers' scaling."""
-    return number if abs(number) > 1e-9 else 0.0
+    return number if abs(number) > 1e-9 * min(unit, 1.0) else 0.0
+
+
+def are_round(*numbers: ArrayLike) -> bool:
+    """Sums of round numbers miss a round limit by far or not at all, so it needs no tolerance."""
+    parts = GRAIN * np.concatenate([np.ravel(part) for part in numbers])
+    parts = parts[np.isfinite(parts)]
+    return bool(np.abs(parts - np.rint(parts)).max(initial=0.0) <= 1e-8)
 
 
 class Span(NamedTuple):
@@ -40,18 +53,28 @@ class Carrier:
 
 
 class Network:
-    """The textbook network: every arc for every vehicle, and the windows as they are given."""
+    """The textbook network: every arc for every vehicle, and the windows as they are given.
+
+    A leg that would set the big-M, such as one of 1e9 km, is left out where it alone breaks a
+    limit or costs more than `cutoff`.
+
+    Limits get the tolerance as their slack, and a `margin` on top.
+    """
 
     tightened = False
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
+    def __init__(self, instance: Instance, cutoff: float = math.inf, margin: float = 0.0) -> None:
+        self.instance, self.cutoff, self.margin = instance, cutoff, margin
         self.customers = {customer.id: customer for customer in instance.customers}
         self.bases = {base.id: base for base in instance.bases}
         self.distances = distance_matrix(instance)
         self.step = instance.rules.dispatch_step
         self.together = [s.id for s in instance.satellites] if instance.synchronised else []
         """The satellites whose vans leave at one minute."""
+        self.roads = {fleet: self._roads(fleet) for fleet in map(instance.fleet_at, instance.bases)}
+        self.lanes = self._lanes()
+        """The depots and satellites between which a shuttle can run."""
+        self.time_slack, self.km_slack, self.load_slack = self._slacks()
         self.last_dispatch = self._last_dispatch()
         self.horizon = self.last_dispatch + self._longest_drive()
         self.departures = {b: self._departures(base) for b, base in self.bases.items()}
@@ -73,6 +96,9 @@ class Network:
     def km(self, i: str, j: str) -> float:
         return float(self.distances[self.instance.index[i], self.instance.index[j]])
 
+    def has_road(self, fleet: Fleet, i: str, j: str) -> bool:
+        return bool(self.roads[fleet][self.instance.index[i], self.instance.index[j]])
+
     def minutes(self, k: str, i: str, j: str) -> float:
         return 60 * self.km(i, j) / self.carriers[k].fleet.speed
 
@@ -83,7 +109,29 @@ class Network:
         return self.customers[i].service if i in self.customers else 0.0
 
     def capacity(self, k: str) -> float:
-        return scope.most_load(self.instance, self.carriers[k].fleet)
+        return scope.most_load(self.instance, self.carriers[k].fleet, self.load_slack)
+
+    @property
+    def truckload(self) -> float:
+        """Drops are not sums of demands, so even round ones can use the tolerance."""
+        return scope.most_load(self.instance, self.instance.trucks, self.load_slack or TOLERANCE)
+
+    def longest(self, fleet: Fleet) -> float:
+        return fleet.max_duration + self.time_slack
+
+    def range(self, fleet: Fleet) -> float:
+        return fleet.range + self.km_slack
+
+    def closes(self, base: str) -> float:
+        return self.bases[base].closes + self.time_slack
+
+    def allows_early(self, i: str) -> bool:
+        """Whether a vehicle may come before the preferred window, by more than the tolerance."""
+        customer, waits = self.customers[i], self.instance.rules.wait_until != "never"
+        return waits or customer.acceptable[0] < customer.window[0]
+
+    def allows_late(self, i: str) -> bool:
+        return self.customers[i].window[1] < self.customers[i].acceptable[1]
 
     def waits_until(self, i: str) -> float:
         """The time before which a vehicle waits at customer `i`."""
@@ -100,7 +148,7 @@ class Network:
         floor = self.instance.product.min_freshness - TOLERANCE
         if floor <= 0 or fleet.decay_driving == 0:
             return math.inf
-        return -60 * math.log(floor) / fleet.decay_driving
+        return -60 * math.log(floor) / fleet.decay_driving + self.margin
 
     def supplied_at(self, depot: str, satellite: str) -> float:
         """The earliest time at which a truck from `depot` can be at `satellite`."""
@@ -112,24 +160,64 @@ class Network:
     def slot_until(self, time: float) -> int:
         return math.floor((time + TOLERANCE) / self.step)
 
+    def _roads(self, fleet: Fleet) -> NDArray[np.bool_]:
+        instance, bases = self.instance, len(self.bases)
+        deadlines = [base.closes for base in instance.bases]
+        deadlines += [customer.acceptable[1] for customer in instance.customers]
+        minutes = 60 * self.distances / fleet.speed
+        in_time = minutes <= np.minimum(deadlines, fleet.max_duration) + TOLERANCE
+        # Supply trips have no deadlines.
+        in_time[:bases, :bases] = True
+        usable = usable_legs(self.distances, fleet, self.cutoff) & in_time
+        return usable | ~outlying(self.distances)
+
+    def _lanes(self) -> list[tuple[str, str]]:
+        trucks = self.instance.trucks
+        return [
+            (d.id, s.id)
+            for d in self.instance.depots
+            for s in self.instance.satellites
+            if self.has_road(trucks, d.id, s.id)
+            and self.has_road(trucks, s.id, d.id)
+            and self.km(d.id, s.id) + self.km(s.id, d.id) <= trucks.range + TOLERANCE
+        ]
+
+    def _slacks(self) -> tuple[float, float, float]:
+        instance, customers = self.instance, self.instance.customers
+        times = [(c.service, *c.window, *c.acceptable) for c in customers]
+        limits = [self.step, *(base.closes for base in instance.bases)]
+        limits += [fleet.max_duration for fleet in self.roads]
+        legs = [60 * self.distances[roads] / fleet.speed for fleet, roads in self.roads.items()]
+        capacities = [fleet.capacity for fleet in self.roads]
+        capacities += [satellite.capacity for satellite in instance.satellites]
+        slack = TOLERANCE + self.margin
+        return (
+            0.0 if are_round(times, limits, *legs) else slack,
+            0.0 if are_round(self.distances, [fleet.range for fleet in self.roads]) else slack,
+            0.0 if are_round([c.demand for c in customers], capacities) else slack,
+        )
+
     def _last_dispatch(self) -> float:
-        """The last time that the instance names. Leaving after it gains nothing."""
+        """Leaving after everything has opened gains nothing, unless a user's own row says so."""
         times = [base.opens for base in self.instance.bases]
-        times += [t for c in self.instance.customers for t in (*c.window, *c.acceptable)]
-        times += [self.supplied_at(d.id, s) for d in self.instance.depots for s in self.together]
-        return self.step * math.ceil(max(filter(math.isfinite, times)) / self.step)
+        times += [customer.window[0] for customer in self.instance.customers]
+        times += [self.supplied_at(d, s) for d, s in self.lanes if self.together]
+        ends = [t for c in self.instance.customers for t in (c.window[1], c.acceptable[1])]
+        times += [end for end in ends if end <= max(times) + DAY]
+        return self.step * math.ceil(max(times) / self.step)
 
     def _longest_drive(self) -> float:
         """Minutes that no route exceeds, waiting aside, up to the end of its last service."""
-        slowest = min(self.instance.fleet_at(base).speed for base in self.instance.bases)
-        km = float(self.distances[:, len(self.bases) :].max(axis=0).sum())
-        return math.ceil(60 * km / slowest + sum(c.service for c in self.instance.customers))
+        legs = [np.where(r, self.distances, 0.0) / fleet.speed for fleet, r in self.roads.items()]
+        hours = float(np.max(legs, axis=(0, 1))[len(self.bases) :].sum())
+        return math.ceil(60 * hours + sum(c.service for c in self.instance.customers))
 
     def _departures(self, base: Base) -> Span:
         return Span(self.step * self.slot_from(base.opens), self.last_dispatch)
 
     def _starts(self, customer: Customer) -> Span:
         first, last = customer.acceptable
+        first, last = first - self.time_slack, last + self.time_slack
         return Span(max(first, self.waits_until(customer.id)), min(last, self.horizon))
 
     def _carriers(self) -> dict[str, Carrier]:
@@ -148,5 +236,7 @@ class Network:
             for k, carrier in self.carriers.items()
             for i in (*carrier.bases, *carrier.customers)
             for j in (*carrier.bases, *carrier.customers)
-            if i != j and (i in self.customers or j in self.customers)
+            if i != j
+            and (i in self.customers or j in self.customers)
+            and self.has_road(carrier.fleet, i, j)
         ]

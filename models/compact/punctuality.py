@@ -12,8 +12,10 @@ from coldroute.models.kinds import Model, Row
 def define_penalties(m: Model, net: Network) -> None:
     windows = {i: customer.window for i, customer in net.customers.items()}
     m.SOFT = pyo.Set(initialize=[i for i, customer in net.customers.items() if customer.soft])
-    may_be_early = [i for i in m.CUSTOMERS if net.arrivals[i].first < windows[i][0]]
-    may_be_late = [i for i in m.SOFT if net.arrivals[i].last > windows[i][1]]
+    may_be_early = [
+        i for i in m.CUSTOMERS if net.allows_early(i) and net.arrivals[i].first < windows[i][0]
+    ]
+    may_be_late = [i for i in m.SOFT if net.allows_late(i) and net.arrivals[i].last > windows[i][1]]
     fined = may_be_late if net.instance.penalties.late_fixed else []
     m.early = pyo.Var(may_be_early, domain=pyo.NonNegativeReals, doc="e: minutes before ET")
     m.late = pyo.Var(may_be_late, domain=pyo.NonNegativeReals, doc="l: minutes after LT")
@@ -29,7 +31,8 @@ def define_penalties(m: Model, net: Network) -> None:
 
     @m.Constraint(fined, doc="any lateness brings the fixed fine")
     def late_fine(m: Model, i: str) -> Row:
-        return m.late[i] <= tidy(net.arrivals[i].last - windows[i][1]) * m.is_late[i]
+        latest = tidy(net.arrivals[i].last - windows[i][1])
+        return m.late[i] <= net.time_slack + latest * m.is_late[i]
 
 
 def define_satisfaction(m: Model, net: Network) -> None:
@@ -39,11 +42,13 @@ def define_satisfaction(m: Model, net: Network) -> None:
 
     @m.Constraint(list(rises), doc="eq. 6: satisfaction rises from EET to ET")
     def satisfaction_rises(m: Model, i: str) -> Row:
-        return rises[i] * m.satisfaction[i] <= m.start[i] - net.customers[i].acceptable[0]
+        earliest = net.customers[i].acceptable[0] - net.time_slack
+        return rises[i] * m.satisfaction[i] <= m.start[i] - earliest
 
     @m.Constraint(list(falls), doc="eq. 6: satisfaction falls from LT to ELT")
     def satisfaction_falls(m: Model, i: str) -> Row:
-        return falls[i] * m.satisfaction[i] <= net.customers[i].acceptable[1] - m.start[i]
+        latest = net.customers[i].acceptable[1] + net.time_slack
+        return falls[i] * m.satisfaction[i] <= latest - m.start[i]
 
     floor = net.instance.rules.min_satisfaction
     if floor and m.SOFT:
@@ -51,7 +56,7 @@ def define_satisfaction(m: Model, net: Network) -> None:
         @m.Constraint(doc="eq. 9: soft customers are, on average, satisfied enough")
         def satisfaction_floor(m: Model) -> Row:
             total = pyo.quicksum(m.satisfaction[i] for i in m.SOFT)
-            return total >= (floor - TOLERANCE) * len(m.SOFT)
+            return total >= (floor - TOLERANCE) * len(m.SOFT) - net.margin
 
 
 def rise(net: Network, i: str) -> float:

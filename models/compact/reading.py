@@ -1,13 +1,13 @@
 """From the values of a model's variables back to a plan."""
 
-import math
+from dataclasses import replace
 
 import networkx as nx
 import pyomo.environ as pyo
 
-from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
+from coldroute.plans.drops import with_exact_drops
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 
 Trip = tuple[str, dict[str, float]]
@@ -31,15 +31,12 @@ def plan_of(model: pyo.ConcreteModel, *, empty_trips: bool = False) -> Plan:
         for base, *stops in _loops(legs, list(net.bases))
     ]
     trips = _tours(model) if scope.has_tours(net.instance) else _shuttles(model)
-    for s in model.SATELLITES:
-        carried = math.fsum(net.demand(i) for r in routes if r.base == s for i in r.stops)
-        _settle(trips, s, carried, net.instance.trucks.capacity)
     supply = [
-        SupplyTrip(depot, tuple(Drop(*drop) for drop in drops.items()))
-        for depot, drops in trips
-        if empty_trips or sum(drops.values()) > TOLERANCE / 10
+        SupplyTrip(depot, tuple(Drop(*drop) for drop in drops.items())) for depot, drops in trips
     ]
-    return Plan(tuple(routes), tuple(supply), net.instance.name)
+    plan = with_exact_drops(net.instance, Plan(tuple(routes), tuple(supply), net.instance.name))
+    laden = (trip for trip in plan.supply if any(drop.quantity for drop in trip.drops))
+    return plan if empty_trips else replace(plan, supply=tuple(laden))
 
 
 def _driven(arcs: pyo.Var) -> dict[object, list[tuple[str, str]]]:
@@ -61,8 +58,8 @@ def _shuttles(model: pyo.ConcreteModel) -> list[Trip]:
     trips = []
     for d, s in model.LANES:
         left = model.shipped[d, s].value or 0.0
-        for _ in range(round(model.shuttles[d, s].value or 0)):
-            quantity = min(left, model.network.instance.trucks.capacity)
+        for later in reversed(range(round(model.shuttles[d, s].value or 0))):
+            quantity = min(left, model.network.instance.trucks.capacity) if later else left
             trips.append((d, {s: quantity}))
             left -= quantity
     return trips
@@ -74,15 +71,3 @@ def _tours(model: pyo.ConcreteModel) -> list[Trip]:
         for t, legs in _driven(model.tour_drive).items()
         for depot, *calls in _loops(legs, list(model.DEPOTS))
     ]
-
-
-def _settle(trips: list[Trip], s: str, carried: float, capacity: float) -> None:
-    """Remove the solver's rounding noise, so that `s` receives exactly what its vans carry."""
-    callers = [drops for _, drops in trips if s in drops]
-    for drops in callers:
-        drops[s] = max(round(drops[s], 8), 0.0)
-    missing = carried - math.fsum(drops[s] for drops in callers)
-    if callers and missing > 0:
-        max(callers, key=lambda drops: (drops[s] > 0, capacity - sum(drops.values())))[s] += missing
-    elif callers:
-        max(callers, key=lambda drops: drops[s])[s] += missing

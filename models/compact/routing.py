@@ -106,7 +106,8 @@ def define_loads(m: Model, net: Network) -> None:
     @m.Constraint(m.LADEN, doc="eq. 11, 12: only a driven arc carries goods, within capacity")
     def capacity(m: Model, k: str, i: str, j: str) -> Row:
         delivered = net.demand(i) if net.tightened else 0.0
-        return m.load_on[k, i, j] <= tidy(net.capacity(k) - delivered) * m.drive[k, i, j]
+        room = tidy(net.capacity(k) - delivered, unit=net.capacity(k))
+        return m.load_on[k, i, j] <= room * m.drive[k, i, j]
 
     @m.Expression(m.BASES)
     def sent(m: Model, b: str) -> Linear:

@@ -116,9 +116,9 @@ def total_demand(instance: Instance) -> float:
     return math.fsum(customer.demand for customer in instance.customers)
 
 
-def most_load(instance: Instance, fleet: Fleet) -> float:
+def most_load(instance: Instance, fleet: Fleet, slack: float = 0.0) -> float:
     """A vehicle's capacity, made finite."""
-    return min(fleet.capacity, total_demand(instance))
+    return min(fleet.capacity + slack, total_demand(instance))
 
 
 def _available(fleet: Fleet, bases: tuple[Base, ...]) -> int:

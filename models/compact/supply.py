@@ -4,14 +4,16 @@ import math
 
 import pyomo.environ as pyo
 
-from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact.network import Network
-from coldroute.models.compact.scope import most_load, total_demand
+from coldroute.models.compact.scope import total_demand
 from coldroute.models.kinds import Linear, Model, Row
+from coldroute.models.rows import supply_balance
 
 
 def define_satellites(m: Model, net: Network) -> None:
-    limits = {s.id: s.capacity for s in net.instance.satellites if math.isfinite(s.capacity)}
+    limits = {
+        s.id: s.capacity + net.load_slack for s in net.instance.satellites if s.capacity < math.inf
+    }
     m.used = pyo.Var(m.SATELLITES, domain=pyo.Binary, doc="y: satellite s has vans")
 
     @m.Expression(m.SATELLITES, doc="eq. 22: what the vans of a satellite carry out")
@@ -35,13 +37,7 @@ def define_shuttles(m: Model, net: Network) -> None:
     """Shuttles between one depot and one satellite are alike, so a count stands for them."""
     trucks = net.instance.trucks
     most = max(math.ceil(total_demand(net.instance) / trucks.capacity), 1)
-    lanes = [
-        (d, s)
-        for d in m.DEPOTS
-        for s in m.SATELLITES
-        if net.km(d, s) + net.km(s, d) <= trucks.range + TOLERANCE
-    ]
-    m.LANES = pyo.Set(initialize=lanes, dimen=2)
+    m.LANES = pyo.Set(initialize=net.lanes, dimen=2)
     m.shuttles = pyo.Var(m.LANES, domain=pyo.Integers, bounds=(0, most), doc="u: trucks on a lane")
     m.shipped = pyo.Var(m.LANES, domain=pyo.NonNegativeReals, doc="g: what they bring")
     m.lane_open = pyo.Var(m.LANES, domain=pyo.Binary, doc="v: depot d supplies satellite s")
@@ -56,11 +52,12 @@ def define_shuttles(m: Model, net: Network) -> None:
 
     @m.Constraint(m.SATELLITES, doc="eq. 22, 23: trucks bring what the vans carry out")
     def shuttle_balance(m: Model, s: str) -> Row:
-        return pyo.quicksum(m.shipped[d, s] for d in m.DEPOTS if (d, s) in m.LANES) == m.handled[s]
+        shipped = pyo.quicksum(m.shipped[d, s] for d in m.DEPOTS if (d, s) in m.LANES)
+        return supply_balance(net.instance, shipped, m.handled[s])
 
     @m.Constraint(m.LANES, doc="eq. 25: within their capacity")
     def shuttle_capacity(m: Model, d: str, s: str) -> Row:
-        return m.shipped[d, s] <= most_load(net.instance, trucks) * m.shuttles[d, s]
+        return m.shipped[d, s] <= net.truckload * m.shuttles[d, s]
 
     @m.Constraint(m.LANES, doc="shuttles run only on an open lane")
     def shuttle_lane(m: Model, d: str, s: str) -> Row:
@@ -71,7 +68,7 @@ def define_shuttles(m: Model, net: Network) -> None:
         return m.lane_open[d, s] <= m.used[s]
 
     @m.Constraint(
-        lanes if net.together else [], doc="eq. 33: vans leave once the trucks can arrive"
+        net.lanes if net.together else [], doc="eq. 33: vans leave once the trucks can arrive"
     )
     def synchronised(m: Model, d: str, s: str) -> Row:
         first = m.slot[s].lb

@@ -73,12 +73,12 @@ def define_travel_by_vehicle(m: Model, net: Network) -> None:
         return m.slot[j] >= net.slot_from(net.bases[b].opens) * m.leg[b, j]
 
     @m.Constraint(
-        [(k, i, b) for k, i, b in net.arcs if b in net.bases and net.bases[b].closes < big_m],
+        [(k, i, b) for k, i, b in net.arcs if b in net.bases and net.closes(b) < big_m],
         doc="every route is back before its base closes",
     )
     def base_closes(m: Model, k: str, i: str, b: str) -> Row:
         back = m.start[i] + net.service(i) + net.minutes(k, i, b)
-        return back <= net.bases[b].closes + big_m * (1 - m.drive[k, i, b])
+        return back <= net.closes(b) + big_m * (1 - m.drive[k, i, b])
 
 
 def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:

@@ -5,15 +5,18 @@ from itertools import pairwise, permutations
 
 import pyomo.environ as pyo
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
 from coldroute.models.kinds import Linear, Model, Row
+from coldroute.models.rows import supply_balance
 
 
 def define_tours(m: Model, net: Network) -> None:
     instance, count = net.instance, len(m.SATELLITES)
-    truckload = scope.most_load(instance, instance.trucks)
+    truckload = net.truckload
     legs = [leg for leg in permutations(m.BASES, 2) if not set(leg) <= set(m.DEPOTS)]
+    legs = [leg for leg in legs if net.has_road(instance.trucks, *leg)]
     laden = [(i, j) for i, j in legs if j in m.SATELLITES]
     m.TOURS = pyo.Set(initialize=range(1, max(scope.tour_trucks(instance), 1) + 1))
     m.tour_drive = pyo.Var(m.TOURS, legs, domain=pyo.Binary, doc="X: tour t drives from i to j")
@@ -27,7 +30,7 @@ def define_tours(m: Model, net: Network) -> None:
 
     @m.Expression(m.TOURS, m.SATELLITES)
     def load_left(m: Model, t: int, s: str) -> Linear:
-        return pyo.quicksum(m.tour_load[t, s, j] for j in m.SATELLITES if j != s)
+        return pyo.quicksum(m.tour_load[t, s, j] for i, j in laden if i == s)
 
     @m.Expression(m.DEPOTS)
     def supply_trips(m: Model, d: str) -> Linear:
@@ -52,13 +55,15 @@ def define_tours(m: Model, net: Network) -> None:
     def call_if_used(m: Model, t: int, s: str) -> Row:
         return m.calls[t, s] <= m.used[s]
 
-    @m.Constraint(m.TOURS, list(permutations(m.SATELLITES, 2)), doc="calls are ranked: no subtours")
+    onward = [(i, j) for i, j in laden if i in m.SATELLITES]
+
+    @m.Constraint(m.TOURS, onward, doc="calls are ranked: no subtours")
     def tour_order(m: Model, t: int, i: str, j: str) -> Row:
         return m.tour_rank[t, j] >= m.tour_rank[t, i] + 1 - count * (1 - m.tour_drive[t, i, j])
 
     @m.Constraint(m.TOURS, m.SATELLITES, doc="a call lowers the load by its drop")
     def tour_load_balance(m: Model, t: int, s: str) -> Row:
-        brought = pyo.quicksum(m.tour_load[t, i, s] for i in m.BASES if i != s)
+        brought = pyo.quicksum(m.tour_load[t, i, s] for i, j in laden if j == s)
         return brought - m.load_left[t, s] == m.drop[t, s]
 
     @m.Constraint(m.TOURS, laden, doc="only a driven leg carries goods, within capacity")
@@ -67,14 +72,14 @@ def define_tours(m: Model, net: Network) -> None:
 
     @m.Constraint(m.SATELLITES, doc="the drops at a satellite add up to what its vans carry out")
     def tour_balance(m: Model, s: str) -> Row:
-        return pyo.quicksum(m.drop[t, s] for t in m.TOURS) == m.handled[s]
+        return supply_balance(instance, pyo.quicksum(m.drop[t, s] for t in m.TOURS), m.handled[s])
 
     @m.Constraint(
         m.TOURS if math.isfinite(instance.trucks.range) else [], doc="a tour stays within range"
     )
     def tour_range(m: Model, t: int) -> Row:
         km = pyo.quicksum(net.km(i, j) * m.tour_drive[t, i, j] for i, j in legs)
-        return km <= instance.trucks.range
+        return km <= net.range(instance.trucks)
 
     @m.Constraint(list(pairwise(m.TOURS)), doc="identical trucks are numbered by falling load")
     def tour_numbering(m: Model, t: int, following: int) -> Row:
@@ -89,7 +94,7 @@ def define_unloading(m: Model, net: Network) -> None:
     """
     instance = net.instance
     digits = drop_digits(net)
-    truckload = scope.most_load(instance, instance.trucks)
+    truckload = net.truckload
     decays = instance.product.price * instance.trucks.decay_unloading > 0
     m.DIGITS = pyo.Set(initialize=range(len(digits)))
     index = (m.TOURS, m.SATELLITES, m.DIGITS)
@@ -100,7 +105,10 @@ def define_unloading(m: Model, net: Network) -> None:
 
     @m.Constraint(m.TOURS, m.SATELLITES, doc="a drop is a whole number of lattice steps")
     def drop_in_digits(m: Model, t: int, s: str) -> Row:
-        return m.drop[t, s] == pyo.quicksum(digits[p] * m.digit[t, s, p] for p in m.DIGITS)
+        written = pyo.quicksum(digits[p] * m.digit[t, s, p] for p in m.DIGITS)
+        # Each truck may carry the tolerance more, which moves a drop off the lattice.
+        leeway = (TOLERANCE + net.margin) * len(m.TOURS)
+        return pyo.inequality(-leeway, m.drop[t, s] - written, leeway)
 
     @m.Constraint(*index, doc="the load left is held while each digit is unloaded")
     def held_load(m: Model, t: int, s: str, p: int) -> Row:

@@ -9,13 +9,11 @@ import pyomo.environ as pyo
 
 from coldroute.instances.model import Instance
 from coldroute.instances.tolerance import TOLERANCE
+from coldroute.models import rows
 from coldroute.models.kinds import Linear, Model, Row
 from coldroute.models.routes.rates import per_stop
 from coldroute.models.routes.supply import TripKind, unloading_cost
 from coldroute.plans.plan import Route
-
-SLACK = 0.9 * TOLERANCE
-"""Limits get nearly all of the evaluator's tolerance; the rest is left for the LP solver's own."""
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,9 @@ def define_variables(m: Model, data: RouteData) -> None:
     vans = instance.vans.count if instance.vans else 0
     m.vans = pyo.Var(within=whole, bounds=(0, _least(customers, vans)), doc="vans in all")
     m.open = pyo.Var(m.SATELLITES, within=pyo.Binary, doc="y: the satellite has vans")
-    m.handled = pyo.Var(m.SATELLITES, bounds=(0, demand + SLACK), doc="h: what a satellite handles")
+    m.handled = pyo.Var(
+        m.SATELLITES, bounds=(0, demand + TOLERANCE), doc="h: what a satellite handles"
+    )
     m.trips = pyo.Var(
         m.TRIPS,
         within=whole,
@@ -182,7 +182,9 @@ def define_satellites(m: Model, data: RouteData) -> None:
 
     @m.Constraint(m.SATELLITES, doc="A satellite handles no more than its capacity")
     def satellite_capacity(m: Model, s: str) -> Row:
-        return m.handled[s] <= (min(satellites[s].capacity, _demand(instance)) + SLACK) * m.open[s]
+        return (
+            m.handled[s] <= (min(satellites[s].capacity, _demand(instance)) + TOLERANCE) * m.open[s]
+        )
 
 
 def define_supply(m: Model, data: RouteData) -> None:
@@ -193,7 +195,8 @@ def define_supply(m: Model, data: RouteData) -> None:
 
     @m.Constraint(m.SATELLITES, doc="Trucks bring what the vans carry out")
     def supply_balance(m: Model, s: str) -> Row:
-        return sum(m.dropped[p, s] for p in dropping_at(s)) == m.handled[s]
+        brought = sum(m.dropped[p, s] for p in dropping_at(s))
+        return rows.supply_balance(instance, brought, m.handled[s])
 
     @m.Constraint(m.TRIPS, doc="The trucks of one kind of trip hold their drops")
     def trip_capacity(m: Model, p: int) -> Row:
@@ -295,7 +298,7 @@ def _demand(instance: Instance) -> float:
 
 
 def _truckload(instance: Instance) -> float:
-    return min(instance.trucks.capacity, _demand(instance)) + SLACK
+    return min(instance.trucks.capacity, _demand(instance)) + TOLERANCE
 
 
 def _least(number: int, limit: int | None) -> int:

@@ -5,6 +5,7 @@ plan has no such cycle. It therefore drives each tour with several drops at most
 """
 
 import math
+import sys
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -12,9 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.instances.distances import usable_legs
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.model import Instance
-from coldroute.instances.tolerance import TOLERANCE
+from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 from coldroute.models.routes.rates import per_km, per_stop
 
 MOST_KINDS = 1500
@@ -56,10 +58,12 @@ def unloading_cost(instance: Instance, quantity: float) -> float:
     return per_stop(instance.trucks, instance.product.price, minutes).per_unit
 
 
-def trip_kinds(instance: Instance, km: np.ndarray) -> list[TripKind]:
+def trip_kinds(instance: Instance, km: np.ndarray, cutoff: float = math.inf) -> list[TripKind]:
+    """Without those that alone cost more than `cutoff`."""
     if not instance.satellites or not any(c.demand for c in instance.customers):
         return []
-    planner = _Planner(instance, km[: len(instance.bases), : len(instance.bases)])
+    km = km[: len(instance.bases), : len(instance.bases)]
+    planner = _Planner(instance, np.where(usable_legs(km, instance.trucks, cutoff), km, np.inf))
     depots = range(len(instance.depots))
     try:
         kinds = [kind for depot in depots for kind in planner.kinds_from(depot)]
@@ -67,7 +71,7 @@ def trip_kinds(instance: Instance, km: np.ndarray) -> list[TripKind]:
             raise _TooMany
     except _TooMany:
         kinds = [planner.any_tour_from(depot) for depot in depots]
-    return kinds
+    return [kind for kind in kinds if kind.cost <= cutoff]
 
 
 class _Planner:
@@ -75,6 +79,7 @@ class _Planner:
         self.instance, self.trucks = instance, instance.trucks
         self.km: list[list[float]] = km.tolist()
         self.satellites = range(len(instance.depots), len(instance.bases))
+        self.range = min(self.trucks.range + TOLERANCE, sys.float_info.max)
         self.tours = instance.rules.supply == "tour"
         self.rate = per_km(self.trucks, self.trucks.speed)
         self.demand = sum(customer.demand for customer in instance.customers)
@@ -124,7 +129,7 @@ class _Planner:
             + max(self._carry(km[depot, s]), 0.0)
             + flat * round_trip / (self.load + TOLERANCE)
             for s in self.satellites
-            if (round_trip := km[depot, s] + km[s, depot]) <= self.trucks.range + TOLERANCE
+            if (round_trip := km[depot, s] + km[s, depot]) <= self.range
         }
         most = math.floor(self.demand / self.load) + len(self.satellites)
         return TripKind(depot, (), drops, self.trucks.fixed_cost, most)
@@ -132,7 +137,7 @@ class _Planner:
     def _ways(self, path: tuple[int, ...], goal: int) -> Iterator[tuple[int, ...]]:
         """The direct way to `goal`, and each shorter one through satellites not yet called at."""
         yield (goal,)
-        direct = self.km[path[-1]][goal] - 1e-9
+        direct = self.km[path[-1]][goal] * (1 - ROUNDING)
         open_ways: list[tuple[tuple[int, ...], float]] = [((), 0.0)] if self.tours else []
         while open_ways:
             hops, km = open_ways.pop()
@@ -162,7 +167,7 @@ class _Planner:
     def _undominated(self, partials: Iterator[_Partial], finished: bool) -> list[_Partial]:
         rivals: dict[object, list[_Partial]] = defaultdict(list)
         for partial in sorted(partials, key=lambda p: (p.km, len(p.path))):
-            if partial.km > self.trucks.range + TOLERANCE:
+            if partial.km > self.range:
                 break
             drops = tuple(partial.drops) if self.order_matters else frozenset(partial.drops)
             kept = rivals[drops, partial.path[-1]]

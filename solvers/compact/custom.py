@@ -8,12 +8,14 @@ from numpy.typing import NDArray
 
 from coldroute.models.compact.reading import plan_of
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.formatting import format_value
 from coldroute.plans.plan import Plan
 from coldroute.plans.run import Run, Settings
 from coldroute.solvers.compact.external import find_solver
 from coldroute.solvers.compact.highs import completed
 from coldroute.solvers.compact.proving import solve
 from coldroute.solvers.compact.session import Session
+from coldroute.solvers.exact import within_reach
 
 SEARCH_ITERATIONS = 10_000
 SEARCH_SHARE = 0.1
@@ -31,6 +33,27 @@ def solve_custom(run: Run, model: pyo.ConcreteModel) -> None:
             solve(session)
         finally:
             session.close()
+    if session.doubt and session.minimises_cost and not run.finished:
+        _bound_by_routes(run)
+
+
+def _bound_by_routes(run: Run) -> None:
+    """Every result passes the evaluator, so a bound on all plans holds for the user's model too."""
+    from coldroute.solvers.routes.proving import prepare, prove
+
+    if not within_reach(run.instance):
+        return
+    prepare(run)
+    unrestricted = Run(run.instance, Settings(run.remaining))
+    if run.plan:
+        unrestricted.offer(run.plan)
+    with run.stage("MILP (routes)"):
+        prove(unrestricted)
+        run.notice("The bound is from the route formulation, which knows nothing of your rows.")
+        if unrestricted.status == "infeasible":
+            run.offer_bound(math.inf)
+        elif unrestricted.bound is not None:
+            run.offer_bound(unrestricted.bound)
 
 
 def _searched_plan(run: Run) -> Plan | None:
@@ -82,9 +105,15 @@ class _CustomSession(Session):
                 self.run.offer(plan)
 
     def bounded(self, bound: float) -> None:
-        self._bound = max(self._bound, bound)
         if self.minimises_cost or bound == math.inf:
-            self.run.offer_bound(bound)
+            super().bounded(bound)
+        elif not self.doubt:
+            self._bound = max(self._bound, bound)
+
+    def ended_with_claim(self) -> None:
+        # A model that allows what the rules do not has its own notice.
+        if not self._violation:
+            super().ended_with_claim()
 
     @property
     def settled(self) -> bool:
@@ -97,6 +126,7 @@ class _CustomSession(Session):
             _, point, plan = self._best
             self.matrix.load(point)
             run.offer(plan)
+        self.voice_doubt()
         if self._violation and run.status != "optimal":
             run.notice(f"The model allows a plan that the rules do not: {self._violation}.")
         if self.minimises_cost:
@@ -104,7 +134,8 @@ class _CustomSession(Session):
         elif self._best:
             objective = next(self.model.component_data_objects(pyo.Objective, active=True))
             value, bound = (int(objective.sense) * v + 0.0 for v in (self._best[0], self._bound))
+            proof = f"a bound of {format_value(bound)}" if math.isfinite(bound) else "no bound"
             run.notice(
-                f"Your objective reaches {value:.4f}, with a bound of {bound:.4f}."
+                f"Your objective reaches {format_value(value)}, with {proof}."
                 " It is not the cost, so nothing is proved about the cost."
             )

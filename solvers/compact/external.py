@@ -17,8 +17,8 @@ from coldroute.solvers.compact.session import Session
 Ending = pyo.TerminationCondition
 PRINTED_PRECISION = 1e-5
 """A bound that was read from a solver's log may have been rounded up by this share."""
-ABSOLUTE_GAP = 1e-7
-"""These solvers overlook a saving below this, which matters when all costs are tiny."""
+ABSOLUTE_GAP = 1e-5
+"""These solvers may overlook a saving below this, in costs as they see them."""
 
 
 class Dialect(NamedTuple):
@@ -31,7 +31,7 @@ class Dialect(NamedTuple):
 KNOWN = {
     "cbc": Dialect("sec", {"ratioGap": 0, "increment": 1e-9, "timeMode": "elapsed"}),
     "glpk": Dialect("tmlim", {"mipgap": 0}),
-    "gurobi": Dialect("TimeLimit", {"MIPGap": 0}),
+    "gurobi": Dialect("TimeLimit", {"MIPGap": 0, "Threads": 1}),
     "scip": Dialect("limits/time", {"limits/gap": 0}),
     "appsi_highs": Dialect("time_limit", {"mip_rel_gap": 0, "mip_abs_gap": 0}),
 }
@@ -65,19 +65,23 @@ def solve_externally(session: Session) -> None:
         run.notice(f"{name} takes no warm start.")
     began = run.elapsed
     try:
-        with _quiet_pyomo():
+        with _quiet_pyomo(), _scaled_objective(session.model, session.scaling.cost):
             results = solver.solve(session.model, **arguments)
     except (ApplicationError, subprocess.TimeoutExpired) as error:
         run.notice(f"{name} failed: {error}")
         return
-    _conclude(session, results, in_time=run.elapsed - began < seconds)
-    if not session.settled:
+    in_time = run.elapsed - began < seconds
+    _conclude(session, results, in_time)
+    if results.solver.termination_condition in (Ending.optimal, Ending.infeasible) and in_time:
+        session.ended_with_claim()
+    elif not session.settled:
         run.notice(f'{name} ended with "{results.solver.termination_condition}", without a proof.')
 
 
 def _conclude(session: Session, results: Any, in_time: bool) -> None:
     """Believe "optimal" and "infeasible" only from a solver that the clock did not stop."""
     matrix, ending = session.matrix, results.solver.termination_condition
+    scale = session.scaling.cost
     if ending == Ending.infeasible:
         if in_time:
             session.bounded(math.inf)
@@ -89,14 +93,25 @@ def _conclude(session: Session, results: Any, in_time: bool) -> None:
         session.found(point)
         if ending == Ending.optimal and in_time and session.run.settings.solver in KNOWN:
             value = float(matrix.costs @ point) + matrix.offset
-            session.bounded(value - ABSOLUTE_GAP if value else 0.0)
+            session.bounded(value - ABSOLUTE_GAP / scale if value else 0.0)
             return
     bound = results.problem.lower_bound
     if isinstance(bound, float) and math.isfinite(bound):
         if ending == Ending.optimal and in_time:
-            session.bounded(bound)
+            session.bounded(bound / scale)
         elif bound != results.problem.upper_bound:
-            session.bounded(bound - PRINTED_PRECISION * max(abs(bound), 100))
+            session.bounded((bound - PRINTED_PRECISION * max(abs(bound), 100)) / scale)
+
+
+@contextmanager
+def _scaled_objective(model: pyo.ConcreteModel, scale: float) -> Iterator[None]:
+    objective = next(model.component_data_objects(pyo.Objective, active=True))
+    unscaled = objective.expr
+    objective.expr = scale * unscaled
+    try:
+        yield
+    finally:
+        objective.expr = unscaled
 
 
 @contextmanager

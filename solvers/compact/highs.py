@@ -9,14 +9,16 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from coldroute.heuristics.highs import new_highs
 from coldroute.models.matrix import Matrix
+from coldroute.models.scaling import Scaling
 from coldroute.plans.run import OPTIMALITY_GAP
 from coldroute.solvers.compact.session import Session
 
 Status = highspy.HighsModelStatus
 REPORT_SECONDS = 0.2
-TOLERANCES = (1e-6, 1e-9)
-"""A binary within 1e-6 of 0 still opens a big-M row a little. If that spoils the answer, the
+TOLERANCES = (1e-7, 1e-9)
+"""A binary within 1e-7 of 0 still opens a big-M row a little. If that spoils the answer, the
 model is solved again with the second tolerance."""
 # The nodes of this model are dear, so strong branching and cuts below the root do not pay.
 BRANCHING = {"mip_pscost_minreliable": 1, "mip_allow_cut_separation_at_nodes": False}
@@ -34,30 +36,34 @@ def solve_with_highs(session: Session) -> None:
     session.record(highs=highspy.Highs().version())
     for tolerance in TOLERANCES:
         status = _Search(session, tolerance).run()
-        if status != Status.kOptimal or session.settled or session.run.finished:
+        if status != Status.kOptimal or session.settled or session.doubt or session.run.finished:
             break
-    if status not in (Status.kTimeLimit, Status.kInterrupt) and not session.settled:
+    if status in (Status.kOptimal, Status.kInfeasible):
+        session.ended_with_claim()
+    elif status not in (Status.kTimeLimit, Status.kInterrupt):
         ending = highspy.Highs().modelStatusToString(status).lower()
-        session.run.notice(f'HiGHS ended with "{ending}", but no checked plan meets its bound.')
+        session.doubt = session.doubt or f'it ended with "{ending}"'
 
 
 def relaxation_bound(matrix: Matrix, time_limit: float = math.inf) -> float | None:
     """The optimum without integrality: infinity if there is none, None if time ran out."""
-    highs = _loaded(matrix, solve_relaxation=True, time_limit=time_limit)
+    scaling = Scaling(matrix)
+    highs = _loaded(scaling, solve_relaxation=True, time_limit=time_limit)
     highs.run()
     if highs.getModelStatus() == Status.kOptimal:
-        return float(highs.getInfo().objective_function_value) / _scale(matrix)
+        return float(highs.getInfo().objective_function_value) / scaling.cost
     return math.inf if highs.getModelStatus() == Status.kInfeasible else None
 
 
 def completed(matrix: Matrix, point: NDArray, time_limit: float) -> NDArray | None:
     """`point` with its NaNs replaced so that every row holds, if that can be done."""
     known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
-    highs = _loaded(matrix, time_limit=time_limit)
-    highs.changeColsBounds(len(known), known, point[known], point[known])
+    scaling = Scaling(matrix)
+    highs, values = _loaded(scaling, time_limit=time_limit), (point / scaling.units)[known]
+    highs.changeColsBounds(len(known), known, values, values)
     highs.run()
     feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    return np.array(highs.getSolution().col_value) if feasible else None
+    return scaling.units * highs.getSolution().col_value if feasible else None
 
 
 class _Search:
@@ -65,12 +71,12 @@ class _Search:
 
     def __init__(self, session: Session, tolerance: float) -> None:
         self.session = session
-        self.scale = _scale(session.matrix)
+        self.scale, self.units = session.scaling.cost, session.scaling.units
         self.stopping = False
         self.failure: BaseException | None = None
         self.reported = -math.inf
         self.highs = _loaded(
-            session.matrix,
+            session.scaling,
             time_limit=session.run.remaining,
             mip_rel_gap=OPTIMALITY_GAP / 10,
             mip_abs_gap=0.0,
@@ -81,7 +87,7 @@ class _Search:
         )
         if session.start is not None:
             solution = highspy.HighsSolution()
-            solution.col_value = session.start
+            solution.col_value = session.start / self.units
             self.highs.setSolution(solution)
         self.highs.cbMipImprovingSolution += self._guarded(self._improved)
         self.highs.cbMipInterrupt += self._guarded(self._polled)
@@ -119,7 +125,7 @@ class _Search:
     def _conclude(self) -> Any:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            self.session.found(np.array(self.highs.getSolution().col_value))
+            self.session.found(self.units * self.highs.getSolution().col_value)
         if status == Status.kInfeasible:
             self.session.record(nodes=max(info.mip_node_count, 0))
             self.session.bounded(math.inf)
@@ -129,7 +135,7 @@ class _Search:
 
     def _improved(self, event: Any) -> None:
         self._note_first_incumbent(event.data_out.objective_function_value)
-        self.session.found(np.array(event.data_out.mip_solution))
+        self.session.found(self.units * event.data_out.mip_solution)
 
     def _note_first_incumbent(self, value: float) -> None:
         if math.isfinite(value) and "first_incumbent" not in self.session.run.facts:
@@ -146,38 +152,31 @@ class _Search:
 
     def _asked(self, event: Any) -> None:
         if (point := self.session.newer_start()) is not None:
-            event.data_in.setSolution(point)
+            event.data_in.setSolution(point / self.units)
 
     def _report(self, state: Any, *, final: bool = False) -> None:
         bound, nodes = state.mip_dual_bound / self.scale, max(state.mip_node_count, 0)
         self.session.record(nodes=nodes)
         # Before the first LP, the bound comes from the variables' own limits and says nothing.
         if math.isfinite(bound) and (bound > 0 or final):
-            if nodes == 0 or "root_bound" not in self.session.run.facts:
-                self.session.record(root_bound=bound)
             self.session.bounded(bound)
+            first = nodes == 0 or "root_bound" not in self.session.run.facts
+            if first and not self.session.doubt:
+                self.session.record(root_bound=bound)
 
 
-def _scale(matrix: Matrix) -> float:
-    """A power of two that lifts tiny prices clear of the solver's absolute tolerances."""
-    largest = float(np.abs(matrix.costs).max(initial=0.0))
-    return 2.0 ** math.ceil(math.log2(100 / largest)) if 0 < largest < 100 else 1.0
-
-
-def _loaded(matrix: Matrix, **options: object) -> Any:
+def _loaded(scaling: Scaling, **options: object) -> Any:
+    matrix, units, rows = scaling.matrix, scaling.units, scaling.rows
     lp = highspy.HighsLp()
     lp.num_col_, lp.num_row_ = len(matrix.columns), len(matrix.rows)
-    lp.col_cost_, lp.offset_ = matrix.costs * _scale(matrix), matrix.offset * _scale(matrix)
-    lp.col_lower_, lp.col_upper_ = matrix.lower, matrix.upper
-    lp.row_lower_, lp.row_upper_ = matrix.row_lower, matrix.row_upper
+    lp.col_cost_, lp.offset_ = scaling.cost * matrix.costs * units, scaling.cost * matrix.offset
+    lp.col_lower_, lp.col_upper_ = matrix.lower / units, matrix.upper / units
+    lp.row_lower_, lp.row_upper_ = matrix.row_lower * rows, matrix.row_upper * rows
     lp.integrality_ = [highspy.HighsVarType(int(integer)) for integer in matrix.integer]
     lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
     lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.starts, matrix.places
-    lp.a_matrix_.value_ = matrix.coefficients
-    highs = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
-        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            raise RuntimeError(f"HiGHS refused the option {name}={value!r}")
+    lp.a_matrix_.value_ = matrix.coefficients * units[matrix.places] * rows[matrix.row_of_entry]
+    highs = new_highs(**options)
     if highs.passModel(lp) == highspy.HighsStatus.kError:
         raise RuntimeError("HiGHS refused the model")
     return highs

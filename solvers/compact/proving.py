@@ -1,5 +1,7 @@
 """Proving with the compact model: build it, start it from the best plan, and solve it."""
 
+import math
+
 from coldroute.models.compact import Strength, refuse_unless_buildable
 from coldroute.models.compact.builder import build
 from coldroute.plans.run import Run
@@ -7,18 +9,32 @@ from coldroute.solvers.compact.external import find_solver, solve_externally
 from coldroute.solvers.compact.highs import solve_with_highs
 from coldroute.solvers.compact.session import Session
 
+MARGIN = 2e-5
+"""Presolve can lose a plan that is inside a limit by about the solver's own tolerance, so every
+true plan is kept well inside. The evaluator rejects a solution that uses the margin."""
+DOUBTED_SHARE = 1 / 3
+"""A model whose bounds will not be believed gets this much of the time, to find plans in."""
+
 
 def prove(run: Run, strength: Strength = "tightened") -> None:
-    """Stream the plans and bounds of the compact model into `run`."""
+    """Stream the plans and bounds of the compact model into `run`.
+
+    Where the solver cannot be believed, the fact "doubt" says why.
+    """
     refuse_unless_buildable(run.instance, strength)
     if run.settings.solver != "highs":
         find_solver(run.settings.solver)
-    if run.finished:
-        return
-    session = Session(run, build(run.instance, strength))
-    if run.plan and run.settings.warm_start:
-        session.start_from(run.plan)
-    solve(session)
+    cutoff = run.cost if run.settings.warm_start else math.inf
+    while not run.finished:
+        session = Session(run, build(run.instance, strength, cutoff, MARGIN))
+        if run.plan and run.settings.warm_start:
+            session.start_from(run.plan)
+        solve(session)
+        # A much better plan rules out more of the long legs and high prices that spoil the scale.
+        if not session.doubt or run.cost >= cutoff / 2:
+            session.voice_doubt()
+            return
+        cutoff = run.cost
 
 
 def solve(session: Session) -> None:
@@ -31,4 +47,5 @@ def solve(session: Session) -> None:
         "warm_start": session.start is not None,
     }
     if not run.finished:
-        (solve_with_highs if run.settings.solver == "highs" else solve_externally)(session)
+        with run.within(run.remaining * (DOUBTED_SHARE if session.doubt else 1)):
+            (solve_with_highs if run.settings.solver == "highs" else solve_externally)(session)

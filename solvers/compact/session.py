@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from coldroute.models.compact.reading import plan_of
 from coldroute.models.compact.writing import values_of
 from coldroute.models.matrix import Matrix
+from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Plan
 from coldroute.plans.run import Run
 
@@ -18,6 +19,11 @@ class Session:
         self.run = run
         self.model = model
         self.matrix = Matrix(model)
+        by_highs = run.settings.solver == "highs"
+        self.scaling = Scaling(self.matrix, model.network.cutoff, rows=by_highs)
+        self._doubt_of_rows = self.scaling.doubt_of_rows()
+        self.doubt = self._doubt_of_rows
+        """Why the solver's latest bound was not believed."""
         self.start: NDArray | None = None
         self._seen = run.plan
 
@@ -46,9 +52,24 @@ class Session:
         plan = plan_of(self.model)
         if self.run.offer(plan):
             self._seen = plan
+        if self.run.cost == 0:
+            self.run.offer_bound(0.0)
 
     def bounded(self, bound: float) -> None:
-        self.run.offer_bound(bound)
+        self.doubt = self._doubt_of_rows or self.scaling.doubt_of_bound(bound)
+        if not self.doubt:
+            self.run.offer_bound(bound)
+
+    def ended_with_claim(self) -> None:
+        """The solver holds its last solution to be optimal, or that there is none."""
+        if not self.settled and not self.doubt:
+            self.doubt = "no checked plan meets its bound, as happens when a limit is just missed"
+
+    def voice_doubt(self) -> None:
+        if self.doubt and not self.settled:
+            self.record(doubt=self.doubt)
+            solver = self.run.settings.solver.replace("highs", "HiGHS")
+            self.run.notice(f"The word of {solver} on this model proves nothing: {self.doubt}.")
 
     @property
     def settled(self) -> bool:

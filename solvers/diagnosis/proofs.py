@@ -67,7 +67,7 @@ def _why_stranded(instance: Instance, reaches: list[Reach], place: int) -> str:
         options = [reach for reach in reaches if instance.vehicle_at(reach.base) == vehicle]
         if options:
             reach = min(options, key=hopelessness)
-            rules = [rule for rule in ("direct", "vehicles") if rule in missed(reach)][:1]
+            rules = [rule for rule in ("direct", "vehicles", "road") if rule in missed(reach)][:1]
             causes = (
                 _cause(rule, float(reach.best[rule][place]), float(reach.limits[rule][place]))
                 for rule in rules or missed(reach)
@@ -83,6 +83,8 @@ def _cause(rule: str, best: float, limit: float) -> str:
     match rule:
         case "direct":
             return "rules.direct does not allow it"
+        case "road":
+            return "no road leads there and back"
         case "vehicles":
             return "there is none"
         case "capacity":
@@ -90,7 +92,7 @@ def _cause(rule: str, best: float, limit: float) -> str:
         case "satellite_capacity":
             return f"its demand of {best:g} is {over} over the satellite's capacity of {limit:g}"
         case "supply" if math.isinf(best):
-            return "there is no truck to supply the satellite"
+            return "no truck can come to supply the satellite"
         case "supply":
             return f"a supply trip takes {best:.1f} km, {over} over the trucks' range of {limit:g}"
         case "late":

@@ -81,7 +81,7 @@ class Reach(NamedTuple):
     limits: dict[str, Vector]
 
     def misses(self) -> dict[str, NDArray[np.bool_]]:
-        return {rule: self.best[rule] - self.limits[rule] > SLACK for rule in self.best}
+        return {rule: self.best[rule] > self.limits[rule] + SLACK for rule in self.best}
 
 
 class Reacher:
@@ -104,6 +104,8 @@ class Reacher:
         instance, fleet = self.instance, self.instance.fleet_at(base)
         traffic = self.traffic[instance.vehicle_at(base)]
         out, back = self.roads.between(base, slice(len(instance.bases), None))
+        no_road = np.isinf(out + back)
+        out, back = np.where(no_road, 0.0, [out, back])
         departure: Vector | float = self._on_the_step(base.opens)
         rules: dict[str, tuple[Vector | float, Vector | float]] = {
             "vehicles": (float(0 in (fleet.count, base.vehicles)), 0),
@@ -124,6 +126,7 @@ class Reacher:
         leave = np.maximum(arrival, self.earliest - SLACK) + self.service
         staleness = 1 - np.exp(-fleet.decay_driving * out / traffic.fastest / 60)
         rules |= {
+            "road": (no_road.astype(float), 0),
             "late": (arrival, self.latest),
             "range": (out + back, fleet.range),
             "closes": (traffic.arrival(leave, back), base.closes),
@@ -149,7 +152,7 @@ class Reacher:
         for depot in instance.depots:
             if 0 not in (trucks.count, depot.vehicles):
                 out, back = roads.between(depot, slice(len(instance.depots), len(instance.bases)))
-                in_range = out + back <= trucks.range + SLACK
+                in_range = np.isfinite(out + back) & (out + back <= trucks.range + SLACK)
                 arrival = np.where(in_range, depot.opens + 60 * out / trucks.speed, np.inf)
                 shortest, soonest = np.minimum(shortest, out + back), np.minimum(soonest, arrival)
         ids = (satellite.id for satellite in instance.satellites)

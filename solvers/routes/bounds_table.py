@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.grid import Grid
 from coldroute.solvers.routes.kernels.completion import Recursion, fill_table
 from coldroute.solvers.routes.kernels.lanes import LANES
-from coldroute.solvers.routes.kernels.records import CELL, TOLERANCE, Limits, Prices, Table
+from coldroute.solvers.routes.kernels.records import CELL, Limits, Prices, Table
 from coldroute.solvers.routes.network import Site
 
 

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable
 
+from coldroute.instances.distances import usual_km
+from coldroute.instances.tolerance import ROUNDING
 from coldroute.plans.run import Run
 from coldroute.solvers.routes.choosing import Experience
 from coldroute.solvers.routes.neighbourhoods import Neighbourhoods
 from coldroute.solvers.routes.node import Node
 from coldroute.solvers.routes.problem import Problem
-from coldroute.solvers.routes.realising import plans_of
+from coldroute.solvers.routes.realising import plan_of
 from coldroute.solvers.routes.support import Support
 
 CLOSE_ENOUGH = 5e-9
@@ -25,8 +27,9 @@ class Context:
     def __init__(self, run: Run, problem: Problem, most_labels: int) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
         self.neighbourhoods = Neighbourhoods(problem)
-        typical = run.cost if run.plan else _rough_cost(problem)
-        self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-12 else 1.0
+        self._rough_cost = _rough_cost(problem)
+        typical = self._typical_cost()
+        self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
         self.experience = Experience()
         self.stopped = False
         self.columns = 0
@@ -37,9 +40,17 @@ class Context:
     @property
     def cutoff(self) -> float:
         """A node with this bound holds no plan worth finding."""
-        return (
-            cost - CLOSE_ENOUGH * abs(cost) - 1e-10 if (cost := self.run.cost) < math.inf else cost
-        )
+        return self.run.cost * (1 - CLOSE_ENOUGH)
+
+    @property
+    def off_scale(self) -> bool:
+        """Whether costs have turned out far from those that the LP's tolerances suit."""
+        scaled = self._typical_cost() * self.weight
+        return scaled > 1e-200 and not TYPICAL_COST / 64 < scaled < TYPICAL_COST * 64
+
+    def _typical_cost(self) -> float:
+        run = self.run
+        return run.cost if run.plan else max(self._rough_cost, run.bound or 0.0)
 
     def gap_above(self, bound: float) -> float:
         """How much more than `bound` a plan worth finding can cost, both as the LP sees them."""
@@ -48,6 +59,7 @@ class Context:
         return most * self.weight - bound
 
     def raise_bound(self, node: Node, bound: float) -> None:
+        bound -= ROUNDING * TYPICAL_COST / self.weight
         if (step := self.problem.cost_step) and math.isfinite(bound):
             bound = math.ceil(bound / step - 1e-4) * step
         if bound > node.bound:
@@ -55,13 +67,14 @@ class Context:
             self.on_bound()
 
     def offer(self, support: Support) -> None:
-        any(map(self.run.offer, plans_of(support)))
+        if plan := plan_of(support):
+            self.run.offer(plan)
 
     def check_clock(self) -> None:
-        if self.stopped or self.run.finished:
+        if self.stopped or self.run.finished or self.off_scale:
             raise OutOfTime
 
 
 def _rough_cost(problem: Problem) -> float:
     net = problem.sites[-1].net
-    return float(net.terms.fixed_cost + net.legs["cost"].mean()) * problem.customers / 2
+    return (net.terms.fixed_cost + usual_km(net.legs["cost"])) * problem.customers / 2

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.kernels.scanning import ASSIGNED, ENTRIES, SUBSET
 from coldroute.solvers.routes.node import Cut
 from coldroute.solvers.routes.support import Support
@@ -12,16 +13,23 @@ SUBSETS_A_CUSTOMER = 4
 
 
 def opening_cuts(support: Support) -> list[Cut]:
-    """A satellite serves no more of a customer than it is open."""
+    """A satellite serves no more of a customer than it is open, or than trucks call for an order.
+
+    Where every customer orders something, the model's own rows give the second part.
+    """
     problem = support.problem
-    opens = problem.frame.of("open")
-    excess = support.assigned[problem.depots :] - support.variables[opens, None]
-    return [
-        Cut(ASSIGNED, (int(i),), upper=0.0, base=problem.depots + s, terms=((int(opens[s]), -1.0),))
-        for s, row in enumerate(excess)
-        for i in (-row).argsort()[:10]
-        if row[i] > VIOLATED
-    ]
+    ordered = problem.demand > TOLERANCE
+    families = {"open": np.ones(len(ordered))} | ({} if ordered.all() else {"calls": ordered})
+    cuts = []
+    for name, customers in families.items():
+        for base, limit in enumerate(problem.frame.of(name).tolist(), problem.depots):
+            excess = support.assigned[base] * customers - support.variables[limit]
+            cuts += [
+                Cut(ASSIGNED, (int(i),), upper=0.0, base=base, terms=((limit, -1.0),))
+                for i in (-excess).argsort()[:10]
+                if excess[i] > VIOLATED
+            ]
+    return cuts
 
 
 def capacity_cuts(support: Support) -> list[Cut]:

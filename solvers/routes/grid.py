@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.kernels.records import MOVE, TOLERANCE
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.solvers.routes.kernels.records import MOVE
 from coldroute.solvers.routes.network import Site
 
 LEVELS = 40
@@ -71,14 +72,15 @@ def _moves(site: Site, i: int, origin: float, width: float, buckets: int) -> np.
     leaves = origin + width * np.arange(buckets + 1) + stops[i]["service"]
     arrivals, minutes, cost, carry = _drive(site, site.net.legs[i, goals], leaves)
     deadlines = np.append(stops["deadline"][:-1], terms.closes)[goals, None]
-    shifts = (arrivals - origin) / width - np.arange(buckets + 1)
+    shifts = np.minimum((arrivals - origin) / width - np.arange(buckets + 1), 1e9)
     nearest, farthest = np.floor(shifts[:, :-1] + 1e-9), np.floor(shifts[:, 1:] + 1 - 1e-9)
     reached = arrivals[:, :-1] <= deadlines
     # A move covers two buckets of arrival. Where traffic thickens, a leg needs several moves.
     parts = []
     while reached.any():
         figures = np.stack([nearest, minutes + stops[i]["service"], cost, carry])
-        same = reached[:, 1:] & reached[:, :-1] & (np.abs(np.diff(figures)) < 1e-10).all(axis=0)
+        alike = np.abs(np.diff(figures)) <= 1e-11 * np.abs(figures[..., 1:])
+        same = reached[:, 1:] & reached[:, :-1] & alike.all(axis=0)
         arc, first = np.nonzero(reached & ~np.pad(same, ((0, 0), (1, 0))))
         moves = np.zeros(len(arc), MOVE)
         moves["origin"], moves["goal"], moves["first"] = i, goals[arc], first

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
+from coldroute.heuristics.highs import new_highs
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.kernels import scanning
 from coldroute.solvers.routes.kernels.scanning import ASSIGNED, ENTRIES, SUBSET, Duals, Rows
@@ -17,7 +18,6 @@ from coldroute.solvers.routes.problem import Problem
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
-OPTIONS = {"output_flag": False, "presolve": "off"}
 
 
 class LpFailure(Exception):
@@ -38,9 +38,7 @@ class Master:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.frame = problem, problem.frame
-        self.highs = highspy.Highs()
-        for option, value in OPTIONS.items():
-            self.highs.setOptionValue(option, value)
+        self.highs = new_highs(presolve="off")
         frame = self.frame
         load_rows = np.concatenate([[-1] * problem.depots, frame.places(frame.row["count_load"])])
         self._count_rows, self._load_rows = (

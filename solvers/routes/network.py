@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from coldroute.instances.distances import usable_legs
 from coldroute.instances.model import Base, Depot, Fleet, Instance, Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.rates import per_km, per_stop
@@ -35,14 +36,21 @@ class Site:
 
 
 def build_site(
-    instance: Instance, km: np.ndarray, place: int, kinds: Sequence[TripKind], for_front: bool
+    instance: Instance,
+    km: np.ndarray,
+    place: int,
+    kinds: Sequence[TripKind],
+    for_front: bool,
+    cutoff: float,
 ) -> Site:
     base, bases = instance.bases[place], len(instance.bases)
     fleet = instance.fleet_at(base)
     nodes = [*range(bases, len(km)), place]
     terms = _terms(instance, base, fleet, for_front)
     periods = _periods(instance, fleet)
-    legs = _legs(km[np.ix_(nodes, nodes)], fleet, terms)
+    km = km[np.ix_(nodes, nodes)]
+    roads = usable_legs(km, fleet, cutoff)
+    legs = _legs(np.where(roads, km, 0.0), fleet, terms)
     stops = _stops(instance, fleet)
     ages = terms.decay > 0 and (terms.age_price > 0 or terms.max_age < math.inf or for_front)
     ages = ages or terms.max_duration < math.inf
@@ -53,8 +61,9 @@ def build_site(
 
     factors = [1.0] + [period.factor for period in instance.traffic]
     quickest, slowest = legs["minutes"] / max(factors), legs["minutes"] / min(factors)
-    stops["home"] = _shortest(legs["km"].T)
-    soonest = _shortest(quickest + stops["service"][:, None])
+    # A stop that no road leads to or from gets no arc, so any finite figure will do for it.
+    stops["home"] = _shortest(legs["km"].T, roads.T)
+    soonest = _shortest(quickest + stops["service"][:, None], roads)
     synchronised = instance.synchronised and isinstance(base, Satellite)
     readies = [kind.ready for kind in kinds if synchronised and kind.path == (place,)]
     opens = base.opens
@@ -73,19 +82,20 @@ def build_site(
 
     horizon = max(last_tick * terms.step, stops["wait_for"].max())
     horizon += (stops["service"] + slowest.max(axis=0)).sum()
-    way_home = stops["service"] + _shortest(quickest.T)
+    way_home = stops["service"] + _shortest(quickest.T, roads.T)
     stops["deadline"] = np.minimum(stops["latest"], np.minimum(horizon, base.closes - way_home))
     stops["deadline"] += TOLERANCE
     if fleet.speed * max(factors) / 60 * _longest_drive(legs, stops, opens) <= fleet.range:
         terms = terms._replace(range=math.inf) if legs["minutes"].any() else terms
     net = Network(legs, stops, periods, terms)
     arcs = _arcs(instance, base, net, first_tick * terms.step + soonest, quickest, slowest)
+    arcs &= roads & _connected(roads)
     return Site(net, arcs, first_tick, last_tick, soonest, quickest, synchronised, rigid_until)
 
 
 def tick_from(clock: float, step: float) -> int:
     """The first departure at or after `clock`."""
-    return max(math.ceil((clock - min(TOLERANCE, step / 2)) / step), 0)
+    return max(math.ceil((clock - TOLERANCE) / step), 0)
 
 
 def _terms(instance: Instance, base: Base, fleet: Fleet, for_front: bool) -> Terms:
@@ -96,7 +106,8 @@ def _terms(instance: Instance, base: Base, fleet: Fleet, for_front: bool) -> Ter
     by_age = product.spoilage == "by_age"
     return Terms(
         fixed_cost=float(fleet.fixed_cost),
-        capacity=capacity + TOLERANCE,
+        # Loads are summed here in another order than in the evaluator.
+        capacity=capacity + TOLERANCE + len(demands) * math.ulp(capacity),
         range=fleet.range + TOLERANCE,
         closes=base.closes + TOLERANCE,
         max_duration=fleet.max_duration + TOLERANCE,
@@ -156,12 +167,19 @@ def _sensitive_until(stops: np.ndarray, ages: bool, never_waits: bool) -> np.nda
     return np.where((stops["early"] > 0) | (stops["soft"] > 0), stops["first"], until)
 
 
-def _shortest(lengths: np.ndarray) -> np.ndarray:
+def _shortest(lengths: np.ndarray, roads: np.ndarray, unreached: float = 0.0) -> np.ndarray:
     """From the last node to every other. A detour may be shorter than the direct leg."""
+    lengths = np.where(roads, lengths, math.inf)
     best = lengths[-1].copy()
     while ((through := (best[:, None] + lengths).min(axis=0)) < best).any():
         best = np.minimum(best, through)
-    return best
+    return np.where(np.isinf(best), unreached, best)
+
+
+def _connected(roads: np.ndarray) -> np.ndarray:
+    """The pairs of stops that can both be reached from the base, and lead back to it."""
+    out, back = (_shortest(np.zeros(roads.shape), way, 1.0) for way in (roads, roads.T))
+    return np.outer(out + back == 0, out + back == 0)
 
 
 def _longest_drive(legs: np.ndarray, stops: np.ndarray, opens: float) -> float:

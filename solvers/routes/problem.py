@@ -21,16 +21,20 @@ BY_COST = Prices(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint6
 
 
 class Problem:
-    def __init__(self, instance: Instance, min_freshness: float | None = None) -> None:
-        self.instance = instance
+    """What only plans dearer than `cutoff` could use is left out."""
+
+    def __init__(
+        self, instance: Instance, min_freshness: float | None = None, cutoff: float = math.inf
+    ) -> None:
+        self.instance, self.cutoff = instance, cutoff
         self.customers = len(instance.customers)
         self.depots = len(instance.depots)
         self.with_freshness = min_freshness is not None
         km = distance_matrix(instance)
         self.between = km[len(instance.bases) :, len(instance.bases) :]
-        self.kinds = trip_kinds(instance, km)
+        self.kinds = trip_kinds(instance, km, cutoff)
         self.sites = [
-            build_site(instance, km, place, self.kinds, self.with_freshness)
+            build_site(instance, km, place, self.kinds, self.with_freshness, cutoff)
             for place in range(len(instance.bases))
         ]
         self.grids = [lay_grid(site, len(self.sites)) for site in self.sites]
@@ -96,6 +100,6 @@ class Problem:
                 return 0.0
             if stops["carry"].any():
                 return 0.0
-            amounts += [legs["cost"].ravel(), stops["cost"], np.array([terms.fixed_cost])]
+            amounts += [legs["cost"][site.arcs], stops["cost"], np.array([terms.fixed_cost])]
         step = common_unit(np.concatenate(amounts)) or 0.0
         return step if step >= 1e-3 else 0.0

@@ -15,13 +15,15 @@ MEMORY_BUDGET = 2_400 * 2**20
 LABEL_BYTES = 400
 """A stored label, a new one, and NumPy's copies while they are sorted."""
 SEEDS = 2_000
+MOST_STARTS = 12
+"""The proof starts anew when its costs prove badly scaled, or a better plan may end a stall."""
 
 
 def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
     prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
-    problem = Problem(run.instance, min_freshness)
+    problem = Problem(run.instance, min_freshness, run.cost)
     if min_freshness is None and (step := coarse_step(problem)):
         bound_coarsely(run, step, lambda relaxed: prove(relaxed, None, memory_budget))
         if run.finished:
@@ -30,10 +32,19 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
         run.notice("There are too many supply tours to list, so their cost is only bounded.")
     # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
     threads = run.settings.workers if run.settings.iterations is None else 1
-    context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
-    seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
-    tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
-    tree.search(threads)
+    for _ in range(MOST_STARTS):
+        context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
+        seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
+        tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
+        tree.search(threads)
+        if run.finished or not (context.off_scale or run.cost < problem.cutoff):
+            break
+        problem = Problem(run.instance, min_freshness, run.cost)
+    if not run.finished and all(kind.path for kind in problem.kinds):
+        run.notice(
+            "The proof stopped unfinished, at the limit of the LP's precision. Quantities"
+            " or prices may span too much, or a limit may be missed by next to nothing."
+        )
 
 
 def prepare(run: Run | None = None) -> None:

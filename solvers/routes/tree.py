@@ -124,6 +124,6 @@ class Tree:
             "nodes": self.nodes,
             "columns": context.columns,
         }
-        if bound > -1e-9 or not (held or self._waiting):
+        if bound >= 0 or run.cost == 0 or not (held or self._waiting):
             run.offer_bound(float(bound))
         run.progress(f"{self.nodes:,} nodes, {left:,} open")

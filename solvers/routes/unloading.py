@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.supply import unloading_cost
 from coldroute.solvers.routes.kernels.scanning import STATIC
 from coldroute.solvers.routes.node import Cut, Node
@@ -35,7 +36,7 @@ def underpriced_waits(problem: Problem, values: np.ndarray) -> Iterator[Wait]:
         drops = [variable["dropped"][p, instance.bases[s].id] for s in problem.kinds[p].drops]
         place = drops.index(variable["dropped"][p, satellite])
         true = values[drops[place + 1 :]].sum() * unloading_cost(instance, values[drops[place]])
-        if true - values[cost] > 1e-7 * (1 + true):
+        if true - values[cost] > 1e-7 * true:
             yield Wait(cost, trips, drops[place], drops[place + 1 :], true - values[cost])
 
 
@@ -44,7 +45,7 @@ def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut
     for wait in underpriced_waits(problem, values):
         if node.lower[wait.trips] < 1:
             continue
-        full = problem.instance.trucks.capacity + 1e-6
+        full = problem.instance.trucks.capacity + TOLERANCE
         least, fewest = node.lower[wait.drop], node.lower[wait.later].sum()
         most = min(node.upper[wait.drop], full - fewest)
         greatest = min(node.upper[wait.later].sum(), full - least)
@@ -60,7 +61,7 @@ def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut
                 *((k, -rate) for k in wait.later),
             ]
             lower = -left * slope * quantity
-            if sum(value * values[k] for k, value in terms) < lower - 1e-6:
+            if sum(value * values[k] for k, value in terms) < lower - wait.omitted / 1000:
                 cuts.append(Cut(STATIC, lower=lower, terms=tuple(terms)))
     return cuts
 
@@ -75,11 +76,11 @@ def split_point(
 
     drop = max([wait.drop, *wait.later], key=room)
     value, unit = float(values[drop]), problem.load_step
-    if not unit:
+    # Each full truck may carry the tolerance more, which moves a drop off the multiples.
+    full_trucks = problem.demand.sum() / problem.instance.trucks.capacity
+    leeway = TOLERANCE * (full_trucks + 1)
+    if unit < 4 * leeway:
         return drop, value, value
-    below = math.floor(value / unit + 1e-4) * unit
-    return (
-        (drop, below, below + unit)
-        if below < node.upper[drop] - unit / 2
-        else (drop, below - unit, below)
-    )
+    below = math.floor((value + leeway) / unit + 1e-4) * unit
+    below -= unit * (below >= node.upper[drop] - unit / 2)
+    return drop, below + leeway, below + unit - leeway

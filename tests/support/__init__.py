@@ -9,6 +9,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
+INPUTS = ROOT / "tests" / "inputs"
 BENCHMARKS = ROOT.parent / "shared" / "benchmarks"
 
 needs_benchmarks = pytest.mark.skipif(

@@ -13,6 +13,7 @@ from coldroute.heuristics.ialns.loop.ruin import ruin
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
 from coldroute.heuristics.kernels.dispatch import best_dispatch
+from coldroute.heuristics.kernels.pricing import improves
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout
 from coldroute.heuristics.kernels.rng import uniform
@@ -116,13 +117,13 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         if new_value < min(state.best_cost, value) + state.pool_margin:
             for entry in range(totals.touched):
                 log_route(problem, current, chain.pool, current.touched[entry], new_value)
-        record = is_feasible(scored) and scored.cost < state.best_cost - 1e-9
+        record = is_feasible(scored) and improves(scored.cost, state.best_cost)
         if not (record or new_value <= limit):
             copy_changes(problem, current, twin, False)
             continue
 
         outcome.accepted += 1
-        outcome.improved += new_value < value - 1e-9
+        outcome.improved += improves(new_value, value)
         if record:
             outcome.best += 1
             state.best_cost, state.found = scored.cost, True

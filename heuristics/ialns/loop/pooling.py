@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.kernels.pricing import improves
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.heuristics.kernels.solution import Solution, is_tied
@@ -62,7 +63,7 @@ def log_route(problem: Problem, solution: Solution, pool: Pool, index: int, meri
     entry = pool.entries[pool.table[slot]]
     if pool.table[slot] < filled.entries and entry.key == key:
         entry.merit = min(entry.merit, merit)
-        if route.cost >= entry.cost - 1e-9:
+        if not improves(route.cost, entry.cost):
             return
         for place in range(route.length):
             pool.stops[entry.start + place] = pool.stops[filled.stops + place]

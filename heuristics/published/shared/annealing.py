@@ -8,6 +8,7 @@ import numpy as np
 from coldroute.heuristics.construction.desk import Best, Desk, remember
 from coldroute.heuristics.construction.workshop import Workshop
 from coldroute.heuristics.kernels.copying import copy_solution
+from coldroute.heuristics.kernels.pricing import improves
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.scoring import penalised, score
@@ -98,7 +99,7 @@ def judge(desk: Desk, annealing: Annealing, best: Best, value: float) -> int:
     outcome = REJECTED
     if remember(desk, best):
         outcome = NEW_BEST
-    elif rise < -1e-9:
+    elif improves(value, value - rise):
         outcome = IMPROVED
     elif uniform(desk.rng) < math.exp(-rise / heat.now):
         outcome = ACCEPTED

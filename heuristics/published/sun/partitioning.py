@@ -6,8 +6,9 @@ from collections.abc import Iterable
 import numpy as np
 from ortools.linear_solver import linear_solver_pb2, pywraplp
 
-from coldroute.heuristics.kernels.problem import FOREVER, TOLERANCE, Problem
+from coldroute.heuristics.kernels.problem import FOREVER, Problem
 from coldroute.heuristics.published.sun.pool import Pool
+from coldroute.instances.tolerance import TOLERANCE
 
 # A limit on nodes keeps a solve repeatable. Presolve and cuts cost more here than they save.
 SCIP_SETTINGS = """

@@ -112,4 +112,4 @@ def adopt(desk: Desk, best: Best, accepted: Solution, pool: Pool, chosen: np.nda
         copy_solution(desk.solution, accepted)
     else:
         copy_solution(accepted, desk.solution)
-    return value < before - 1e-6
+    return value < before * (1 - 1e-9)

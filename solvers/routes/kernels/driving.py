@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.kernels import kernel
-from coldroute.solvers.routes.kernels.records import TOLERANCE, Network, Prices
+from coldroute.solvers.routes.kernels.records import Network, Prices
 
 
 @kernel.inline

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-TOLERANCE = 1e-6
 ONE = np.uint64(1)
 
 
