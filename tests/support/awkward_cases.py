@@ -5,6 +5,11 @@ import random
 import coldroute as cr
 from support.random_cases import random_case
 
+PRICES = (
+    "fixed_cost", "cost_per_km", "cost_per_hour", "cooling_driving", "cooling_unloading", "price",
+    "waiting", "early", "late", "late_fixed", "handling_cost", "opening_cost",
+)  # fmt: skip
+
 
 def awkward_case(seed, customers=None):
     """A linear case with a few twists, such as no demand, no distance or no window."""
@@ -24,6 +29,11 @@ def some(data, rng):
 
 def fleets(data):
     return [data[name] for name in ("trucks", "vans") if data.get(name)]
+
+
+def priced_parts(data):
+    parts = [*fleets(data), data.get("product", {}), data.get("penalties", {})]
+    return [*parts, *data.get("satellites", ())]
 
 
 def ghosts(data, rng):
@@ -90,11 +100,8 @@ def no_displeasure(data, _):
 
 def other_currency(data, rng):
     factor = rng.choice([1e-5, 1e4])
-    prices = ("fixed_cost", "cost_per_km", "cost_per_hour", "cooling_driving", "cooling_unloading")
-    prices += ("price", "waiting", "early", "late", "late_fixed", "handling_cost", "opening_cost")
-    parts = [*fleets(data), data.get("product", {}), data.get("penalties", {})]
-    for part in (*parts, *data.get("satellites", ())):
-        part.update({name: part[name] * factor for name in prices if name in part})
+    for part in priced_parts(data):
+        part.update({name: part[name] * factor for name in PRICES if name in part})
         part.pop("emissions", None)
 
 

@@ -32,9 +32,12 @@ class Part(NamedTuple):
         return Part(*(mine + theirs for mine, theirs in zip(self, other, strict=True)))
 
 
-def brute_force(instance):
-    """(cost, plan) of an optimal plan, or None when no plan is feasible."""
-    plans = Exhaustion(instance, with_freshness=False).plans()
+def brute_force(instance, overload=0.0):
+    """(cost, plan) of an optimal plan, or None when no plan is feasible.
+
+    A full supply truck carries `overload` more than its capacity.
+    """
+    plans = Exhaustion(instance, False, overload).plans()
     return next(((evaluation.cost, plan) for evaluation, plan in plans), None)
 
 
@@ -51,8 +54,9 @@ def brute_force_front(instance):
 
 
 class Exhaustion:
-    def __init__(self, instance, with_freshness):
+    def __init__(self, instance, with_freshness, overload=0.0):
         self.instance = instance
+        self.overload = overload
         self.with_freshness = with_freshness
         self.soft = {c.id for c in instance.customers if c.soft and instance.rules.min_satisfaction}
         self.bearable = len(self.soft) * (1 - instance.rules.min_satisfaction + TOLERANCE)
@@ -78,7 +82,7 @@ class Exhaustion:
             plan = Plan(part.routes, part.supply, instance.name)
             evaluation = evaluate(instance, plan)
             assert evaluation.feasible, evaluation.violations
-            assert math.isclose(evaluation.cost, part.cost, rel_tol=1e-9, abs_tol=1e-9)
+            assert math.isclose(evaluation.cost, part.cost, rel_tol=1e-9)
             yield evaluation, plan
 
     def with_base(self, states, base):
@@ -99,7 +103,7 @@ class Exhaustion:
                     load = math.fsum(self.demand[customer] for customer in group)
                     if load > base.capacity + TOLERANCE:
                         continue
-                    need = ((base.id, load, depots),)
+                    need = ((base.id, load if load > TOLERANCE else 0.0, depots),)
                     handling = Part(base.opening_cost + base.handling_cost * load)
                 grown[served | group, (*vehicles, count), needs + need] += [
                     part.plus(handling).plus(addition) for part in parts for addition in additions
@@ -139,11 +143,14 @@ class Exhaustion:
         instance, step = self.instance, self.instance.rules.dispatch_step
         events = [base.opens, *(c.window[0] for c in instance.customers)]
         events += [period.end for period in instance.traffic]
-        if base in instance.satellites:
-            shuttles = [(d, SupplyTrip(d.id, (Drop(base.id, 0),))) for d in instance.depots]
-            events += [depot.opens + self.priced(trip).minutes for depot, trip in shuttles]
         first = math.ceil((base.opens - TOLERANCE) / step)
-        return [step * k for k in range(first, math.ceil(max(events) / step) + 1)]
+        ticks = set(range(first, math.ceil(max(events) / step) + 1))
+        if instance.synchronised and base in instance.satellites:
+            for depot in instance.depots:
+                shuttle = drive_supply(instance, SupplyTrip(depot.id, (Drop(base.id, 0),)), 0.0)
+                supplied = depot.opens - shuttle.departure
+                ticks.add(max(math.ceil((supplied - TOLERANCE) / step), first))
+        return [step * tick for tick in sorted(ticks)]
 
     def feasible_routes(self, base, stops, departures):
         vehicle = self.instance.vehicle_at(base)
@@ -195,7 +202,7 @@ class Exhaustion:
     def _supplies(self, needs):
         """Trucks from each depot -> the cheapest supply trips that meet `needs` with them."""
         depots = self.instance.depots
-        if all(load <= TOLERANCE for _, load, _ in needs):
+        if all(load == 0 for _, load, _ in needs):
             return {(0,) * len(depots): Part()}
         cheapest = {}
         for place, depot in enumerate(depots):
@@ -225,11 +232,11 @@ class Exhaustion:
                 for amounts in product(*({0.0, needs[s]} for s in calls)):
                     options = [amounts]
                     for k, satellite in enumerate(calls):
-                        room = capacity - sum(amounts)
+                        room = capacity + self.overload - sum(amounts)
                         if amounts[k] == 0 and 0 < room < needs[satellite]:
                             options.append((*amounts[:k], room, *amounts[k + 1 :]))
                     for option in options:
-                        if TOLERANCE < sum(option) <= capacity + TOLERANCE:
+                        if 0 < sum(option) <= capacity + TOLERANCE:
                             yield tuple(map(Drop, calls, option))
 
 

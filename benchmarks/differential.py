@@ -1,0 +1,65 @@
+"""Brute force, each formulation without a warm start, and the search, on seeded random cases.
+
+    python benchmarks/differential.py --cases 10000 --workers 2
+
+Each case that two of them disagree on is printed with its seed, and makes the run fail.
+"""
+
+import argparse
+import sys
+import traceback
+import warnings
+from collections import Counter, defaultdict
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
+from pathlib import Path
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
+
+from support.differential import METHODS, Comparison, compare
+from support.extreme_cases import extreme_case
+
+
+def compare_seed(seed: int, time_limit: float, methods: list[str]) -> Comparison:
+    warnings.simplefilter("error", RuntimeWarning)
+    warnings.simplefilter("ignore", UserWarning)
+    try:
+        return compare(extreme_case(seed), time_limit, methods)
+    except Exception:
+        return Comparison(0.0, disagreements=[traceback.format_exc(limit=-3)])
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--cases", type=int, default=1000)
+    parser.add_argument("--first-seed", type=int, default=0)
+    parser.add_argument("--workers", type=int, default=1)
+    parser.add_argument("--time-limit", type=float, default=10, help="for each method and case")
+    parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
+    parser.add_argument("--show-open", nargs="+", choices=METHODS, default=[], metavar="METHOD")
+    options = parser.parse_args()
+    seeds = range(options.first_seed, options.first_seed + options.cases)
+    work = partial(compare_seed, time_limit=options.time_limit, methods=options.methods)
+    outcomes: dict[str, Counter] = defaultdict(Counter)
+    without_plan = disputed = 0
+    with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:
+        for seed, case in zip(seeds, pool.map(work, seeds, chunksize=5), strict=True):
+            without_plan += case.optimum == float("inf")
+            disputed += bool(case.disagreements)
+            unproved = [m for m in options.show_open if case.outcomes.get(m, "proved") != "proved"]
+            for line in (*case.disagreements, *(f"{method}: no proof" for method in unproved)):
+                print(f"seed {seed}: {line}", flush=True)
+            for method, outcome in case.outcomes.items():
+                outcomes[method].update({outcome: 1, "cases": 1, "seconds": case.seconds[method]})
+    print(f"{len(seeds):,} cases, {without_plan:,} without a plan; {disputed:,} disagreements\n")
+    print("| Method | Cases | Proved | Optimum found, not proved | Neither | Seconds |")
+    print("|---|--:|--:|--:|--:|--:|")
+    for method, counts in outcomes.items():
+        figures = (counts[key] for key in ("cases", "proved", "found", "open", "seconds"))
+        print(f"| {method} | {' | '.join(f'{figure:,.0f}' for figure in figures)} |")
+    return 1 if disputed else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

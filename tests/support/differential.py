@@ -1,0 +1,74 @@
+"""Brute force, each formulation from nothing, the search and the quick proofs on one case."""
+
+import math
+from dataclasses import dataclass, field
+from functools import partial
+
+from coldroute.heuristics.ialns import ialns
+from coldroute.models.compact import unsupported_options
+from coldroute.plans.run import OPTIMALITY_GAP, Listener, Run, Settings
+from coldroute.solvers import compact
+from coldroute.solvers.diagnosis import obstacles
+from coldroute.solvers.routes import proving
+from support.brute_force import brute_force
+
+ITERATIONS = 300
+
+
+def quick_proofs(run):
+    if obstacles(run.instance):
+        run.offer_bound(math.inf)
+
+
+METHODS = {
+    "routes": proving.prove,
+    "compact": partial(compact.prove, strength="tightened"),
+    "textbook": partial(compact.prove, strength="textbook"),
+    "search": ialns,
+    "quick proofs": quick_proofs,
+}
+
+
+@dataclass
+class Comparison:
+    optimum: float
+    """Infinite where there is no plan."""
+    outcomes: dict = field(default_factory=dict)
+    """By method: "proved", "found" if it has the optimum without a proof, or "open"."""
+    seconds: dict = field(default_factory=dict)
+    disagreements: list = field(default_factory=list)
+
+
+class HighestBound(Listener):
+    """A run withdraws a bound that a later plan refutes, so bounds are noted as they come."""
+
+    value = -math.inf
+
+    def bounded(self, run, bound):
+        self.value = max(self.value, bound)
+
+
+def compare(instance, time_limit=60, methods=METHODS):
+    truth = brute_force(instance, overload=1e-6)
+    comparison = Comparison(optimum := truth[0] if truth else math.inf)
+    for name in methods:
+        if name in ("compact", "textbook") and unsupported_options(instance):
+            continue
+        searches = name == "search"
+        settings = Settings(time_limit, ITERATIONS if searches else None, warm_start=searches)
+        run = Run(instance, settings, bound := HighestBound())
+        METHODS[name](run)
+        faults = {
+            f"bound {bound.value!r}": bound.value > optimum * (1 + OPTIMALITY_GAP / 2),
+            f"plan of {run.cost!r}": run.cost < optimum * (1 - OPTIMALITY_GAP / 2),
+            f"optimal {run.cost!r}": run.status == "optimal"
+            and run.cost * (1 - OPTIMALITY_GAP) > optimum,
+        }
+        comparison.disagreements += [
+            f"{name}: {fault} against {optimum!r}" for fault, found in faults.items() if found
+        ]
+        found = run.plan and run.cost <= optimum * (1 + OPTIMALITY_GAP)
+        proved = run.status in ("optimal", "infeasible")
+        comparison.outcomes[name] = "proved" if proved else "found" if found else "open"
+        comparison.seconds[name] = run.elapsed
+    return comparison

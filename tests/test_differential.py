@@ -1,0 +1,38 @@
+"""A short stretch of `benchmarks/differential.py`, and the seeds that once showed a fault."""
+
+import math
+
+import pytest
+
+from support import differential
+from support.differential import compare
+from support.extreme_cases import extreme_case
+
+pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning", "error::RuntimeWarning")
+
+ONCE_FAULTY = {
+    7: "costs a million times the rough guess",
+    16: "a satellite that is supplied after 1e9 minutes",
+    354: "a load that is next to nothing beside a truck's",
+    419: "a limit that a plan meets by HiGHS's own tolerance",
+    674: "legs of 1e9 km among the departures",
+    1192: "a vehicle without any arc",
+    2234: "several limits that a plan meets exactly",
+    2272: "demands that look like rounding noise",
+    2560: "one route twice in the LP",
+}
+
+
+@pytest.mark.parametrize("seed", [*range(20, 90), *ONCE_FAULTY])
+def test_no_method_contradicts_brute_force(seed):
+    comparison = compare(extreme_case(seed))
+    assert comparison.disagreements == []
+    assert comparison.outcomes["routes"] == "proved"
+
+
+@pytest.mark.parametrize("factor", [1.00001, math.inf])
+def test_a_false_bound_is_caught(factor, monkeypatch):
+    instance = extreme_case(419)
+    optimum = compare(instance, methods=[]).optimum
+    monkeypatch.setitem(differential.METHODS, "liar", lambda run: run.offer_bound(factor * optimum))
+    assert "liar: bound" in compare(instance, methods=["liar"]).disagreements[0]
