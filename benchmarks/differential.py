@@ -21,11 +21,11 @@ from support.differential import METHODS, Comparison, compare
 from support.extreme_cases import extreme_case
 
 
-def compare_seed(seed: int, time_limit: float, methods: list[str]) -> Comparison:
+def compare_seed(seed: int, time_limit: float, methods: list[str], solver: str) -> Comparison:
     warnings.simplefilter("error", RuntimeWarning)
     warnings.simplefilter("ignore", UserWarning)
     try:
-        return compare(extreme_case(seed), time_limit, methods)
+        return compare(extreme_case(seed), time_limit, methods, solver)
     except Exception:
         return Comparison(0.0, disagreements=[traceback.format_exc(limit=-3)])
 
@@ -38,9 +38,12 @@ def main() -> int:
     parser.add_argument("--time-limit", type=float, default=10, help="for each method and case")
     parser.add_argument("--methods", nargs="+", choices=METHODS, default=list(METHODS))
     parser.add_argument("--show-open", nargs="+", choices=METHODS, default=[], metavar="METHOD")
+    parser.add_argument("--solver", default="highs", help="for the compact and textbook models")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.cases)
-    work = partial(compare_seed, time_limit=options.time_limit, methods=options.methods)
+    work = partial(
+        compare_seed, time_limit=options.time_limit, methods=options.methods, solver=options.solver
+    )
     outcomes: dict[str, Counter] = defaultdict(Counter)
     without_plan = disputed = 0
     with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:

@@ -7,6 +7,7 @@ from coldroute.instances.model import Fleet, Instance
 from coldroute.instances.tolerance import TOLERANCE
 
 EARTH_RADIUS_KM = 6371.0088
+LONGEST_LIKELY_KM = 9_000
 OUTLYING = 1_000
 """A leg this many times as long as a short one says nothing of a case's scale."""
 
@@ -29,15 +30,27 @@ def usable_legs(km: NDArray[np.float64], fleet: Fleet, cutoff: float) -> NDArray
 
     This is what keeps a leg of 1e9 km, written for "no road", out of a solver's arithmetic.
     """
-    least_rate = fleet.cost_per_km + fleet.cost_per_hour / fleet.speed
-    affordable = cutoff / least_rate if least_rate else np.inf
+    affordable = cutoff / rate if (rate := _least_per_km(fleet)) else np.inf
     return np.isfinite(km) & (km <= min(fleet.range, affordable * (1 + 1e-9)) + TOLERANCE)
+
+
+def cutoff_below_outlying(instance: Instance) -> float:
+    """A cost that no plan with an outlying leg can keep to, or infinity if none is known."""
+    km = distance_matrix(instance)
+    shortest = float(km[outlying(km)].min(initial=np.inf))
+    rate = min(_least_per_km(instance.fleet_at(base)) for base in instance.bases)
+    return shortest * rate / 2 if rate else np.inf
+
+
+def _least_per_km(fleet: Fleet) -> float:
+    return fleet.cost_per_km + fleet.cost_per_hour / fleet.speed
 
 
 def outlying(km: NDArray[np.float64]) -> NDArray[np.bool_]:
     """The legs that are missing, or so long beside the short ones that they stand for "no road"."""
     legs = km[(km > 0) & np.isfinite(km)]
-    return km > (OUTLYING * np.quantile(legs, 0.1, method="lower") if len(legs) else 0.0)
+    short = np.quantile(legs, 0.1, method="lower") if len(legs) else 0.0
+    return km > max(OUTLYING * short, LONGEST_LIKELY_KM)
 
 
 def usual_km(km: NDArray[np.float64]) -> float:

@@ -15,20 +15,13 @@ ROW_TOLERANCE = 2 * TOLERANCE
 
 
 class Matrix:
-    """The active rows and objective of a model, which is always minimised here.
-
-    A model may give the usual size of some variables in `usual_sizes`, by name. Those in
-    `share_names` lie between 0 and 1 and are never branched on, so a tiny coefficient does no harm.
-    """
+    """The active rows and objective of a model, which is always minimised here."""
 
     def __init__(self, model: pyo.ConcreteModel) -> None:
+        self.model = model
         self.columns = list(model.component_data_objects(pyo.Var))
         self._place = {id(variable): place for place, variable in enumerate(self.columns)}
         self.integer = np.array([variable.is_integer() for variable in self.columns])
-        names = [variable.parent_component().name for variable in self.columns]
-        units, shares = getattr(model, "usual_sizes", {}), getattr(model, "share_names", ())
-        self.units = np.array([units.get(name, 1.0) for name in names])
-        self.shares = np.array([name in shares for name in names])
         self.lower, self.upper = _limits(
             (v.value, v.value) if v.fixed else v.bounds for v in self.columns
         )

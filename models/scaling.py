@@ -5,6 +5,7 @@ coefficients span too much, its presolve and cuts remove true solutions without 
 """
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,19 @@ WIDEST_COSTS = 1e4
 SCALED_COST = 8192.0
 LEAST_SCALED_BOUND = 100.0
 """Below this, the solver's tolerance on costs is more than the gap that a proof allows."""
+LONGEST_LEG = 1e6
+"""In minutes. Times that are worked out from a longer leg have lost too many digits."""
+
+
+@dataclass(frozen=True)
+class ScaleHints:
+    """What a model knows of its own numbers, and keeps as `scale_hints`."""
+
+    units: dict[str, float] = field(default_factory=dict)
+    """The usual size of some variables, by name."""
+    shares: tuple[str, ...] = ()
+    """Variables between 0 and 1 that are not branched on, so a tiny coefficient does no harm."""
+    longest_leg: float = 0.0
 
 
 class Scaling:
@@ -28,8 +42,11 @@ class Scaling:
 
     def __init__(self, matrix: Matrix, known_cost: float = math.inf, *, rows: bool = True) -> None:
         self.matrix = matrix
-        self.units = _power_of_two(matrix.units) if rows else np.ones(len(matrix.columns))
-        self._least, self._most = self._extremes()
+        self._hints: ScaleHints = getattr(matrix.model, "scale_hints", ScaleHints())
+        names = [variable.parent_component().name for variable in matrix.columns]
+        units = self._hints.units if rows else {}
+        self.units = _power_of_two(np.array([units.get(name, 1.0) for name in names]))
+        self._least, self._most = self._extremes(np.isin(names, self._hints.shares))
         middle = np.sqrt(self._least * self._most)
         self.rows = 1 / _power_of_two(middle) if rows else np.ones(len(matrix.rows))
         self._dearest = float(np.abs(matrix.costs * self.units).max(initial=0.0))
@@ -40,6 +57,8 @@ class Scaling:
 
     def doubt_of_rows(self) -> str | None:
         """Why nothing that a solver says of this model can be believed, if that is so."""
+        if self._hints.longest_leg > LONGEST_LEG:
+            return f"it has a leg of {self._hints.longest_leg:.0e} minutes"
         spans = self._most / self._least
         if not len(spans) or spans.max() <= WIDEST_ROW:
             return None
@@ -52,11 +71,11 @@ class Scaling:
             return None
         return f"it has costs of up to {self._dearest:.0e}, beside a bound of {bound:.0e}"
 
-    def _extremes(self) -> tuple[NDArray, NDArray]:
+    def _extremes(self, shares: NDArray) -> tuple[NDArray, NDArray]:
         """Each row's least and greatest coefficient, in size."""
         matrix = self.matrix
         sizes = np.abs(matrix.coefficients) * self.units[matrix.places]
-        counted = np.where(matrix.shares[matrix.places] & (sizes > 0), np.maximum(sizes, 1), sizes)
+        counted = np.where(shares[matrix.places] & (sizes > 0), np.maximum(sizes, 1), sizes)
         least, most = np.full(len(matrix.rows), np.inf), np.zeros(len(matrix.rows))
         np.minimum.at(least, matrix.row_of_entry, np.where(counted > 0, counted, np.inf))
         np.maximum.at(most, matrix.row_of_entry, counted)

@@ -30,7 +30,8 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         if vans and instance.synchronised
     }
     scales = {
-        satellite: _supply_scale(plan, satellite, vans) for satellite, vans in vans_at.items()
+        satellite: _supply_scale(instance, plan, satellite, vans)
+        for satellite, vans in vans_at.items()
     }
     supply = tuple(
         drive_supply(instance, t, dispatch.get(t.drops[0].satellite) if t.drops else None, scales)
@@ -45,7 +46,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         vans = vans_at[satellite.id]
         violations += _satellite_violations(instance, plan, satellite, vans)
         if vans:
-            handled = math.fsum(van.load for van in vans)
+            handled = _carried(instance, vans)
             costs["handling"] += satellite.opening_cost + satellite.handling_cost * handled
     satisfaction, freshness = _service_levels(instance, routes)
     floor = instance.rules.min_satisfaction
@@ -54,14 +55,23 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     return Evaluation(costs, tuple(violations), routes, supply, satisfaction, freshness)
 
 
+def _carried(instance: Instance, vans: list[RouteSchedule]) -> float:
+    """One exact sum, so that it does not depend on which van takes whom."""
+    stops = (stop for van in vans for stop in van.route.stops)
+    return math.fsum(find_node(instance, stop, Customer).demand for stop in stops)
+
+
 def _drops_at(plan: Plan, satellite: str) -> list[float]:
     return [max(d.quantity, 0.0) for t in plan.supply for d in t.drops if d.satellite == satellite]
 
 
-def _supply_scale(plan: Plan, satellite: str, vans: list[RouteSchedule]) -> float:
+def _supply_scale(
+    instance: Instance, plan: Plan, satellite: str, vans: list[RouteSchedule]
+) -> float:
     """Supply within the tolerance of what the vans carry is that amount, so it gains no room."""
-    brought, carried = math.fsum(_drops_at(plan, satellite)), math.fsum(van.load for van in vans)
-    return carried / brought if brought and abs(brought - carried) <= TOLERANCE else 1.0
+    brought, carried = math.fsum(_drops_at(plan, satellite)), _carried(instance, vans)
+    nearly = 4 * math.ulp(carried) < abs(brought - carried) <= TOLERANCE
+    return carried / brought if brought and nearly else 1.0
 
 
 def _unknown_places(instance: Instance, plan: Plan) -> Iterator[str]:
@@ -116,7 +126,7 @@ def _satellite_violations(
         if drops:
             yield Violation("supply", name, brought, f"{name} receives {brought:g} but has no vans")
         return
-    carried = math.fsum(van.load for van in vans)
+    carried = _carried(instance, vans)
     unequal = f"{name} receives {brought:g} and its vans carry {carried:g}, which differ"
     yield from excess("supply", name, abs(brought - carried), unequal)
     overfull = f"{name} handles {carried:g}, over its capacity of {satellite.capacity:g}"

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import pairwise
 
-from coldroute.instances.distances import distance_matrix, outlying
+from coldroute.instances.distances import LONGEST_LIKELY_KM, distance_matrix, outlying
 from coldroute.instances.errors import InputError
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import Objective, priced_for
@@ -20,7 +20,6 @@ from coldroute.solvers.methods import find_method
 
 FORMULATIONS = ("auto", "routes", "compact", "textbook")
 MOST_WORKERS = 256
-LONGEST_LIKELY_KM = 9_000
 
 
 def default_workers(method: object) -> int:
@@ -128,7 +127,7 @@ def _notice_long_legs(run: Run) -> None:
     trips = [(route.base, *route.stops) for route in plan.routes]
     trips += [(trip.base, *(drop.satellite for drop in trip.drops)) for trip in plan.supply]
     km = distance_matrix(instance)
-    far = outlying(km) & (km >= LONGEST_LIKELY_KM)
+    far = outlying(km)
     for i, j in (leg for trip in trips for leg in pairwise((*trip, trip[0]))):
         if far[leg := (instance.index[i], instance.index[j])]:
             advice = "If that figure means that there is no road, write null for it."

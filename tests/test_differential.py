@@ -15,11 +15,13 @@ ONCE_FAULTY = {
     16: "a satellite that is supplied after 1e9 minutes",
     354: "a load that is next to nothing beside a truck's",
     419: "a limit that a plan meets by HiGHS's own tolerance",
+    589: "a large load that is over a truck's capacity by a hair",
     674: "legs of 1e9 km among the departures",
     1192: "a vehicle without any arc",
     2234: "several limits that a plan meets exactly",
     2272: "demands that look like rounding noise",
-    2560: "one route twice in the LP",
+    4061: "times that are differences of numbers near 1e9",
+    4478: "a shuttle of 1e9 km, which stretches the day",
 }
 
 

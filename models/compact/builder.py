@@ -21,6 +21,7 @@ from coldroute.models.compact import (
 )
 from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.network import Network
+from coldroute.models.scaling import ScaleHints
 
 Block = Callable[[pyo.ConcreteModel, Any], None]
 QUANTITIES = ("load_on", "shipped", "tour_load", "drop", "held", "decayed")
@@ -40,14 +41,16 @@ def build(
     scope.refuse_unless_buildable(instance, strength)
     model = pyo.ConcreteModel(name=f"coldroute_{strength}")
     network = NarrowedNetwork if strength == "tightened" else Network
-    model.network = network(instance, cutoff, margin)
+    model.network = net = network(instance, cutoff, margin)
     demand = scope.total_demand(instance) / len(instance.customers)
-    model.usual_sizes = dict.fromkeys(QUANTITIES, demand or 1.0)
-    model.usual_sizes["odometer"] = usual_km(model.network.distances) or 1.0
-    model.share_names = ("weight",)
+    model.scale_hints = ScaleHints(
+        units=dict.fromkeys(QUANTITIES, demand or 1.0) | {"odometer": usual_km(net.distances) or 1},
+        shares=("weight",),
+        longest_leg=max((net.minutes(*arc) for arc in net.arcs), default=0.0),
+    )
     model.built_by = {}
     for define in blocks(instance, strength):
-        define(model, model.network)
+        define(model, net)
         for name in model.component_map():
             model.built_by.setdefault(name, define.__name__)
     return model

@@ -30,7 +30,8 @@ def are_round(*numbers: ArrayLike) -> bool:
     """Sums of round numbers miss a round limit by far or not at all, so it needs no tolerance."""
     parts = GRAIN * np.concatenate([np.ravel(part) for part in numbers])
     parts = parts[np.isfinite(parts)]
-    return bool(np.abs(parts - np.rint(parts)).max(initial=0.0) <= 1e-8)
+    # Huge numbers look round, but their sums are not exact.
+    return bool((np.abs(parts - np.rint(parts)) + np.spacing(parts)).max(initial=0.0) <= 1e-7)
 
 
 class Span(NamedTuple):

@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from coldroute.solvers.routes import cuts
-from coldroute.solvers.routes.branching import Branch, fleet_is_fractional
+from coldroute.solvers.routes.branching import Branch, fleet_is_fractional, load_branches
 from coldroute.solvers.routes.choosing import candidate_branches, strongest_children
 from coldroute.solvers.routes.columns import Columns
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.diving import dive
 from coldroute.solvers.routes.kernels.scanning import SUBSET
 from coldroute.solvers.routes.node import Cut, Node
+from coldroute.solvers.routes.realising import overloads
 from coldroute.solvers.routes.relaxation import Relaxation, Relaxed
 from coldroute.solvers.routes.support import Support
 from coldroute.solvers.routes.unloading import unloading_cuts
@@ -50,8 +51,12 @@ class Bounder:
                 relaxed = relaxation.solve()
             elif candidates := candidate_branches(node, support, gap / context.weight):
                 return self._split(node, support, candidates, gap)
+            elif not relaxed.converged:
+                relaxed = relaxation.solve(thorough=True)
+            elif overloads(support) and (candidates := load_branches(node, support)):
+                return self._split(node, support, candidates, gap)
             else:
-                relaxed = None if relaxed.converged else relaxation.solve(thorough=True)
+                break
         return []
 
     def _tighten(self, node: Node, support: Support, relaxed: Relaxed, gap: float) -> bool:

@@ -89,13 +89,22 @@ def route_branches(node: Node, support: Support, tolerance: float, most: int) ->
     """Which base serves a customer, and who follows whom."""
     assigned = support.assigned
     for base, customer in _most_doubtful(assigned, tolerance, most):
-        others = np.arange(len(assigned)) != base
-        elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
-        yield Branch("base", ({"serves": elsewhere}, {"serves": here}))
+        yield _by_base(node, base, customer)
     for i, j in _most_doubtful(support.flows[:-1, :-1], tolerance, most):
         forced = node.follows.copy()
         forced[i], forced[:, j], forced[i, j] = False, False, True
         yield Branch("arc", ({"follows": _with(node.follows, (i, j), False)}, {"follows": forced}))
+
+
+def load_branches(node: Node, support: Support) -> list[Branch]:
+    """For a solution that overloads a satellite or its trucks by less than the LP can see."""
+    problem = support.problem
+    by_van = support.assigned[problem.depots :].sum(axis=0) > 0.5
+    loose = problem.demand * by_van * (node.serves.sum(axis=0) > 1)
+    if not loose.any():
+        return []
+    customer = int(loose.argmax())
+    return [_by_base(node, int(support.assigned[:, customer].argmax()), customer)]
 
 
 def departure_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
@@ -108,6 +117,12 @@ def departure_branches(node: Node, support: Support, tolerance: float) -> Iterat
             tick = (ticks.min() + ticks.max()) // 2
             sooner, later = _with(node.latest, start, tick), _with(node.earliest, start, tick + 1)
             yield Branch("departure", ({"latest": sooner}, {"earliest": later}))
+
+
+def _by_base(node: Node, base: int, customer: int) -> Branch:
+    others = np.arange(len(node.serves)) != base
+    elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
+    return Branch("base", ({"serves": elsewhere}, {"serves": here}))
 
 
 def _most_doubtful(amounts: np.ndarray, tolerance: float, most: int) -> list[tuple[int, ...]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from coldroute.instances.distances import usual_km
+from coldroute.instances.distances import outlying
 from coldroute.instances.tolerance import ROUNDING
 from coldroute.plans.run import Run
 from coldroute.solvers.routes.choosing import Experience
@@ -77,4 +77,5 @@ class Context:
 
 def _rough_cost(problem: Problem) -> float:
     net = problem.sites[-1].net
-    return (net.terms.fixed_cost + usual_km(net.legs["cost"])) * problem.customers / 2
+    leg = float(net.legs["cost"][~outlying(net.legs["km"])].mean())
+    return (net.terms.fixed_cost + leg) * problem.customers / 2

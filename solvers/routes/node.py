@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.columns import Columns, Pool
 from coldroute.solvers.routes.kernels.records import Limits
 from coldroute.solvers.routes.problem import Problem
@@ -68,6 +69,25 @@ class Node:
 
     def child(self, **changes: object) -> "Node":
         return replace(self, forecast=None, **changes)  # type: ignore[arg-type]
+
+    def count_forced_loads(self, problem: Problem) -> bool:
+        """Ask for the trucks that the customers tied to a satellite need, and say if they fit.
+
+        Unlike the LP, this notices a load of millions that is over a limit by a hair.
+        """
+        instance, tied = problem.instance, self.serves & (self.serves.sum(axis=0) == 1)
+        places = problem.frame.of("calls")
+        for satellite, own, k in zip(
+            instance.satellites, tied[problem.depots :], places, strict=True
+        ):
+            load = math.fsum(problem.demand[own])
+            if load - satellite.capacity > TOLERANCE + 4 * math.ulp(load):
+                return False
+            trucks = (load - 8 * math.ulp(load)) / (instance.trucks.capacity + TOLERANCE)
+            if load > TOLERANCE and trucks > self.lower[k]:
+                self.lower = self.lower.copy()
+                self.lower[k] = math.ceil(trucks)
+        return True
 
     def limits(self, problem: Problem) -> Limits:
         frame = problem.frame

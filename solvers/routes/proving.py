@@ -1,5 +1,6 @@
 """Branch, cut and price on the route formulation."""
 
+from coldroute.instances.distances import cutoff_below_outlying
 from coldroute.instances.model import Instance
 from coldroute.plans.run import Run, Settings
 from coldroute.solvers.routes.coarsening import bound_coarsely, coarse_step
@@ -23,7 +24,9 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
     """Improve the run's plan and bound until they meet or the time is up."""
     prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
-    problem = Problem(run.instance, min_freshness, run.cost)
+    # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
+    cutoff = min(run.cost, cutoff_below_outlying(run.instance))
+    problem = Problem(run.instance, min_freshness, cutoff)
     if min_freshness is None and (step := coarse_step(problem)):
         bound_coarsely(run, step, lambda relaxed: prove(relaxed, None, memory_budget))
         if run.finished:
@@ -37,9 +40,10 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
         tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
         tree.search(threads)
-        if run.finished or not (context.off_scale or run.cost < problem.cutoff):
+        if run.finished or not (context.off_scale or run.cost != problem.cutoff):
             break
-        problem = Problem(run.instance, min_freshness, run.cost)
+        cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
+        problem = Problem(run.instance, min_freshness, cutoff)
     if not run.finished and all(kind.path for kind in problem.kinds):
         run.notice(
             "The proof stopped unfinished, at the limit of the LP's precision. Quantities"

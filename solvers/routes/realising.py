@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from coldroute.plans.drops import with_exact_drops
+from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.solvers.routes.problem import Problem
 from coldroute.solvers.routes.support import Support
@@ -28,6 +29,13 @@ def plan_of(support: Support) -> Plan | None:
         return None
     routes = tuple(route for route, share in shares.items() if share > 0.5)
     return with_exact_drops(problem.instance, Plan(routes, tuple(_supply(problem, values))))
+
+
+def overloads(support: Support) -> bool:
+    """Whether the solution is a plan in which the evaluator finds too large a load."""
+    plan = plan_of(support)
+    violations = evaluate(support.problem.instance, plan).violations if plan else ()
+    return any(v.rule in ("capacity", "satellite_capacity", "supply") for v in violations)
 
 
 def _fractional(counts: np.ndarray) -> bool:

@@ -116,9 +116,10 @@ class Tree:
             held = [node.bound for stack in self._held for node in stack]
             waiting = self._waiting[0][0] if self._waiting else math.inf
             # Routes and counts that only a dearer plan could use were dropped along the way.
-            bound = min(self._closed, waiting, *held, context.cutoff)
+            dropped = min(context.cutoff, context.problem.cutoff)
+            bound = min(self._closed, waiting, *held, dropped)
             left = len(self._waiting) + len(held)
-        root = min(self.root.bound, context.cutoff)
+        root = min(self.root.bound, dropped)
         run.facts = run.facts | {
             "root_bound": float(root) if math.isfinite(root) else None,
             "nodes": self.nodes,

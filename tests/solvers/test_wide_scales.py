@@ -67,7 +67,7 @@ def test_a_badly_scaled_model_with_rows_of_its_own_claims_only_what_the_routes_p
 def test_the_model_command_gives_no_bound_that_it_cannot_trust():
     document = json.loads(coldroute("model", INPUTS / "no-road.json", "--json").stdout)
     assert document["lp_bound"] is None
-    assert "differ by a factor of" in document["doubt"]
+    assert document["doubt"] == "it has a leg of 1e+09 minutes"
 
 
 @pytest.mark.parametrize("formulation", ["routes", "compact"])

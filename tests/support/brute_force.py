@@ -56,7 +56,9 @@ def brute_force_front(instance):
 class Exhaustion:
     def __init__(self, instance, with_freshness, overload=0.0):
         self.instance = instance
-        self.overload = overload
+        self.fullest = instance.trucks.capacity + overload
+        if self.fullest - instance.trucks.capacity > TOLERANCE:
+            self.fullest = math.nextafter(self.fullest, 0)
         self.with_freshness = with_freshness
         self.soft = {c.id for c in instance.customers if c.soft and instance.rules.min_satisfaction}
         self.bearable = len(self.soft) * (1 - instance.rules.min_satisfaction + TOLERANCE)
@@ -101,7 +103,7 @@ class Exhaustion:
                 need, handling = (), Part()
                 if is_satellite and group:
                     load = math.fsum(self.demand[customer] for customer in group)
-                    if load > base.capacity + TOLERANCE:
+                    if load - base.capacity > TOLERANCE:
                         continue
                     need = ((base.id, load if load > TOLERANCE else 0.0, depots),)
                     handling = Part(base.opening_cost + base.handling_cost * load)
@@ -232,7 +234,7 @@ class Exhaustion:
                 for amounts in product(*({0.0, needs[s]} for s in calls)):
                     options = [amounts]
                     for k, satellite in enumerate(calls):
-                        room = capacity + self.overload - sum(amounts)
+                        room = self.fullest - sum(amounts)
                         if amounts[k] == 0 and 0 < room < needs[satellite]:
                             options.append((*amounts[:k], room, *amounts[k + 1 :]))
                     for option in options:

@@ -48,14 +48,16 @@ class HighestBound(Listener):
         self.value = max(self.value, bound)
 
 
-def compare(instance, time_limit=60, methods=METHODS):
+def compare(instance, time_limit=60, methods=METHODS, solver="highs"):
     truth = brute_force(instance, overload=1e-6)
     comparison = Comparison(optimum := truth[0] if truth else math.inf)
     for name in methods:
         if name in ("compact", "textbook") and unsupported_options(instance):
             continue
         searches = name == "search"
-        settings = Settings(time_limit, ITERATIONS if searches else None, warm_start=searches)
+        settings = Settings(
+            time_limit, ITERATIONS if searches else None, solver=solver, warm_start=searches
+        )
         run = Run(instance, settings, bound := HighestBound())
         METHODS[name](run)
         faults = {

@@ -24,6 +24,10 @@ def extreme_case(seed):
         twist(data, rng)
     for twist in rng.sample(TWISTS, rng.choice([0, 1, 1, 2, 3])):
         twist(data, rng)
+    if satellites and data["trucks"].get("capacity"):
+        # Brute force cannot share a load among thousands of trucks.
+        demand = sum(customer["demand"] for customer in data["customers"])
+        data["trucks"]["capacity"] = max(data["trucks"]["capacity"], demand / 8)
     instance = cr.load(data)
     if rng.random() < 0.45 and (known := brute_force(instance)):
         fit_limits(data, cr.check(instance, known[1]), rng)
