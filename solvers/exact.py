@@ -67,7 +67,7 @@ def _prove_compact(run: Run, strength: Strength) -> None:
 
 
 def _is_doubted(run: Run) -> bool:
-    return "doubt" in run.facts and "confirmed_by" not in run.facts
+    return "doubt" in run.facts and run.facts.get("confirmed_by") != "routes"
 
 
 def _prove_by_routes(run: Run, started: bool = False) -> None:

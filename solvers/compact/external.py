@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import NDArray
 from pyomo.common.errors import ApplicationError
 
 from coldroute.instances.errors import InputError
@@ -29,12 +30,16 @@ class Dialect(NamedTuple):
 
 
 KNOWN = {
-    "cbc": Dialect("sec", {"ratioGap": 0, "increment": 1e-9, "timeMode": "elapsed"}),
+    "cbc": Dialect(
+        "sec", {"ratioGap": 0, "increment": 1e-9, "integerT": 1e-9, "timeMode": "elapsed"}
+    ),
     "glpk": Dialect("tmlim", {"mipgap": 0}),
     "gurobi": Dialect("TimeLimit", {"MIPGap": 0, "Threads": 1}),
     "scip": Dialect("limits/time", {"limits/gap": 0}),
     "appsi_highs": Dialect("time_limit", {"mip_rel_gap": 0, "mip_abs_gap": 0}),
 }
+UNRELIABLE = {"cbc"}
+"""CBC 2.10 loses the optimum of some small, well scaled models, so only its plans are used."""
 
 
 def find_solver(name: str) -> Any:
@@ -71,30 +76,41 @@ def solve_externally(session: Session) -> None:
         run.notice(f"{name} failed: {error}")
         return
     in_time = run.elapsed - began < seconds
-    _conclude(session, results, in_time)
+    point = _solution(session, results)
+    if name in UNRELIABLE:
+        if point is not None and not session.matrix.broken_by(point):
+            session.start = point
+        return
+    _conclude(session, results, point, in_time)
     if results.solver.termination_condition in (Ending.optimal, Ending.infeasible) and in_time:
         session.ended_with_claim()
     elif not session.settled:
         run.notice(f'{name} ended with "{results.solver.termination_condition}", without a proof.')
 
 
-def _conclude(session: Session, results: Any, in_time: bool) -> None:
+def _solution(session: Session, results: Any) -> NDArray | None:
+    ending = results.solver.termination_condition
+    if not len(results.solution) or ending in (Ending.infeasible, Ending.intermediateNonInteger):
+        return None
+    with _quiet_pyomo():
+        session.model.solutions.load_from(results)
+    point = np.array([variable.value or 0.0 for variable in session.matrix.columns])
+    session.found(point)
+    return point
+
+
+def _conclude(session: Session, results: Any, point: NDArray | None, in_time: bool) -> None:
     """Believe "optimal" and "infeasible" only from a solver that the clock did not stop."""
     matrix, ending = session.matrix, results.solver.termination_condition
-    scale = session.scaling.cost
+    scale, known = session.scaling.cost, session.run.settings.solver in KNOWN
     if ending == Ending.infeasible:
         if in_time:
             session.bounded(math.inf)
         return
-    if len(results.solution) and ending != Ending.intermediateNonInteger:
-        with _quiet_pyomo():
-            session.model.solutions.load_from(results)
-        point = np.array([variable.value or 0.0 for variable in matrix.columns])
-        session.found(point)
-        if ending == Ending.optimal and in_time and session.run.settings.solver in KNOWN:
-            value = float(matrix.costs @ point) + matrix.offset
-            session.bounded(value - ABSOLUTE_GAP / scale if value else 0.0)
-            return
+    if point is not None and ending == Ending.optimal and in_time and known:
+        value = float(matrix.costs @ point) + matrix.offset
+        session.bounded(value - ABSOLUTE_GAP / scale if value else 0.0)
+        return
     bound = results.problem.lower_bound
     if isinstance(bound, float) and math.isfinite(bound):
         if ending == Ending.optimal and in_time:

@@ -5,7 +5,7 @@ import math
 from coldroute.models.compact import Strength, refuse_unless_buildable
 from coldroute.models.compact.builder import build
 from coldroute.plans.run import Run
-from coldroute.solvers.compact.external import find_solver, solve_externally
+from coldroute.solvers.compact.external import UNRELIABLE, find_solver, solve_externally
 from coldroute.solvers.compact.highs import solve_with_highs
 from coldroute.solvers.compact.session import Session
 
@@ -46,6 +46,16 @@ def solve(session: Session) -> None:
         "rows": len(matrix.rows),
         "warm_start": session.start is not None,
     }
-    if not run.finished:
-        with run.within(run.remaining * (DOUBTED_SHARE if session.doubt else 1)):
-            (solve_with_highs if run.settings.solver == "highs" else solve_externally)(session)
+    if run.finished:
+        return
+    solver = run.settings.solver
+    with run.within(run.remaining * (DOUBTED_SHARE if session.doubt else 1)):
+        if solver in UNRELIABLE:
+            with run.within(run.remaining / 2):
+                solve_externally(session)
+            if not (run.finished or session.doubt):
+                run.notice(f"The bounds of {solver} are sometimes false, so HiGHS gives the bound.")
+                session.record(confirmed_by="highs")
+                solve_with_highs(session)
+        else:
+            (solve_with_highs if solver == "highs" else solve_externally)(session)

@@ -8,6 +8,8 @@ from coldroute.solvers.compact import prove
 from support import REFERENCE
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force
+from support.differential import compare
+from support.extreme_cases import extreme_case
 from support.random_cases import random_case
 
 
@@ -38,6 +40,15 @@ def test_rounding_noise_does_not_make_a_case_look_infeasible(solver, seed):
     run = Run(awkward_case(seed), Settings(solver=solver))
     prove(run)
     assert run.cost == pytest.approx(brute_force(run.instance)[0])
+
+
+@pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
+@pytest.mark.parametrize("solver", [CBC])
+@pytest.mark.parametrize("seed", [137, 428, 577, 892])
+def test_cbc_proves_nothing_false_where_it_loses_the_optimum(solver, seed):
+    comparison = compare(extreme_case(seed), methods=["textbook"], solver=solver)
+    assert comparison.disagreements == []
+    assert comparison.outcomes["textbook"] != "open"
 
 
 @pytest.mark.parametrize("solver", [CBC])
