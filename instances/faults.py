@@ -108,7 +108,9 @@ def faults_of(error: ValidationError, fields_at: Callable[[Path], list[str]]) ->
             window = path if kind == "too_long" else path[:-1]
             yield Fault(window, f"must be a start and an end, not {quoted(value)}")
         else:
-            yield Fault(path, _cause(kind, value, found.get("ctx", {})) or found["msg"])
+            is_leg = len(path) == 4 and path[:2] == ("distance", "matrix")
+            advice = "; where there is no road, write null" * is_leg
+            yield Fault(path, (_cause(kind, value, found.get("ctx", {})) or found["msg"]) + advice)
 
 
 def _cause(kind: str, value: Any, context: dict[str, Any]) -> str | None:

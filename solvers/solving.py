@@ -4,9 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from itertools import pairwise
 
-from coldroute.instances.distances import LONGEST_LIKELY_KM, distance_matrix, outlying
 from coldroute.instances.errors import InputError
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import Objective, priced_for
@@ -74,7 +72,10 @@ def solve_instance(
                 function = chosen.load() if chosen else method
             assert callable(function)
             function(run)
-            _notice_long_legs(run)
+        if run.plan and instance.distance.matrix:
+            from coldroute.solvers.long_legs import notice_long_legs
+
+            notice_long_legs(run, run.plan)
         if explain and run.plan is None:
             from coldroute.solvers.explaining import find_remedies
 
@@ -117,22 +118,6 @@ def _take_start(run: Run, start: Plan | None) -> None:
         first, *others = evaluate(run.instance, start).violations
         more = f", and {len(others)} more" if others else ""
         run.notice(f"The starting plan is infeasible ({first}{more}).")
-
-
-def _notice_long_legs(run: Run) -> None:
-    """A leg of 1e9 km is a long road, though its author probably meant none."""
-    instance, plan, checked = run.instance, run.plan, run.evaluation
-    if not (instance.distance.matrix and plan and checked and checked.km >= LONGEST_LIKELY_KM):
-        return
-    trips = [(route.base, *route.stops) for route in plan.routes]
-    trips += [(trip.base, *(drop.satellite for drop in trip.drops)) for trip in plan.supply]
-    km = distance_matrix(instance)
-    far = outlying(km)
-    for i, j in (leg for trip in trips for leg in pairwise((*trip, trip[0]))):
-        if far[leg := (instance.index[i], instance.index[j])]:
-            advice = "If that figure means that there is no road, write null for it."
-            run.notice(f"The plan drives {km[leg]:g} km from {i} to {j}. {advice}")
-            return
 
 
 def _obstacles(run: Run) -> list[str]:

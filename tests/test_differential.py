@@ -27,7 +27,7 @@ ONCE_FAULTY = {
 
 @pytest.mark.parametrize("seed", [*range(20, 90), *ONCE_FAULTY])
 def test_no_method_contradicts_brute_force(seed):
-    comparison = compare(extreme_case(seed))
+    comparison = compare(extreme_case(seed), time_limit=15)
     assert comparison.disagreements == []
     assert comparison.outcomes["routes"] == "proved"
 

@@ -37,6 +37,9 @@ class Bounder:
     def work_on(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final."""
         context, relaxation = self.context, self.relaxation
+        if not node.count_forced_loads(self.problem):
+            node.bound = math.inf
+            return []
         relaxed = relaxation.solve() if relaxation.enter(node) else None
         if node.forecast:
             context.experience.learn(node.forecast, relaxed.solution.value if relaxed else math.inf)

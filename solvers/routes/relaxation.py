@@ -53,7 +53,7 @@ class Relaxation:
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
-        if not node.count_forced_loads(self.problem) or (node.lower > node.upper).any():
+        if (node.lower > node.upper).any():
             node.bound = math.inf
             return False
         self.node, self.limits, self.toll = node, node.limits(self.problem), FIRST_TOLL

@@ -80,6 +80,7 @@ def test_a_shorter_way_past_another_customer_is_no_obstacle():
     assert "1 min after" in obstacles(instance.changed({"customers.C.window": [0, 9]}))[0]
 
 
+@pytest.mark.filterwarnings("ignore:rounding")
 def test_rounding_can_make_a_detour_shorter_too():
     places = {"customers__A__x": 1.4, "customers__B__x": 2.8, "customers__C__x": 4.2}
     instance = line_case(distance__rounding="nearest", customers__C__window=[0, 3], **places)

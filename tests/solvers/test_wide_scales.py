@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import coldroute as cr
+from coldroute.solvers.methods import METHODS
 from support import INPUTS, coldroute
 
 RIGHT = {
@@ -99,6 +100,19 @@ def test_a_customer_without_a_road_back_cannot_be_served(way_back):
     result = cr.solve(dead_end(way_back), time_limit=2)
     assert result.status == "infeasible"
     assert "B cannot be served. By truck: no road leads there and back." in result.reasons
+
+
+@pytest.mark.parametrize("way_back", [-1, "none"])
+def test_another_way_to_write_no_road_is_refused_with_the_right_one(way_back):
+    with pytest.raises(cr.InputError, match="where there is no road, write null"):
+        dead_end(way_back)
+
+
+@pytest.mark.parametrize("method", [name for name in METHODS if name != "exact"])
+def test_every_heuristic_keeps_to_the_roads(method):
+    result = cr.solve(INPUTS / "int-max.json", method, iterations=30)
+    assert result.evaluation.feasible
+    assert result.cost < 2 * RIGHT["int-max"]
 
 
 def test_a_plan_that_drives_a_leg_of_1e9_km_says_so():
