@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from coldroute.models.compact.reading import plan_of
+from coldroute.models.scaling import Scaling
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.formatting import format_value
 from coldroute.plans.plan import Plan
@@ -25,8 +26,9 @@ def solve_custom(run: Run, model: pyo.ConcreteModel) -> None:
     """Only the model's own solutions reach the run, so that each obeys the user's rows."""
     if run.settings.solver != "highs":
         find_solver(run.settings.solver)
-    session = _CustomSession(run, model)
-    if run.settings.warm_start and (plan := run.start or _searched_plan(run)):
+    plan = (run.start or _searched_plan(run)) if run.settings.warm_start else None
+    session = _CustomSession(run, model, evaluate(run.instance, plan).cost if plan else math.inf)
+    if plan:
         session.start_from(plan)
     with run.stage("MILP (your model)"):
         try:
@@ -69,11 +71,13 @@ def _searched_plan(run: Run) -> Plan | None:
 
 
 class _CustomSession(Session):
-    def __init__(self, run: Run, model: pyo.ConcreteModel) -> None:
-        super().__init__(run, model)
+    def __init__(self, run: Run, model: pyo.ConcreteModel, known_cost: float) -> None:
+        super().__init__(run, model, known_cost)
         costs, offset = self.matrix.dense(model.true_cost)
         same_costs = np.allclose(self.matrix.costs, costs, rtol=1e-12, atol=0)
         self.minimises_cost = same_costs and self.matrix.offset == offset
+        if not self.minimises_cost:
+            self.scaling = Scaling(self.matrix, rows=run.settings.solver == "highs")
         self._best: tuple[float, NDArray, Plan] | None = None
         self._bound = -math.inf
         self._violation = ""

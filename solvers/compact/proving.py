@@ -26,7 +26,7 @@ def prove(run: Run, strength: Strength = "tightened") -> None:
         find_solver(run.settings.solver)
     cutoff = run.cost if run.settings.warm_start else math.inf
     while not run.finished:
-        session = Session(run, build(run.instance, strength, cutoff, MARGIN))
+        session = Session(run, build(run.instance, strength, cutoff, MARGIN), cutoff)
         if run.plan and run.settings.warm_start:
             session.start_from(run.plan)
         solve(session)

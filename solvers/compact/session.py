@@ -15,12 +15,12 @@ from coldroute.plans.run import Run
 class Session:
     """Turns plans into starts, and a solver's solutions and bounds into offers."""
 
-    def __init__(self, run: Run, model: pyo.ConcreteModel) -> None:
+    def __init__(self, run: Run, model: pyo.ConcreteModel, known_cost: float) -> None:
         self.run = run
         self.model = model
         self.matrix = Matrix(model)
         by_highs = run.settings.solver == "highs"
-        self.scaling = Scaling(self.matrix, model.network.cutoff, rows=by_highs)
+        self.scaling = Scaling(self.matrix, known_cost, rows=by_highs)
         self._doubt_of_rows = self.scaling.doubt_of_rows()
         self.doubt = self._doubt_of_rows
         """Why the solver's latest bound was not believed."""

@@ -65,6 +65,14 @@ def test_a_badly_scaled_model_with_rows_of_its_own_claims_only_what_the_routes_p
     assert any("proves nothing" in notice for notice in result.notices)
 
 
+def test_a_dear_satellite_does_not_cost_a_model_of_ones_own_its_proof():
+    overrides = {"satellites.S.opening_cost": 50_000, "trucks.cost_per_km": 1}
+    model = cr.build(cr.load(INPUTS / "wide-costs.json", overrides=overrides))
+    model.four_routes = pyo.Constraint(expr=model.routes["D"] >= 4)
+    result = cr.solve_model(model)
+    assert (result.status, len(result.plan.routes)) == ("optimal", 4)
+
+
 def test_the_model_command_gives_no_bound_that_it_cannot_trust():
     document = json.loads(coldroute("model", INPUTS / "no-road.json", "--json").stdout)
     assert document["lp_bound"] is None
