@@ -22,6 +22,7 @@ ONCE_FAULTY = {
     2272: "demands that look like rounding noise",
     4061: "times that are differences of numbers near 1e9",
     4478: "a shuttle of 1e9 km, which stretches the day",
+    100737: "a restart of HiGHS, which lost the best departure",
 }
 
 

@@ -81,6 +81,8 @@ class _Search:
             mip_rel_gap=OPTIMALITY_GAP / 10,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=tolerance,
+            # A restart can lose the optimum of a well-scaled model, and saves no time here.
+            mip_allow_restart=False,
             random_seed=session.run.settings.seed % 2**31,
             **BRANCHING,
             **({} if session.start is None else WITHOUT_HEURISTICS),
