@@ -173,6 +173,6 @@ def _words(text: str) -> list[str]:
 def header_score(cells: list[Any]) -> int:
     """How many different things a row names that a table of nodes needs."""
     headings = [heading_of(cell) for cell in cells[:200] if isinstance(cell, str)]
-    details = {"address", "phone", "notes", "contact", "date"}
+    details = {"address", "phone", "notes", "contact", "mail", "date"}
     known = (h for h in headings if (h.field or h.plain) and not h.roles & details)
     return len({heading.field or heading.roles for heading in known if heading.roles != {"filler"}})

@@ -184,7 +184,7 @@ def _record_readings(link: Link, found: list[Candidate]) -> None:
         elif not column.meaning.doubt:
             lines.append((column, "not used"))
             counts_rows = column.content.look == "number" and not column.heading.text
-            if not counts_rows and not roles & {"id", "name", "contact"}:
+            if not counts_rows and not roles & {"id", "name", "contact", "mail"}:
                 unused.append(column.name)
             days = {as_text(cell) for cell in column.cells if not is_void(cell)}
             dated = column.content.look == "date" and not roles & {"unsure", "other"}

@@ -41,8 +41,8 @@ def meaning_of(heading: Heading, content: Content) -> Meaning:
         return Meaning("coordinates")
     if "phone" in roles or ("contact" in roles and look == "code"):
         return Meaning("phone")
-    if "contact" in roles:
-        return Meaning()
+    if roles & {"contact", "mail"}:
+        return Meaning("notes" if look in _TEXTUAL and "mail" not in roles else "")
     for detail in ("address", "notes"):
         if detail in roles and look not in ("window", "clock"):
             return Meaning(detail)

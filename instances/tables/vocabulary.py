@@ -41,7 +41,8 @@ _WORDS = {
     "notes": "note comment remark instruction description info information access"
     " restriction bemerkung hinweis notiz remarque commentaire consigne observaciones"
     " observacoes nota opmerking memo 备注",
-    "contact": "contact email mail manager ansprechpartner 联系人 联系",
+    "contact": "contact manager ansprechpartner 联系人 联系",
+    "mail": "email mail",
     "lat": "lat latitude lattitude breite breitengrad latitud latitudine breedtegraad 纬度",
     "lon": "lon lng long longitude longtitude lange langengrad longitud longitudine"
     " lengtegraad 经度",
