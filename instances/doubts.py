@@ -21,7 +21,7 @@ def doubts(instance: Instance) -> Iterator[str]:
         )
     if instance.distance.metric == "haversine":
         yield from _strays(points)
-    yield from _after_midnight(instance)
+    yield from after_midnight(instance)
     if instance.distance.rounding != "none":
         yield from _coarse_rounding(instance)
     if instance.vans and math.isfinite(instance.vans.unloading_rate):
@@ -56,7 +56,7 @@ def in_metres(instance: Instance) -> Iterator[str]:
         )
 
 
-def _after_midnight(instance: Instance) -> Iterator[str]:
+def after_midnight(instance: Instance) -> Iterator[str]:
     """Windows that are over before any base opens, but would fit a day later."""
     opens = min(base.opens for base in instance.bases)
     closes = max(base.closes for base in instance.bases)

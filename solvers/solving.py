@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from coldroute.instances.doubts import after_midnight
 from coldroute.instances.errors import InputError
 from coldroute.instances.model import Instance
 from coldroute.instances.objectives import Objective, priced_for
@@ -18,6 +19,7 @@ from coldroute.solvers.methods import find_method
 
 FORMULATIONS = ("auto", "routes", "compact", "textbook")
 MOST_WORKERS = 256
+MOST_SLIPS = 4
 
 
 def default_workers(method: object) -> int:
@@ -79,7 +81,9 @@ def solve_instance(
         if explain and run.plan is None:
             from coldroute.solvers.explaining import find_remedies
 
-            reasons += find_remedies(run, cause_known=bool(reasons))
+            # Loosening limits by most of a day would only hide a slip in writing a clock.
+            slips = [f"{slip}." for slip in after_midnight(instance)][:MOST_SLIPS]
+            reasons += slips or find_remedies(run, cause_known=bool(reasons))
     return replace(Result.of(run, instance, name, objective), reasons=tuple(reasons))
 
 

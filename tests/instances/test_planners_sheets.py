@@ -123,6 +123,9 @@ def test_sheets_of_many_habits_give_the_same_order(read, name):
         ("Handling (min)", ["12"], "service", 12),
         ("Service hours", ["0.25"], "service", 15),
         ("Contact", ["+33 4 72 00 00 01"], "phone", "+33 4 72 00 00 01"),
+        ("Contact", ["Ann, at the counter"], "notes", "Ann, at the counter"),
+        ("Contact name", ["Ann"], "notes", "Ann"),
+        ("Contact email", ["ann@example.com"], "notes", ""),
         ("Mobile", ['="07700900123"'], "phone", "07700900123"),
     ],
 )
@@ -238,6 +241,13 @@ def test_one_axis_in_metres_is_a_missing_column(read):
 def test_a_window_after_midnight_is_doubted():
     (warning,) = cr.load(INPUTS / "night.csv", overrides=FLEET).origin.warnings
     assert re.match("B's window .* probably means 25:30-26:30", warning)
+
+
+def test_a_window_after_midnight_gets_no_remedy_that_moves_the_day():
+    result = cr.solve(cr.load(INPUTS / "night.csv", overrides=FLEET))
+    obstacle, remedy = result.reasons
+    assert obstacle.startswith("B cannot be served")
+    assert "probably means 25:30-26:30" in remedy
 
 
 @pytest.mark.parametrize("cell", ["no limit", "∞", "n/a", "-1", "9999", "99:99", "2147483647"])
