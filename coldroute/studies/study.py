@@ -25,6 +25,7 @@ _FIGURES = (
     Column("spread", ".2f"), Column("seconds", ".2f"), Column("bound", ".2f"),
     Column("best gap", ".2%"), Column("mean gap", ".2%"),
 )  # fmt: skip
+_COSTS = ("best", "mean", "spread", "bound")
 _OF_BEST_PLAN = (Column("vehicles", "d"), Column("satisfaction", ".3f"), Column("freshness", ".4f"))
 
 
@@ -88,7 +89,9 @@ class Study:
     def table(self) -> Table:
         """A row for each case and method. A case's bound is the best that any run proved."""
         fields = list(self.cases[0].setting)
-        columns = [*map(Column, ["instance", *fields, "method", "status"]), *_FIGURES]
+        tiny = any(0 < (line.summary.best or 0) < 1 for line in self.lines)
+        figures = [Column(c.name, ".4e") if tiny and c.name in _COSTS else c for c in _FIGURES]
+        columns = [*map(Column, ["instance", *fields, "method", "status"]), *figures]
         rows = []
         for case, method, _, summary in self.lines:
             row = [case.name, *map(cell_of, case.setting.values()), method, summary.status]

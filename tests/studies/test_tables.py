@@ -64,3 +64,10 @@ def test_a_table_names_failed_runs_and_says_when_it_is_incomplete():
     assert study.table.to_records()[0]["status"] == "failed"
     notes = ["rush-8, ialns: 2 runs failed: out of memory", "Stopped after 2 of 3 runs."]
     assert (study.table.notes, study.complete) == (notes, False)
+
+
+@pytest.mark.parametrize(("value", "shown"), [(1.377e-10, "1.3770e-10"), (1324.5342, "1324.53")])
+def test_a_tiny_cost_keeps_its_digits(value, shown):
+    found = outcome(value, value)
+    study = Study((Case("rush-8", {}, {"any": [found.task]}, None),), (found,))
+    assert study.table.to_text().split().count(shown) == 3
