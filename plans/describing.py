@@ -45,6 +45,11 @@ def describe_result(result: Result) -> str:
     return "\n".join(lines)
 
 
+def with_notices(text: str, notices: Sequence[str]) -> str:
+    """The command line shows each notice as it comes; in Python nothing else would."""
+    return "\n".join([*(f"note: {notice}" for notice in notices), text])
+
+
 def describe_verdict(result: Result) -> Iterator[str]:
     unit = f" {UNITS[result.objective]}".rstrip()
     yield f"status    {_VERDICTS[result.status]}"

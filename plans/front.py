@@ -84,6 +84,6 @@ class Front:
         return f"<Front for {self.instance.name!r}: {len(self.points)} points, {extent}>"
 
     def __str__(self) -> str:
-        from coldroute.plans.describing import describe_front
+        from coldroute.plans.describing import describe_front, with_notices
 
-        return describe_front(self)
+        return with_notices(describe_front(self), self.notices)

@@ -102,9 +102,9 @@ class Result:
         }
 
     def __str__(self) -> str:
-        from coldroute.plans.describing import describe_result
+        from coldroute.plans.describing import describe_result, with_notices
 
-        return describe_result(self)
+        return with_notices(describe_result(self), self.notices)
 
     def __repr__(self) -> str:
         parts: list[str] = [self.status]

@@ -59,6 +59,8 @@ def exact_front(run: Run, archive: Archive, points: int | None = None) -> None:
         finally:
             if archive.entries:
                 run.offer(archive.entries[0][0])
+    if not (archive.bounds or archive.complete):
+        run.notice("There is no bound, because the proof found none in time. Raise the time limit.")
 
 
 def _fill_by_heuristics(run: Run, archive: Archive, seconds: float) -> None:

@@ -9,7 +9,7 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
-from coldroute.plans.describing import describe_instance
+from coldroute.plans.describing import describe_front, describe_instance
 from coldroute.plans.run import Settings
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS
@@ -43,7 +43,7 @@ def front(
     with Progress(quiet=as_json) as progress:
         found = find_front(instance, method, settings, points, progress)
     try:
-        print_json(found.to_dict()) if as_json else say(f"\n{found}")
+        print_json(found.to_dict()) if as_json else say(f"\n{describe_front(found)}")
     finally:
         if found.points:
             outputs.write_all(found)

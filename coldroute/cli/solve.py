@@ -10,7 +10,7 @@ from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
 from coldroute.instances.saving import check_outputs
-from coldroute.plans.describing import describe_instance
+from coldroute.plans.describing import describe_instance, describe_result
 from coldroute.plans.given import saved_document, with_plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Run, Settings
@@ -72,7 +72,7 @@ def solve(
         )
     # Each of the two must happen even if the other fails, as on a closed pipe or a full disk.
     try:
-        print_json(result.to_dict()) if as_json else say(f"\n{result}")
+        print_json(result.to_dict()) if as_json else say(f"\n{describe_result(result)}")
     finally:
         if result.plan:
             outputs.write_all(result)

@@ -8,7 +8,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics import ialns
-from coldroute.solvers import exact
+from coldroute.solvers import exact, exact_front
 from coldroute.solvers.worker import Worker
 from support import CASES
 
@@ -96,3 +96,12 @@ def test_on_a_busy_machine_the_search_makes_way_for_the_proof(solve, monkeypatch
     result = solve(time_limit=2)
     assert (len(searches) == 1) == busy
     assert ("free a core" in result.notices[-1]) == busy
+
+
+def test_printing_a_result_shows_why_it_has_no_bound(solve):
+    assert str(solve(warm_start=False)).startswith("note: There is no bound, because")
+
+
+def test_a_front_without_a_bound_says_why(monkeypatch):
+    monkeypatch.setattr(exact_front, "prove", lambda *_, **__: None)
+    assert str(cr.front("fresh-8")).startswith("note: There is no bound, because")
