@@ -23,6 +23,8 @@ ONCE_FAULTY = {
     4061: "times that are differences of numbers near 1e9",
     4478: "a shuttle of 1e9 km, which stretches the day",
     100737: "a restart of HiGHS, which lost the best departure",
+    203060: "a truck that is full to a hair, which HiGHS without presolve called impossible",
+    203255: "a window without width, whose only plan HiGHS's presolve lost",
 }
 
 

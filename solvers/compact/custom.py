@@ -108,6 +108,9 @@ class _CustomSession(Session):
             if self.minimises_cost:
                 self.run.offer(plan)
 
+    def doubt_of(self, bound: float) -> str | None:
+        return super().doubt_of(bound) if self.minimises_cost else self._doubt_of_rows
+
     def bounded(self, bound: float) -> None:
         if self.minimises_cost or bound == math.inf:
             super().bounded(bound)

@@ -16,10 +16,13 @@ from coldroute.plans.run import OPTIMALITY_GAP
 from coldroute.solvers.compact.session import Session
 
 Status = highspy.HighsModelStatus
+CLAIMS = (Status.kOptimal, Status.kInfeasible)
 REPORT_SECONDS = 0.2
 TOLERANCES = (1e-7, 1e-9)
 """A binary within 1e-7 of 0 still opens a big-M row a little. If that spoils the answer, the
 model is solved again with the second tolerance."""
+CHECK_SECONDS, CHECK_SHARE = 3.0, 0.25
+"""The search that checks a claim gets this long, or this share of the first one's time if more."""
 # The nodes of this model are dear, so strong branching and cuts below the root do not pay.
 BRANCHING = {"mip_pscost_minreliable": 1, "mip_allow_cut_separation_at_nodes": False}
 # A search's plan is better than what HiGHS's own heuristics would find.
@@ -35,14 +38,36 @@ WITHOUT_HEURISTICS = {
 def solve_with_highs(session: Session) -> None:
     session.record(highs=highspy.Highs().version())
     for tolerance in TOLERANCES:
-        status = _Search(session, tolerance).run()
+        status = _search_and_check(session, tolerance)
         if status != Status.kOptimal or session.settled or session.doubt or session.run.finished:
             break
-    if status in (Status.kOptimal, Status.kInfeasible):
+    if status in CLAIMS:
         session.ended_with_claim()
     elif status not in (Status.kTimeLimit, Status.kInterrupt):
         ending = highspy.Highs().modelStatusToString(status).lower()
         session.doubt = session.doubt or f'it ended with "{ending}"'
+
+
+def _search_and_check(session: Session, tolerance: float) -> Any:
+    """With presolve or without, HiGHS loses the optimum of a few well scaled models.
+
+    The two settings fail on different ones, so the second tries to refute what the first claims.
+    """
+    run, began = session.run, session.run.elapsed
+    first = _Search(session, tolerance, session.start)
+    status = first.run()
+    if status not in CLAIMS:
+        return status
+    bound = first.bound
+    if not (run.finished or session.doubt_of(bound)):
+        seconds = max(CHECK_SECONDS, CHECK_SHARE * (run.elapsed - began))
+        with run.within(min(seconds, run.remaining / 2)):
+            check = _Search(session, tolerance, first.solution, checking=True)
+            ended = check.run() in CLAIMS
+        if ended or check.value + OPTIMALITY_GAP * abs(check.value) < bound:
+            bound = min(bound, check.bound)
+    session.bounded(bound)
+    return status
 
 
 def relaxation_bound(matrix: Matrix, time_limit: float = math.inf) -> float | None:
@@ -67,10 +92,17 @@ def completed(matrix: Matrix, point: NDArray, time_limit: float) -> NDArray | No
 
 
 class _Search:
-    """One branch-and-cut, in a thread of its own so that Ctrl-C can stop it."""
+    """One branch-and-cut, in a thread of its own so that Ctrl-C can stop it.
 
-    def __init__(self, session: Session, tolerance: float) -> None:
-        self.session = session
+    It offers plans as it goes, and bounds unless it is `checking`, but never closes a proof.
+    """
+
+    def __init__(
+        self, session: Session, tolerance: float, start: NDArray | None, *, checking: bool = False
+    ) -> None:
+        self.session, self.checking = session, checking
+        self.solution: NDArray | None = None
+        self.value, self.bound = math.inf, -math.inf
         self.scale, self.units = session.scaling.cost, session.scaling.units
         self.stopping = False
         self.failure: BaseException | None = None
@@ -83,13 +115,14 @@ class _Search:
             mip_feasibility_tolerance=tolerance,
             # A restart can lose the optimum of a well-scaled model, and saves no time here.
             mip_allow_restart=False,
-            random_seed=session.run.settings.seed % 2**31,
+            presolve="off" if checking else "choose",
+            random_seed=(session.run.settings.seed + checking) % 2**31,
             **BRANCHING,
-            **({} if session.start is None else WITHOUT_HEURISTICS),
+            **({} if start is None or checking else WITHOUT_HEURISTICS),
         )
-        if session.start is not None:
+        if start is not None:
             solution = highspy.HighsSolution()
-            solution.col_value = session.start / self.units
+            solution.col_value = start / self.units
             self.highs.setSolution(solution)
         self.highs.cbMipImprovingSolution += self._guarded(self._improved)
         self.highs.cbMipInterrupt += self._guarded(self._polled)
@@ -127,12 +160,12 @@ class _Search:
     def _conclude(self) -> Any:
         status, info = self.highs.getModelStatus(), self.highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            self.session.found(self.units * self.highs.getSolution().col_value)
-        if status == Status.kInfeasible:
-            self.session.record(nodes=max(info.mip_node_count, 0))
-            self.session.bounded(math.inf)
-        elif status in (Status.kOptimal, Status.kTimeLimit, Status.kInterrupt):
-            self._report(info, final=status == Status.kOptimal)
+            self.solution = solution = self.units * self.highs.getSolution().col_value
+            self.value = info.objective_function_value / self.scale
+            self.session.found(solution)
+        self.bound = math.inf if status == Status.kInfeasible else info.mip_dual_bound / self.scale
+        if status in (*CLAIMS, Status.kTimeLimit, Status.kInterrupt):
+            self._report(self.bound, info.mip_node_count, claimed=status in CLAIMS)
         return status
 
     def _improved(self, event: Any) -> None:
@@ -146,24 +179,29 @@ class _Search:
     def _polled(self, event: Any) -> None:
         run = self.session.run
         event.interrupt(self.stopping or run.finished)
-        self._note_first_incumbent(event.data_out.mip_primal_bound)
-        if run.elapsed > self.reported + REPORT_SECONDS or event.data_out.mip_node_count == 0:
+        state = event.data_out
+        self._note_first_incumbent(state.mip_primal_bound)
+        if run.elapsed > self.reported + REPORT_SECONDS or state.mip_node_count == 0:
             self.reported = run.elapsed
-            self._report(event.data_out)
-            run.progress(f"{event.data_out.mip_node_count:,} nodes")
+            claimed = state.mip_gap <= OPTIMALITY_GAP
+            self._report(state.mip_dual_bound / self.scale, state.mip_node_count, claimed=claimed)
+            run.progress("checking" if self.checking else f"{state.mip_node_count:,} nodes")
 
     def _asked(self, event: Any) -> None:
         if (point := self.session.newer_start()) is not None:
             event.data_in.setSolution(point / self.units)
 
-    def _report(self, state: Any, *, final: bool = False) -> None:
-        bound, nodes = state.mip_dual_bound / self.scale, max(state.mip_node_count, 0)
-        self.session.record(nodes=nodes)
+    def _report(self, bound: float, nodes: int, *, claimed: bool) -> None:
+        if self.checking:
+            return
+        self.session.record(nodes=max(nodes, 0))
         # Before the first LP, the bound comes from the variables' own limits and says nothing.
-        if math.isfinite(bound) and (bound > 0 or final):
-            self.session.bounded(bound)
-            first = nodes == 0 or "root_bound" not in self.session.run.facts
-            if first and not self.session.doubt:
+        if math.isfinite(bound) and (bound > 0 or claimed):
+            if not claimed:
+                # Lowered, so that a later plan at this cost still has to wait for the check.
+                self.session.bounded(bound * (1 - 2 * OPTIMALITY_GAP))
+            first = nodes <= 0 or "root_bound" not in self.session.run.facts
+            if first and not self.session.doubt_of(bound):
                 self.session.record(root_bound=bound)
 
 

@@ -55,8 +55,12 @@ class Session:
         if self.run.cost == 0:
             self.run.offer_bound(0.0)
 
+    def doubt_of(self, bound: float) -> str | None:
+        """Why this bound would not be believed, if it would not."""
+        return self._doubt_of_rows or self.scaling.doubt_of_bound(bound)
+
     def bounded(self, bound: float) -> None:
-        self.doubt = self._doubt_of_rows or self.scaling.doubt_of_bound(bound)
+        self.doubt = self.doubt_of(bound)
         if not self.doubt:
             self.run.offer_bound(bound)
 

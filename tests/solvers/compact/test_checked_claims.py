@@ -1,0 +1,47 @@
+import math
+
+import pytest
+
+import coldroute as cr
+from coldroute.plans.run import Run, Settings
+from coldroute.solvers.compact import highs, prove
+from support.brute_force import brute_force
+
+INSTANCE = cr.load("shanghai-8", first=4)
+OPTIMUM = brute_force(INSTANCE)[0]
+
+
+def spoil(monkeypatch, presolve, least_cost):
+    """Make HiGHS, with this setting, lose every plan that is cheaper than `least_cost`."""
+    loaded = highs._loaded
+
+    def spoilt(scaling, **options):
+        solver = loaded(scaling, **options)
+        if options.get("presolve") == presolve:
+            lp = solver.getLp()
+            least = scaling.cost * least_cost - lp.offset_
+            solver.addRow(least, math.inf, lp.num_col_, range(lp.num_col_), lp.col_cost_)
+            if least_cost > 100 * OPTIMUM:
+                solver.addRow(1, math.inf, 0, [], [])
+        return solver
+
+    monkeypatch.setattr(highs, "_loaded", spoilt)
+
+
+@pytest.mark.parametrize("presolve", ["choose", "off"])
+@pytest.mark.parametrize("factor", [1.01, 1000], ids=["a dearer plan", "no plan"])
+def test_one_search_that_loses_the_optimum_gives_no_false_proof(monkeypatch, presolve, factor):
+    spoil(monkeypatch, presolve, factor * OPTIMUM)
+    monkeypatch.setattr(highs, "CHECK_SECONDS", 60)
+    run = Run(INSTANCE, Settings(time_limit=600, warm_start=False))
+    prove(run)
+    assert run.cost == pytest.approx(OPTIMUM)
+    assert run.bound is None or run.bound <= OPTIMUM * (1 + 1e-9)
+
+
+def test_a_claim_stands_when_the_check_has_no_time(monkeypatch):
+    monkeypatch.setattr(highs, "CHECK_SECONDS", 0)
+    monkeypatch.setattr(highs, "CHECK_SHARE", 0)
+    run = Run(INSTANCE, Settings(time_limit=600, warm_start=False))
+    prove(run)
+    assert (run.status, run.cost) == ("optimal", pytest.approx(OPTIMUM))
