@@ -206,6 +206,10 @@ class Exhaustion:
         depots = self.instance.depots
         if all(load == 0 for _, load, _ in needs):
             return {(0,) * len(depots): Part()}
+        # One truck is spare, so that rounding never decides.
+        truckloads = sum(load for _, load, _ in needs) / self.fullest
+        if not within(truckloads - 1, self.instance.trucks.count):
+            return {}
         cheapest = {}
         for place, depot in enumerate(depots):
             for drops in self.loadings({s: load for s, load, ok in needs if depot.id in ok}):
