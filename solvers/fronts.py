@@ -8,6 +8,7 @@ from coldroute.plans.front import Front
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Listener, Run, Settings, Status, is_proved
+from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.solvers.methods import FRONT_METHODS, find_method
 from coldroute.solvers.solving import check_settings, interruptible
 
@@ -24,6 +25,7 @@ def find_front(
     if points is not None and (not isinstance(points, int) or points < 2):
         raise InputError(f"points: {points!r} is not a whole number from 2 up")
     chosen = find_method(method, FRONT_METHODS)
+    refuse_too_many_trips(instance)
     run, archive = Run(instance, settings, listener), Archive(instance)
     with interruptible(run):
         chosen.load()(run, archive, *([points] if method == "exact" else []))

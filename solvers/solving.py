@@ -14,6 +14,7 @@ from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.run import Listener, Run, Settings
+from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.solvers.cores import usable_cores
 from coldroute.solvers.methods import find_method
 
@@ -70,6 +71,7 @@ def solve_instance(
         _take_start(run, start)
         reasons += _obstacles(run)
         if not reasons:
+            refuse_too_many_trips(instance)
             with run.loading():
                 function = chosen.load() if chosen else method
             assert callable(function)

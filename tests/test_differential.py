@@ -25,7 +25,6 @@ ONCE_FAULTY = {
     100737: "a restart of HiGHS, which lost the best departure",
     203060: "a truck that is full to a hair, which HiGHS without presolve called impossible",
     203255: "a window without width, whose only plan HiGHS's presolve lost",
-    206999: "more truckloads than brute force can list",
 }
 
 
@@ -42,3 +41,9 @@ def test_a_false_bound_is_caught(factor, monkeypatch):
     optimum = compare(instance, methods=[]).optimum
     monkeypatch.setitem(differential.METHODS, "liar", lambda run: run.offer_bound(factor * optimum))
     assert "liar: bound" in compare(instance, methods=["liar"]).disagreements[0]
+
+
+def test_brute_force_does_not_list_billions_of_trips_for_two_trucks():
+    comparison = compare(extreme_case(206999), time_limit=15)
+    assert (comparison.optimum, comparison.disagreements) == (math.inf, [])
+    assert comparison.outcomes["quick proofs"] == "proved"

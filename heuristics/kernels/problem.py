@@ -10,6 +10,7 @@ from coldroute.heuristics.kernels.records import Record, fill, layout, new_recor
 from coldroute.instances.distances import distance_matrix
 from coldroute.instances.model import Base, Customer, Fleet, Instance, Satellite
 from coldroute.instances.tolerance import TOLERANCE
+from coldroute.plans.truckloads import refuse_too_many_trips
 
 FOREVER = 1e12
 """Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
@@ -56,6 +57,7 @@ class Problem(NamedTuple):
 
 
 def build_problem(instance: Instance) -> Problem:
+    refuse_too_many_trips(instance)
     km = distance_matrix(instance)
     longest_route = _close_missing_roads(km) if instance.distance.metric == "matrix" else math.inf
     symmetric = instance.distance.metric != "matrix" or np.array_equal(km, km.T)

@@ -12,6 +12,7 @@ from coldroute.plans.evaluator import evaluate
 from coldroute.plans.formatting import format_value
 from coldroute.plans.plan import Plan
 from coldroute.plans.run import Run, Settings
+from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.solvers.compact.external import find_solver
 from coldroute.solvers.compact.highs import completed
 from coldroute.solvers.compact.proving import solve
@@ -24,6 +25,7 @@ SEARCH_SHARE = 0.1
 
 def solve_custom(run: Run, model: pyo.ConcreteModel) -> None:
     """Only the model's own solutions reach the run, so that each obeys the user's rows."""
+    refuse_too_many_trips(run.instance)
     if run.settings.solver != "highs":
         find_solver(run.settings.solver)
     plan = (run.start or _searched_plan(run)) if run.settings.warm_start else None

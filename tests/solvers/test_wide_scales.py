@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from functools import partial
 
 import pyomo.environ as pyo
 import pytest
@@ -127,3 +128,33 @@ def test_a_plan_that_drives_a_leg_of_1e9_km_says_so():
     result = cr.solve(dead_end(1e9))
     assert (result.status, result.cost) == ("optimal", pytest.approx(1e9))
     assert "drives 1e+09 km from B" in result.notices[0]
+
+
+def grams_on_a_truck_in_tonnes(**trucks):
+    return cr.load(
+        {
+            "depots": [{"id": "D", "x": 0, "y": 0}],
+            "satellites": [{"id": "S", "x": 5, "y": 0}],
+            "customers": [{"id": "A", "x": 6, "y": 0, "demand": 15_000_000}],
+            "trucks": {"capacity": 0.001, "speed": 60, **trucks},
+            "vans": {"capacity": 30_000_000, "speed": 60},
+        }
+    )
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        *(partial(cr.solve, method=method) for method in METHODS),
+        partial(cr.solve, warm_start=False),
+        cr.front,
+        lambda instance, **limit: cr.solve_model(cr.build(instance), warm_start=False, **limit),
+    ],
+)
+def test_more_supply_trips_than_a_plan_can_list_are_refused(work):
+    with pytest.raises(cr.InputError, match=r"fills 15,000,000,000 trucks .* in the same unit"):
+        work(grams_on_a_truck_in_tonnes(), time_limit=5)
+
+
+def test_such_a_demand_is_infeasible_for_a_small_fleet():
+    assert cr.solve(grams_on_a_truck_in_tonnes(count=2), time_limit=2).status == "infeasible"

@@ -7,6 +7,7 @@ from functools import partial
 from coldroute.heuristics.ialns import ialns
 from coldroute.models.compact import unsupported_options
 from coldroute.plans.run import OPTIMALITY_GAP, Listener, Run, Settings
+from coldroute.plans.truckloads import needs_too_many_trips
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
 from coldroute.solvers.routes import proving
@@ -55,6 +56,8 @@ def compare(instance, time_limit=60, methods=METHODS, solver="highs"):
         if name in ("compact", "textbook") and unsupported_options(instance):
             continue
         searches = name == "search"
+        if searches and needs_too_many_trips(instance):
+            continue
         settings = Settings(
             time_limit, ITERATIONS if searches else None, solver=solver, warm_start=searches
         )
