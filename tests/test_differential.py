@@ -25,6 +25,7 @@ ONCE_FAULTY = {
     100737: "a restart of HiGHS, which lost the best departure",
     203060: "a truck that is full to a hair, which HiGHS without presolve called impossible",
     203255: "a window without width, whose only plan HiGHS's presolve lost",
+    300473: "a false root bound, which came before the check of HiGHS's claim",
 }
 
 

@@ -23,6 +23,8 @@ TOLERANCES = (1e-7, 1e-9)
 model is solved again with the second tolerance."""
 CHECK_SECONDS, CHECK_SHARE = 3.0, 0.25
 """The search that checks a claim gets this long, or this share of the first one's time if more."""
+HOLD_SECONDS = 3.0
+"""Bounds are held back this long, so that a quick search offers none but the checked one."""
 # The nodes of this model are dear, so strong branching and cuts below the root do not pay.
 BRANCHING = {"mip_pscost_minreliable": 1, "mip_allow_cut_separation_at_nodes": False}
 # A search's plan is better than what HiGHS's own heuristics would find.
@@ -66,6 +68,8 @@ def _search_and_check(session: Session, tolerance: float) -> Any:
             ended = check.run() in CLAIMS
         if ended or check.value + OPTIMALITY_GAP * abs(check.value) < bound:
             bound = min(bound, check.bound)
+    if session.run.facts.get("root_bound", -math.inf) > bound:
+        session.record(root_bound=bound)
     session.bounded(bound)
     return status
 
@@ -107,6 +111,8 @@ class _Search:
         self.stopping = False
         self.failure: BaseException | None = None
         self.reported = -math.inf
+        self.held_until = session.run.elapsed + min(HOLD_SECONDS, session.run.remaining / 2)
+        self.interim: float | None = None
         self.highs = _loaded(
             session.scaling,
             time_limit=session.run.remaining,
@@ -138,7 +144,8 @@ class _Search:
         threading.Thread(target=work).start()
         try:
             while not ended.wait(0.1):
-                pass
+                if self.session.run.elapsed >= self.held_until:
+                    self._offer_interim()
         finally:
             self.stopping = True
             ended.wait()
@@ -166,7 +173,14 @@ class _Search:
         self.bound = math.inf if status == Status.kInfeasible else info.mip_dual_bound / self.scale
         if status in (*CLAIMS, Status.kTimeLimit, Status.kInterrupt):
             self._report(self.bound, info.mip_node_count, claimed=status in CLAIMS)
+        if status not in CLAIMS:
+            self._offer_interim()
         return status
+
+    def _offer_interim(self) -> None:
+        if self.interim is not None:
+            # Lowered, so that a later plan at this cost still has to wait for the check.
+            self.session.bounded(self.interim * (1 - 2 * OPTIMALITY_GAP))
 
     def _improved(self, event: Any) -> None:
         self._note_first_incumbent(event.data_out.objective_function_value)
@@ -198,8 +212,7 @@ class _Search:
         # Before the first LP, the bound comes from the variables' own limits and says nothing.
         if math.isfinite(bound) and (bound > 0 or claimed):
             if not claimed:
-                # Lowered, so that a later plan at this cost still has to wait for the check.
-                self.session.bounded(bound * (1 - 2 * OPTIMALITY_GAP))
+                self.interim = bound
             first = nodes <= 0 or "root_bound" not in self.session.run.facts
             if first and not self.session.doubt_of(bound):
                 self.session.record(root_bound=bound)

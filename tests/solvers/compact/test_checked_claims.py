@@ -33,10 +33,10 @@ def spoil(monkeypatch, presolve, least_cost):
 def test_one_search_that_loses_the_optimum_gives_no_false_proof(monkeypatch, presolve, factor):
     spoil(monkeypatch, presolve, factor * OPTIMUM)
     monkeypatch.setattr(highs, "CHECK_SECONDS", 60)
+    monkeypatch.setattr(highs, "HOLD_SECONDS", 60)
     run = Run(INSTANCE, Settings(time_limit=600, warm_start=False))
     prove(run)
-    assert run.cost == pytest.approx(OPTIMUM)
-    assert run.bound is None or run.bound <= OPTIMUM * (1 + 1e-9)
+    assert (run.status, run.cost, run.notices) == ("optimal", pytest.approx(OPTIMUM), [])
 
 
 def test_a_claim_stands_when_the_check_has_no_time(monkeypatch):

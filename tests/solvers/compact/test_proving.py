@@ -6,7 +6,7 @@ import coldroute as cr
 from coldroute.instances.errors import UnsupportedError
 from coldroute.models.compact import unsupported_options
 from coldroute.plans.run import Listener, Run, Settings
-from coldroute.solvers.compact import prove
+from coldroute.solvers.compact import highs, prove
 from support import CASES, REFERENCE
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force
@@ -118,7 +118,9 @@ def test_an_option_is_either_stated_exactly_or_named(seed):
 
 
 @pytest.mark.parametrize("strength", STRENGTHS)
-def test_shanghai_8_is_proved_and_no_bound_on_the_way_is_too_high(strength):
+def test_shanghai_8_is_proved_and_no_bound_on_the_way_is_too_high(strength, monkeypatch):
+    monkeypatch.setattr(highs, "HOLD_SECONDS", 0)
+
     class Bounds(Listener, list):
         def bounded(self, run, bound):
             self.append(bound)
