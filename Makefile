@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SOLOMON ?= ../shared/benchmarks/solomon
-FOLDERS := heuristics instances models plans solvers
+FOLDERS := heuristics instances models plans runtime solvers
 
 .PHONY: bench library studies demo test lowest lint install clean
 
@@ -39,13 +39,14 @@ bench: install
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[bench]"
 	$(BIN)/python benchmarks/public_sets.py $(ARGS)
 
-# mypy cannot follow the package-dir mapping, so it reads the package from a folder of links.
+# Static tools cannot follow the package-dir mapping, so they read a folder of links.
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf .typecheck/coldroute && mkdir -p .typecheck/coldroute
 	for path in coldroute/* $(FOLDERS); do ln -s ../../$$path .typecheck/coldroute/; done
 	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p coldroute
+	cd .typecheck && ../$(BIN)/lint-imports --config ../pyproject.toml --no-cache
 
 install: .venv/installed
 

@@ -4,8 +4,8 @@ import argparse
 import sys
 from pathlib import Path
 
-from coldroute.cli.studying import RunLog
-from coldroute.studies.library.building import SECONDS, Library
+from coldroute.cli.study_options import RunLog
+from coldroute.studies.library.builder import SECONDS, Library
 from coldroute.studies.library.families import FAMILIES, NAMES, SIZES
 from coldroute.studies.library.index import FOLDER, Entry, entries
 from coldroute.studies.tables import Column, Table
@@ -26,7 +26,7 @@ def overview(rows: list[Entry]) -> Table:
         for name, family in FAMILIES.items()
     ]
     proved = sum(entry.status == "optimal" for entry in rows)
-    return Table(columns, cells, notes=[f"{proved} of the {len(rows)} cases are proved optimal."])
+    return Table(columns, cells, scratch=[f"{proved} of the {len(rows)} cases are proved optimal."])
 
 
 def main() -> int:

@@ -80,9 +80,9 @@ def mean_gap(rows: list[dict[str, str]], files: int) -> str:
     gaps = [gap for gap in map(gap_of, rows) if gap is not None]
     if not gaps:
         return "no plan" if rows else "–"
-    notes = [f"{len(rows)} of the files"] if len(rows) < files else []
-    notes += [f"no plan for {len(rows) - len(gaps)}"] if len(gaps) < len(rows) else []
-    return f"{round(fmean(gaps), 2) + 0.0:.2f}%" + (f" ({'; '.join(notes)})" if notes else "")
+    scratch = [f"{len(rows)} of the files"] if len(rows) < files else []
+    scratch += [f"no plan for {len(rows) - len(gaps)}"] if len(gaps) < len(rows) else []
+    return f"{round(fmean(gaps), 2) + 0.0:.2f}%" + (f" ({'; '.join(scratch)})" if scratch else "")
 
 
 def write_tables(rows: dict[tuple[str, str], dict[str, str]]) -> None:

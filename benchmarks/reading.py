@@ -14,7 +14,7 @@ from pathlib import Path
 import openpyxl
 
 import coldroute as cr
-from coldroute.instances.distances import distance_matrix
+from coldroute.instances.arrays.distances import distance_matrix
 from coldroute.solvers.diagnosis import obstacles
 
 

@@ -3,10 +3,10 @@
 from coldroute.api import check, front, gap, solve
 from coldroute.instances.errors import InputError, InputWarning
 from coldroute.instances.generator import generate
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
-from coldroute.instances.writing import save
-from coldroute.modelling import build, solve_model
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
+from coldroute.instances.writers import save
+from coldroute.model_api import build, solve_model
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.files import load_plan

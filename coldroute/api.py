@@ -4,21 +4,21 @@ from collections.abc import Callable
 from os import PathLike
 
 from coldroute.instances.errors import warn
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 from coldroute.instances.objectives import Objective
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import load_plan, read_plan
 from coldroute.plans.front import Front
-from coldroute.plans.given import with_plan
+from coldroute.plans.given_plan import with_plan
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
-from coldroute.plans.run import Run, Settings
 from coldroute.plans.stated_cost import cost_notice
+from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.fronts import find_front
-from coldroute.solvers.solving import certify, default_workers, solve_instance
+from coldroute.solvers.solve import certify, default_workers, solve_instance
 
 InstanceSource = Instance | str | PathLike[str]
 PlanSource = Plan | str | PathLike[str]

@@ -1,14 +1,12 @@
-"""An instance in format 1: validated once, immutable afterwards."""
+"""The data model: the fields of format 1, immutable once validated. It imports no reader."""
 
 import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Any, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, PrivateAttr, ValidationInfo, model_validator
+from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from coldroute.instances.checks import conflicts
-from coldroute.instances.faults import describe
 from coldroute.instances.fields import (
     Amount,
     Clock,
@@ -27,7 +25,6 @@ from coldroute.instances.fields import (
     Text,
     Window,
 )
-from coldroute.instances.origin import Origin
 
 Vehicle = Literal["truck", "van"]
 ALL_DAY = (0.0, math.inf)
@@ -165,8 +162,8 @@ class Rules(Record):
     dispatch_step: Step = 1.0
 
 
-class Instance(Record):
-    """One day's problem. Make one with `load`, and a changed copy with `changed`."""
+class InstanceFields(Record):
+    """The fields of an `Instance`, and what follows from them."""
 
     format: Literal[1] = 1
     name: str = ""
@@ -180,13 +177,6 @@ class Instance(Record):
     penalties: Penalties = Penalties()
     traffic: tuple[TrafficPeriod, ...] = ()
     rules: Rules = Rules()
-    _origin: Origin = PrivateAttr(default=Origin())
-
-    @model_validator(mode="after")
-    def _fields_agree(self, info: ValidationInfo) -> Self:
-        if info.context != UNCHECKED and (faults := list(conflicts(self))):
-            raise ValueError("; ".join(describe(fault, self.to_dict()) for fault in faults))
-        return self
 
     @cached_property
     def bases(self) -> tuple[Base, ...]:
@@ -201,15 +191,6 @@ class Instance(Record):
     def index(self) -> dict[str, int]:
         """Each id's place in `nodes`."""
         return {node.id: place for place, node in enumerate(self.nodes)}
-
-    @property
-    def origin(self) -> Origin:
-        return self._origin
-
-    def with_origin(self, origin: Origin) -> Self:
-        copied = self.model_copy()
-        copied._origin = origin
-        return copied
 
     @property
     def synchronised(self) -> bool:
@@ -236,15 +217,9 @@ class Instance(Record):
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """An unvalidated copy. It forgets what was cached, which `update` could make stale."""
         copied = super().model_copy(update=update, deep=deep)
-        for name in copied.__dict__.keys() - Instance.model_fields.keys():
+        for name in copied.__dict__.keys() - InstanceFields.model_fields.keys():
             del copied.__dict__[name]
         return copied
-
-    def changed(self, overrides: dict[str, Any]) -> "Instance":
-        """A validated copy with fields replaced, as in {"rules.min_satisfaction": 0.9}."""
-        from coldroute.instances.loading import change
-
-        return change(self, overrides)
 
     @property
     def _sizes(self) -> str:
@@ -255,3 +230,7 @@ class Instance(Record):
         return f"<Instance {self.name!r}: {self._sizes}>"
 
     __str__ = __repr__
+
+
+def total_demand(instance: InstanceFields) -> float:
+    return math.fsum(customer.demand for customer in instance.customers)

@@ -3,7 +3,8 @@
 from typing import Any, Literal
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Fleet, Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Fleet
 
 Objective = Literal["cost", "distance", "time"]
 UNITS = {"cost": "", "distance": "km", "time": "min"}

@@ -6,8 +6,8 @@ from os import PathLike
 from typing import Any
 
 from coldroute.instances.errors import InputError, warn
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 from coldroute.instances.origin import Origin
 
 Source = Instance | str | PathLike[str]

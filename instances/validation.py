@@ -1,15 +1,17 @@
 """From plain data to an instance, or to all of its faults at once."""
 
 from collections.abc import Callable, Sequence
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from coldroute.instances.checks import conflicts
+from coldroute.instances.conflicts import conflicts
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.faults import NODE_KINDS, Fault, Path, describe, faults_of
 from coldroute.instances.limits import check_node_count
-from coldroute.instances.model import UNCHECKED, Instance
+from coldroute.instances.model import UNCHECKED, InstanceFields
+
+Model = TypeVar("Model", bound=InstanceFields)
 
 _STAND_INS: dict[str, Any] = {
     "demand": 0, "speed": 50, "from": 0, "to": 0, "factor": 1, "trucks": {"speed": 50},
@@ -32,10 +34,11 @@ def node_count(data: dict[str, Any]) -> int:
 
 
 def validate(
+    model: type[Model],
     data: dict[str, Any],
     earlier: Sequence[str] = (),
     reword: Callable[[Fault], str | None] = lambda _: None,
-) -> Instance:
+) -> Model:
     """`earlier` holds the faults that were found while reading, which are reported too.
 
     `reword` may put a fault in the terms of the file that the data came from.
@@ -45,7 +48,7 @@ def validate(
     has_matrix = isinstance(distance, dict) and distance.get("matrix") is not None
     check_node_count(node_count(data), matrix=has_matrix)
     try:
-        instance = Instance.model_validate(data, context=UNCHECKED)
+        instance = model.model_validate(data, context=UNCHECKED)
     except ValidationError as error:
         faults = list(faults_of(error, fields_at))
         faults += _conflicts_besides(data, [fault.path for fault in faults])
@@ -60,7 +63,7 @@ def validate(
 
 def fields_at(path: Path) -> list[str]:
     """The fields of the record at `path`, as a file names them; none if it is no record."""
-    record: Any = Instance
+    record: Any = InstanceFields
     for step in path:
         if isinstance(step, str):
             field = record.model_fields.get(step)
@@ -72,7 +75,7 @@ def fields_at(path: Path) -> list[str]:
 
 
 def _reading_order(fault: Fault) -> tuple[int, int]:
-    sections, (section, number, *_) = list(Instance.model_fields), (*fault.path, None, None)
+    sections, (section, number, *_) = list(InstanceFields.model_fields), (*fault.path, None, None)
     rank = sections.index(section) if section in sections else -1
     return rank, number if isinstance(number, int) else -1
 
@@ -82,19 +85,19 @@ def _conflicts_besides(data: dict[str, Any], broken: list[Path]) -> list[Fault]:
     removed = {_field_of(path) for path in broken}
     touched = {path[:length] for path in removed for length in range(len(path))}
 
-    def mended(value: Any, path: Path) -> Any:
+    def patched(value: Any, path: Path) -> Any:
         if path not in touched:
             return value
         if isinstance(value, list | tuple):
-            return [mended(item, (*path, number)) for number, item in enumerate(value)]
+            return [patched(item, (*path, number)) for number, item in enumerate(value)]
         if not isinstance(value, dict):
             return value
-        kept = {k: mended(v, (*path, k)) for k, v in value.items() if (*path, k) not in removed}
+        kept = {k: patched(v, (*path, k)) for k, v in value.items() if (*path, k) not in removed}
         stand_ins = _STAND_INS | {"id": f"\0{path}"}
         return {name: stand_ins[name] for name in fields_at(path) if name in stand_ins} | kept
 
     try:
-        instance = Instance.model_validate(mended(data, ()), context=UNCHECKED)
+        instance = InstanceFields.model_validate(patched(data, ()))
     except ValidationError:
         return []
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.output_files import check_writable, write_atomically
 
 FORMATS = (".lp", ".mps")
 LONGEST_NAME = 90

@@ -2,9 +2,9 @@
 
 import pyomo.environ as pyo
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.models.kinds import Linear, Row
+from coldroute.models.aliases import Linear, Row
 
 
 def supply_balance(instance: Instance, brought: Linear, handled: Linear) -> Row:

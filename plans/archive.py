@@ -1,6 +1,6 @@
 """The plans that no other beats on both cost and freshness."""
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from coldroute.plans.evaluation import Evaluation
-from coldroute.plans.formatting import format_value
+from coldroute.plans.number_format import format_value
 from coldroute.plans.result import Result
-from coldroute.plans.run import OPTIMALITY_GAP
+from coldroute.plans.status import OPTIMALITY_GAP
 
 
 @dataclass(frozen=True, repr=False)

@@ -4,10 +4,10 @@ import math
 from collections import deque
 from dataclasses import replace
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, SupplyTrip
-from coldroute.plans.run import OPTIMALITY_GAP
+from coldroute.plans.status import OPTIMALITY_GAP
 
 OVERLOADS = (0.0, 5e-7, 9e-7, 9.9e-7, 1e-6)
 """How much of the tolerance a truck may use, from none to all."""

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from coldroute.plans.formatting import format_value
+from coldroute.plans.number_format import format_value
 from coldroute.plans.plan import Route, SupplyTrip
 
 COST_TERMS = ("fixed", "transport", "refrigeration", "spoilage", "penalty", "handling", "carbon")

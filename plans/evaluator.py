@@ -5,7 +5,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Base, Customer, Depot, Instance, Node, Satellite
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Base, Customer, Depot, Node, Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluation import (
     COST_TERMS,

@@ -7,15 +7,15 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coldroute.instances.documents import parse_json
 from coldroute.instances.errors import InputError, likely, quoted, warn
 from coldroute.instances.faults import describe, faults_of
-from coldroute.instances.model import Instance
-from coldroute.instances.text import blamed_on, decode, read_bytes
+from coldroute.instances.input_files import decode, errors_in, read_bytes
+from coldroute.instances.instance import Instance
+from coldroute.instances.json_toml import parse_json
 from coldroute.instances.validation import check_format
+from coldroute.plans.departures import moved_onto_step
 from coldroute.plans.plan import Plan
 from coldroute.plans.sol_files import is_solution, read_solution
-from coldroute.plans.timing import moved_onto_step
 
 
 def load_plan(
@@ -35,7 +35,7 @@ def read_plan(
     name = None if isinstance(source, Mapping) else str(source)
     warnings: list[str] = []
     cost: Any
-    with blamed_on(name):
+    with errors_in(name):
         text = "" if name is None else decode(read_bytes(name), name)
         if not is_solution(text):
             data = dict(source) if isinstance(source, Mapping) else parse_json(text)

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.plans.number_format import format_value
 from coldroute.plans.result import Result
-from coldroute.plans.run import Status
+from coldroute.plans.status import Status
+from coldroute.plans.text import VERDICTS, count, table, with_notices
 
 REFERENCE_MARGIN = 0.1
 """How far past a front's worst point its hypervolume reaches, as a share of the front's extent."""
@@ -84,6 +86,17 @@ class Front:
         return f"<Front for {self.instance.name!r}: {len(self.points)} points, {extent}>"
 
     def __str__(self) -> str:
-        from coldroute.plans.describing import describe_front, with_notices
-
         return with_notices(describe_front(self), self.notices)
+
+
+def describe_front(front: Front) -> str:
+    rows = [
+        [format_value(checked.cost), f"{checked.freshness:.6f}", str(len(checked.routes)), p.status]
+        for p in front.points
+        if (checked := p.evaluation)
+    ]
+    if not rows:
+        return f"status    {VERDICTS[front.status]}"
+    extent = "the whole front, proved" if front.complete else "not proved to be the whole front"
+    summary = f"{count(len(rows), 'point')} in {front.seconds:.1f} s: {extent}"
+    return "\n".join([*table(["cost", "freshness", "routes", "status"], rows), summary])

@@ -1,15 +1,17 @@
 """What a solve returns."""
 
+from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.formatting import format_value
+from coldroute.plans.number_format import format_value
 from coldroute.plans.plan import Plan
-from coldroute.plans.run import Moment, Run, Stage, Status
+from coldroute.plans.status import Moment, Stage, Status
+from coldroute.plans.text import VERDICTS, describe_costs, describe_trips, format_gap, with_notices
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,10 +39,8 @@ class Result:
     """Why there is no plan, and which changes would give one."""
 
     @classmethod
-    def of(
-        cls, run: Run, instance: Instance, method: str, objective: Objective = "cost"
-    ) -> "Result":
-        """The state of a run, priced by `instance`, the one that the user gave."""
+    def of(cls, run: Any, instance: Instance, method: str, objective: Objective = "cost") -> Self:
+        """Internal: the state of a `runtime.run.Run`, priced by the instance that the user gave."""
         plan = replace(run.plan, instance=instance.name) if run.plan else None
         return cls(
             instance=instance,
@@ -102,8 +102,6 @@ class Result:
         }
 
     def __str__(self) -> str:
-        from coldroute.plans.describing import describe_result, with_notices
-
         return with_notices(describe_result(self), self.notices)
 
     def __repr__(self) -> str:
@@ -117,3 +115,26 @@ class Result:
         if self.gap is not None:
             parts.append(f"gap {self.gap:.2%}")
         return f"<Result for {self.instance.name!r}: {', '.join(parts)}>"
+
+
+def describe_result(result: Result) -> str:
+    lines = [*describe_verdict(result), *result.reasons]
+    if result.evaluation:
+        lines += ["", *describe_costs(result.evaluation), "", *describe_trips(result.evaluation)]
+    return "\n".join(lines)
+
+
+def describe_verdict(result: Result) -> Iterator[str]:
+    unit = f" {UNITS[result.objective]}".rstrip()
+    yield f"status    {VERDICTS[result.status]}"
+    if result.cost is not None:
+        yield f"cost      {format_value(result.cost)}"
+    if result.value is not None and result.objective != "cost":
+        yield f"{result.objective:<10}{format_value(result.value)}{unit}"
+    if result.bound is not None:
+        yield f"bound     {format_value(result.bound, result.value)}{unit}"
+    elif result.plan:
+        yield "bound     none"
+    if result.gap is not None:
+        yield f"gap       {format_gap(result.gap)}"
+    yield f"elapsed   {result.seconds:.1f} s"

@@ -3,10 +3,10 @@
 import re
 
 from coldroute.instances.errors import InputError, quoted
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.public.lines import Line, split_lines
+from coldroute.plans.departures import timed_route
 from coldroute.plans.plan import Plan
-from coldroute.plans.timing import timed_route
 
 _ROUTE = re.compile(r"Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total\s*)?cost\s*[:=]?\s*([-+.\d]\S*)", re.IGNORECASE)

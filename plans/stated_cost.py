@@ -3,7 +3,7 @@
 import math
 from decimal import Decimal
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
 

@@ -6,11 +6,12 @@ from typing import TypeVar
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Base, Customer, Depot, Fleet, Instance, Node, Satellite
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Base, Customer, Depot, Fleet, Node, Satellite
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.plans.driving import Meter
 from coldroute.plans.evaluation import RouteSchedule, SupplySchedule, Violation, Visit
 from coldroute.plans.plan import Route, SupplyTrip
+from coldroute.plans.vehicle_costs import Meter
 
 N = TypeVar("N", bound=Node)
 

@@ -1,25 +1,24 @@
 """A plan lists every supply trip, so there is a limit to how many an instance may need."""
 
-import math
-
 from coldroute.instances.errors import UnsupportedError
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import total_demand
 
 MOST_TRUCKLOADS = 1_000_000
 
 
 def needs_too_many_trips(instance: Instance) -> bool:
-    return bool(instance.satellites) and _truckloads(instance) > MOST_TRUCKLOADS
+    return (
+        bool(instance.satellites)
+        and total_demand(instance) / instance.trucks.capacity > MOST_TRUCKLOADS
+    )
 
 
 def refuse_too_many_trips(instance: Instance) -> None:
     if needs_too_many_trips(instance):
+        loads = total_demand(instance) / instance.trucks.capacity
         raise UnsupportedError(
-            f"trucks.capacity: the demand fills {_truckloads(instance):,.0f} trucks of"
+            f"trucks.capacity: the demand fills {loads:,.0f} trucks of"
             f" {instance.trucks.capacity:g}, and a plan can list {MOST_TRUCKLOADS:,} supply trips;"
             " are the capacity and the demands in the same unit?"
         )
-
-
-def _truckloads(instance: Instance) -> float:
-    return math.fsum(customer.demand for customer in instance.customers) / instance.trucks.capacity

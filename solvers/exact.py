@@ -3,10 +3,10 @@
 import time
 from importlib.metadata import version
 
-from coldroute.instances.model import Instance
-from coldroute.models.compact import Strength, refuse_unless_buildable
-from coldroute.plans.run import Run
-from coldroute.solvers.worker import Worker
+from coldroute.instances.instance import Instance
+from coldroute.models.compact import Formulation, refuse_unless_buildable
+from coldroute.runtime.run import Run
+from coldroute.solvers.solver_process import SolverProcess
 
 LIBRARIES = ("coldroute", "highspy", "numba", "numpy", "pyomo")
 MOST_CUSTOMERS = 250
@@ -50,15 +50,15 @@ def within_reach(instance: Instance) -> bool:
     return customers <= MOST_CUSTOMERS and len(instance.bases) * customers**2 <= MOST_ARCS
 
 
-def _prove_compact(run: Run, strength: Strength) -> None:
-    refuse_unless_buildable(run.instance, strength)
+def _prove_compact(run: Run, formulation: Formulation) -> None:
+    refuse_unless_buildable(run.instance, formulation)
     if run.settings.solver != "highs":
         from coldroute.solvers.compact.external import find_solver
 
         find_solver(run.settings.solver)
-    with Worker(run, "solvers.compact") as worker:
-        name = "textbook" if strength == "textbook" else "compact"
-        _prove(run, worker, _warm_start(run), name, "solvers.compact:prove", strength)
+    with SolverProcess(run, "coldroute.solvers.compact") as prover:
+        name = "textbook" if formulation == "textbook" else "compact"
+        _prove(run, prover, _warm_start(run), name, "coldroute.solvers.compact:prove", formulation)
     if _is_doubted(run) and not run.finished and within_reach(run.instance):
         run.notice("The route formulation, which checks its own bounds, takes over the proof.")
         run.facts = facts = run.facts | {"confirmed_by": "routes"}
@@ -71,34 +71,36 @@ def _is_doubted(run: Run) -> bool:
 
 
 def _prove_by_routes(run: Run, started: bool = False) -> None:
-    with Worker(run, "solvers.routes.proving:prepare") as worker:
-        await_kernels(run, worker)
+    with SolverProcess(run, "coldroute.solvers.routes.branch_and_price:prepare") as prover:
+        await_kernels(run, prover)
         share = 1.0 if started else _warm_start(run)
-        _prove(run, worker, share, "routes", "solvers.routes.proving:prove")
+        _prove(run, prover, share, "routes", "coldroute.solvers.routes.branch_and_price:prove")
 
 
-def _prove(run: Run, worker: Worker, share: float, name: str, entry: str, *args: object) -> None:
+def _prove(
+    run: Run, prover: SolverProcess, share: float, name: str, entry: str, *args: object
+) -> None:
     with run.stage(f"MILP ({name})"):
-        worker.start(entry, *args)
+        prover.start(entry, *args)
         if share < BUSY_SHARE:
-            _await_first_bound(run, worker)
-        _attend(run, worker)
+            _await_first_bound(run, prover)
+        _attend(run, prover)
     if run.bound is None and run.status != "infeasible" and not _is_doubted(run):
-        run.notice(_why_no_bound(run, worker, name, share))
+        run.notice(_why_no_bound(run, prover, name, share))
 
 
-def await_kernels(run: Run, worker: Worker) -> None:
-    """On first use the worker compiles the proof's kernels while this process does the search's."""
+def await_kernels(run: Run, prover: SolverProcess) -> None:
+    """On first use the prover compiles the proof's kernels while this process does the search's."""
     with run.loading():
         from coldroute.heuristics.ialns import prepare
-        from coldroute.solvers.routes.kernels import kernel
+        from coldroute.solvers.routes.data import kernel
 
     if not kernel.cached:
         run.listener.noticed(run, "Compiling the proof kernels. This happens once.")
         with run.off_the_clock():
             if run.settings.warm_start:
                 prepare(run)
-            worker.wait_until_ready()
+            prover.wait_until_ready()
 
 
 def _warm_start(run: Run) -> float:
@@ -127,46 +129,46 @@ def _first_search_seconds(run: Run) -> float:
     return min(wanted * (1 if run.settings.workers > 1 else 2), run.remaining / 4)
 
 
-def _await_first_bound(run: Run, worker: Worker) -> None:
+def _await_first_bound(run: Run, prover: SolverProcess) -> None:
     """On a busy machine a search would slow the proof's start, so it waits, if there is a plan."""
     # A slow machine needs a longer wait, and the time spent so far tells how slow this one is.
     with run.within(run.elapsed):
-        while run.plan and run.bound is None and not (run.finished or worker.done):
+        while run.plan and run.bound is None and not (run.finished or prover.done):
             time.sleep(0.05)
 
 
-def _attend(run: Run, worker: Worker) -> None:
+def _attend(run: Run, prover: SolverProcess) -> None:
     """Wait for the proof, and meanwhile look for better plans, which shorten it."""
     settings = run.settings
     if settings.warm_start and settings.iterations is None:
         from coldroute.heuristics.ialns import search
 
         seconds, seed = _first_search_seconds(run), settings.seed
-        while not (run.finished or (worker.done and _is_doubted(run))):
+        while not (run.finished or (prover.done and _is_doubted(run))):
             seconds, seed = 1.5 * seconds, seed + 1
-            if settings.workers > 1 or worker.done:
+            if settings.workers > 1 or prover.done:
                 with run.within(seconds):
                     search(run, seed=seed, workers=1)
             with run.within(REST_BETWEEN_SEARCHES * seconds):
-                worker.wait(grace=0.0)
-    worker.wait()
+                prover.wait(grace=0.0)
+    prover.wait()
 
 
-def _why_no_bound(run: Run, worker: Worker, name: str, share: float) -> str:
+def _why_no_bound(run: Run, prover: SolverProcess, name: str, share: float) -> str:
     other = f"try the {'compact' if name == 'routes' else 'routes'} formulation"
-    if run.refuted or worker.failed:
+    if run.refuted or prover.failed:
         fault = "gave a wrong one" if run.refuted else "failed, perhaps for lack of memory"
         return f"There is no bound, because the solver {fault}. To get one, {other}."
     searching = sum(stage.seconds for stage in run.stages[:-1])
-    starting = max(run.elapsed - searching - worker.seconds, 0.0)
+    starting = max(run.elapsed - searching - prover.seconds, 0.0)
     remedies = {
         "raise the time limit": True,
-        "ask for fewer iterations": run.settings.iterations and searching > worker.seconds,
+        "ask for fewer iterations": run.settings.iterations and searching > prover.seconds,
         f"free a core (the search got only {share:.0%} of one)": share < BUSY_SHARE,
         other: name != "routes",
     }
     return (
         f"There is no bound, because the proof found none in time: start-up took {starting:.1f} s"
-        f" and the first search {searching:.1f} s, which left it {worker.seconds:.1f} s. To get"
+        f" and the first search {searching:.1f} s, which left it {prover.seconds:.1f} s. To get"
         f" one, {', or '.join(remedy for remedy, helps in remedies.items() if helps)}."
     )

@@ -9,10 +9,10 @@ import numpy as np
 from coldroute.plans.archive import Archive
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.plan import Plan
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 from coldroute.solvers.exact import within_reach
+from coldroute.solvers.routes.branch_and_price import prepare, prove
 from coldroute.solvers.routes.context import OutOfTime
-from coldroute.solvers.routes.proving import prepare, prove
 
 RESOLUTION = 1e-6
 """A plan counts as fresher when it loses this share less of the goods' freshness."""

@@ -1,16 +1,17 @@
 """One search for a front, from start to end."""
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.archive import Archive
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.front import Front
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
-from coldroute.plans.run import Listener, Run, Settings, Status, is_proved
+from coldroute.plans.status import Status, is_proved
 from coldroute.plans.truckloads import refuse_too_many_trips
+from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers.methods import FRONT_METHODS, find_method
-from coldroute.solvers.solving import check_settings, interruptible
+from coldroute.solvers.solve import check_settings, interruptible
 
 
 def find_front(

@@ -2,9 +2,9 @@
 
 from itertools import pairwise
 
-from coldroute.instances.distances import distance_matrix, outlying
+from coldroute.instances.arrays.distances import distance_matrix, outlying
 from coldroute.plans.plan import Plan
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 
 
 def notice_long_legs(run: Run, plan: Plan) -> None:

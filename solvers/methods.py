@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
 from coldroute.instances.errors import InputError
@@ -14,8 +14,7 @@ class Method:
     entry: str
 
     def load(self) -> Callable[..., Any]:
-        module, function = self.entry.split(":")
-        return getattr(import_module(f"coldroute.{module}"), function)
+        return resolve_name(f"coldroute.{self.entry}")
 
 
 METHODS = {

@@ -13,7 +13,7 @@ from packaging.version import Version
 from support import CASES, ROOT
 from support.lowest import lowest_pins
 
-FOLDERS = ("coldroute", "heuristics", "instances", "models", "plans", "solvers")
+FOLDERS = ("coldroute", "heuristics", "instances", "models", "plans", "runtime", "solvers")
 
 
 @pytest.fixture(scope="module")

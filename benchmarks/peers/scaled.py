@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 import coldroute as cr
-from coldroute.instances.distances import distance_matrix
+from coldroute.instances.arrays.distances import distance_matrix
 from coldroute.plans.plan import Plan, Route
 
 HORIZON = 10**9

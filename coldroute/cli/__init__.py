@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from coldroute.cli.catalogue import list_all
 from coldroute.cli.check import check
 from coldroute.cli.convert import convert
 from coldroute.cli.experiments import compare, sweep
@@ -13,7 +14,6 @@ from coldroute.cli.front import front
 from coldroute.cli.gap import gap
 from coldroute.cli.generate import generate
 from coldroute.cli.init import init
-from coldroute.cli.listing import list_all
 from coldroute.cli.model import model
 from coldroute.cli.report import report
 from coldroute.cli.solve import solve

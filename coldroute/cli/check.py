@@ -4,12 +4,12 @@ import typer
 
 from coldroute.cli import options
 from coldroute.cli.terminal import print_json, say
-from coldroute.plans.describing import count, describe_costs, describe_instance, describe_trips
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import read_plan
-from coldroute.plans.formatting import format_value
+from coldroute.plans.number_format import format_value
 from coldroute.plans.stated_cost import cost_notice
+from coldroute.plans.text import count, describe_costs, describe_instance, describe_trips
 
 
 def check(

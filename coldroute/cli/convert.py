@@ -15,9 +15,9 @@ from coldroute.cli.options import (
 )
 from coldroute.cli.terminal import print_json, tell
 from coldroute.instances.errors import InputError, quoted
+from coldroute.instances.output_files import check_writable, same_file
 from coldroute.instances.recipes import RECIPES
-from coldroute.instances.saving import check_writable, same_file
-from coldroute.instances.writing import instance_json, save
+from coldroute.instances.writers import instance_json, save
 
 
 def convert(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from coldroute import studies
-from coldroute.cli import options, studying
+from coldroute.cli import options, study_options
 from coldroute.instances.errors import InputError
 
 _VARY = typer.Option(
@@ -18,20 +18,20 @@ _VARY = typer.Option(
 
 def _command(sweeping: bool, default_methods: list[str]) -> Callable[..., None]:
     def command(
-        sources: studying.Instances,
+        sources: study_options.Instances,
         vary: Annotated[list[str] | None, _VARY] = None,
-        methods: studying.Methods = default_methods,
-        seeds: studying.Seeds = "1",
-        time_limit: studying.RunLimit = 60.0,
+        methods: study_options.Methods = default_methods,
+        seeds: study_options.Seeds = "1",
+        time_limit: study_options.RunLimit = 60.0,
         iterations: options.Iterations = None,
-        prove: studying.Prove = None,
+        prove: study_options.Prove = None,
         objective: options.ObjectiveOption = "cost",
         formulation: options.Formulation = "auto",
-        workers: studying.Processes = None,
-        scheduler: studying.Scheduler = None,
-        folder: studying.Folder = studying.RUNS_FOLDER,
-        fresh: studying.Fresh = False,
-        files: studying.Files = None,
+        workers: study_options.Processes = None,
+        scheduler: study_options.Scheduler = None,
+        folder: study_options.Folder = study_options.RUNS_FOLDER,
+        fresh: study_options.Fresh = False,
+        files: study_options.Files = None,
         overrides: options.Overrides = None,
         first: options.First = None,
         as_json: options.AsJson = False,
@@ -42,8 +42,8 @@ def _command(sweeping: bool, default_methods: list[str]) -> Callable[..., None]:
             studies.sweep,
             [options.open_instance(source, overrides, first) for source in sources],
             parse_grid(vary or []),
-            studying.split_names(methods),
-            seeds=studying.parse_seeds(seeds),
+            study_options.split_names(methods),
+            seeds=study_options.parse_seeds(seeds),
             time_limit=time_limit,
             iterations=iterations,
             objective=objective,
@@ -53,7 +53,7 @@ def _command(sweeping: bool, default_methods: list[str]) -> Callable[..., None]:
             scheduler=scheduler,
             fresh=fresh,
         )
-        studying.run_and_show(run, files or [], folder, as_json)
+        study_options.run_and_show(run, files or [], folder, as_json)
 
     return command
 
@@ -64,7 +64,7 @@ def parse_grid(assignments: list[str]) -> dict[str, list[Any]]:
         field, _, text = (part.strip() for part in assignment.partition("="))
         values = options.parse_value(f"[{text}]")
         if not isinstance(values, list):
-            values = [options.parse_value(value) for value in studying.split_names([text])]
+            values = [options.parse_value(value) for value in study_options.split_names([text])]
         if not field or not values:
             raise InputError(f"--vary {assignment}: write FIELD=A,B,C, as in vans.count=6,7,8")
         grid.setdefault(field, []).extend(values)

@@ -9,11 +9,12 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
-from coldroute.plans.describing import describe_front, describe_instance
-from coldroute.plans.run import Settings
+from coldroute.plans.front import describe_front
+from coldroute.plans.text import describe_instance
+from coldroute.runtime.run import Settings
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS
-from coldroute.solvers.solving import default_workers
+from coldroute.solvers.solve import default_workers
 
 
 def front(

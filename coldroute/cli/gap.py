@@ -12,12 +12,12 @@ from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
 from coldroute.instances.objectives import UNITS
 from coldroute.plans.certificate import Certificate
-from coldroute.plans.describing import describe_instance, format_gap
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.formatting import format_value
-from coldroute.plans.given import with_plan
-from coldroute.plans.run import Settings
-from coldroute.solvers.solving import certify, default_workers
+from coldroute.plans.given_plan import with_plan
+from coldroute.plans.number_format import format_value
+from coldroute.plans.text import describe_instance, format_gap
+from coldroute.runtime.run import Settings
+from coldroute.solvers.solve import certify, default_workers
 
 
 def gap(

@@ -8,8 +8,8 @@ import typer
 from coldroute.cli.options import Overrides, Seed, parse_overrides
 from coldroute.cli.terminal import tell
 from coldroute.instances import generator
-from coldroute.instances.saving import check_writable
-from coldroute.instances.writing import instance_json, save
+from coldroute.instances.output_files import check_writable
+from coldroute.instances.writers import instance_json, save
 
 
 def generate(

@@ -12,13 +12,13 @@ import typer
 
 from coldroute.cli.options import parse_overrides, tell_readings
 from coldroute.cli.terminal import say
-from coldroute.instances.documents import parse_toml, toml_value
 from coldroute.instances.errors import InputError, InputWarning
-from coldroute.instances.loading import CASES, load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.json_toml import parse_toml, toml_value
+from coldroute.instances.loader import CASES, load
+from coldroute.instances.output_files import check_writable, write_atomically
 from coldroute.instances.overrides import overridden
-from coldroute.instances.saving import check_writable, write_atomically
-from coldroute.instances.writing import save
+from coldroute.instances.writers import save
 
 _TEMPLATE = CASES.parent / "template"
 
@@ -30,7 +30,9 @@ def init(
     ] = Path("day.toml"),
     nodes: Annotated[
         Path | None,
-        typer.Option(metavar="TABLE", help="Use your own CSV or XLSX table of depots and shops."),
+        typer.Option(
+            metavar="TABLE", help="Use your own CSV or XLSX table of depots and customers."
+        ),
     ] = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that exist.")] = False,
     options: Annotated[

@@ -13,9 +13,9 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.terminal import print_json, say, tell
 from coldroute.instances.objectives import priced_for
-from coldroute.modelling import build
-from coldroute.plans.describing import describe_instance, table
-from coldroute.plans.formatting import format_value
+from coldroute.model_api import build
+from coldroute.plans.number_format import format_value
+from coldroute.plans.text import describe_instance, table
 
 if TYPE_CHECKING:
     from coldroute.models.outline import Part
@@ -48,9 +48,9 @@ def model(
     instance = options.open_instance(source, overrides, first)
     Outputs(out, []).check(instance)
     if formulation == "routes":
-        from coldroute.solvers.routes.whole_model import whole_model
+        from coldroute.solvers.routes.full_model import full_model
 
-        built = whole_model(priced_for(instance, objective))
+        built = full_model(priced_for(instance, objective))
     else:
         built = build(instance, formulation, objective=objective)
     parts = outline(built)

@@ -8,8 +8,8 @@ import typer
 
 from coldroute.cli.terminal import tell
 from coldroute.instances.errors import InputError
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 from coldroute.instances.objectives import Objective
 
 InstanceArgument = Annotated[

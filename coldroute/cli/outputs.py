@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from coldroute.cli.terminal import tell
-from coldroute.instances.model import Instance
-from coldroute.instances.saving import check_outputs, write_atomically
+from coldroute.instances.instance import Instance
+from coldroute.instances.output_files import check_outputs, write_atomically
 from coldroute.plans.front import Front
 from coldroute.plans.result import Result
+from coldroute.reports import check_report_path, report
 
 
 @dataclass(frozen=True)
@@ -20,8 +21,6 @@ class Outputs:
         """No output may be one of `inputs`, or a file that `instance` was read from."""
         check_outputs(self.paths, [*instance.origin.files, *inputs])
         for path in self.reports:
-            from coldroute.reports import check_report_path
-
             check_report_path(path)
 
     @property
@@ -41,8 +40,6 @@ class Outputs:
     def write_all(self, outcome: Result | Front) -> None:
         self.save(outcome)
         for path in self.reports:
-            from coldroute.reports import write_report
-
-            write_report(path, outcome)
+            report(outcome, path)
         for path in self.paths:
             tell(f"Wrote {path}")

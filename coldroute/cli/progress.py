@@ -11,9 +11,10 @@ from rich.text import Text
 
 from coldroute.cli.terminal import messages, printable, say, tell
 from coldroute.instances.errors import InputError
-from coldroute.plans.describing import describe_stage, format_gap
-from coldroute.plans.formatting import format_value
-from coldroute.plans.run import Listener, Run, Stage
+from coldroute.plans.number_format import format_value
+from coldroute.plans.status import Stage
+from coldroute.plans.text import describe_stage, format_gap
+from coldroute.runtime.run import Listener, Run
 
 TICK_SECONDS = 0.25
 LOG_SECONDS = 5.0

@@ -13,7 +13,7 @@ from coldroute.instances.errors import InputError
 from coldroute.reports.paths import PICTURES
 from coldroute.reports.pictures import Plot
 from coldroute.reports.subject import Subject
-from coldroute.reports.writing import write_subject
+from coldroute.reports.writers import write_subject
 
 _OUT = typer.Option(
     "--out",

@@ -9,13 +9,13 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import print_json, say
-from coldroute.instances.saving import check_outputs
-from coldroute.plans.describing import describe_instance, describe_result
-from coldroute.plans.given import saved_document, with_plan
-from coldroute.plans.result import Result
-from coldroute.plans.run import Run, Settings
+from coldroute.instances.output_files import check_outputs
+from coldroute.plans.given_plan import saved_document, with_plan
+from coldroute.plans.result import Result, describe_result
+from coldroute.plans.text import describe_instance
+from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.methods import find_method
-from coldroute.solvers.solving import check_settings, default_workers, solve_instance
+from coldroute.solvers.solve import check_settings, default_workers, solve_instance
 
 
 def solve(

@@ -7,10 +7,10 @@ from typing import Annotated
 
 import typer
 
-from coldroute.cli import options, studying
+from coldroute.cli import options, study_options
 from coldroute.cli.terminal import print_json, say, tell
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_outputs, write_atomically
+from coldroute.instances.output_files import check_outputs, write_atomically
 from coldroute.studies.runner import Interrupted, run_tasks
 from coldroute.studies.tables import FORMATS, Table
 
@@ -55,10 +55,10 @@ def study(
     iterations: options.Iterations = None,
     prove: Prove = None,
     first: options.First = None,
-    workers: studying.Processes = None,
-    scheduler: studying.Scheduler = None,
-    folder: studying.Folder = studying.RUNS_FOLDER,
-    fresh: studying.Fresh = False,
+    workers: study_options.Processes = None,
+    scheduler: study_options.Scheduler = None,
+    folder: study_options.Folder = study_options.RUNS_FOLDER,
+    fresh: study_options.Fresh = False,
     files: Files = None,
     as_json: options.AsJson = False,
 ) -> None:
@@ -69,15 +69,15 @@ def study(
     given = {"seeds": _seeds(seeds), "time_limit": time_limit, "prove": prove}
     chosen: dict = {key: value for key, value in given.items() if value is not None}
     effort = replace(FULL if full else QUICK, iterations=iterations, **chosen)
-    numbers = studying.split_names(tables or [])
+    numbers = study_options.split_names(tables or [])
     paper = PaperStudy(name, effort, full=full, numbers=numbers, solomon=solomon, first=first)
     for path in files or []:
         _check_file(path, len(paper.designs))
     check_outputs(files or [], paper.inputs)
     minutes = sum(task.options["time_limit"] for task in paper.tasks) / 60
     tell(f"The runs take at most {minutes:,.1f} minutes of one core, compilation aside.")
-    studying.stop_on_termination()
-    log, complete = studying.RunLog(folder), True
+    study_options.stop_on_termination()
+    log, complete = study_options.RunLog(folder), True
     try:
         outcomes = run_tasks(
             paper.tasks,
@@ -107,7 +107,7 @@ def study(
 def _seeds(text: str | None) -> tuple[int, ...] | None:
     if text is None:
         return None
-    parsed = studying.parse_seeds(text)
+    parsed = study_options.parse_seeds(text)
     seeds = range(parsed) if isinstance(parsed, int) else parsed
     if not 1 <= len(seeds) <= MOST_SEEDS:
         raise InputError(f"--seeds {text}: a study takes from 1 to {MOST_SEEDS} seeds")
@@ -127,7 +127,7 @@ def _show(tables: list[Table], complete: bool, as_json: bool) -> None:
         return
     for table in tables:
         say("")
-        studying.say_table(table)
+        study_options.say_table(table)
 
 
 def _document(tables: list[Table], complete: bool) -> dict:

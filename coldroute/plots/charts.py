@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from coldroute.api import PlanSource
 from coldroute.instances.errors import InputError
 from coldroute.instances.objectives import UNITS, Objective
-from coldroute.plans.formatting import format_cost
 from coldroute.plans.front import Front
+from coldroute.plans.number_format import format_cost
 from coldroute.plans.result import Result
 from coldroute.plots.canvas import ACCENT, COLOURS, RULE, literal, prepared
 from coldroute.plots.scene import Drawable, Scene

@@ -4,8 +4,8 @@ import math
 import statistics
 from typing import Any, NamedTuple
 
-from coldroute.instances.model import Instance
-from coldroute.plans.driving import km_between
+from coldroute.instances.instance import Instance
+from coldroute.plans.vehicle_costs import km_between
 
 _KM_PER_DEGREE = 111.195
 _LANDMARKS = 80

@@ -9,10 +9,11 @@ from typing import NamedTuple
 
 from coldroute.api import InstanceSource, PlanSource, as_instance, check
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Customer, Instance, Node
-from coldroute.plans.driving import km_between
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Customer, Node
 from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule, Visit
 from coldroute.plans.result import Result
+from coldroute.plans.vehicle_costs import km_between
 from coldroute.plots.canvas import INK, route_colour
 from coldroute.text import shortened
 

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MOST_LABELS = 70
-MOST_LANES = 160
+MOST_ROWS = 160
 _PUNCTUALITY = {
     "on the road": canvas.PREFERRED,
     "in the window": canvas.ACCENT,
@@ -25,20 +25,20 @@ _PUNCTUALITY = {
 
 
 class Stroke(NamedTuple):
-    """From one minute and lane to another. Each stop of a trip has a lane of its own."""
+    """From one minute and row to another. Each stop of a trip has a row of its own."""
 
     kind: str
     start: float
     end: float
-    lane: float
-    end_lane: float
+    row: float
+    end_row: float
 
 
 def strokes_of(scene: Scene, trip: Trip) -> list[Stroke]:
     """The windows, drives, waits and services of a trip that has clock times."""
     assert trip.departure is not None and trip.schedule.back is not None
     strokes, clock = [], trip.departure
-    for lane, call in enumerate(trip.calls):
+    for row, call in enumerate(trip.calls):
         arrival = call.arrival or 0.0
         start, leave = (call.visit.start, call.visit.leave) if call.visit else (arrival, arrival)
         spans = [("wait", (arrival, start))] if start > arrival else []
@@ -46,31 +46,31 @@ def strokes_of(scene: Scene, trip: Trip) -> list[Stroke]:
             windows = [("acceptable", call.customer.acceptable), ("window", call.customer.window)]
             spans += [(kind, scene.within_day(window)) for kind, window in windows]
         spans.append(("service", (start, leave)))
-        strokes.append(Stroke("drive", clock, arrival, max(lane - 1, 0), lane))
-        strokes += [Stroke(kind, *span, lane, lane) for kind, span in spans]
+        strokes.append(Stroke("drive", clock, arrival, max(row - 1, 0), row))
+        strokes += [Stroke(kind, *span, row, row) for kind, span in spans]
         clock = leave
     last = len(trip.calls) - 1
     return [*strokes, Stroke("drive", clock, trip.schedule.back, last, last)]
 
 
 def timeline_height(scene: Scene) -> float:
-    """Inches that leave room for a label on each lane, up to a page."""
-    lanes = _lanes_needed(scene)
-    return min(1.3 + 0.16 * (lanes if lanes <= MOST_LANES else len(scene.timed_trips)), 13.0)
+    """Inches that leave room for a label on each row, up to a page."""
+    rows = _rows_needed(scene)
+    return min(1.3 + 0.16 * (rows if rows <= MOST_ROWS else len(scene.timed_trips)), 13.0)
 
 
 def plot_timeline(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Each stop in a lane: its windows, and when the vehicle drives, waits and unloads.
+    """Each stop in a row: its windows, and when the vehicle drives, waits and unloads.
 
-    In a large plan each vehicle gets one lane, and colour tells how a stop meets its window.
+    In a large plan each vehicle gets one row, and colour tells how a stop meets its window.
     """
     scene = Scene.of(subject, plan)
     if scene.evaluation is None:
         raise InputError("there is no plan to show")
     ax = prepared(ax, 9.0, timeline_height(scene))
-    keys = (_draw_stops if _lanes_needed(scene) <= MOST_LANES else _draw_vehicles)(ax, scene)
+    keys = (_draw_stops if _rows_needed(scene) <= MOST_ROWS else _draw_vehicles)(ax, scene)
     ax.set_xticks(scene.clock_ticks, list(map(format_clock, scene.clock_ticks)))
     ax.set_xlim(scene.day)
     ax.grid(axis="x", color=canvas.RULE, linewidth=0.6)
@@ -79,7 +79,7 @@ def plot_timeline(
     return ax
 
 
-def _lanes_needed(scene: Scene) -> int:
+def _rows_needed(scene: Scene) -> int:
     return sum(len(trip.calls) + 1 for trip in scene.timed_trips)
 
 
@@ -93,18 +93,18 @@ def _draw_stops(ax: "Axes", scene: Scene) -> dict[str, Any]:
     tops, top = [], 0
     for trip in scene.timed_trips:
         for s in strokes_of(scene, trip):
-            strokes[s.kind].append(s._replace(lane=s.lane + top, end_lane=s.end_lane + top))
+            strokes[s.kind].append(s._replace(row=s.row + top, end_row=s.end_row + top))
             colours[s.kind].append(trip.colour)
         tops.append(top)
         top += len(trip.calls) + 1
     for kind, fill in (("acceptable", canvas.ACCEPTABLE), ("window", canvas.PREFERRED)):
         ax.add_collection(PolyCollection([_box(s, 0.42) for s in strokes[kind]], fc=fill, lw=0))
     for kind, style in (("drive", "solid"), ("wait", "dotted")):
-        lines = [[(s.start, s.lane), (s.end, s.end_lane)] for s in strokes[kind]]
+        lines = [[(s.start, s.row), (s.end, s.end_row)] for s in strokes[kind]]
         ax.add_collection(LineCollection(lines, colors=colours[kind], lw=1.1, ls=style))
     boxes = [_box(stroke, 0.22) for stroke in strokes["service"]]
     ax.add_collection(PolyCollection(boxes, color=colours["service"], lw=1.6, zorder=3))
-    _label_lanes(ax, scene, tops, top)
+    _label_rows(ax, scene, tops, top)
     return {
         "window": Patch(color=canvas.PREFERRED),
         "acceptable": Patch(color=canvas.ACCEPTABLE),
@@ -118,8 +118,8 @@ def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
     from matplotlib.collections import PolyCollection
 
     boxes: dict[str, list[Any]] = {label: [] for label in _PUNCTUALITY}
-    for lane, trip in enumerate(scene.timed_trips):
-        out = Stroke("drive", trip.departure or 0.0, trip.schedule.back or 0.0, lane, lane)
+    for row, trip in enumerate(scene.timed_trips):
+        out = Stroke("drive", trip.departure or 0.0, trip.schedule.back or 0.0, row, row)
         boxes["on the road"].append(_box(out, 0.15))
         for call in trip.calls:
             if (visit := call.visit) and call.customer:
@@ -127,8 +127,8 @@ def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
                 early, late = visit.start < opens - 0.5, visit.start > closes + 0.5
                 label = "early" if early else "late" if late else "in the window"
                 boxes[label].append(_box(out._replace(start=visit.start, end=visit.leave), 0.38))
-    lanes = len(scene.timed_trips)
-    _label_lanes(ax, scene, list(range(lanes)), lanes, stops=False)
+    rows = len(scene.timed_trips)
+    _label_rows(ax, scene, list(range(rows)), rows, stops=False)
     return {
         label: ax.add_collection(PolyCollection(boxes[label], color=colour, lw=0.4))
         for label, colour in _PUNCTUALITY.items()
@@ -136,20 +136,20 @@ def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
 
 
 def _box(stroke: Stroke, half: float) -> list[tuple[float, float]]:
-    low, high = stroke.lane - half, stroke.lane + half
+    low, high = stroke.row - half, stroke.row + half
     return [(stroke.start, low), (stroke.end, low), (stroke.end, high), (stroke.start, high)]
 
 
-def _label_lanes(ax: "Axes", scene: Scene, tops: list[int], lanes: int, stops: bool = True) -> None:
+def _label_rows(ax: "Axes", scene: Scene, tops: list[int], rows: int, stops: bool = True) -> None:
     """Name every stop if there is room, and else as many vehicles as fit."""
     labels: dict[int, str] = {}
     free = 0.0
     for trip, top in zip(scene.timed_trips, tops, strict=True):
-        if stops and lanes <= MOST_LABELS:
+        if stops and rows <= MOST_LABELS:
             labels |= {top + n: shortened(label_of(c.node), 20) for n, c in enumerate(trip.calls)}
             labels[top] = f"{trip.name}:  {labels[top]}"
         elif top >= free:
-            labels[top], free = trip.name, top + lanes / 45
+            labels[top], free = trip.name, top + rows / 45
     ax.set_yticks(list(labels), list(labels.values()), fontsize=8, **literal())
     ax.tick_params(axis="y", length=0)
-    ax.set_ylim(lanes, -1)
+    ax.set_ylim(rows, -1)

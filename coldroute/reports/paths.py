@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable
+from coldroute.instances.output_files import check_writable
 
 PICTURES = (".png", ".svg")
 REPORTS = (".html", *PICTURES, ".csv", ".xlsx", ".geojson")

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Literal
 
 from coldroute import plots
 from coldroute.instances.errors import InputError
-from coldroute.plans.describing import count
-from coldroute.plans.formatting import format_cost
+from coldroute.plans.number_format import format_cost
+from coldroute.plans.text import count
 from coldroute.plots.canvas import literal, new_figure, picture_of
 from coldroute.plots.charts import progress_curves
 from coldroute.plots.maps import map_size

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from coldroute.instances.clock import format_clock
-from coldroute.instances.model import Instance, Node
-from coldroute.plans.driving import km_between
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Node
 from coldroute.plans.evaluation import COST_TERMS
 from coldroute.plans.front import Front
+from coldroute.plans.vehicle_costs import km_between
 from coldroute.plots.scene import Scene, Trip
 from coldroute.reports.subject import Subject
 from coldroute.text import csv_text

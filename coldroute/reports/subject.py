@@ -10,16 +10,16 @@ from pydantic import TypeAdapter, ValidationError
 from coldroute.api import PlanSource
 from coldroute.instances.errors import InputError
 from coldroute.instances.fields import Amount
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import UNITS, Objective
-from coldroute.plans.describing import count, format_gap
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.formatting import format_cost
 from coldroute.plans.front import Front
-from coldroute.plans.given import saved_document, with_plan
+from coldroute.plans.given_plan import saved_document, with_plan
+from coldroute.plans.number_format import format_cost
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
-from coldroute.plans.run import Moment
+from coldroute.plans.status import Moment
+from coldroute.plans.text import count, format_gap
 from coldroute.plots.scene import Scene
 
 _MOMENT = TypeAdapter(tuple[Amount, Amount | None, Amount | None])

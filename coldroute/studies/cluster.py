@@ -9,19 +9,19 @@ from contextlib import contextmanager, suppress
 from typing import Any
 
 from coldroute.instances.errors import InputError
-from coldroute.studies.lane import Lane, Reply
 from coldroute.studies.tasks import Task
+from coldroute.studies.worker_process import Answer, WorkerProcess
 
 _CONNECT_SECONDS = 10
-_lanes: dict[tuple[str, int], Lane] = {}
-"""On a Dask worker: the lane of each study and thread."""
+_processes: dict[tuple[str, int], WorkerProcess] = {}
+"""On a Dask worker: the process of each study and thread."""
 _ended: set[str] = set()
 _lock = threading.Lock()
 
 
 def perform_on_cluster(
     tasks: Sequence[Task], address: str, notify: Callable[[str], None]
-) -> Generator[tuple[Task, Reply]]:
+) -> Generator[tuple[Task, Answer]]:
     """Yield each task as it finishes. Dask gives the tasks of a dead worker to another."""
     study = uuid.uuid4().hex
     with _without_tracebacks(), _connect(address) as client:
@@ -40,7 +40,7 @@ def perform_on_cluster(
             with suppress(Exception):
                 if client.status == "running":
                     client.cancel(list(pending), force=True)
-                    client.run(_close_lanes, study, on_error="ignore", callback_timeout=1.5)
+                    client.run(_close_processes, study, on_error="ignore", callback_timeout=1.5)
 
 
 class _Parcel:
@@ -79,7 +79,7 @@ def _connect(address: str) -> Any:
         raise InputError(f"scheduler: no Dask scheduler answers at {address} ({error})") from None
 
 
-def _reply_of(future: Any) -> Reply:
+def _reply_of(future: Any) -> Answer:
     try:
         return future.result()
     except CancelledError:
@@ -88,17 +88,17 @@ def _reply_of(future: Any) -> Reply:
         return {"error": f"the cluster gave {type(error).__name__}: {error}"}
 
 
-def _perform(study: str, parcel: _Parcel) -> Reply:
+def _perform(study: str, parcel: _Parcel) -> Answer:
     with _lock:
         if study in _ended:
             return {"error": "the study has ended"}
-        lane = _lanes.setdefault((study, threading.get_ident()), Lane())
-    return lane.perform(parcel.task)
+        process = _processes.setdefault((study, threading.get_ident()), WorkerProcess())
+    return process.perform(parcel.task)
 
 
-def _close_lanes(study: str) -> None:
+def _close_processes(study: str) -> None:
     with _lock:
-        # A task that is already on its way must not start a new lane.
+        # A task that is already on its way must not start a new process.
         _ended.add(study)
-        for key in [key for key in _lanes if key[0] == study]:
-            _lanes.pop(key).close()
+        for key in [key for key in _processes if key[0] == study]:
+            _processes.pop(key).close()

@@ -11,15 +11,16 @@ from typing import Any
 
 from coldroute.api import InstanceSource, as_instance
 from coldroute.instances.errors import InputError
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 from coldroute.instances.objectives import UNITS, Objective
-from coldroute.instances.saving import check_outputs
-from coldroute.plans.run import Settings
+from coldroute.instances.output_files import check_outputs
+from coldroute.runtime.run import Settings
 from coldroute.solvers.methods import find_method
-from coldroute.solvers.solving import check_settings
+from coldroute.solvers.solve import check_settings
+from coldroute.studies.cases import Case, cell_of
 from coldroute.studies.runner import Interrupted, Watcher, run_tasks
-from coldroute.studies.study import Case, Study, cell_of
+from coldroute.studies.study import Study
 from coldroute.studies.tasks import Task
 
 MOST_RUNS = 100_000

@@ -5,34 +5,34 @@ import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 
-from coldroute.studies.lane import Lane, Reply
 from coldroute.studies.tasks import Task
+from coldroute.studies.worker_process import Answer, WorkerProcess
 
 
 def perform_locally(
     tasks: Sequence[Task], workers: int, notify: Callable[[str], None]
-) -> Generator[tuple[Task, Reply]]:
+) -> Generator[tuple[Task, Answer]]:
     """Yield each task as it finishes. Closing the generator ends every process."""
     waiting = deque(tasks)
-    finished: queue.SimpleQueue[tuple[Task, Reply]] = queue.SimpleQueue()
-    lanes = [Lane(notify) for _ in range(min(workers, len(tasks)))]
+    finished: queue.SimpleQueue[tuple[Task, Answer]] = queue.SimpleQueue()
+    processes = [WorkerProcess(notify) for _ in range(min(workers, len(tasks)))]
 
-    def drive(lane: Lane) -> None:
+    def drive(process: WorkerProcess) -> None:
         while task := _take(waiting):
             try:
-                finished.put((task, lane.perform(task)))
+                finished.put((task, process.perform(task)))
             except Exception as error:
                 finished.put((task, {"error": f"{type(error).__name__}: {error}"}))
 
     try:
-        for lane in lanes:
-            threading.Thread(target=drive, args=(lane,), daemon=True).start()
+        for process in processes:
+            threading.Thread(target=drive, args=(process,), daemon=True).start()
         for _ in tasks:
             yield _next(finished)
     finally:
         waiting.clear()
-        for lane in lanes:
-            lane.close()
+        for process in processes:
+            process.close()
 
 
 def _take(waiting: deque[Task]) -> Task | None:
@@ -42,7 +42,7 @@ def _take(waiting: deque[Task]) -> Task | None:
         return None
 
 
-def _next(finished: queue.SimpleQueue[tuple[Task, Reply]]) -> tuple[Task, Reply]:
+def _next(finished: queue.SimpleQueue[tuple[Task, Answer]]) -> tuple[Task, Answer]:
     """Wait in short spells, since Ctrl-C cannot end a long wait on every platform."""
     while True:
         try:

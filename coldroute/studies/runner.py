@@ -5,7 +5,7 @@ from contextlib import closing
 from os import PathLike
 
 from coldroute.instances.errors import InputError
-from coldroute.solvers.cores import usable_cores
+from coldroute.runtime.cores import usable_cores
 from coldroute.studies.cluster import perform_on_cluster
 from coldroute.studies.local import perform_locally
 from coldroute.studies.store import Store

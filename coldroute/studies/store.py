@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.saving import check_writable, write_atomically
+from coldroute.instances.output_files import check_writable, write_atomically
 from coldroute.studies.tasks import Outcome, Task
 
 

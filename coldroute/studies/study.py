@@ -1,18 +1,18 @@
 """A finished study: its table, its plot and its files."""
 
-import json
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from coldroute.instances.objectives import Objective
-from coldroute.instances.saving import check_writable, write_atomically
-from coldroute.plans.describing import count
+from coldroute.instances.output_files import check_writable, write_atomically
+from coldroute.plans.text import count
 from coldroute.reports.paths import PICTURES, check_suffix
+from coldroute.studies.cases import Case, Line, cell_of
 from coldroute.studies.summary import Summary, best_bound, summarise
 from coldroute.studies.tables import FORMATS, Column, Table
 from coldroute.studies.tasks import Outcome, Task
@@ -27,31 +27,6 @@ _FIGURES = (
 )  # fmt: skip
 _COSTS = ("best", "mean", "spread", "bound")
 _OF_BEST_PLAN = (Column("vehicles", "d"), Column("satisfaction", ".3f"), Column("freshness", ".4f"))
-
-
-class Case(NamedTuple):
-    """One instance under one setting of the swept fields, with the runs of each method."""
-
-    name: str
-    setting: dict[str, Any]
-    runs: dict[str, list[Task]]
-    proof: Task | None
-
-    @property
-    def tasks(self) -> list[Task]:
-        proof = [self.proof] if self.proof else []
-        return proof + [task for tasks in self.runs.values() for task in tasks]
-
-    @property
-    def label(self) -> str:
-        return self.tasks[0].label
-
-
-class Line(NamedTuple):
-    case: Case
-    method: str
-    outcomes: list[Outcome]
-    summary: Summary
 
 
 @dataclass(frozen=True, repr=False)
@@ -104,9 +79,9 @@ class Study:
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """A sweep as curves over its first field; a comparison as each run's gap."""
-        from coldroute.plots.studies import plot_study
+        from coldroute.studies.plot import plot_study
 
-        return plot_study(self, ax)
+        return plot_study(self.lines, self.objective, ax)
 
     def write(self, path: str | PathLike[str]) -> None:
         """Save the table as .csv, .md, .tex, .json or .txt, or the plot as .png or .svg."""
@@ -149,11 +124,6 @@ class Study:
 
 def check_study_path(path: str | PathLike[str]) -> None:
     check_suffix(path, (*FORMATS, *PICTURES))
-
-
-def cell_of(value: Any) -> Any:
-    """A swept value as a table shows it: a number, or as it is written in a file."""
-    return value if type(value) in (int, float, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _of_best_plan(summary: Summary) -> list[Any]:

@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from coldroute.plans.run import OPTIMALITY_GAP, is_proved
+from coldroute.plans.status import OPTIMALITY_GAP, is_proved
 from coldroute.studies.tasks import Outcome
 
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
@@ -98,7 +98,7 @@ class Outcome:
 def _solver_digest() -> str:
     """Runs from before an upgrade, or before an edit to a method, are not runs of this code."""
     digest = hashlib.sha256()
-    for package in ("heuristics", "models", "plans", "solvers"):
+    for package in ("heuristics", "models", "plans", "runtime", "solvers", "instances.arrays"):
         folder = Path(import_module(f"coldroute.{package}").__path__[0])
         for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())

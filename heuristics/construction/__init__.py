@@ -1,5 +1,5 @@
 """First plans, built greedily."""
 
-from coldroute.heuristics.construction.starts import greedy, greedy_2opt, kmedoids
+from coldroute.heuristics.construction.initial_solutions import greedy, greedy_2opt, kmedoids
 
 __all__ = ["greedy", "greedy_2opt", "kmedoids"]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from coldroute.heuristics.construction.medoids import Between, Indices, evenly_sampled
-from coldroute.instances.model import Instance
+from coldroute.heuristics.construction.k_medoids import Between, Indices, evenly_sampled
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.instance import Instance
 
 Matrix = NDArray[np.float64]
 
@@ -29,12 +30,10 @@ class Windows(NamedTuple):
 
     @classmethod
     def of(cls, instance: Instance) -> "Windows":
-        edges = np.array(
-            [(c.acceptable[0], *c.window, c.acceptable[1]) for c in instance.customers]
-        )
+        customers = InstanceArrays(instance).customers
+        edges = np.array([customers[name] for name in cls._fields[:4]])
         horizon = edges[np.isfinite(edges)].max() + DAY
-        earliest, first, last, latest = np.minimum(edges, horizon).T
-        return cls(earliest, first, last, latest, np.array([c.service for c in instance.customers]))
+        return cls._make([*np.minimum(edges, horizon), customers["service"]])
 
 
 def spatial_distance(instance: Instance, km: Matrix) -> Between:

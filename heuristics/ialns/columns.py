@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.ialns.loop.pooling import ENTRIES, Pool
-from coldroute.heuristics.kernels.converting import NumberedRoute
+from coldroute.heuristics.ialns.loop.route_pool import ENTRIES, Pool
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute
 
 
 class Columns(NamedTuple):

@@ -5,14 +5,14 @@ import time
 
 import numpy as np
 
-from coldroute.heuristics.kernels.converting import to_plan
-from coldroute.heuristics.kernels.copying import copy_solution
+from coldroute.heuristics.kernels.copies import copy_solution
+from coldroute.heuristics.kernels.penalty_weights import strict_weights
+from coldroute.heuristics.kernels.plan_conversion import to_plan
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
-from coldroute.heuristics.kernels.weights import strict_weights
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import ROUNDING
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 
 CHECKING_SHARE = 0.02
 """The most of the search's time that the evaluator may take."""

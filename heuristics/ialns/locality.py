@@ -1,11 +1,11 @@
-"""Numbering a large case's customers so that neighbours lie together in memory.
+"""A numbering of a large case's customers in which neighbours lie together in memory.
 
 An iteration then reads a few short stretches of the distance matrix, which stay in the cache.
 """
 
 import numpy as np
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 
 WORTHWHILE = 500
 CELL = 8

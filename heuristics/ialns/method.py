@@ -5,12 +5,11 @@ from collections.abc import Callable
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.ruin import OPERATORS
-from coldroute.heuristics.ialns.own_operators import OwnOperators, Removal, name_of
 from coldroute.heuristics.ialns.rounds import Search
-from coldroute.heuristics.kernels.converting import named_route
+from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
+from coldroute.heuristics.kernels.plan_conversion import named_route
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Instance
-from coldroute.plans.run import Run, Settings
+from coldroute.runtime.run import Run
 
 POOLED_ROUTES = 2000
 MOST_CLUSTERED = 1500
@@ -33,7 +32,7 @@ def with_removals(*removals: Removal, every: int = 20) -> Callable[[Run], None]:
         raise InputError(f"with_removals: every must be a whole number from 1, not {every!r}")
 
     def method(run: Run) -> None:
-        _start_and_search(run, OwnOperators(run.instance, removals, every))
+        _start_and_search(run, UserOperators(run.instance, removals, every))
 
     method.__name__ = "+".join(["ialns", *map(name_of, removals)])
     return method
@@ -50,7 +49,7 @@ def search(
 
 def prepare(run: Run) -> None:
     """Compile the kernels, or load them from the cache."""
-    kernel.ensure_compiled(run, _exercise)
+    kernel.ensure_compiled(run, _warm_up)
 
 
 def greedy_start(run: Run) -> None:
@@ -59,7 +58,7 @@ def greedy_start(run: Run) -> None:
         kmedoids(run)
 
 
-def _start_and_search(run: Run, own: OwnOperators | None) -> None:
+def _start_and_search(run: Run, own: UserOperators | None) -> None:
     settings = run.settings
     prepare(run)
     if settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED:
@@ -69,7 +68,7 @@ def _start_and_search(run: Run, own: OwnOperators | None) -> None:
 
 
 def _search(
-    run: Run, iterations: int | None, seed: int, workers: int, own: OwnOperators | None
+    run: Run, iterations: int | None, seed: int, workers: int, own: UserOperators | None
 ) -> None:
     if run.finished:
         return
@@ -86,27 +85,19 @@ def _record(run: Run, engine: Search) -> None:
     routes = engine.pool.best(POOLED_ROUTES).routes()
     found = dict.fromkeys(named_route(engine.instance, *route) for route in routes)
     run.pool = list(found | known)[:POOLED_ROUTES]
-    done = sum(int(walker.state.iteration) for walker in engine.walkers)
+    done = sum(int(chain.state.iteration) for chain in engine.chains)
     run.facts["iterations"] = run.facts.get("iterations", 0) + done
-    run.facts["iterating_seconds"] = run.facts.get("iterating_seconds", 0.0) + engine.pace.busy
+    run.facts["iterating_seconds"] = run.facts.get("iterating_seconds", 0.0) + engine.budget.busy
     if engine.own:
         names = [*OPERATORS, *map(name_of, engine.own.removals)]
         counts = ("tried", "accepted", "improved", "best")
         run.facts["operators"] = {
-            name: {c: sum(int(w.chain.outcomes[c][row]) for w in engine.walkers) for c in counts}
+            name: {c: sum(int(w.data.outcomes[c][row]) for w in engine.chains) for c in counts}
             for row, name in enumerate(names)
         }
 
 
-def _exercise() -> None:
-    fleet = {"speed": 60, "cost_per_km": 1}
-    instance = Instance.model_validate(
-        {
-            "depots": [{"id": "D", "x": 0, "y": 0}],
-            "customers": [{"id": "C", "x": 1, "y": 0, "demand": 1}],
-            "trucks": fleet,
-        }
-    )
-    run = Run(instance, Settings(time_limit=1e9))
+def _warm_up(run: Run) -> None:
+    """The second search starts from the plan of the first."""
     for _ in range(2):
         _search(run, 1, 0, 1, None)

@@ -1,11 +1,11 @@
-"""The compiled layer that every heuristic builds on: pricing, solutions, insertion and supply.
+"""The compiled layer that every heuristic builds on: route costs, solutions, insertion, supply.
 
 Nodes are numbered as in `instance.nodes`: depots, satellites, customers. Nothing here allocates.
 """
 
 from pathlib import Path
 
-from coldroute.heuristics.compiling import KernelGroup
+from coldroute.runtime.kernel_cache import KernelGroup
 
 SOURCES = Path(__file__).parent
-kernel = KernelGroup("routing", SOURCES, allocates=False)
+kernel = KernelGroup("routing", SOURCES)

@@ -5,16 +5,16 @@ import math
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.pricing import (
-    SCAN_POINTS,
-    Price,
-    improves,
-    on_grid,
-    price_route,
-    weighed,
-)
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.route_cost import (
+    SCAN_POINTS,
+    RouteCost,
+    evaluate_route,
+    improves,
+    on_grid,
+    penalised_cost,
+)
 from coldroute.heuristics.kernels.solution import Solution, list_stops, refresh
 
 
@@ -22,7 +22,9 @@ from coldroute.heuristics.kernels.solution import Solution, list_stops, refresh
 def set_dispatch(
     problem: Problem, solution: Solution, weights: Record, satellite: int, time: float
 ) -> None:
-    solution.stations[satellite].dispatch = on_grid(problem.rules, problem.bases[satellite], time)
+    solution.base_states[satellite].dispatch = on_grid(
+        problem.rules, problem.bases[satellite], time
+    )
     for index in range(solution.totals.slots):
         if solution.routes[index].length and solution.routes[index].home == satellite:
             refresh(problem, solution, weights, index, False)
@@ -32,18 +34,18 @@ def set_dispatch(
 def _value_at(
     problem: Problem, solution: Solution, weights: Record, satellite: int, time: float
 ) -> float:
-    cost = overtime = dissatisfaction = 0.0
+    cost = time_warp = dissatisfaction = 0.0
     spare = problem.rules.allowance - solution.totals.dissatisfaction
     for index in range(solution.totals.slots):
         route = solution.routes[index]
         if route.length and route.home == satellite:
             count = list_stops(problem, solution, index, solution.stops)
-            price = price_route(problem, satellite, time, solution.stops, count)
+            price = evaluate_route(problem, satellite, time, solution.stops, count)
             cost += price.cost
-            overtime += price.overtime
+            time_warp += price.time_warp
             dissatisfaction += price.dissatisfaction
             spare += route.dissatisfaction
-    return weighed(Price(cost, 0.0, 0.0, overtime, dissatisfaction), weights, spare)
+    return penalised_cost(RouteCost(cost, 0.0, 0.0, time_warp, dissatisfaction), weights, spare)
 
 
 @kernel
@@ -52,7 +54,7 @@ def best_dispatch(
 ) -> float:
     """A dispatch time that suits the satellite's vans, near the present one unless `scan`."""
     rules, base = problem.rules, problem.bases[satellite]
-    best = solution.stations[satellite].dispatch
+    best = solution.base_states[satellite].dispatch
     lowest = _value_at(problem, solution, weights, satellite, best)
     stride = rules.step * max(np.floor(1 / rules.step), 1.0)
     if scan:

@@ -6,31 +6,31 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.estimates import hopeful_price, painless_shifts
-from coldroute.heuristics.kernels.pricing import (
-    Price,
-    best_departure,
-    conflict_penalty,
-    excess,
-    price_route,
-    weighed,
-)
-from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import Record
-from coldroute.heuristics.kernels.rng import uniform
-from coldroute.heuristics.kernels.segments import (
+from coldroute.heuristics.kernels.duration_segments import (
     Segment,
     call_at,
     departure_near,
     head_of,
     joined,
-    overtime_of,
     tail_of,
+    time_warp_of,
+)
+from coldroute.heuristics.kernels.insertion_bounds import insertion_bound, penalty_free_shifts
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.rng import uniform
+from coldroute.heuristics.kernels.route_cost import (
+    RouteCost,
+    best_departure,
+    conflict_penalty,
+    evaluate_route,
+    excess,
+    penalised_cost,
 )
 from coldroute.heuristics.kernels.solution import (
     NOWHERE,
     Solution,
-    is_tied,
+    leaves_together,
     link,
     open_route,
     refresh,
@@ -39,7 +39,7 @@ from coldroute.heuristics.kernels.solution import (
 from coldroute.instances.tolerance import TOLERANCE
 
 
-class Place(NamedTuple):
+class Position(NamedTuple):
     """Where a customer could go: after a visit, or on a new route if `after` is NOWHERE."""
 
     delta: float
@@ -50,8 +50,8 @@ class Place(NamedTuple):
 
 
 @kernel
-def no_place() -> Place:
-    return Place(math.inf, NOWHERE, NOWHERE, 0.0)
+def no_position() -> Position:
+    return Position(math.inf, NOWHERE, NOWHERE, 0.0)
 
 
 @kernel
@@ -59,24 +59,24 @@ def surcharge(
     problem: Problem, solution: Solution, weights: Record, customer: int, home: int
 ) -> float:
     """What serving a customer from this base adds beyond its route; infinite if not allowed."""
-    rules, stations = problem.rules, solution.stations
-    base, station = problem.bases[home], stations[home]
-    if station.closed or (home < rules.depots and not problem.customers[customer].direct):
+    rules, base_states = problem.rules, solution.base_states
+    base, base_state = problem.bases[home], base_states[home]
+    if base_state.closed or (home < rules.depots and not problem.customers[customer].direct):
         return math.inf
     if home < rules.depots:
         return 0.0
     demand, capacity = problem.customers[customer].demand, problem.bases[0].capacity
     extra = demand * (base.handling_cost + base.unit_supply)
-    over = station.load - base.throughput
+    over = base_state.load - base.throughput
     extra += weights.overload * (excess(over + demand) - excess(over))
-    chained = station.load
+    chained = base_state.load
     for other in range(rules.depots, rules.bases if rules.tours else 0):
-        if other != home and stations[other].chain == station.chain:
-            chained += stations[other].load
+        if other != home and base_states[other].chain == base_state.chain:
+            chained += base_states[other].load
     before = np.ceil(max(chained - TOLERANCE, 0.0) / capacity)
     trips = np.ceil(max(chained + demand - TOLERANCE, 0.0) / capacity) - before
-    lumps = trips * base.trip_supply + (0.0 if station.routes else base.opening_cost)
-    return extra + weights.supply_share * lumps
+    fixed_costs = trips * base.trip_supply + (0.0 if base_state.routes else base.opening_cost)
+    return extra + weights.supply_share * fixed_costs
 
 
 @kernel.inner
@@ -114,7 +114,7 @@ def _departures(
 
 
 @kernel.inline
-def place_in_route(
+def best_position(
     problem: Problem,
     solution: Solution,
     weights: Record,
@@ -122,8 +122,8 @@ def place_in_route(
     customer: int,
     index: int,
     extra: float,
-    best: Place,
-) -> Place:
+    best: Position,
+) -> Position:
     """The cheapest place in route `index` if it beats `best`, or else `best`.
 
     `extra` is the `surcharge` of the route's base. Each position is first priced in constant
@@ -132,10 +132,10 @@ def place_in_route(
     rules, route, visits = problem.rules, solution.routes[index], solution.visits
     home, anchor, stop = route.home, rules.nodes + index, problem.customers[customer]
     base, spare = problem.bases[home], spare_for(rules, solution.totals, route)
-    present = Price(
-        route.cost, route.penalty, route.overload, route.overtime, route.dissatisfaction
+    present = RouteCost(
+        route.cost, route.penalty, route.overload, route.time_warp, route.dissatisfaction
     )
-    before = weighed(present, weights, spare)
+    before = penalised_cost(present, weights, spare)
     floor = extra + route.cost - route.penalty - before + stop.service * base.per_stop_minute
     overloading = weights.overload * excess(route.load + stop.demand - base.capacity)
     floor += overloading
@@ -156,96 +156,98 @@ def place_in_route(
         if rules.timed:
             # Most positions are far too late or too early in the route, which is quickly seen.
             late = visit.head_earliest + visit.head_duration - visit.head_warp - stop.latest
-            if late > TOLERANCE and floor + weights.overtime * late + missed >= best.delta:
+            if late > TOLERANCE and floor + weights.time_warp * late + missed >= best.delta:
                 break
             late = stop.ready + stop.service - visits[following].tail_latest
-            if late > TOLERANCE and delta + weights.overtime * late + missed >= best.delta:
+            if late > TOLERANCE and delta + weights.time_warp * late + missed >= best.delta:
                 continue
-        delta += weights.overtime * excess(route.km + detour - base.range) * max(base.pace, 1.0)
+        delta += weights.time_warp * excess(route.km + detour - base.range) * max(base.pace, 1.0)
         departure = other = route.departure
         if rules.timed:
             head = joined(head_of(visit), km_in * base.pace, call_at(stop))
             trip = joined(head, km_out * base.pace, tail_of(visits[following]))
             delta += missed if trip.warp > TOLERANCE else 0.0
-            if delta + weights.overtime * trip.warp >= best.delta:
+            if delta + weights.time_warp * trip.warp >= best.delta:
                 continue
             if rules.plain:
                 departure = departure_near(rules, base, trip, base.opens)
-            elif not is_tied(rules, home):
-                least, most = painless_shifts(problem, route, visit, visits[following], customer)
+            elif not leaves_together(rules, home):
+                least, most = penalty_free_shifts(
+                    problem, route, visit, visits[following], customer
+                )
                 if rules.never_waits or not visits[following].early_ahead:
                     delta += conflict_penalty(rules, least - most) * (trip.warp <= TOLERANCE)
                 departure, other = _departures(rules, base, trip, departure, least, most)
-            delta += weights.overtime * overtime_of(base, trip, departure)
+            delta += weights.time_warp * time_warp_of(base, trip, departure)
         if delta >= best.delta or (weights.blink > 0 and uniform(rng) < weights.blink):
             continue
         if rules.plain:
-            best = Place(delta, home, after, departure)
+            best = Position(delta, home, after, departure)
             continue
         for attempt in range(1 if other == departure else 2):
             time = other if attempt else departure
-            price = hopeful_price(problem, route, visit, visits[following], customer, time)
-            if extra + overloading + weighed(price, weights, spare) - before < best.delta:
+            price = insertion_bound(problem, route, visit, visits[following], customer, time)
+            if extra + overloading + penalised_cost(price, weights, spare) - before < best.delta:
                 count = _list_with(solution, anchor, customer, after)
-                price = price_route(problem, home, time, solution.stops, count)
-                delta = extra + weighed(price, weights, spare) - before
+                price = evaluate_route(problem, home, time, solution.stops, count)
+                delta = extra + penalised_cost(price, weights, spare) - before
                 if delta < best.delta:
-                    best = Place(delta, home, after, time)
+                    best = Position(delta, home, after, time)
     return best
 
 
 @kernel
-def place_alone(
+def new_route_position(
     problem: Problem,
     solution: Solution,
     weights: Record,
     customer: int,
     home: int,
     extra: float,
-    best: Place,
-) -> Place:
+    best: Position,
+) -> Position:
     """A new route from base `home` if that beats `best`, or else `best`."""
-    rules, totals, station = problem.rules, solution.totals, solution.stations[home]
+    rules, totals, base_state = problem.rules, solution.totals, solution.base_states[home]
     base, stop = problem.bases[home], problem.customers[customer]
     if home < rules.depots:
         used_up = totals.trucks + totals.trips >= rules.trucks
     else:
         used_up = totals.vans >= rules.vans
-    if used_up or station.routes + station.trips >= base.vehicles:
+    if used_up or base_state.routes + base_state.trips >= base.vehicles:
         extra += weights.fleet
     extra -= (1 - weights.vehicle_share) * base.fixed_cost
     out, back = problem.km_to[customer, home], problem.km[customer, home]
     if extra + base.fixed_cost + (out + back) * base.per_km >= best.delta:
         return best
     solution.stops[0], spare = customer, rules.allowance - totals.dissatisfaction
-    if is_tied(rules, home):
-        departure = station.dispatch
-        price = price_route(problem, home, departure, solution.stops, 1)
+    if leaves_together(rules, home):
+        departure = base_state.dispatch
+        price = evaluate_route(problem, home, departure, solution.stops, 1)
     else:
         hint = max(stop.first - out * base.pace, 0.0)
         departure, price = best_departure(problem, weights, home, solution.stops, 1, hint, spare)
-    delta = extra + weighed(price, weights, spare)
-    return Place(delta, home, NOWHERE, departure) if delta < best.delta else best
+    delta = extra + penalised_cost(price, weights, spare)
+    return Position(delta, home, NOWHERE, departure) if delta < best.delta else best
 
 
 @kernel
-def cheapest_place(
+def cheapest_position(
     problem: Problem, solution: Solution, weights: Record, rng: Record, customer: int
-) -> Place:
+) -> Position:
     """The best of all routes and all bases. Its `home` is NOWHERE if no base may serve."""
-    best = no_place()
+    best = no_position()
     for home in range(problem.rules.bases):
         extra = surcharge(problem, solution, weights, customer, home)
-        best = place_alone(problem, solution, weights, customer, home, extra, best)
+        best = new_route_position(problem, solution, weights, customer, home, extra, best)
         for index in range(solution.totals.slots):
             if solution.routes[index].length and solution.routes[index].home == home:
-                best = place_in_route(problem, solution, weights, rng, customer, index, extra, best)
+                best = best_position(problem, solution, weights, rng, customer, index, extra, best)
     return best
 
 
 @kernel
 def insert(
-    problem: Problem, solution: Solution, weights: Record, customer: int, place: Place
+    problem: Problem, solution: Solution, weights: Record, customer: int, place: Position
 ) -> int:
     """Put an unserved customer in its place, refresh the route, and return it."""
     after = place.after

@@ -1,14 +1,15 @@
-"""An instance as the arrays that kernels read. Times are minutes, and rates are per minute."""
+"""`InstanceArrays` in the records that the kernels read. Rates are per minute."""
 
 import math
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from coldroute.heuristics.kernels.records import Record, fill, layout, new_record
-from coldroute.instances.distances import distance_matrix
-from coldroute.instances.model import Base, Customer, Fleet, Instance, Satellite
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.vehicle_types import VehicleType
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Base, Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.truckloads import refuse_too_many_trips
 
@@ -16,8 +17,7 @@ FOREVER = 1e12
 """Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
 UNLIMITED = 10**9
 
-# Service starts in [earliest, latest] and is preferred in [first, last]. A vehicle that comes
-# before `ready` waits. `direct` says whether a truck may call.
+# The fields of `instances.arrays.CUSTOMER` that the kernels need.
 CUSTOMER = layout(
     "demand service ready earliest latest first last penalty_scale", "", "soft direct"
 )
@@ -58,16 +58,18 @@ class Problem(NamedTuple):
 
 def build_problem(instance: Instance) -> Problem:
     refuse_too_many_trips(instance)
-    km = distance_matrix(instance)
+    arrays = InstanceArrays(instance)
+    km = arrays.km
     longest_route = _close_missing_roads(km) if instance.distance.metric == "matrix" else math.inf
     symmetric = instance.distance.metric != "matrix" or np.array_equal(km, km.T)
     customers = np.zeros(len(instance.nodes), CUSTOMER)
-    for node, customer in enumerate(instance.customers, len(instance.bases)):
-        customers[node] = _customer_row(instance, customer)
-    traffic = _traffic(instance)
+    for name in CUSTOMER.names or ():
+        customers[name][len(instance.bases) :] = np.minimum(arrays.customers[name], FOREVER)
+    traffic = np.array([(t, 60 / speed, *rate) for t, speed, *rate in arrays.truck.periods], PERIOD)
     bases = np.zeros(len(instance.bases), BASE)
-    for row, base in zip(bases, instance.bases, strict=True):
-        _describe_base(row, instance, base, traffic)
+    for row, base, vehicle in zip(bases, instance.bases, arrays.vehicles, strict=True):
+        _describe_base(row, base, vehicle, traffic)
+    bases["throughput"] = arrays.throughput
     bases["range"] = np.minimum(bases["range"], longest_route)
     for satellite in range(len(instance.depots), len(bases)):
         _describe_supply(instance, km, bases, satellite)
@@ -91,70 +93,21 @@ def _close_missing_roads(km: np.ndarray) -> float:
     return longest_route
 
 
-def _customer_row(instance: Instance, customer: Customer) -> tuple[float, ...]:
-    (first, last), (earliest, latest) = customer.window, customer.acceptable
-    ready = first if instance.rules.wait_until == "window" else earliest
-    times = (min(time, FOREVER) for time in (ready, earliest, latest, first, last))
-    scale = customer.demand if instance.penalties.per_unit else 1.0
-    direct = instance.truck_may_serve(customer)
-    return (customer.demand, customer.service, *times, scale, customer.soft, direct)
-
-
-def _driving_rates(fleet: Fleet, speed: float) -> dict[str, float]:
-    per_km = fleet.cost_per_km + fleet.cost_per_hour / speed
-    laden_per_km = 0.0
-    if fleet.cooling_per_unit:
-        laden_per_km += fleet.cooling_driving / speed
-    else:
-        per_km += fleet.cooling_driving / speed
-    if emissions := fleet.emissions:
-        fuel = emissions.fuel_price / emissions.co2_per_litre if emissions.fuel_price else 0.0
-        empty = (fuel + emissions.carbon_price) * (0.11 + 3.75e-7 * speed**3 + 8.702 / speed)
-        per_km += empty
-        laden_per_km += empty * (0.27 - 0.00235 * speed - 1.33 / speed) / fleet.capacity
-    return {"pace": 60 / speed, "per_km": per_km, "laden_per_km": laden_per_km}
-
-
-def _traffic(instance: Instance) -> np.ndarray:
-    edges = sorted({time for period in instance.traffic for time in (period.start, period.end)})
-    spans = list(pairwise([-math.inf, *edges, math.inf])) if edges else []
-    periods = np.zeros(len(spans), PERIOD)
-    for row, (start, end) in zip(periods, spans, strict=True):
-        factor = next((p.factor for p in instance.traffic if p.start <= start < p.end), 1.0)
-        fill(row, end=end, **_driving_rates(instance.trucks, instance.trucks.speed * factor))
-    return periods
-
-
-def _describe_base(row: Record, instance: Instance, base: Base, traffic: np.ndarray) -> None:
-    fleet = instance.fleet_at(base)
-    idle = fleet.emissions.carbon_price * fleet.emissions.co2_unloading if fleet.emissions else 0
-    laden_cooling = fleet.cooling_unloading if fleet.cooling_per_unit else 0.0
-    floor = instance.product.min_freshness - TOLERANCE
-    ages = floor > 0 and fleet.decay_driving > 0
-    fill(
-        row,
-        opens=base.opens,
-        unrounded_opens=base.opens,
-        closes=min(base.closes, FOREVER),
-        vehicles=_count(base.vehicles),
-        throughput=math.inf,
-        capacity=min(fleet.capacity, FOREVER),
-        range=fleet.range,
-        max_duration=min(fleet.max_duration, FOREVER),
-        max_age=-60 * math.log(floor) / fleet.decay_driving if ages else FOREVER,
-        fixed_cost=fleet.fixed_cost,
-        per_stop_minute=(fleet.cost_per_hour + fleet.cooling_unloading - laden_cooling + idle) / 60,
-        laden_per_stop_minute=laden_cooling / 60,
-        decay_driving=fleet.decay_driving / 60,
-        decay_unloading=fleet.decay_unloading / 60,
-        unloading_pace=60 / fleet.unloading_rate,
-        **_driving_rates(fleet, fleet.speed),
-    )
+def _describe_base(row: Record, base: Base, vehicle: VehicleType, traffic: np.ndarray) -> None:
+    row.opens = row.unrounded_opens = base.opens
+    row.closes, row.vehicles = min(base.closes, FOREVER), _count(base.vehicles)
+    for limit in ("capacity", "max_duration", "max_age"):
+        row[limit] = min(getattr(vehicle, limit), FOREVER)
+    row.range, row.fixed_cost = vehicle.range, vehicle.fixed_cost
+    row.pace, row.unloading_pace = vehicle.minutes(1), 60 / vehicle.unloading_rate
+    row.per_km, row.laden_per_km = vehicle.per_km()
+    row.per_stop_minute, row.laden_per_stop_minute = (rate / 60 for rate in vehicle.per_stop(60))
+    row.decay_driving = vehicle.decay_driving / 60
+    row.decay_unloading = vehicle.decay_unloading / 60
     if len(traffic):
         # Pricing reads the periods. These serve the quick estimates, which must be optimistic.
         fill(row, pace=traffic["pace"].min(), per_km=traffic["per_km"].min())
     if isinstance(base, Satellite):
-        row.throughput = base.capacity
         fill(row, handling_cost=base.handling_cost, opening_cost=base.opening_cost)
 
 

@@ -1,7 +1,7 @@
 """A plan under search: routes as linked rings, with running totals and a log of what changed.
 
 Route `r` is a ring through its anchor, visit `anchor_of(problem, r)`, which stands for its base.
-`unlink` and `link` only change the ring; `refresh` then prices the route and mends the totals.
+`unlink` and `link` only change the ring; `refresh` then prices the route and updates the totals.
 """
 
 from typing import NamedTuple
@@ -9,26 +9,31 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.estimates import note_schedule
-from coldroute.heuristics.kernels.pricing import Price, best_departure, excess, price_route
-from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import Record, layout, new_record
-from coldroute.heuristics.kernels.segments import (
+from coldroute.heuristics.kernels.duration_segments import (
     Segment,
     call_at,
     departure_near,
     head_of,
     joined,
-    overtime_of,
     set_head,
     set_tail,
+    time_warp_of,
+)
+from coldroute.heuristics.kernels.insertion_bounds import cache_schedule
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.heuristics.kernels.route_cost import (
+    RouteCost,
+    best_departure,
+    evaluate_route,
+    excess,
 )
 
 HUGE = 1e6
 NOWHERE = -1
 
 # `leg` is the km to the next visit. The head runs from the base through this visit, and the tail
-# from this visit back to the base. The fields from `leave` on serve `hopeful_price`: `carriage` is
+# from this visit back to the base. Fields from `leave` on serve `insertion_bound`: `carriage` is
 # the cost of bringing one more unit this far, and `onward` the minutes from here to the last stop.
 # A shift in time from `least` to `most` minutes keeps the head, or tail, in preferred windows.
 VISIT = layout(
@@ -40,16 +45,18 @@ VISIT = layout(
     "early early_ahead",
 )
 ROUTE = layout(
-    "departure load km cost penalty overload overtime dissatisfaction",
+    "departure load km cost penalty overload time_warp dissatisfaction",
     "home length",
     "counted touched",
 )
 # What goes on at a base. `routes` start there, and so do `trips` of supply. Vans leave at
 # `dispatch` if synchronised. The other fields belong to the supply plan.
-STATION = layout("load dispatch due dropped", "routes trips in_turn chain", "cut peel closed")
+BASE_STATE = layout(
+    "load dispatch due dropped", "routes trips sequence chain", "new_truck full_loads closed"
+)
 # Sums over the routes, and the price of the supply plan. Routes in use lie below `slots`.
 TOTALS = layout(
-    "cost overload overtime dissatisfaction supply_cost supply_overtime",
+    "cost overload time_warp dissatisfaction supply_cost supply_time_warp",
     "served trucks vans trips drops slots touched",
 )
 DROP = layout("quantity", "trip copies depot satellite")
@@ -58,14 +65,14 @@ DROP = layout("quantity", "trip copies depot satellite")
 class Solution(NamedTuple):
     visits: np.ndarray
     routes: np.ndarray
-    stations: np.ndarray
+    base_states: np.ndarray
     totals: Record
     touched: np.ndarray
     """The routes that changed since the last `copy_changes`; `totals.touched` counts them."""
     stops: np.ndarray
     """Scratch space, which any kernel may overwrite."""
     no_log: np.ndarray
-    """An empty array of drops, for pricing the supply plan without listing it."""
+    """An empty array of drops, for pricing the supply plan without recording it."""
 
 
 def new_solution(problem: Problem) -> Solution:
@@ -76,12 +83,12 @@ def new_solution(problem: Problem) -> Solution:
     visits = np.zeros(rules.nodes + slots, VISIT)
     visits["node"] = visits["previous"] = visits["next"] = np.arange(len(visits))
     visits["route"] = np.concatenate([np.full(rules.nodes, NOWHERE), np.arange(slots)])
-    stations = np.zeros(rules.bases, STATION)
-    stations["dispatch"] = problem.bases["opens"]
-    stations["in_turn"] = stations["chain"] = np.arange(rules.bases)
+    base_states = np.zeros(rules.bases, BASE_STATE)
+    base_states["dispatch"] = problem.bases["opens"]
+    base_states["sequence"] = base_states["chain"] = np.arange(rules.bases)
     touched, stops = (np.zeros(size, np.int64) for size in (slots, rules.nodes + 1))
     routes, totals = np.zeros(slots, ROUTE), new_record(TOTALS)
-    return Solution(visits, routes, stations, totals, touched, stops, np.zeros(0, DROP))
+    return Solution(visits, routes, base_states, totals, touched, stops, np.zeros(0, DROP))
 
 
 @kernel
@@ -146,7 +153,7 @@ def unlink(solution: Solution, customer: int) -> int:
 
 
 @kernel.inner
-def is_tied(rules: Record, home: int) -> bool:
+def leaves_together(rules: Record, home: int) -> bool:
     """Whether routes from this base must leave at its dispatch time."""
     return rules.synchronised and home >= rules.depots
 
@@ -159,19 +166,19 @@ def spare_for(rules: Record, totals: Record, route: Record) -> float:
 
 @kernel.inner
 def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
-    totals, station = solution.totals, solution.stations[route.home]
+    totals, base_state = solution.totals, solution.base_states[route.home]
     totals.cost += sign * route.cost
     totals.overload += sign * route.overload
-    totals.overtime += sign * route.overtime
+    totals.time_warp += sign * route.time_warp
     totals.dissatisfaction += sign * route.dissatisfaction
     if route.home < rules.depots:
         totals.trucks += sign
     else:
         totals.vans += sign
-    station.routes += sign
-    station.load = station.load + sign * route.load if station.routes else 0.0
+    base_state.routes += sign
+    base_state.load = base_state.load + sign * route.load if base_state.routes else 0.0
     route.counted = sign > 0
-    if sign < 0 and (route.overload + route.overtime > HUGE or route.cost > HUGE * totals.cost):
+    if sign < 0 and (route.overload + route.time_warp > HUGE or route.cost > HUGE * totals.cost):
         _add_up(solution)
 
 
@@ -179,13 +186,13 @@ def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
 def _add_up(solution: Solution) -> None:
     """A huge term, as from a leg of 1e9 km, leaves its rounding error behind in a running sum."""
     totals = solution.totals
-    totals.cost = totals.overload = totals.overtime = 0.0
+    totals.cost = totals.overload = totals.time_warp = 0.0
     for index in range(totals.slots):
         route = solution.routes[index]
         if route.counted:
             totals.cost += route.cost
             totals.overload += route.overload
-            totals.overtime += route.overtime
+            totals.time_warp += route.time_warp
 
 
 @kernel.inner
@@ -193,8 +200,8 @@ def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) 
     """Renew the heads and tails of a route, and return the segment of the whole trip."""
     base, visits = problem.bases[home], solution.visits
     head = back = tail = Segment(0.0, 0.0, base.opens, base.closes)
-    if is_tied(problem.rules, home):
-        dispatch = solution.stations[home].dispatch
+    if leaves_together(problem.rules, home):
+        dispatch = solution.base_states[home].dispatch
         head = Segment(0.0, 0.0, dispatch, dispatch)
     # The two walks are independent, so the processor overlaps them.
     forward = backward = anchor
@@ -216,7 +223,7 @@ def refresh(
     """Price a route that has changed. With `retime`, move its departure to a better one nearby."""
     rules, route, visits = problem.rules, solution.routes[index], solution.visits
     home, anchor, stops = route.home, rules.nodes + index, solution.stops
-    base, tied = problem.bases[home], is_tied(rules, home)
+    base, together = problem.bases[home], leaves_together(rules, home)
     touch(solution, index)
     if route.counted:
         _count(rules, solution, route, -1)
@@ -236,26 +243,26 @@ def refresh(
     trip = Segment(0.0, 0.0, base.opens, base.closes)
     if rules.timed:
         trip = _join_windows(problem, solution, home, anchor)
-    if tied:
-        route.departure = solution.stations[home].dispatch
+    if together:
+        route.departure = solution.base_states[home].dispatch
     if rules.plain:
         route.departure = departure_near(rules, base, trip, base.opens)
         cost = base.fixed_cost + base.per_km * route.km + base.per_stop_minute * service
-        overtime = overtime_of(base, trip, route.departure)
-        overtime += excess(route.km - base.range) * max(base.pace, 1.0)
-        price = Price(cost, 0.0, excess(load - base.capacity), overtime, 0.0)
-    elif retime and rules.timed and not tied:
+        time_warp = time_warp_of(base, trip, route.departure)
+        time_warp += excess(route.km - base.range) * max(base.pace, 1.0)
+        price = RouteCost(cost, 0.0, excess(load - base.capacity), time_warp, 0.0)
+    elif retime and rules.timed and not together:
         spare = rules.allowance - solution.totals.dissatisfaction
         route.departure, price = best_departure(
             problem, weights, home, stops, route.length, route.departure, spare
         )
     else:
         route.departure = max(route.departure, base.opens)
-        price = price_route(problem, home, route.departure, stops, route.length)
-    route.cost, route.penalty, route.overload, route.overtime, route.dissatisfaction = price
+        price = evaluate_route(problem, home, route.departure, stops, route.length)
+    route.cost, route.penalty, route.overload, route.time_warp, route.dissatisfaction = price
     _count(rules, solution, route, 1)
     if not rules.plain:
-        note_schedule(problem, visits, route, anchor)
+        cache_schedule(problem, visits, route, anchor)
 
 
 @kernel
@@ -275,7 +282,7 @@ def add_route(
 ) -> int:
     """Add a route of unserved customers. A negative departure asks for the best one.
 
-    At a synchronised satellite the route leaves at `stations[home].dispatch` instead.
+    At a synchronised satellite the route leaves at `base_states[home].dispatch` instead.
     """
     route = open_route(problem, solution, home, departure)
     for place in range(count):

@@ -1,8 +1,8 @@
-"""Supplying the satellites: shuttles, or tours with split deliveries.
+"""The supply plan: shuttles, or tours with split deliveries.
 
-The plan is decoded from an order of the satellites (`stations[place].in_turn`). Trucks are filled
-in that order, and a satellite's load is split when a truck is full. A satellite marked `cut`
-starts a new truck; one marked `peel` first gets full trucks of its own. Satellites that share
+It is decoded from an order of the satellites (`base_states[place].sequence`). Trucks are filled in
+that order, and a satellite's load is split when a truck is full. A satellite marked `new_truck`
+starts a new one; one marked `full_loads` first gets full trucks of its own. Satellites that share
 trucks form a `chain`.
 """
 
@@ -11,9 +11,9 @@ import math
 import numpy as np
 
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.pricing import excess, improves, lost_share
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.route_cost import excess, improves, lost_share
 from coldroute.heuristics.kernels.solution import Solution
 from coldroute.instances.tolerance import TOLERANCE
 
@@ -24,15 +24,15 @@ MOST_TRIALS = 600
 def _price_trip(
     problem: Problem, solution: Solution, depot: int, count: int, backwards: bool
 ) -> tuple[float, float]:
-    """Cost and overtime of a trip to the satellites in `stops`, each getting its `dropped`."""
-    truck, stations = problem.bases[depot], solution.stations
+    """Cost and time warp of a trip to the satellites in `stops`, each getting its `dropped`."""
+    truck, base_states = problem.bases[depot], solution.base_states
     load = 0.0
     for call in range(count):
-        load += stations[solution.stops[call]].dropped
+        load += base_states[solution.stops[call]].dropped
     cost, driven, here = truck.fixed_cost, 0.0, depot
     for call in range(count):
         satellite = solution.stops[count - 1 - call if backwards else call]
-        km, quantity = problem.km[here, satellite], stations[satellite].dropped
+        km, quantity = problem.km[here, satellite], base_states[satellite].dropped
         spoiled = load * lost_share(truck.decay_driving * truck.pace * km)
         cost += km * (truck.per_km + truck.laden_per_km * load)
         load, minutes = load - quantity, quantity * truck.unloading_pace
@@ -40,10 +40,12 @@ def _price_trip(
         cost += minutes * (truck.per_stop_minute + truck.laden_per_stop_minute * load)
         cost += problem.rules.price * spoiled
         driven, here = driven + km, satellite
-    overtime = excess(driven + problem.km[here, depot] - truck.range) * max(truck.pace, 1.0)
+    time_warp = excess(driven + problem.km[here, depot] - truck.range) * max(truck.pace, 1.0)
     if problem.rules.synchronised:
-        overtime += excess(truck.unrounded_opens + driven * truck.pace - stations[here].dispatch)
-    return cost + problem.km[here, depot] * truck.per_km, overtime
+        time_warp += excess(
+            truck.unrounded_opens + driven * truck.pace - base_states[here].dispatch
+        )
+    return cost + problem.km[here, depot] * truck.per_km, time_warp
 
 
 @kernel.inner
@@ -51,27 +53,29 @@ def _send(
     problem: Problem, solution: Solution, weights: Record, count: int, copies: int, log: np.ndarray
 ) -> None:
     """Send `copies` trucks on the trip in `stops`, each from the best depot that has one."""
-    totals, stations = solution.totals, solution.stations
+    totals, base_states = solution.totals, solution.base_states
     while copies > 0:
         lowest, best, reverse, sent, price = math.inf, 0, False, copies, (0.0, 0.0)
         for depot in range(problem.rules.depots):
-            free = problem.bases[depot].vehicles - stations[depot].routes - stations[depot].trips
+            free = (
+                problem.bases[depot].vehicles - base_states[depot].routes - base_states[depot].trips
+            )
             for way in range(min(count, 2)):
-                cost, overtime = _price_trip(problem, solution, depot, count, way == 1)
-                value = cost + weights.overtime * overtime + (0.0 if free > 0 else weights.fleet)
+                cost, time_warp = _price_trip(problem, solution, depot, count, way == 1)
+                value = cost + weights.time_warp * time_warp + (0.0 if free > 0 else weights.fleet)
                 if value < lowest:
-                    lowest, best, reverse, price = value, depot, way == 1, (cost, overtime)
+                    lowest, best, reverse, price = value, depot, way == 1, (cost, time_warp)
                     sent = min(copies, free) if free > 0 else copies
         for call in range(count if len(log) else 0):
             drop = log[totals.drops]
             drop.satellite = solution.stops[count - 1 - call if reverse else call]
-            drop.quantity = stations[drop.satellite].dropped
+            drop.quantity = base_states[drop.satellite].dropped
             drop.trip, drop.copies, drop.depot = totals.trips, sent, best
             totals.drops += 1
         totals.supply_cost += sent * price[0]
-        totals.supply_overtime += sent * price[1]
+        totals.supply_time_warp += sent * price[1]
         totals.trips += sent
-        stations[best].trips += sent
+        base_states[best].trips += sent
         copies -= sent
 
 
@@ -87,66 +91,68 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
 
     The drops are written to `log`, unless that is empty.
     """
-    rules, totals, stations = problem.rules, solution.totals, solution.stations
+    rules, totals, base_states = problem.rules, solution.totals, solution.base_states
     capacity = problem.bases[0].capacity
-    totals.supply_cost = totals.supply_overtime = 0.0
+    totals.supply_cost = totals.supply_time_warp = 0.0
     totals.trips = totals.drops = 0
     for depot in range(rules.depots):
-        stations[depot].trips = 0
+        base_states[depot].trips = 0
     shared = 0.0
     for place in range(rules.depots, rules.bases):
-        station = stations[place]
-        station.chain, station.due = place, station.load
-        alone = station.peel or not rules.tours
-        if station.routes and alone and station.load > capacity:
-            solution.stops[0], station.dropped = place, _truckload(capacity, station.load)
-            full = int(station.load / station.dropped + 1e-12)
-            station.due = max(station.due - full * station.dropped, 0.0)
+        base_state = base_states[place]
+        base_state.chain, base_state.due = place, base_state.load
+        alone = base_state.full_loads or not rules.tours
+        if base_state.routes and alone and base_state.load > capacity:
+            solution.stops[0], base_state.dropped = place, _truckload(capacity, base_state.load)
+            full = int(base_state.load / base_state.dropped + 1e-12)
+            base_state.due = max(base_state.due - full * base_state.dropped, 0.0)
             _send(problem, solution, weights, 1, full, log)
-        shared += station.due
+        shared += base_state.due
     capacity = _truckload(capacity, shared) if rules.tours else capacity
     count, room, chain = 0, capacity, 0
     on_board = 0.0
     for place in range(rules.depots, rules.bases + 1):
         last = place == rules.bases
-        satellite = stations[place - 1 if last else place].in_turn
-        station = stations[satellite]
-        if not last and not station.routes:
+        satellite = base_states[place - 1 if last else place].sequence
+        base_state = base_states[satellite]
+        if not last and not base_state.routes:
             continue
-        if last or station.cut or not rules.tours or room <= TOLERANCE / 2:
+        if last or base_state.new_truck or not rules.tours or room <= TOLERANCE / 2:
             if on_board > TOLERANCE / 2:
                 _send(problem, solution, weights, count, 1, log)
             count, room, on_board = 0, capacity, 0.0
         if last:
             break
-        chain = station.chain = chain if count else satellite
-        while station.due > room + TOLERANCE / 2:
-            copies = 1 if count else max(int((station.due - TOLERANCE) / capacity), 1)
-            solution.stops[count], station.dropped = satellite, room
-            station.due -= copies * room
+        chain = base_state.chain = chain if count else satellite
+        while base_state.due > room + TOLERANCE / 2:
+            copies = 1 if count else max(int((base_state.due - TOLERANCE) / capacity), 1)
+            solution.stops[count], base_state.dropped = satellite, room
+            base_state.due -= copies * room
             _send(problem, solution, weights, count + 1, copies, log)
             count, room, on_board = 0, capacity, 0.0
-        solution.stops[count], station.dropped = satellite, station.due
-        count, room, on_board = count + 1, room - station.due, on_board + station.due
+        solution.stops[count], base_state.dropped = satellite, base_state.due
+        count, room, on_board = count + 1, room - base_state.due, on_board + base_state.due
     too_many = max(totals.trucks + totals.trips - rules.trucks, 0)
     for depot in range(rules.depots):
-        based = stations[depot].routes + stations[depot].trips
+        based = base_states[depot].routes + base_states[depot].trips
         too_many += max(based - problem.bases[depot].vehicles, 0)
-    return totals.supply_cost + weights.overtime * totals.supply_overtime + weights.fleet * too_many
+    return (
+        totals.supply_cost + weights.time_warp * totals.supply_time_warp + weights.fleet * too_many
+    )
 
 
 @kernel.inner
-def _move_turn(stations: np.ndarray, source: int, target: int) -> None:
-    moved, way = stations[source].in_turn, 1 if target > source else -1
+def _move_turn(base_states: np.ndarray, source: int, target: int) -> None:
+    moved, way = base_states[source].sequence, 1 if target > source else -1
     for place in range(source, target, way):
-        stations[place].in_turn = stations[place + way].in_turn
-    stations[target].in_turn = moved
+        base_states[place].sequence = base_states[place + way].sequence
+    base_states[target].sequence = moved
 
 
 @kernel
 def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: bool) -> None:
     """Bring the supply plan up to date with the routes. With `improve`, look for a better one."""
-    rules, stations, log = problem.rules, solution.stations, solution.no_log
+    rules, base_states, log = problem.rules, solution.base_states, solution.no_log
     if rules.bases == rules.depots:
         return
     lowest = decode_supply(problem, solution, weights, log)
@@ -154,28 +160,28 @@ def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: 
         return
     end = rules.depots
     for place in range(rules.depots, rules.bases):
-        if stations[stations[place].in_turn].routes:
-            _move_turn(stations, place, end)
+        if base_states[base_states[place].sequence].routes:
+            _move_turn(base_states, place, end)
             end += 1
     used, trial, failures = end - rules.depots, 0, 0
-    # A trial moves one satellite, sets its marks, and may flip the cut of the one after it.
+    # A trial moves one satellite, sets its marks, and may flip `new_truck` of the one after it.
     variants = 8 if rules.tours else 1
     while failures < used * used * variants and trial < MOST_TRIALS * variants:
         source = rules.depots + trial // variants % used
         target = rules.depots + (trial // variants // used + source) % used
         flips = trial % variants
         trial, failures = trial + 1, failures + 1
-        station = stations[stations[source].in_turn]
-        if flips & 4 and station.load <= problem.bases[0].capacity:
+        base_state = base_states[base_states[source].sequence]
+        if flips & 4 and base_state.load <= problem.bases[0].capacity:
             continue
-        _move_turn(stations, source, target)
-        follower = stations[stations[min(target + 1, end - 1)].in_turn]
+        _move_turn(base_states, source, target)
+        follower = base_states[base_states[min(target + 1, end - 1)].sequence]
         for undoing in range(2):
-            station.cut ^= flips & 1 > 0
-            follower.cut ^= flips & 2 > 0
-            station.peel ^= flips & 4 > 0
+            base_state.new_truck ^= flips & 1 > 0
+            follower.new_truck ^= flips & 2 > 0
+            base_state.full_loads ^= flips & 4 > 0
             if undoing:
-                _move_turn(stations, target, source)
+                _move_turn(base_states, target, source)
                 break
             value = decode_supply(problem, solution, weights, log)
             if improves(value, lowest):

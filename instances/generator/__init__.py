@@ -2,7 +2,7 @@
 
 A seed must give the same case for good, on every platform. So this package draws only on
 `random.Random.random`, which Python keeps stable, and on arithmetic that IEEE 754 fixes to the
-last bit. Any change to a draw, a constant or the witness changes users' cases.
+last bit. Any change to a draw, a constant or `feasible_plan` changes users' cases.
 """
 
 from coldroute.instances.generator.cases import MOST_CUSTOMERS, MOST_SATELLITES, generate

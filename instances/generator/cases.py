@@ -6,9 +6,9 @@ from typing import Any
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.generator import city
-from coldroute.instances.generator.city import Point, Shop
-from coldroute.instances.generator.witness import Witness, find_witness
-from coldroute.instances.model import Instance
+from coldroute.instances.generator.city import DrawnCustomer, Point
+from coldroute.instances.generator.feasible_plan import FeasiblePlan, find_feasible_plan
+from coldroute.instances.instance import Instance
 
 MOST_CUSTOMERS = 5000
 MOST_SATELLITES = 50
@@ -28,28 +28,28 @@ def generate(
     `hard_share` of the customers have hard windows. `truck_only` of those shut before any van can
     reach them; if that is more than the share allows, the share is raised.
     """
-    return generate_with_witness(customers, seed, hard_share, satellites, truck_only)[0]
+    return generate_with_plan(customers, seed, hard_share, satellites, truck_only)[0]
 
 
-def generate_with_witness(
+def generate_with_plan(
     customers: int, seed: int, hard_share: float, satellites: int, truck_only: int
-) -> tuple[Instance, Witness]:
+) -> tuple[Instance, FeasiblePlan]:
     if faults := _faults(customers, seed, hard_share, satellites, truck_only):
         raise InputError(faults)
     random = Random(int(seed) * (MOST_CUSTOMERS + 1) + int(customers))
-    hubs = city.draw_satellites(random, satellites)
+    places = city.draw_satellites(random, satellites)
     hard = max(int(hard_share * customers + 0.5), truck_only)
     # The paper's 4 trucks and 8 vans for 30 customers, in proportion.
     trucks, vans = max((4 * customers + 15) // 30, 4), max((8 * customers + 29) // 30, 8)
     for _ in range(_MOST_DRAWS):
-        shops = [city.draw_truck_only_shop(random, hubs) for _ in range(truck_only)]
-        shops += [city.draw_hard_shop(random) for _ in range(hard - truck_only)]
-        shops += [city.draw_soft_shop(random) for _ in range(customers - hard)]
-        shops = city.shuffled(random, shops)
-        if witness := find_witness(shops, hubs, trucks, vans):
+        drawn = [city.draw_truck_only(random, places) for _ in range(truck_only)]
+        drawn += [city.draw_hard(random) for _ in range(hard - truck_only)]
+        drawn += [city.draw_soft(random) for _ in range(customers - hard)]
+        drawn = city.shuffled(random, drawn)
+        if plan := find_feasible_plan(drawn, places, trucks, vans):
             name = _name(customers, seed, hard_share, satellites, truck_only)
-            data = _as_data(shops, hubs, max(trucks, witness.trucks), max(vans, witness.vans))
-            return Instance.model_validate({"name": name, **data}), witness
+            data = _as_data(drawn, places, max(trucks, plan.trucks), max(vans, plan.vans))
+            return Instance.model_validate({"name": name, **data}), plan
     raise InputError("no case with these settings was found to be feasible; try another seed")
 
 
@@ -82,25 +82,30 @@ def _name(customers: int, seed: int, hard_share: float, satellites: int, truck_o
     return "-".join(parts)
 
 
-def _as_data(shops: list[Shop], hubs: list[Point], trucks: int, vans: int) -> dict[str, Any]:
+def _as_data(
+    drawn: list[DrawnCustomer], places: list[Point], trucks: int, vans: int
+) -> dict[str, Any]:
     return {
         "distance": {"metric": "haversine"},
         "depots": [{"id": "D1", **city.DEPOT._asdict(), "opens": city.OPENS}],
-        "satellites": [{"id": f"S{n}", **hub._asdict()} for n, hub in enumerate(hubs, 1)],
+        "satellites": [{"id": f"S{n}", **place._asdict()} for n, place in enumerate(places, 1)],
         "customers": [
             {
                 "id": f"C{number}",
-                **shop.place._asdict(),
-                "demand": shop.demand,
-                "service": shop.service,
-                "window": shop.window,
-                "acceptable": shop.acceptable,
+                **customer.place._asdict(),
+                "demand": customer.demand,
+                "service": customer.service,
+                "window": customer.window,
+                "acceptable": customer.acceptable,
             }
-            for number, shop in enumerate(shops, 1)
+            for number, customer in enumerate(drawn, 1)
         ],
         "trucks": {"count": int(trucks), **city.TRUCKS},
-        "vans": {"count": int(vans), **city.VANS} if hubs else None,
+        "vans": {"count": int(vans), **city.VANS} if places else None,
         "product": {"price": 20000},
         "penalties": {"waiting": 40, "early": 40, "late": 50},
-        "rules": {"direct": "hard" if hubs else "all", "min_satisfaction": city.SATISFACTION_FLOOR},
+        "rules": {
+            "direct": "hard" if places else "all",
+            "min_satisfaction": city.SATISFACTION_FLOOR,
+        },
     }

@@ -1,4 +1,4 @@
-"""The places, prices and kinds of shop of Sun et al.'s case, and random shops like them."""
+"""The places, prices and kinds of customer of Sun et al.'s case, and random customers like them."""
 
 import math
 from collections.abc import Sequence
@@ -13,7 +13,7 @@ class Point(NamedTuple):
     y: float
 
 
-class Shop(NamedTuple):
+class DrawnCustomer(NamedTuple):
     place: Point
     demand: float
     service: int
@@ -71,23 +71,23 @@ def draw_satellites(random: Random, count: int) -> list[Point]:
     return [NORTH, CENTRE, SOUTH, *more][:count]
 
 
-def draw_soft_shop(random: Random) -> Shop:
+def draw_soft(random: Random) -> DrawnCustomer:
     place, order = _draw_point(random), pick(random, _ORDERS)
     opens = pick(random, range(450, 521, 10))
     window = (opens, opens + pick(random, (5, 10)))
     acceptable = (opens - pick(random, (10, 20, 20, 30)), opens + pick(random, (60, 70, 80, 90)))
-    return Shop(place, *order, window, acceptable)
+    return DrawnCustomer(place, *order, window, acceptable)
 
 
-def draw_hard_shop(random: Random) -> Shop:
+def draw_hard(random: Random) -> DrawnCustomer:
     place, order = _draw_point(random), pick(random, _ORDERS)
     opens = pick(random, (390, 420, 450, 480, 500, 510))
     window = (opens, opens + pick(random, (60, 70)))
-    return Shop(place, *order, window, window)
+    return DrawnCustomer(place, *order, window, window)
 
 
-def draw_truck_only_shop(random: Random, satellites: Sequence[Point]) -> Shop:
-    """A shop that shuts before goods can reach it through any satellite."""
+def draw_truck_only(random: Random, satellites: Sequence[Point]) -> DrawnCustomer:
+    """A customer that shuts before goods can reach it through any satellite."""
     while True:
         place = _draw_point(random)
         by_van = min(
@@ -97,7 +97,7 @@ def draw_truck_only_shop(random: Random, satellites: Sequence[Point]) -> Shop:
         last_minute = 5 * math.floor((by_van - 1) / 5)
         if last_minute >= minutes_between(DEPOT, place, TRUCKS) + 20:
             window = (OPENS, OPENS + last_minute)
-            return Shop(place, *pick(random, _ORDERS), window, window)
+            return DrawnCustomer(place, *pick(random, _ORDERS), window, window)
 
 
 def _draw_point(random: Random, east: float = _EAST) -> Point:

@@ -1,4 +1,7 @@
-"""Readers of the public benchmark formats. Each turns a file's lines into format-1 data."""
+"""Readers of the public benchmark formats. Each turns a file's lines into format-1 data.
+
+The vrplib package reads two of these formats, but cannot name the line of a fault.
+"""
 
 from dataclasses import replace
 

@@ -8,7 +8,7 @@ from coldroute.instances.errors import likely, quoted
 from coldroute.instances.faults import Row
 from coldroute.instances.tables.grids import as_text, is_blank
 from coldroute.instances.tables.headers import KINDS, folded, squeezed
-from coldroute.instances.tables.link import Link
+from coldroute.instances.tables.table import Table
 
 _DEPOT = r"depot|warehouse|distribution cent|lager\b|entrepot|almacen|deposito|仓库|配送中心"
 _SATELLITE = re.compile(r"satellite|中转站")
@@ -18,33 +18,33 @@ _CODE = re.compile(r"([a-z]+)\d+")
 _NOT_A_DELIVERY = re.compile(r".*(pickup|collect|return|supplier).*")
 
 
-def kinds_of(link: Link, rows: list[Row], types: Sequence[Any], usual: str | None) -> list[str]:
+def kinds_of(table: Table, rows: list[Row], types: Sequence[Any], usual: str | None) -> list[str]:
     """Each row's kind. `usual` is that of a table of one kind; "" marks a row with a fault."""
-    kinds = [_stated(link, row, cell) for row, cell in zip(rows, types, strict=True)]
-    for name in link.pointer.depot:
+    kinds = [_stated(table, row, cell) for row, cell in zip(rows, types, strict=True)]
+    for name in table.pointer.depot:
         if name not in (ids := [as_text(row.get("id")) for row in rows]):
-            link.fault(f"depot: no row has the id {quoted(name)}{likely(name, ids)}")
+            table.fault(f"depot: no row has the id {quoted(name)}{likely(name, ids)}")
         kinds = ["depots" if its == name else kind for its, kind in zip(ids, kinds, strict=True)]
     if usual is None:
         idle = [n for n, row in enumerate(rows) if kinds[n] is None and not row.get("demand")]
-        typed = "depots" in kinds and not link.pointer.depot
+        typed = "depots" in kinds and not table.pointer.depot
         satellites = [] if typed else _satellites(rows, idle)
         idle = [n for n in idle if n not in satellites]
-        depots = [] if "depots" in kinds else _depots(link, rows, types, idle)
+        depots = [] if "depots" in kinds else _depots(table, rows, types, idle)
         for kind, found in (("depots", depots), ("satellites", satellites)):
             kinds = [kind if n in found else its for n, its in enumerate(kinds)]
             if found:
-                link.note(f"{kind}, told by name and lack of demand: {_listed(rows, found)}")
+                table.note(f"{kind}, told by name and lack of demand: {_listed(rows, found)}")
         if doubtful := [n for n in idle if n not in depots and _named_like_base(rows[n])]:
-            link.warn(
+            table.warn(
                 f"named like a depot or satellite, but read as customers: {_listed(rows, doubtful)}"
                 "; a column 'type' that says depot, satellite or customer settles it"
             )
     return [usual or "customers" if kind is None else kind for kind in kinds]
 
 
-def _stated(link: Link, row: Row, cell: Any) -> str | None:
-    """The kind that a cell states. A kind of shop, like "Bakery", states none."""
+def _stated(table: Table, row: Row, cell: Any) -> str | None:
+    """The kind that a cell states. A kind of customer, like "Bakery", states none."""
     word = squeezed(folded(cell))
     if is_blank(cell) or word in KINDS:
         return KINDS.get(word)
@@ -52,7 +52,7 @@ def _stated(link: Link, row: Row, cell: Any) -> str | None:
     if not hint and not _NOT_A_DELIVERY.fullmatch(word):
         return None
     cause = f"must be depot, satellite, customer or empty, not {quoted(cell)}{hint}"
-    link.notes.faults.append(f"{row.about('type')}: {cause}")
+    table.notes.faults.append(f"{row.about('type')}: {cause}")
     return ""
 
 
@@ -86,32 +86,32 @@ def _satellites(rows: list[Row], idle: list[int]) -> list[int]:
     return named or _coded(rows, idle, _SATELLITE_CODE)
 
 
-def _depots(link: Link, rows: list[Row], types: Sequence[Any], idle: list[int]) -> list[int]:
-    """By the surest sign that any row shows. A shop with no order has no demand either."""
+def _depots(table: Table, rows: list[Row], types: Sequence[Any], idle: list[int]) -> list[int]:
+    """By the surest sign that any row shows. A customer with no order has no demand either."""
     named = [n for n in idle if any(re.match(_DEPOT, label) for label in _labels(rows[n]))]
     found = named or _coded(rows, idle, _DEPOT_CODE)
-    if not found and not link.has_depots:
+    if not found and not table.has_depots:
         texts = {n: " ".join([*_labels(rows[n]), folded(types[n])]) for n in idle}
         found = [n for n in idle if _DEPOT_HINT.search(texts[n])]
     found = [n for n in found if not rows[n].get("service")] or found
     if len(found) > 1:
-        # Depots are listed together, or else under one word, each above its own shops.
+        # Depots are listed together, or else under one word, each above its own customers.
         words = {_labels(rows[n])[0][:5] for n in found}
         together = found[-1] - found[0] == len(found) - 1
         first = [n for offset, n in enumerate(found) if n == found[0] + offset]
         found = found if together or (named and len(words) == 1) else first
     if len(found) > 1:
-        advice = f"if only one is, say so with {link.setting('depot', rows[found[0]].get('id'))}"
-        link.warn(f"{_listed(rows, found)} are all read as depots; {advice}")
-    if found or link.has_depots:
+        advice = f"if only one is, say so with {table.setting('depot', rows[found[0]].get('id'))}"
+        table.warn(f"{_listed(rows, found)} are all read as depots; {advice}")
+    if found or table.has_depots:
         return found
     placed = [n for n, row in enumerate(rows) if "x" in row] or range(len(rows))
     idle = [n for n in idle if n in placed]  # The others are titles between the rows.
     lone = [n for n in idle if n == placed[0] or (n == placed[-1] and len(idle) == 1)]
     if lone and not rows[lone[0]].get("service"):
-        link.warn(
+        table.warn(
             f"{_listed(rows, lone)} has no demand, and is taken for the depot; confirm that, or "
-            f"name another, with {link.setting('depot', rows[lone[0]].get('id'))}"
+            f"name another, with {table.setting('depot', rows[lone[0]].get('id'))}"
         )
         return lone
     return []

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from coldroute.instances.errors import quoted
 from coldroute.instances.limits import MAX_NODES
 from coldroute.instances.tables import units
+from coldroute.instances.tables.column_map import match_columns
 from coldroute.instances.tables.columns import Column
 from coldroute.instances.tables.grids import Cells, Score, as_text, is_blank
 from coldroute.instances.tables.headers import (
@@ -15,8 +16,7 @@ from coldroute.instances.tables.headers import (
     heading_of,
     squeezed,
 )
-from coldroute.instances.tables.link import Link
-from coldroute.instances.tables.matching import match_columns
+from coldroute.instances.tables.table import Table
 
 _MOST_COLUMNS = 200
 _TOTAL = re.compile(r"(?i)((grand|sub)[ -]?)?(totals?|totale|totaal|sum|summe|gesamt)\b|[合总小]计")
@@ -33,10 +33,10 @@ def node_score(renamed: Mapping[str, str]) -> Score:
     return score
 
 
-def find_table(link: Link) -> tuple[dict[str, Column], list[int]]:
+def find_table(table: Table) -> tuple[dict[str, Column], list[int]]:
     """The columns by field, and the number of each row of data."""
-    grid = link.grid
-    score, top, header = grid.header(node_score(link.pointer.columns))
+    grid = table.grid
+    score, top, header = grid.header(node_score(table.pointer.columns))
     if score < 2 and not (score == 1 and len(header) == 1):
         raise grid.fault("no row names the columns; one is needed, such as: id, lon, lat, demand")
     rows: dict[int, Cells] = {}
@@ -52,7 +52,7 @@ def find_table(link: Link) -> tuple[dict[str, Column], list[int]]:
     for number, cells in list(rows.items()):
         beyond = cells[len(header) :]
         if grid.delimiter and beyond and not (evenly_padded and not _filled(beyond)):
-            link.notes.faults.append(
+            table.notes.faults.append(
                 f"{grid.place(number)}: has {len(cells)} cells under {len(header)} headings; a "
                 f"cell that holds {grid.delimiter!r} must be in double quotes"
             )
@@ -63,11 +63,11 @@ def find_table(link: Link) -> tuple[dict[str, Column], list[int]]:
     if rows and (joined := _with_second_line(header, padded[0])):
         header = joined
         del rows[min(rows)]
-    _drop_totals(link, header, rows)
+    _drop_totals(table, header, rows)
     if hidden := sorted(grid.hidden & rows.keys()):
         listed = ", ".join(map(str, hidden[:20]))
-        link.warn(f"rows that are hidden or filtered out are read too: {listed}")
-    return match_columns(link, header, list(rows.values())) if rows else {}, list(rows)
+        table.warn(f"rows that are hidden or filtered out are read too: {listed}")
+    return match_columns(table, header, list(rows.values())) if rows else {}, list(rows)
 
 
 def _filled(cells: Cells) -> Cells:
@@ -100,13 +100,13 @@ def _with_second_line(header: Cells, below: Cells) -> Cells | None:
     return joined if found else None
 
 
-def _drop_totals(link: Link, header: Cells, rows: dict[int, Cells]) -> None:
+def _drop_totals(table: Table, header: Cells, rows: dict[int, Cells]) -> None:
     """Leave out the rows that are called totals and, unlike others, have no place on the map."""
     places = [n for n, cell in enumerate(header) if heading_of(cell).places]
     unplaced = [number for number, row in rows.items() if not _filled([row[n] for n in places])]
     for number in unplaced if len(unplaced) < len(rows) else ():
         labels = [cell for cell in _filled(rows[number])[:2] if _TOTAL.match(as_text(cell))]
-        if labels and ((sure := _TOTAL.fullmatch(labels[0].rstrip(": "))) or not link.saved):
-            say = link.note if sure else link.warn  # "Total North" could be a filling station.
+        if labels and ((sure := _TOTAL.fullmatch(labels[0].rstrip(": "))) or not table.saved):
+            say = table.note if sure else table.warn  # "Total North" could be a filling station.
             say(f"row {number} ({quoted(labels[0])}) is taken for totals, and left out")
             del rows[number]

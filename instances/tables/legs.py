@@ -8,8 +8,8 @@ from coldroute.instances.tables.columns import CLOCKS
 from coldroute.instances.tables.contents import content_of
 from coldroute.instances.tables.grids import Cells, as_text
 from coldroute.instances.tables.headers import heading_of, squeezed
-from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.meanings import meaning_of
+from coldroute.instances.tables.table import Table
 
 _PAIR_HEADINGS = (
     re.compile(r"(from|origin|source|start)(id|node)?"),
@@ -18,10 +18,10 @@ _PAIR_HEADINGS = (
 )
 
 
-def check_other_columns(link: Link, top: int, header: Cells, used: list[int]) -> None:
+def check_other_columns(table: Table, top: int, header: Cells, used: list[int]) -> None:
     """Stop at a column of times or amounts in a table of legs, since no field can take it."""
-    rows = [cells for number, cells in islice(link.grid.rows(), 300) if number > top]
-    ignored = set(map(squeezed, link.pointer.ignore))
+    rows = [cells for number, cells in islice(table.grid.rows(), 300) if number > top]
+    ignored = set(map(squeezed, table.pointer.ignore))
     for place, cell in enumerate(header[:200]):
         name, heading = as_text(cell) or f"column {place + 1}", heading_of(cell)
         content = content_of(cells[place] for cells in rows if place < len(cells))
@@ -31,11 +31,11 @@ def check_other_columns(link: Link, top: int, header: Cells, used: list[int]) ->
         timed = {meaning.field, *meaning.options} & {"service", "window", *CLOCKS}
         if timed and "demand" not in meaning.options:
             cause = "a leg's time is its distance over the fleet's speed"
-            link.ask(name, f"looks like travel times, which cannot be used: {cause}")
+            table.ask(name, f"looks like travel times, which cannot be used: {cause}")
         elif meaning.doubt or meaning.field == "demand":
-            link.ask(name, "holds numbers, but a leg has only a distance")
+            table.ask(name, "holds numbers, but a leg has only a distance")
         elif not heading.roles & {"id", "name"}:
-            link.warn(f"the column {quoted(name)} is not used")
+            table.warn(f"the column {quoted(name)} is not used")
 
 
 def leg_columns(cells: Cells) -> list[int]:

@@ -15,8 +15,8 @@ from coldroute.instances.tables import units
 from coldroute.instances.tables.grids import Cells, Grid, Score, as_text, is_blank
 from coldroute.instances.tables.headers import squeezed
 from coldroute.instances.tables.legs import check_other_columns, leg_columns
-from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.numbers import Notation, marks_shown
+from coldroute.instances.tables.table import Table
 
 MATRIX_SHEETS = ("matrix", "distances", "distance")
 _NO_ROAD = re.compile(
@@ -37,27 +37,27 @@ def matrix_score(ids: list[str]) -> Score:
     return score
 
 
-def read_matrix(link: Link, ids: list[str]) -> list[list[float]]:
+def read_matrix(table: Table, ids: list[str]) -> list[list[float]]:
     """Kilometres in the order of `ids`, or infinity for no road. Other ids are skipped."""
     check_node_count(len(ids), matrix=True)
-    grid, pointer = link.grid, link.pointer
+    grid, pointer = table.grid, table.pointer
     score, top, header = grid.header(matrix_score(ids))
     if not score:
         example = ", ".join(ids[:3])
         raise grid.fault(f"no row lists the nodes' ids ({example}, ...) or says: from, to, km")
-    reader = _Distances(link, ids)
+    reader = _Distances(table, ids)
     if columns := leg_columns(header):
         label = as_text(header[columns[2]])
-        check_other_columns(link, top, header, columns)
+        check_other_columns(table, top, header, columns)
         reader.take_pairs(top, columns, len(header))
         start, end = (quoted(header[place]) for place in columns[:2])
         layout = f"legs from {start} to {end}, with distances under {quoted(label)}"
     else:
         label, layout = reader.take_square(top, header), "distances from each row to each column"
     unit = _unit(grid, pointer.unit, label)
-    link.note(f"{layout}, in {unit or 'km'}")
+    table.note(f"{layout}, in {unit or 'km'}")
     reader.convert(units.KILOMETRES.get(unit, 1.0), pointer.decimal)
-    if not link.saved:
+    if not table.saved:
         reader.judge_numbers(unit)
     reader.fill_gaps()
     if reader.faults:
@@ -80,8 +80,8 @@ def _unit(grid: Grid, stated: str | None, label: str) -> str:
 class _Distances:
     """A matrix as it fills: first with cells, then with kilometres."""
 
-    def __init__(self, link: Link, ids: list[str]) -> None:
-        self.link, self.grid, self.ids = link, link.grid, ids
+    def __init__(self, table: Table, ids: list[str]) -> None:
+        self.table, self.grid, self.ids = table, table.grid, ids
         self.no_road: set[str] = set()
         self.index = {name: place for place, name in enumerate(ids)}
         folded = Counter(name.casefold() for name in ids)
@@ -161,14 +161,14 @@ class _Distances:
         if self.no_road:
             count = sum(row.count(math.inf) for row in self.km)
             signs = ", ".join(map(quoted, sorted(self.no_road)[:5]))
-            self.link.warn(f"{signs} is read as no road, on {count:,} of the legs")
+            self.table.warn(f"{signs} is read as no road, on {count:,} of the legs")
         if not unit and lengths - closed and median(lengths - closed) > 1000:
-            advice = f"for metres, use {self.link.setting('unit', 'm')}"
-            self.link.warn(f"the distances look like metres, but are read as kilometres; {advice}")
+            advice = f"for metres, use {self.table.setting('unit', 'm')}"
+            self.table.warn(f"the distances look like metres, but are read as kilometres; {advice}")
         zeros = sum(row.count(0) - 1 for row in self.km)
         if zeros > len(self.km) * (len(self.km) - 1) / 20:
             advice = "where there is no road, write 'no road'"
-            self.link.warn(f"{zeros:,} of the legs are 0 km long, and so cost nothing; {advice}")
+            self.table.warn(f"{zeros:,} of the legs are 0 km long, and so cost nothing; {advice}")
 
     def fill_gaps(self) -> None:
         """Mirror a table that gives no pair in both directions. Any other gap is a fault."""
@@ -177,17 +177,17 @@ class _Distances:
             return
         pairs = ((a, b) for a in range(size) for b in range(a))
         one_way = all(km[a][b] is None or km[b][a] is None for a, b in pairs)
-        advice = f"; if every gap means no road, use {self.link.setting('missing', 'no road')}"
+        advice = f"; if every gap means no road, use {self.table.setting('missing', 'no road')}"
         for a, b in ((a, b) for a in range(size) for b in range(size) if km[a][b] is None):
             if one_way and km[b][a] is not None:
                 km[a][b] = km[b][a]
-            elif self.link.pointer.missing:
+            elif self.table.pointer.missing:
                 km[a][b] = math.inf
             elif not one_way or a < b:
                 self._fault(f"{self._place(a, b)}: the distance is missing{advice}")
                 advice = ""
         if one_way:
-            self.link.warn("gives each pair one way, so the way back is taken to be as long")
+            self.table.warn("gives each pair one way, so the way back is taken to be as long")
 
     def _blank_a_triangle(self, order: list[int]) -> None:
         """Dashes that fill one side of the diagonal stand for the other side, not for no road."""

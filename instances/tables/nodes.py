@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
-from coldroute.instances.checks import show_window
-from coldroute.instances.doubts import look_like_metres
+from coldroute.instances.conflicts import show_window
 from coldroute.instances.errors import quoted
 from coldroute.instances.faults import Row, Unreadable
+from coldroute.instances.input_warnings import look_like_metres
 from coldroute.instances.tables import units
 from coldroute.instances.tables.columns import CLOCKS, Column, ColumnReader
 from coldroute.instances.tables.contents import is_void
@@ -15,8 +15,8 @@ from coldroute.instances.tables.grids import SPREADSHEET_ERROR, as_text
 from coldroute.instances.tables.headers import DETAILS, TOTALS, squeezed
 from coldroute.instances.tables.kinds import kinds_of
 from coldroute.instances.tables.layout import find_table
-from coldroute.instances.tables.link import Link
 from coldroute.instances.tables.pairs import split_pairs
+from coldroute.instances.tables.table import Table
 
 _OF_BASES = ("vehicles", "capacity", "handling_cost", "opening_cost")
 _UNIT_OPTIONS = {"x": "coordinates", "y": "coordinates"} | dict.fromkeys(CLOCKS, "clocks")
@@ -31,17 +31,17 @@ class Nodes:
     unit: str | None = None
 
 
-def read_nodes(link: Link, kind: str | None, metric: object) -> Nodes:
+def read_nodes(table: Table, kind: str | None, metric: object) -> Nodes:
     """`kind` is that of rows without a type. With None, it is told from the id and the demand."""
-    columns, numbers = find_table(link)
+    columns, numbers = find_table(table)
     if not numbers:
         return Nodes()
-    columns = split_pairs(link, columns, metric)
+    columns = split_pairs(table, columns, metric)
     texts = {name: columns.pop(name) for name in ("id", "type", *DETAILS) if name in columns}
     types = texts.pop("type").cells if "type" in texts else [None] * len(numbers)
-    _settle_units(link, columns)
-    stand_ins = _missing_columns(link, columns, kind, metric)
-    reader = ColumnReader(columns, link.grid.delimiter, link.pointer.decimal, link.pointer.unit)
+    _settle_units(table, columns)
+    stand_ins = _missing_columns(table, columns, kind, metric)
+    reader = ColumnReader(columns, table.grid.delimiter, table.pointer.decimal, table.pointer.unit)
     nodes = Nodes(in_degrees="lon" in columns, unit=reader.unit)
     axes = {"lon": "x", "lat": "y"}
     values = {axes.get(name, name): reader.values(name) for name in columns}
@@ -49,69 +49,75 @@ def read_nodes(link: Link, kind: str | None, metric: object) -> Nodes:
     headings = {axes.get(name, name): column.heading for name, column in (columns | texts).items()}
     if question := reader.clock_question():
         meanings = {"h": "7.5", "hhmm": "730 or 7.30", "min": "450"}
-        lines = [f"if 07:30 is {k}: {link.setting('units.clocks', u)}" for u, k in meanings.items()]
-        link.fault("\n    ".join([question, *lines]))
+        lines = [
+            f"if 07:30 is {k}: {table.setting('units.clocks', u)}" for u, k in meanings.items()
+        ]
+        table.fault("\n    ".join([question, *lines]))
     for name, cell in reader.unlimited.items():
-        say = link.warn if as_text(cell)[-1].isdigit() else link.note
+        say = table.warn if as_text(cell)[-1].isdigit() else table.note
         say(f"{quoted(as_text(cell))} under {quoted(columns[name].heading)} is read as no limit")
     rows = []
     for position, number in enumerate(numbers):
         cells = {name: c[position] for name, c in values.items() if c[position] is not None}
         if "id" not in cells and ("name" in cells or "id" not in texts):
             cells["id"] = cells.pop("name", f"row {number}")
-        rows.append(Row(link.grid.place(number), stand_ins | cells, headings))
+        rows.append(Row(table.grid.place(number), stand_ins | cells, headings))
     if _sums_up(rows):
-        link.note(f"row {numbers[-1]} is taken for totals, and left out")
+        table.note(f"row {numbers[-1]} is taken for totals, and left out")
         del rows[-1], types[-1]
-    _doubt_units(link, columns, rows, metric)
+    _warn_of_units(table, columns, rows, metric)
     no_order = []
-    for its_kind, row in zip(kinds_of(link, rows, types, kind), rows, strict=True):
+    for its_kind, row in zip(kinds_of(table, rows, types, kind), rows, strict=True):
         if its_kind == "customers" and "demand" not in row and "demand" in columns:
             no_order.append(as_text(row.get("id")) or row.place)
         elif its_kind:
-            (_shape_customer if its_kind == "customers" else _shape_base)(row, link)
+            (_shape_customer if its_kind == "customers" else _shape_base)(row, table)
             nodes.records.append((its_kind, row))
     if no_order:
         more = f" and {len(no_order) - 30} more" * (len(no_order) > 30)
         names = ", ".join(name[:40] for name in no_order[:30]) + more
-        link.warn(f"no order today, as {quoted(headings['demand'])} is blank, so left out: {names}")
+        table.warn(
+            f"no order today, as {quoted(headings['demand'])} is blank, so left out: {names}"
+        )
         if all(its_kind != "customers" for its_kind, _ in nodes.records):
-            link.fault(f"no customer has an order: {quoted(headings['demand'])} is blank for all")
+            table.fault(f"no customer has an order: {quoted(headings['demand'])} is blank for all")
     return nodes
 
 
-def _settle_units(link: Link, columns: dict[str, Column]) -> None:
+def _settle_units(table: Table, columns: dict[str, Column]) -> None:
     """Take the units that the pointer gives, or a column of them, in place of the headings'."""
     for name, column in columns.items():
-        column.unit = getattr(link.pointer.units, _UNIT_OPTIONS.get(name, name), "") or column.unit
+        column.unit = getattr(table.pointer.units, _UNIT_OPTIONS.get(name, name), "") or column.unit
     if (given := columns.pop("unit", None)) and "demand" in columns:
         named = {squeezed(cell) for cell in given.cells if not is_void(cell)}
         if len({units.KILOGRAMS.get(unit) or units.PIECES.get(unit) for unit in named}) > 1:
             cause = f"gives the demand in {' and '.join(sorted(named))}, where one unit is needed"
-            link.ask(given.heading, cause)
+            table.ask(given.heading, cause)
         columns["demand"].unit = min(named)
 
 
 def _missing_columns(
-    link: Link, columns: dict[str, Column], kind: str | None, metric: object
+    table: Table, columns: dict[str, Column], kind: str | None, metric: object
 ) -> dict[str, float]:
     """Report each once, and give stand-ins, so that the rows' own faults are still found."""
     stand_ins = {}
     for axis, other in (("x", "y"), ("y", "x"), ("lon", "lat"), ("lat", "lon")):
         if axis in columns and other not in columns:
-            link.lacks(other, f"has a column for {axis} but none for {other}")
+            table.lacks(other, f"has a column for {axis} but none for {other}")
             stand_ins = {"x": 0.0, "y": 0.0}
     if not columns.keys() & {"x", "y", "lon", "lat"} and metric != "matrix":
         advice = "head two columns lon and lat (degrees) or x and y (km), or give a distance matrix"
-        link.lacks("lat", f"has no coordinates; {advice}, as in --set distance.matrix=km.csv")
+        table.lacks("lat", f"has no coordinates; {advice}, as in --set distance.matrix=km.csv")
         stand_ins = {"x": 0.0, "y": 0.0}
     if "demand" not in columns and kind in (None, "customers"):
-        advice = f"head one 'demand', or name it with {link.setting('columns.demand', 'HEADING')}"
-        link.lacks("demand", f"has no column of quantities to deliver; {advice}")
+        advice = f"head one 'demand', or name it with {table.setting('columns.demand', 'HEADING')}"
+        table.lacks("demand", f"has no column of quantities to deliver; {advice}")
     return stand_ins
 
 
-def _doubt_units(link: Link, columns: dict[str, Column], rows: list[Row], metric: object) -> None:
+def _warn_of_units(
+    table: Table, columns: dict[str, Column], rows: list[Row], metric: object
+) -> None:
     def bare(name: str) -> list[float]:
         if name not in columns or columns[name].unit:
             return []
@@ -122,16 +128,16 @@ def _doubt_units(link: Link, columns: dict[str, Column], rows: list[Row], metric
     flat = metric in (None, False, "euclidean") and {"x", "y"} <= columns.keys()
     if flat and look_like_metres(bare("x"), bare("y")):
         x, y = (f"'{columns[axis].heading} (m)'" for axis in "xy")
-        link.warn(
+        table.warn(
             "the coordinates look like metres, but are read as kilometres; for metres, head the "
-            f"columns {x} and {y}, or use {link.setting('units.coordinates', 'm')}"
+            f"columns {x} and {y}, or use {table.setting('units.coordinates', 'm')}"
         )
     stops = [minutes for minutes in bare("service") if minutes]
     if stops and (min(stops) >= 180 or (max(stops) <= 2 and min(stops) < 1)):
         word, unit = ("seconds", "s") if stops[0] > 2 else ("hours", "h")
-        link.warn(
+        table.warn(
             f"{quoted(columns['service'].heading)} looks like {word}, but is read as minutes; for "
-            f"{word}, put ({unit}) in the heading, or use {link.setting('units.service', unit)}"
+            f"{word}, put ({unit}) in the heading, or use {table.setting('units.service', unit)}"
         )
 
 
@@ -155,7 +161,7 @@ def _text(cell: Any, name: str) -> Any:
     return as_text(cell)
 
 
-def _hours(row: Row, link: Link) -> tuple[Any, Any]:
+def _hours(row: Row, table: Table) -> tuple[Any, Any]:
     """A row's start and end: its window, which must lie within any opening hours."""
     ends = []
     for as_window, as_hours, inner in (("window_from", "opens", max), ("window_to", "closes", min)):
@@ -163,13 +169,13 @@ def _hours(row: Row, link: Link) -> tuple[Any, Any]:
         unreadable = [end for end in given if isinstance(end, Unreadable)]
         if not unreadable and len(given) == 2 and inner(given) != given[0]:
             window = quoted(row.headings[as_window])
-            link.ask(row.headings[as_hours], f"cuts into {window}, as in {row.place}")
+            table.ask(row.headings[as_hours], f"cuts into {window}, as in {row.place}")
         ends.append([*unreadable, *given, None][0])
     return ends[0], ends[1]
 
 
-def _shape_base(row: Row, link: Link) -> None:
-    opens, closes = _hours(row, link)
+def _shape_base(row: Row, table: Table) -> None:
+    opens, closes = _hours(row, table)
     row.update({k: v for k, v in (("opens", opens), ("closes", closes)) if v is not None})
     ends = {"opens": "window_from", "closes": "window_to"}
     row.headings = {k: row.headings[v] for k, v in ends.items() if v in row.headings} | {
@@ -177,24 +183,24 @@ def _shape_base(row: Row, link: Link) -> None:
     }
     if row.pop("service", 0):
         cause = "only a customer has a service time, so it is not used; to allow for loading"
-        link.notes.warnings.append(f"{row.about('service')}: {cause}, open later")
+        table.notes.warnings.append(f"{row.about('service')}: {cause}, open later")
     for name, same in (("demand", 0), ("acceptable_from", opens), ("acceptable_to", closes)):
         if (value := row.pop(name, same)) != same:
             cause = getattr(value, "cause", "only a customer has this; leave it empty")
-            link.notes.faults.append(f"{row.about(name)}: {cause}")
+            table.notes.faults.append(f"{row.about(name)}: {cause}")
     for name in ("handling_cost", "opening_cost"):
         if row.get(name) == 0:
             del row[name]
 
 
-def _shape_customer(row: Row, link: Link) -> None:
+def _shape_customer(row: Row, table: Table) -> None:
     row.setdefault("demand", 0.0)  # The column is missing, which is a fault already.
-    first, last = _hours(row, link)
+    first, last = _hours(row, table)
     earliest, latest = row.pop("acceptable_from", None), row.pop("acceptable_to", None)
     for name in _OF_BASES:
         if row.pop(name, 0) not in (0, math.inf):
             cause = f"is for depots and satellites, but the customer in {row.place} has a value"
-            link.ask(row.headings[name], cause)
+            table.ask(row.headings[name], cause)
     if (first, last) != (None, None):
         row["window"] = _window(first or 0.0, last)
     if (earliest, latest) == (None, None):
@@ -210,7 +216,7 @@ def _shape_customer(row: Row, link: Link) -> None:
     widest = min(preferred[0], acceptable[0]), max(preferred[1], acceptable[1])
     overlap = max(preferred[0], acceptable[0]) <= min(preferred[1], acceptable[1])
     if overlap and widest != acceptable:
-        link.notes.warnings.append(
+        table.notes.warnings.append(
             f"{row.about('acceptable')}: {show_window(*acceptable)} is narrower than the "
             f"preferred window {show_window(*preferred)}, which it must contain; it is read as "
             f"{show_window(*widest)}, so correct the row if that is wrong"

@@ -6,21 +6,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from coldroute.instances.doubts import look_like_degrees
 from coldroute.instances.errors import quoted
 from coldroute.instances.faults import Unreadable
+from coldroute.instances.input_warnings import look_like_degrees
 from coldroute.instances.tables.columns import Column, ColumnReader
 from coldroute.instances.tables.contents import is_void, window_ends
 from coldroute.instances.tables.headers import PARTS, WINDOWS
-from coldroute.instances.tables.link import Link
+from coldroute.instances.tables.table import Table
 
 
-def split_pairs(link: Link, columns: dict[str, Column], metric: object) -> dict[str, Column]:
+def split_pairs(table: Table, columns: dict[str, Column], metric: object) -> dict[str, Column]:
     """The same table with two columns in place of each that holds pairs."""
     split = {field: column for field, column in columns.items() if field not in PARTS}
     for field in columns.keys() - split.keys():
         pair = _halves(columns[field], window_ends if field in WINDOWS else _coordinates)
-        parts = _axes(link, pair, metric) if field == "coordinates" else PARTS[field]
+        parts = _axes(table, pair, metric) if field == "coordinates" else PARTS[field]
         split |= dict(zip(parts, pair, strict=True))
     return dict(sorted(split.items()))
 
@@ -47,7 +47,7 @@ def _coordinates(text: str) -> tuple[str, str]:
     raise ValueError(f"{quoted(text)} is not two coordinates; write them as in '121.52, 31.18'")
 
 
-def _axes(link: Link, pair: tuple[Column, Column], metric: object) -> tuple[str, str]:
+def _axes(table: Table, pair: tuple[Column, Column], metric: object) -> tuple[str, str]:
     """Which coordinate comes first, in a column whose heading does not say."""
     letters = {str(cell)[-1:].upper() for cell in pair[0].cells if cell} & {*"NSEW"}
     if letters:
@@ -62,5 +62,5 @@ def _axes(link: Link, pair: tuple[Column, Column], metric: object) -> tuple[str,
     if first != second or not points:
         return ("lon", "lat") if first > second else ("lat", "lon")
     doubt = "is ambiguous: either number could be the latitude"
-    link.ask(pair[0].heading, doubt, ("latlon", "lonlat", "xy"))
+    table.ask(pair[0].heading, doubt, ("latlon", "lonlat", "xy"))
     return "lat", "lon"

@@ -11,10 +11,10 @@ from pydantic import BeforeValidator, ValidationError
 from coldroute.instances.errors import InputError, likely, quoted
 from coldroute.instances.faults import NODE_KINDS, Fault, describe, faults_of
 from coldroute.instances.fields import Id
+from coldroute.instances.input_files import decode, read_bytes
 from coldroute.instances.model import Record
 from coldroute.instances.tables.grids import Grid, Score, text_grid
 from coldroute.instances.tables.sheets import is_workbook, workbook_grids
-from coldroute.instances.text import decode, read_bytes
 
 _Names = Annotated[
     tuple[Id, ...], BeforeValidator(lambda v: v if isinstance(v, list | tuple) else [v])
@@ -84,17 +84,19 @@ def fitting_sheets(sheets: dict[str, Grid], score: Score) -> list[str]:
     return [title for title in sheets if scores[title] >= least]
 
 
-class Shelf:
+class TableFiles:
     """The files that one instance draws on. Each is read once, relative to the instance's own."""
 
     def __init__(self, own: Path | None = None, content: bytes = b"") -> None:
         self.own = own
         self.notes = Notes()
+        self.saved = False
+        """Whether the instance's own file is a workbook as `save` writes them."""
         self._contents = {own.name: content} if own else {}
         self.books: dict[str, dict[str, Grid]] = {}
 
     @property
-    def files(self) -> tuple[Path, ...]:
+    def paths(self) -> tuple[Path, ...]:
         return tuple(self._path(file).absolute() for file in self._contents)
 
     def sheets(self, file: str) -> dict[str, Grid]:

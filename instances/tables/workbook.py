@@ -11,25 +11,24 @@ from coldroute.instances.tables.columns import Column, ColumnReader
 from coldroute.instances.tables.contents import is_void, says_no_limit
 from coldroute.instances.tables.grids import Cells, Grid, as_text, is_blank
 from coldroute.instances.tables.headers import header_score, heading_of, squeezed
-from coldroute.instances.tables.linking import Linker
 from coldroute.instances.tables.matrix import MATRIX_SHEETS
 from coldroute.instances.tables.numbers import Notation
-from coldroute.instances.tables.pointer import fitting_sheets
+from coldroute.instances.tables.pointer import TableFiles, fitting_sheets
 
 _SHEETS = ("settings", *NODE_KINDS, "nodes", "traffic", *MATRIX_SHEETS)
 _LIMITS = ("capacity", "count", "range", "max_duration", "unloading_rate")
 
 
-def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
+def read_workbook(files: TableFiles, file: str) -> tuple[dict[str, Any], bool]:
     """The instance's data, pointing to the workbook's own sheets, and whether it has settings."""
-    sheets = linker.shelf.sheets(file)
+    sheets = files.sheets(file)
     known = {}
     for title in sheets:
         name = title.strip().casefold()
         if (name := name + "s" if name + "s" in NODE_KINDS else name) in _SHEETS:
             known[name] = title
-    data = _settings(sheets[known["settings"]], linker) if "settings" in known else {}
-    linker.saved = "format" in data
+    data = _settings(sheets[known["settings"]], files) if "settings" in known else {}
+    files.saved = "format" in data
     data |= {k: {"file": file, "sheet": known[k]} for k in (*NODE_KINDS, "nodes") if k in known}
     if "customers" not in data and "nodes" not in data:
         unread = {title: grid for title, grid in sheets.items() if title not in known.values()}
@@ -42,7 +41,7 @@ def read_workbook(linker: Linker, file: str) -> tuple[dict[str, Any], bool]:
     for title in (title for title in sheets if title not in known.values()):
         if "notes" not in heading_of(title).roles and any(islice(sheets[title].rows(), 1)):
             hint = likely(title, set(_SHEETS) - known.keys())
-            linker.notes.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
+            files.notes.warnings.append(f"the sheet {quoted(title)} is not used{hint}")
     if "traffic" in known:
         data["traffic"] = _traffic(sheets[known["traffic"]])
     for name in known.keys() & MATRIX_SHEETS:
@@ -54,7 +53,7 @@ def _lists_nodes(grid: Grid) -> bool:
     return grid.header(header_score)[0] >= 2
 
 
-def _settings(grid: Grid, linker: Linker) -> dict[str, Any]:
+def _settings(grid: Grid, files: TableFiles) -> dict[str, Any]:
     found, top, header = grid.header(
         lambda cells: len({"field", "value"} & {*map(squeezed, cells)})
     )
@@ -73,11 +72,11 @@ def _settings(grid: Grid, linker: Linker) -> dict[str, Any]:
                 raise InputError(f"{path} is given twice")
             seen.add(path)
             if path.endswith(_LIMITS) and (is_void(cell) or says_no_limit(cell) or cell == -1):
-                linker.notes.readings.append(grid.about(f"{path}: {quoted(cell)} is no limit"))
+                files.notes.readings.append(grid.about(f"{path}: {quoted(cell)} is no limit"))
                 cell = None
             data = overridden(data, {path: as_text(cell) if path == "name" else _setting(cell)})
         except InputError as error:
-            linker.notes.faults.append(f"{grid.place(number)}: {error}")
+            files.notes.faults.append(f"{grid.place(number)}: {error}")
     return data
 
 

@@ -1,8 +1,8 @@
-"""The compact MILP: arcs, load flows and clock times, in a textbook and a tightened strength.
+"""The compact MILP over arcs, loads and clock times: a textbook and a tightened formulation.
 
 Importing this package does not import Pyomo; `builder` does.
 """
 
-from coldroute.models.compact.scope import Strength, refuse_unless_buildable, unsupported_options
+from coldroute.models.compact.scope import Formulation, refuse_unless_buildable, unsupported_options
 
-__all__ = ["Strength", "refuse_unless_buildable", "unsupported_options"]
+__all__ = ["Formulation", "refuse_unless_buildable", "unsupported_options"]

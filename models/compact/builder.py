@@ -6,21 +6,21 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from coldroute.instances.distances import usual_km
-from coldroute.instances.model import Instance
+from coldroute.instances.arrays.distances import usual_km
+from coldroute.instances.instance import Instance
 from coldroute.models.compact import (
     costs,
     cuts,
     limits,
-    punctuality,
     routing,
     scope,
+    soft_windows,
     supply,
     timing,
     tours,
 )
-from coldroute.models.compact.narrowing import NarrowedNetwork
 from coldroute.models.compact.network import Network
+from coldroute.models.compact.preprocessing import TightenedNetwork
 from coldroute.models.scaling import ScaleHints
 
 Block = Callable[[pyo.ConcreteModel, Any], None]
@@ -29,7 +29,7 @@ QUANTITIES = ("load_on", "shipped", "tour_load", "drop", "held", "decayed")
 
 def build(
     instance: Instance,
-    strength: scope.Strength = "tightened",
+    formulation: scope.Formulation = "tightened",
     cutoff: float = math.inf,
     margin: float = 0.0,
 ) -> pyo.ConcreteModel:
@@ -38,9 +38,9 @@ def build(
     Legs and choices that only a plan dearer than `cutoff` could use are left out. A `margin`
     widens the limits past the tolerance, which makes the model a relaxation.
     """
-    scope.refuse_unless_buildable(instance, strength)
-    model = pyo.ConcreteModel(name=f"coldroute_{strength}")
-    network = NarrowedNetwork if strength == "tightened" else Network
+    scope.refuse_unless_buildable(instance, formulation)
+    model = pyo.ConcreteModel(name=f"coldroute_{formulation}")
+    network = TightenedNetwork if formulation == "tightened" else Network
     model.network = net = network(instance, cutoff, margin)
     demand = scope.total_demand(instance) / len(instance.customers)
     model.scale_hints = ScaleHints(
@@ -49,15 +49,15 @@ def build(
         longest_leg=max((net.minutes(*arc) for arc in net.arcs), default=0.0),
     )
     model.built_by = {}
-    for define in blocks(instance, strength):
+    for define in blocks(instance, formulation):
         define(model, net)
         for name in model.component_map():
             model.built_by.setdefault(name, define.__name__)
     return model
 
 
-def blocks(instance: Instance, strength: scope.Strength) -> list[Block]:
-    tight = strength == "tightened"
+def blocks(instance: Instance, formulation: scope.Formulation) -> list[Block]:
+    tight = formulation == "tightened"
     chosen: list[Block] = [
         routing.define_routes,
         routing.define_bases if tight else routing.define_vehicles,
@@ -66,8 +66,8 @@ def blocks(instance: Instance, strength: scope.Strength) -> list[Block]:
         timing.define_clocks,
         timing.define_travel_by_arc if tight else timing.define_travel_by_vehicle,
         timing.define_waiting,
-        punctuality.define_penalties,
-        punctuality.define_satisfaction,
+        soft_windows.define_penalties,
+        soft_windows.define_satisfaction,
         limits.define_range_by_odometer if tight else limits.define_range_by_vehicle,
         limits.define_ages,
         supply.define_satellites,

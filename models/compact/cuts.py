@@ -7,17 +7,17 @@ from itertools import islice
 import networkx as nx
 import pyomo.environ as pyo
 
+from coldroute.instances.model import total_demand
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.models.compact.narrowing import NarrowedNetwork
-from coldroute.models.compact.punctuality import fall, rise
-from coldroute.models.compact.scope import total_demand
+from coldroute.models.aliases import Model, Row
+from coldroute.models.compact.preprocessing import TightenedNetwork
+from coldroute.models.compact.soft_windows import fall, rise
 from coldroute.models.compact.timing import at_arrival
-from coldroute.models.kinds import Model, Row
 
 MOST_CLIQUES = 200
 
 
-def define_vehicle_cuts(m: Model, net: NarrowedNetwork) -> None:
+def define_vehicle_cuts(m: Model, net: TightenedNetwork) -> None:
     """Fixed costs are most of the bill, so the count of vehicles must not melt into fractions."""
     instance = net.instance
     by_van_only = [i for i in net.customers if all(a[0] in m.SATELLITES for a in net.into[i])]
@@ -58,7 +58,7 @@ def define_vehicle_cuts(m: Model, net: NarrowedNetwork) -> None:
         return m.served_from[i, s] <= m.supply_calls[s]
 
 
-def define_route_cuts(m: Model, net: NarrowedNetwork) -> None:
+def define_route_cuts(m: Model, net: TightenedNetwork) -> None:
     @m.Constraint(m.LADEN, doc="a vehicle carries at least the next customer's demand")
     def least_load(m: Model, k: str, i: str, j: str) -> Row:
         return m.load_on[k, i, j] >= net.demand(j) * m.drive[k, i, j]
@@ -71,7 +71,7 @@ def define_route_cuts(m: Model, net: NarrowedNetwork) -> None:
         return m.drive[k, i, j] + m.drive[k, j, i] <= m.served_from[i, k]
 
 
-def define_time_cuts(m: Model, net: NarrowedNetwork) -> None:
+def define_time_cuts(m: Model, net: TightenedNetwork) -> None:
     """Half an early arrival and half a late one must not average out as punctual."""
 
     @m.Constraint(list(m.early), doc="earliness is counted arc by arc")
@@ -89,9 +89,9 @@ def define_time_cuts(m: Model, net: NarrowedNetwork) -> None:
         return m.satisfaction[i] <= at_arrival(m, net, net.into[i], partial(_satisfaction, net, i))
 
 
-def _satisfaction(net: NarrowedNetwork, i: str, arrival: float) -> float:
+def _satisfaction(net: TightenedNetwork, i: str, arrival: float) -> float:
     opens, closes = net.customers[i].window
-    start = max(arrival, net.waits_until(i))
+    start = max(arrival, net.waits_until[i])
     if start < opens and rise(net, i):
         return max(1 - (opens - start) / rise(net, i), 0)
     if start > closes and fall(net, i):
@@ -105,7 +105,7 @@ def _vehicles_for(demand: float, capacity: float) -> int:
     return max(math.ceil(demand / (capacity + 2 * TOLERANCE) - TOLERANCE), 1)
 
 
-def _cliques(net: NarrowedNetwork, b: str) -> list[list[str]]:
+def _cliques(net: TightenedNetwork, b: str) -> list[list[str]]:
     """Maximal sets of customers of whom no two can share a route from `b`."""
     # Numbers for nodes, because the order of a set of strings changes from run to run.
     place, nodes = net.instance.index, net.instance.nodes

@@ -4,8 +4,8 @@ import math
 
 import pyomo.environ as pyo
 
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact.network import Network, tidy
-from coldroute.models.kinds import Linear, Model, Row
 
 
 def define_range_by_vehicle(m: Model, net: Network) -> None:

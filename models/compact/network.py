@@ -9,8 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from coldroute.instances.distances import distance_matrix, outlying, usable_legs
-from coldroute.instances.model import Base, Customer, Fleet, Instance
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.distances import outlying, usable_legs
+from coldroute.instances.arrays.vehicle_types import VehicleType
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Base, Customer
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
 
@@ -48,7 +51,7 @@ class Span(NamedTuple):
 class Carrier:
     """What arcs are indexed by: one vehicle (textbook), or all those of a base (tightened)."""
 
-    fleet: Fleet
+    fleet: VehicleType
     bases: tuple[str, ...]
     customers: tuple[str, ...]
 
@@ -68,11 +71,15 @@ class Network:
         self.instance, self.cutoff, self.margin = instance, cutoff, margin
         self.customers = {customer.id: customer for customer in instance.customers}
         self.bases = {base.id: base for base in instance.bases}
-        self.distances = distance_matrix(instance)
+        self.arrays = arrays = InstanceArrays(instance)
+        self.distances, self.truck = arrays.km, arrays.truck
+        self.fleets = dict(zip(self.bases, arrays.vehicles, strict=True))
+        self.waits_until = dict(zip(self.customers, arrays.waits_until.tolist(), strict=True))
+        """The time before which a vehicle waits at each customer."""
         self.step = instance.rules.dispatch_step
         self.together = [s.id for s in instance.satellites] if instance.synchronised else []
         """The satellites whose vans leave at one minute."""
-        self.roads = {fleet: self._roads(fleet) for fleet in map(instance.fleet_at, instance.bases)}
+        self.roads = {fleet: self._roads(fleet) for fleet in dict.fromkeys(arrays.vehicles)}
         self.lanes = self._lanes()
         """The depots and satellites between which a shuttle can run."""
         self.time_slack, self.km_slack, self.load_slack = self._slacks()
@@ -81,7 +88,7 @@ class Network:
         self.departures = {b: self._departures(base) for b, base in self.bases.items()}
         self.starts = {i: self._starts(customer) for i, customer in self.customers.items()}
         self.arrivals = {
-            i: Span(0.0 if self.waits_until(i) else starts.first, starts.last)
+            i: Span(0.0 if self.waits_until[i] else starts.first, starts.last)
             for i, starts in self.starts.items()
         }
         self.carriers = self._carriers()
@@ -97,11 +104,11 @@ class Network:
     def km(self, i: str, j: str) -> float:
         return float(self.distances[self.instance.index[i], self.instance.index[j]])
 
-    def has_road(self, fleet: Fleet, i: str, j: str) -> bool:
+    def has_road(self, fleet: VehicleType, i: str, j: str) -> bool:
         return bool(self.roads[fleet][self.instance.index[i], self.instance.index[j]])
 
     def minutes(self, k: str, i: str, j: str) -> float:
-        return 60 * self.km(i, j) / self.carriers[k].fleet.speed
+        return self.carriers[k].fleet.minutes(self.km(i, j))
 
     def demand(self, i: str) -> float:
         return self.customers[i].demand if i in self.customers else 0.0
@@ -110,17 +117,17 @@ class Network:
         return self.customers[i].service if i in self.customers else 0.0
 
     def capacity(self, k: str) -> float:
-        return scope.most_load(self.instance, self.carriers[k].fleet, self.load_slack)
+        return scope.most_load(self.instance, self.carriers[k].fleet.capacity + self.load_slack)
 
     @property
     def truckload(self) -> float:
         """Drops are not sums of demands, so even round ones can use the tolerance."""
-        return scope.most_load(self.instance, self.instance.trucks, self.load_slack or TOLERANCE)
+        return scope.most_load(self.instance, self.truck.capacity + (self.load_slack or TOLERANCE))
 
-    def longest(self, fleet: Fleet) -> float:
+    def longest(self, fleet: VehicleType) -> float:
         return fleet.max_duration + self.time_slack
 
-    def range(self, fleet: Fleet) -> float:
+    def range(self, fleet: VehicleType) -> float:
         return fleet.range + self.km_slack
 
     def closes(self, base: str) -> float:
@@ -134,26 +141,16 @@ class Network:
     def allows_late(self, i: str) -> bool:
         return self.customers[i].window[1] < self.customers[i].acceptable[1]
 
-    def waits_until(self, i: str) -> float:
-        """The time before which a vehicle waits at customer `i`."""
-        customer = self.customers[i]
-        times = {"acceptable": customer.acceptable[0], "window": customer.window[0], "never": 0.0}
-        return times[self.instance.rules.wait_until]
-
     def dispatcher(self, base: str, first_stop: str) -> str:
         """Whose slot holds a route's departure."""
         return base if base in self.together else first_stop
 
-    def oldest(self, fleet: Fleet) -> float:
-        """The freshness floor, as the most minutes from departure to an arrival."""
-        floor = self.instance.product.min_freshness - TOLERANCE
-        if floor <= 0 or fleet.decay_driving == 0:
-            return math.inf
-        return -60 * math.log(floor) / fleet.decay_driving + self.margin
+    def oldest(self, fleet: VehicleType) -> float:
+        return fleet.max_age + self.margin
 
     def supplied_at(self, depot: str, satellite: str) -> float:
         """The earliest time at which a truck from `depot` can be at `satellite`."""
-        return self.bases[depot].opens + 60 * self.km(depot, satellite) / self.instance.trucks.speed
+        return self.bases[depot].opens + self.truck.minutes(self.km(depot, satellite))
 
     def slot_from(self, time: float) -> int:
         return math.ceil((time - TOLERANCE) / self.step)
@@ -161,11 +158,11 @@ class Network:
     def slot_until(self, time: float) -> int:
         return math.floor((time + TOLERANCE) / self.step)
 
-    def _roads(self, fleet: Fleet) -> NDArray[np.bool_]:
+    def _roads(self, fleet: VehicleType) -> NDArray[np.bool_]:
         instance, bases = self.instance, len(self.bases)
         deadlines = [base.closes for base in instance.bases]
         deadlines += [customer.acceptable[1] for customer in instance.customers]
-        minutes = 60 * self.distances / fleet.speed
+        minutes = fleet.minutes(self.distances)
         in_time = minutes <= np.minimum(deadlines, fleet.max_duration) + TOLERANCE
         # Supply trips have no deadlines.
         in_time[:bases, :bases] = True
@@ -173,14 +170,13 @@ class Network:
         return usable | ~outlying(self.distances)
 
     def _lanes(self) -> list[tuple[str, str]]:
-        trucks = self.instance.trucks
         return [
             (d.id, s.id)
             for d in self.instance.depots
             for s in self.instance.satellites
-            if self.has_road(trucks, d.id, s.id)
-            and self.has_road(trucks, s.id, d.id)
-            and self.km(d.id, s.id) + self.km(s.id, d.id) <= trucks.range + TOLERANCE
+            if self.has_road(self.truck, d.id, s.id)
+            and self.has_road(self.truck, s.id, d.id)
+            and self.km(d.id, s.id) + self.km(s.id, d.id) <= self.truck.range + TOLERANCE
         ]
 
     def _slacks(self) -> tuple[float, float, float]:
@@ -188,7 +184,7 @@ class Network:
         times = [(c.service, *c.window, *c.acceptable) for c in customers]
         limits = [self.step, *(base.closes for base in instance.bases)]
         limits += [fleet.max_duration for fleet in self.roads]
-        legs = [60 * self.distances[roads] / fleet.speed for fleet, roads in self.roads.items()]
+        legs = [fleet.minutes(self.distances[roads]) for fleet, roads in self.roads.items()]
         capacities = [fleet.capacity for fleet in self.roads]
         capacities += [satellite.capacity for satellite in instance.satellites]
         slack = TOLERANCE + self.margin
@@ -219,7 +215,7 @@ class Network:
     def _starts(self, customer: Customer) -> Span:
         first, last = customer.acceptable
         first, last = first - self.time_slack, last + self.time_slack
-        return Span(max(first, self.waits_until(customer.id)), min(last, self.horizon))
+        return Span(max(first, self.waits_until[customer.id]), min(last, self.horizon))
 
     def _carriers(self) -> dict[str, Carrier]:
         instance, carriers = self.instance, {}
@@ -227,7 +223,7 @@ class Network:
             customers = tuple(scope.customers_of(instance, bases[0]))
             for number in range(scope.route_vehicles(instance, bases)):
                 carriers[f"{instance.vehicle_at(bases[0])}{number + 1}"] = Carrier(
-                    instance.fleet_at(bases[0]), tuple(base.id for base in bases), customers
+                    self.fleets[bases[0].id], tuple(base.id for base in bases), customers
                 )
         return carriers
 

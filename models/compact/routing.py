@@ -4,9 +4,9 @@ from itertools import pairwise, takewhile
 
 import pyomo.environ as pyo
 
+from coldroute.instances.model import total_demand
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact.network import Network, tidy
-from coldroute.models.compact.scope import total_demand
-from coldroute.models.kinds import Linear, Model, Row
 
 WEIGHTLESS = 1e-3
 """Below this share of all demand, a load is too small to rule out a subtour reliably."""
@@ -70,10 +70,10 @@ def define_vehicles(m: Model, net: Network) -> None:
     def base_of_vehicle(m: Model, k: str, i: str, b: str) -> Row:
         return m.served_from[i, b] >= m.visits[k, i] + m.visits[k, b] - 1
 
-    twins = [(k, n) for k, n in pairwise(net.carriers) if net.carriers[k] == net.carriers[n]]
+    identical = [(k, n) for k, n in pairwise(net.carriers) if net.carriers[k] == net.carriers[n]]
 
     @m.Constraint(
-        [(k, following, i) for k, following in twins for i in net.carriers[k].customers],
+        [(k, following, i) for k, following in identical for i in net.carriers[k].customers],
         doc="identical vehicles are numbered by the first-listed customer that each serves",
     )
     def vehicle_order(m: Model, k: str, following: str, i: str) -> Row:

@@ -5,10 +5,11 @@ from fractions import Fraction
 from typing import Literal
 
 from coldroute.instances.errors import UnsupportedError
-from coldroute.instances.model import Base, Fleet, Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import Base, Fleet, total_demand
 from coldroute.instances.tolerance import TOLERANCE
 
-Strength = Literal["textbook", "tightened"]
+Formulation = Literal["textbook", "tightened"]
 
 MOST_ARCS = 100_000
 MOST_LATTICE_STEPS = 2**16
@@ -30,7 +31,7 @@ def unsupported_options(instance: Instance) -> list[str]:
     return [option for option, present in non_linear.items() if present]
 
 
-def refuse_unless_buildable(instance: Instance, strength: Strength) -> None:
+def refuse_unless_buildable(instance: Instance, formulation: Formulation) -> None:
     """Raise an `UnsupportedError` that says why, if the model cannot be built."""
     if options := unsupported_options(instance):
         raise UnsupportedError(
@@ -38,19 +39,19 @@ def refuse_unless_buildable(instance: Instance, strength: Strength) -> None:
             " use --formulation routes",
             instance.name,
         )
-    if (arcs := arcs_before_narrowing(instance, strength)) > MOST_ARCS:
+    if (arcs := arcs_before_preprocessing(instance, formulation)) > MOST_ARCS:
         raise UnsupportedError(
-            f"the {strength} compact model would have {arcs:,} arcs, over its limit of"
+            f"the {formulation} compact model would have {arcs:,} arcs, over its limit of"
             f" {MOST_ARCS:,}; use --formulation routes, --method ialns or --first N",
             instance.name,
         )
 
 
-def arcs_before_narrowing(instance: Instance, strength: Strength) -> int:
+def arcs_before_preprocessing(instance: Instance, formulation: Formulation) -> int:
     arcs = 0
     for bases in filter(None, (instance.depots, instance.satellites)):
         customers = len(customers_of(instance, bases[0]))
-        if strength == "textbook":
+        if formulation == "textbook":
             arcs += route_vehicles(instance, bases) * customers * (customers - 1 + 2 * len(bases))
         else:
             arcs += len(bases) * customers * (customers + 1)
@@ -94,7 +95,7 @@ def drops_cost_by_load(instance: Instance) -> bool:
 
 def lattice_step(instance: Instance) -> float | None:
     """The largest quantity that divides every demand and a truckload, unless it is too fine."""
-    truckload = most_load(instance, instance.trucks)
+    truckload = most_load(instance, instance.trucks.capacity)
     step = common_step([truckload, *(customer.demand for customer in instance.customers)])
     return step if step and truckload < MOST_LATTICE_STEPS * step else None
 
@@ -112,13 +113,9 @@ def common_step(quantities: list[float]) -> float | None:
     return math.gcd(*(int(fraction * denominator) for fraction in fractions)) / denominator
 
 
-def total_demand(instance: Instance) -> float:
-    return math.fsum(customer.demand for customer in instance.customers)
-
-
-def most_load(instance: Instance, fleet: Fleet, slack: float = 0.0) -> float:
+def most_load(instance: Instance, capacity: float) -> float:
     """A vehicle's capacity, made finite."""
-    return min(fleet.capacity + slack, total_demand(instance))
+    return min(capacity, total_demand(instance))
 
 
 def _available(fleet: Fleet, bases: tuple[Base, ...]) -> int:

@@ -4,9 +4,9 @@ import math
 
 import pyomo.environ as pyo
 
+from coldroute.instances.model import total_demand
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact.network import Network
-from coldroute.models.compact.scope import total_demand
-from coldroute.models.kinds import Linear, Model, Row
 from coldroute.models.rows import supply_balance
 
 

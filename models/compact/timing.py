@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import pyomo.environ as pyo
 
-from coldroute.models.compact.narrowing import NarrowedNetwork
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact.network import Arc, Network, tidy
-from coldroute.models.kinds import Linear, Model, Row
+from coldroute.models.compact.preprocessing import TightenedNetwork
 
 
 def define_clocks(m: Model, net: Network) -> None:
@@ -25,7 +25,7 @@ def define_clocks(m: Model, net: Network) -> None:
 
 def define_waiting(m: Model, net: Network) -> None:
     """start = max(arrival, opening), exactly: a vehicle never waits by choice."""
-    may_wait = [i for i in net.customers if net.arrivals[i].first < net.waits_until(i)]
+    may_wait = [i for i in net.customers if net.arrivals[i].first < net.waits_until[i]]
     m.waits = pyo.Var(may_wait, domain=pyo.Binary, doc="w: the vehicle arrives before i opens")
 
     @m.Constraint(m.CUSTOMERS, doc="eq. 29, 30: service starts no earlier than the arrival")
@@ -34,12 +34,12 @@ def define_waiting(m: Model, net: Network) -> None:
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that does not wait starts on arrival")
     def start_on_arrival(m: Model, i: str) -> Row:
-        longest_wait = tidy(net.waits_until(i) - net.arrivals[i].first)
+        longest_wait = tidy(net.waits_until[i] - net.arrivals[i].first)
         return m.start[i] <= m.arrival[i] + longest_wait * m.waits[i]
 
     @m.Constraint(may_wait, doc="eq. 29, 30: a vehicle that waits starts when the customer opens")
     def start_on_opening(m: Model, i: str) -> Row:
-        opening = net.waits_until(i)
+        opening = net.waits_until[i]
         return m.start[i] <= opening + tidy(net.starts[i].last - opening) * (1 - m.waits[i])
 
 
@@ -81,7 +81,7 @@ def define_travel_by_vehicle(m: Model, net: Network) -> None:
         return back <= net.closes(b) + big_m * (1 - m.drive[k, i, b])
 
 
-def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
+def define_travel_by_arc(m: Model, net: TightenedNetwork) -> None:
     """Tightened: an arc's own window is its big-M.
 
     The arrival over an arc is a weighted mean of the arc's key times, and the weights add up to
@@ -111,11 +111,11 @@ def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
         return m.arrival[i] - first == at_arrival(m, net, net.into[i], lambda time: time - first)
 
     @m.Constraint(
-        [i for i in net.customers if net.arrivals[i].first < net.waits_until(i)],
+        [i for i in net.customers if net.arrivals[i].first < net.waits_until[i]],
         doc="eq. 29, 30: and so is the wait",
     )
     def wait_time(m: Model, i: str) -> Row:
-        wait = at_arrival(m, net, net.into[i], lambda time: max(net.waits_until(i) - time, 0))
+        wait = at_arrival(m, net, net.into[i], lambda time: max(net.waits_until[i] - time, 0))
         return m.start[i] - m.arrival[i] == wait
 
     @m.Constraint(
@@ -123,7 +123,7 @@ def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
         doc="eq. 27, 28: a vehicle sets off when the service ends",
     )
     def leave_after_service(m: Model, k: str, i: str) -> Row:
-        opening, first = net.waits_until(i), net.starts[i].first
+        opening, first = net.waits_until[i], net.starts[i].first
         into = [arc for arc in net.into[i] if arc[0] == k]
         starts = at_arrival(m, net, into, lambda time: max(time, opening) - first)
         return sets_off([a for a in net.out_of[i] if a[0] == k], first + net.service(i)) == starts
@@ -147,7 +147,7 @@ def define_travel_by_arc(m: Model, net: NarrowedNetwork) -> None:
 
 
 def at_arrival(
-    m: Model, net: NarrowedNetwork, arcs: list[Arc], function: Callable[[float], float]
+    m: Model, net: TightenedNetwork, arcs: list[Arc], function: Callable[[float], float]
 ) -> Linear:
     """A function of the arrival over `arcs`. It must be linear between an arc's key times."""
     return pyo.quicksum(

@@ -6,9 +6,9 @@ from itertools import pairwise, permutations
 import pyomo.environ as pyo
 
 from coldroute.instances.tolerance import TOLERANCE
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
-from coldroute.models.kinds import Linear, Model, Row
 from coldroute.models.rows import supply_balance
 
 
@@ -16,7 +16,7 @@ def define_tours(m: Model, net: Network) -> None:
     instance, count = net.instance, len(m.SATELLITES)
     truckload = net.truckload
     legs = [leg for leg in permutations(m.BASES, 2) if not set(leg) <= set(m.DEPOTS)]
-    legs = [leg for leg in legs if net.has_road(instance.trucks, *leg)]
+    legs = [leg for leg in legs if net.has_road(net.truck, *leg)]
     laden = [(i, j) for i, j in legs if j in m.SATELLITES]
     m.TOURS = pyo.Set(initialize=range(1, max(scope.tour_trucks(instance), 1) + 1))
     m.tour_drive = pyo.Var(m.TOURS, legs, domain=pyo.Binary, doc="X: tour t drives from i to j")
@@ -79,7 +79,7 @@ def define_tours(m: Model, net: Network) -> None:
     )
     def tour_range(m: Model, t: int) -> Row:
         km = pyo.quicksum(net.km(i, j) * m.tour_drive[t, i, j] for i, j in legs)
-        return km <= net.range(instance.trucks)
+        return km <= net.range(net.truck)
 
     @m.Constraint(list(pairwise(m.TOURS)), doc="identical trucks are numbered by falling load")
     def tour_numbering(m: Model, t: int, following: int) -> Row:
@@ -124,7 +124,7 @@ def drop_digits(net: Network) -> list[float]:
     """The quantity that each binary digit of a drop stands for."""
     step = scope.lattice_step(net.instance)
     assert step is not None
-    steps = round(scope.most_load(net.instance, net.instance.trucks) / step)
+    steps = round(scope.most_load(net.instance, net.instance.trucks.capacity) / step)
     return [step * 2**power for power in range(steps.bit_length())]
 
 

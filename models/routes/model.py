@@ -1,17 +1,17 @@
 """The set-partitioning model in Pyomo. A column is one route with its departure, priced exactly."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import pyomo.environ as pyo
 
-from coldroute.instances.model import Instance
+from coldroute.instances.arrays.vehicle_types import VehicleType
+from coldroute.instances.instance import Instance
+from coldroute.instances.model import total_demand
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models import rows
-from coldroute.models.kinds import Linear, Model, Row
-from coldroute.models.routes.rates import per_stop
+from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.routes.supply import TripKind, unloading_cost
 from coldroute.plans.plan import Route
 
@@ -76,7 +76,7 @@ def define_variables(m: Model, data: RouteData) -> None:
 
     # The bounds that the solver proves need every variable but the routes to be bounded.
     customers, trips = len(instance.customers), sum(kind.most for kind in kinds)
-    demand = _demand(instance)
+    demand = total_demand(instance)
     whole = pyo.NonNegativeIntegers
     m.use = pyo.Var(m.ROUTES, within=pyo.Binary, doc="x: the route is driven")
     m.routes_from = pyo.Var(
@@ -183,7 +183,8 @@ def define_satellites(m: Model, data: RouteData) -> None:
     @m.Constraint(m.SATELLITES, doc="A satellite handles no more than its capacity")
     def satellite_capacity(m: Model, s: str) -> Row:
         return (
-            m.handled[s] <= (min(satellites[s].capacity, _demand(instance)) + TOLERANCE) * m.open[s]
+            m.handled[s]
+            <= (min(satellites[s].capacity, total_demand(instance)) + TOLERANCE) * m.open[s]
         )
 
 
@@ -227,8 +228,8 @@ def define_supply(m: Model, data: RouteData) -> None:
 def define_unloading(m: Model, data: RouteData) -> None:
     """The one row that is not linear: while a tour unloads, the rest is cooled and spoils."""
     instance, kinds = data.instance, data.kinds
-    trucks, full = instance.trucks, _truckload(instance)
-    dearest = full * unloading_cost(instance, full)
+    trucks, full = VehicleType(instance, instance.trucks), _truckload(instance)
+    dearest = full * unloading_cost(trucks, full)
     tours = [(p, list(kind.drops)) for p, kind in enumerate(kinds) if kind.path and dearest]
     later = {
         (p, instance.bases[s].id): [instance.bases[after].id for after in drops[place + 1 :]]
@@ -243,7 +244,7 @@ def define_unloading(m: Model, data: RouteData) -> None:
     @m.Constraint(m.WAITS, doc="The load left on a tour is cooled, and spoils, during a drop")
     def load_left(m: Model, p: int, s: str) -> Row:
         hours = m.dropped[p, s] / trucks.unloading_rate
-        cooling = per_stop(trucks, 0.0, 60.0).per_unit * hours
+        cooling = trucks.per_stop(60).per_unit * hours
         spoiling = instance.product.price * (1 - pyo.exp(-trucks.decay_unloading * hours))
         left = sum(m.dropped[p, after] for after in later[p, s])
         return m.unloading[p, s] >= left * (cooling + spoiling)
@@ -293,12 +294,8 @@ def _total(m: Model, columns: Sequence[Column], weight: Callable[[Column], float
     return pyo.quicksum(w * m.use[r] for r, c in enumerate(columns) if (w := float(weight(c))))
 
 
-def _demand(instance: Instance) -> float:
-    return math.fsum(customer.demand for customer in instance.customers)
-
-
 def _truckload(instance: Instance) -> float:
-    return min(instance.trucks.capacity, _demand(instance)) + TOLERANCE
+    return min(instance.trucks.capacity, total_demand(instance)) + TOLERANCE
 
 
 def _least(number: int, limit: int | None) -> int:

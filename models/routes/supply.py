@@ -13,11 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.instances.distances import usable_legs
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.distances import usable_legs
+from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.errors import UnsupportedError
-from coldroute.instances.model import Instance
+from coldroute.instances.model import total_demand
 from coldroute.instances.tolerance import ROUNDING, TOLERANCE
-from coldroute.models.routes.rates import per_km, per_stop
 
 MOST_KINDS = 1500
 MOST_STEPS = 150_000
@@ -52,18 +53,19 @@ class _TooMany(Exception):
     pass
 
 
-def unloading_cost(instance: Instance, quantity: float) -> float:
+def unloading_cost(truck: VehicleType, quantity: float) -> float:
     """What a drop of `quantity` costs for each unit that stays on the truck. Concave."""
-    minutes = 60 * quantity / instance.trucks.unloading_rate
-    return per_stop(instance.trucks, instance.product.price, minutes).per_unit
+    minutes = 60 * quantity / truck.unloading_rate
+    return truck.spoilage_unloading(minutes) + truck.per_stop(minutes).per_unit
 
 
-def trip_kinds(instance: Instance, km: np.ndarray, cutoff: float = math.inf) -> list[TripKind]:
+def trip_kinds(arrays: InstanceArrays, cutoff: float = math.inf) -> list[TripKind]:
     """Without those that alone cost more than `cutoff`."""
-    if not instance.satellites or not any(c.demand for c in instance.customers):
+    instance = arrays.instance
+    if not instance.satellites or not total_demand(instance):
         return []
-    km = km[: len(instance.bases), : len(instance.bases)]
-    planner = _Planner(instance, np.where(usable_legs(km, instance.trucks, cutoff), km, np.inf))
+    km = arrays.km[: len(instance.bases), : len(instance.bases)]
+    planner = _Planner(arrays, np.where(usable_legs(km, arrays.truck, cutoff), km, np.inf))
     depots = range(len(instance.depots))
     try:
         kinds = [kind for depot in depots for kind in planner.kinds_from(depot)]
@@ -75,16 +77,17 @@ def trip_kinds(instance: Instance, km: np.ndarray, cutoff: float = math.inf) -> 
 
 
 class _Planner:
-    def __init__(self, instance: Instance, km: np.ndarray) -> None:
-        self.instance, self.trucks = instance, instance.trucks
+    def __init__(self, arrays: InstanceArrays, km: np.ndarray) -> None:
+        self.instance = instance = arrays.instance
+        self.trucks = arrays.truck
         self.km: list[list[float]] = km.tolist()
         self.satellites = range(len(instance.depots), len(instance.bases))
         self.range = min(self.trucks.range + TOLERANCE, sys.float_info.max)
         self.tours = instance.rules.supply == "tour"
-        self.rate = per_km(self.trucks, self.trucks.speed)
+        self.rate = self.trucks.per_km()
         self.demand = sum(customer.demand for customer in instance.customers)
         self.load = min(self.trucks.capacity, self.demand)
-        self.dropping = per_stop(self.trucks, 0.0, 60 / self.trucks.unloading_rate).flat
+        self.dropping = self.trucks.per_stop(60 / self.trucks.unloading_rate).flat
         # Cooling alone costs the same in any order of drops; spoiling while unloading does not.
         spoils = instance.product.price * self.trucks.decay_unloading > 0
         self.order_matters = spoils and math.isfinite(self.trucks.unloading_rate)
@@ -113,7 +116,7 @@ class _Planner:
             for path, drops, km, _ in self._undominated(home, finished=True):
                 cost = self.trucks.fixed_cost + self.rate.flat * km
                 most = copies if len(drops) == 1 else 1
-                ready = opens + 60 * self.km[depot][path[1]] / self.trucks.speed
+                ready = opens + self.trucks.minutes(self.km[depot][path[1]])
                 yield TripKind(depot, path[1:-1], drops, cost, most, ready)
             if not self.tours:
                 return
@@ -161,8 +164,7 @@ class _Planner:
         return _Partial(partial.path + hops, drops, partial.km + sum(legs), carry)
 
     def _carry(self, km: float) -> float:
-        lost = -math.expm1(-self.trucks.decay_driving * km / self.trucks.speed)
-        return self.rate.per_unit * km + self.instance.product.price * lost
+        return self.rate.per_unit * km + self.trucks.spoilage_driving(km)
 
     def _undominated(self, partials: Iterator[_Partial], finished: bool) -> list[_Partial]:
         rivals: dict[object, list[_Partial]] = defaultdict(list)

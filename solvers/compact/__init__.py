@@ -1,5 +1,5 @@
 """Solving the compact model."""
 
-from coldroute.solvers.compact.proving import prove
+from coldroute.solvers.compact.prover import prove
 
 __all__ = ["prove"]

@@ -9,10 +9,10 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
-from coldroute.heuristics.highs import new_highs
 from coldroute.models.matrix import Matrix
 from coldroute.models.scaling import Scaling
-from coldroute.plans.run import OPTIMALITY_GAP
+from coldroute.plans.status import OPTIMALITY_GAP
+from coldroute.runtime.highs import new_highs
 from coldroute.solvers.compact.session import Session
 
 Status = highspy.HighsModelStatus

@@ -4,12 +4,12 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from coldroute.models.compact.reading import plan_of
-from coldroute.models.compact.writing import values_of
+from coldroute.models.compact.plan_recovery import plan_of
+from coldroute.models.compact.warm_start import values_of
 from coldroute.models.matrix import Matrix
 from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Plan
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 
 
 class Session:
@@ -69,7 +69,7 @@ class Session:
         if not self.settled and not self.doubt:
             self.doubt = "no checked plan meets its bound, as happens when a limit is just missed"
 
-    def voice_doubt(self) -> None:
+    def report_doubt(self) -> None:
         if self.doubt and not self.settled:
             self.record(doubt=self.doubt)
             solver = self.run.settings.solver.replace("highs", "HiGHS")

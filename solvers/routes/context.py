@@ -3,15 +3,12 @@
 import math
 from collections.abc import Callable
 
-from coldroute.instances.distances import outlying
+from coldroute.instances.arrays.distances import outlying
 from coldroute.instances.tolerance import ROUNDING
-from coldroute.plans.run import Run
-from coldroute.solvers.routes.choosing import Experience
-from coldroute.solvers.routes.neighbourhoods import Neighbourhoods
-from coldroute.solvers.routes.node import Node
-from coldroute.solvers.routes.problem import Problem
-from coldroute.solvers.routes.realising import plan_of
-from coldroute.solvers.routes.support import Support
+from coldroute.runtime.run import Run
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.pricing.ng_memory import NgMemory
 
 CLOSE_ENOUGH = 5e-9
 """A node this near the best plan is dropped. The reported bound allows for that."""
@@ -26,15 +23,14 @@ class OutOfTime(Exception):
 class Context:
     def __init__(self, run: Run, problem: Problem, most_labels: int) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
-        self.neighbourhoods = Neighbourhoods(problem)
+        self.neighbourhoods = NgMemory(problem)
         self._rough_cost = _rough_cost(problem)
         typical = self._typical_cost()
         self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
-        self.experience = Experience()
         self.stopped = False
         self.columns = 0
-        self.listable_gap = 0.03 * TYPICAL_COST if problem.customers > 15 else math.inf
-        """Listing failed at a wider gap than this."""
+        self.enumerable_gap = 0.03 * TYPICAL_COST if problem.customers > 15 else math.inf
+        """Enumeration failed at a wider gap than this."""
         self.on_bound: Callable[[], None] = lambda: None
 
     @property
@@ -66,16 +62,12 @@ class Context:
             node.bound = bound
             self.on_bound()
 
-    def offer(self, support: Support) -> None:
-        if plan := plan_of(support):
-            self.run.offer(plan)
-
     def check_clock(self) -> None:
         if self.stopped or self.run.finished or self.off_scale:
             raise OutOfTime
 
 
 def _rough_cost(problem: Problem) -> float:
-    net = problem.sites[-1].net
+    net = problem.graphs[-1].net
     leg = float(net.legs["cost"][~outlying(net.legs["km"])].mean())
     return (net.terms.fixed_cost + leg) * problem.customers / 2

@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import coldroute as cr
 from coldroute.cli import app
-from coldroute.instances.loading import CASES
-from coldroute.instances.saving import check_outputs
+from coldroute.instances.loader import CASES
+from coldroute.instances.output_files import check_outputs
 from coldroute.studies import sweep
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")

@@ -3,14 +3,14 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics.construction import kmedoids
-from coldroute.heuristics.construction.medoids import k_medoids, spread_out_seeds
+from coldroute.heuristics.construction.k_medoids import k_medoids, spread_out_seeds
 from coldroute.heuristics.construction.space_time import (
     space_time_distance,
     spatial_distance,
     temporal_distance,
 )
-from coldroute.instances.distances import distance_matrix
-from coldroute.plans.run import Run
+from coldroute.instances.arrays.distances import distance_matrix
+from coldroute.runtime.run import Run
 from support.brute_force import brute_force
 from support.random_cases import random_case
 

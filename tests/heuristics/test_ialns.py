@@ -6,15 +6,15 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics.ialns import search, with_removals
+from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
+from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.loop.workspace import nearest_customers
-from coldroute.heuristics.ialns.pacing import Pace
-from coldroute.heuristics.ialns.walker import Walker
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.instances.generator.cases import generate
 from coldroute.plans.plan import Plan, Route
-from coldroute.plans.run import Listener, Run, Settings
 from coldroute.plans.trips import drive_route
+from coldroute.runtime.run import Listener, Run, Settings
 from support import CASES, REFERENCE
 from support.brute_force import brute_force
 from support.random_cases import random_case
@@ -60,7 +60,7 @@ def test_it_finds_a_plan_exactly_when_one_exists_and_nearly_always_the_best():
 def test_the_plan_depends_on_seed_and_iterations_but_not_on_the_clock(workers, monkeypatch):
     instance = generate(40, seed=1)
     first = searched(instance, 6000, workers=workers)
-    monkeypatch.setattr(Pace, "batch", 37)
+    monkeypatch.setattr(Budget, "batch", 37)
     again = searched(instance, 6000, workers=workers)
     assert (again.plan, again.pool) == (first.plan, first.pool)
     assert again.facts["iterations"] == 6000 * workers
@@ -168,5 +168,5 @@ def test_a_wrong_answer_of_an_own_removal_is_named(answer, message):
 def test_every_route_slot_has_a_mark():
     """Kernels do not check bounds, and a move of a whole base can use twice as many slots."""
     problem = build_problem(generate(20))
-    walker = Walker(problem, nearest_customers(problem), 0, 0)
-    assert len(walker.work.seen) >= len(walker.chain.current.routes) > 2 * 20
+    chain = AnnealingChain(problem, nearest_customers(problem), 0, 0)
+    assert len(chain.work.seen) >= len(chain.data.current.routes) > 2 * 20

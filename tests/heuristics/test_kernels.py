@@ -6,16 +6,16 @@ import numpy as np
 import pytest
 
 import coldroute as cr
-from coldroute.heuristics.kernels.converting import from_plan, named_route, to_plan
-from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
-from coldroute.heuristics.kernels.insertion import cheapest_place, insert
-from coldroute.heuristics.kernels.pricing import delivered_freshness, price_route
+from coldroute.heuristics.kernels.copies import copy_changes, copy_solution
+from coldroute.heuristics.kernels.insertion import cheapest_position, insert
+from coldroute.heuristics.kernels.penalty_weights import strict_weights
+from coldroute.heuristics.kernels.plan_conversion import from_plan, named_route, to_plan
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.kernels.rng import new_rng, uniform
-from coldroute.heuristics.kernels.scoring import is_feasible, score
+from coldroute.heuristics.kernels.route_cost import delivered_freshness, evaluate_route
 from coldroute.heuristics.kernels.solution import new_solution, remove
+from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.kernels.supply import plan_supply
-from coldroute.heuristics.kernels.weights import strict_weights
 from coldroute.plans.files import load_plan
 from coldroute.plans.trips import drive_route
 from support import CASES, REFERENCE
@@ -25,7 +25,7 @@ from support.random_cases import random_case
 def build_greedily(problem, weights, customers, solution=None):
     solution, rng = solution or new_solution(problem), new_rng(0)
     for customer in customers:
-        place = cheapest_place(problem, solution, weights, rng, customer)
+        place = cheapest_position(problem, solution, weights, rng, customer)
         insert(problem, solution, weights, customer, place)
     plan_supply(problem, solution, weights, True)
     return solution
@@ -41,10 +41,10 @@ def test_a_route_is_priced_as_the_evaluator_prices_it():
             stops = rng.sample(range(len(instance.bases), len(instance.nodes)), rng.randint(1, 3))
             departure = problem.bases[home].opens + instance.rules.dispatch_step * rng.randrange(8)
             trip = (problem, home, departure, np.array(stops), len(stops))
-            price = price_route(*trip)
+            price = evaluate_route(*trip)
             driven = drive_route(instance, named_route(instance, home, departure, stops))
             broken = {violation.rule for violation in driven.violations} - {"direct"}
-            assert bool(broken) == (price.overload + price.overtime > 0), seed
+            assert bool(broken) == (price.overload + price.time_warp > 0), seed
             if not broken:
                 feasible += 1
                 assert price.cost == pytest.approx(driven.cost, rel=1e-10)
@@ -88,15 +88,15 @@ def test_a_reference_plan_keeps_its_cost_as_a_solution(name):
 def test_undoing_restores_the_plan():
     instance = cr.load("shanghai-30")
     problem = build_problem(instance)
-    weights, twin = strict_weights(problem), new_solution(problem)
+    weights, backup = strict_weights(problem), new_solution(problem)
     solution = build_greedily(problem, weights, range(4, 34))
-    copy_solution(solution, twin)
+    copy_solution(solution, backup)
     before = to_plan(instance, problem, solution, weights), score(problem, solution)
     for customer in range(4, 20):
         remove(problem, solution, weights, customer)
     build_greedily(problem, weights, range(19, 3, -1), solution)
     assert to_plan(instance, problem, solution, weights) != before[0]
-    copy_changes(problem, solution, twin, False)
+    copy_changes(problem, solution, backup, False)
     assert (to_plan(instance, problem, solution, weights), score(problem, solution)) == before
 
 

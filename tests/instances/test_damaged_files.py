@@ -10,7 +10,7 @@ import zipfile
 import pytest
 
 import coldroute as cr
-from coldroute.instances.writing import instance_json, instance_toml, instance_workbook
+from coldroute.instances.writers import instance_json, instance_toml, instance_workbook
 from support import CASES, ROOT, sample_files
 from support.random_cases import random_case
 

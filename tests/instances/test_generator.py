@@ -6,15 +6,15 @@ import pytest
 
 import coldroute as cr
 from coldroute.instances.generator import city
-from coldroute.instances.generator.cases import generate_with_witness
-from coldroute.plans.driving import km_between
+from coldroute.instances.generator.cases import generate_with_plan
+from coldroute.plans.vehicle_costs import km_between
 from support import coldroute
 
 
-def plan_of(instance, witness):
+def plan_of(instance, plan):
     names = {city.Point(base.x, base.y): base.id for base in instance.bases}
     routes, loads = [], {}
-    for trip in witness.trips:
+    for trip in plan.trips:
         base = names[trip.base]
         stops = tuple(instance.customers[number].id for number in trip.stops)
         routes.append(cr.Route("truck" if base == "D1" else "van", base, trip.departure, stops))
@@ -35,15 +35,15 @@ def test_every_case_has_a_plan_that_the_evaluator_passes(customers):
         satellites = random.choice([0, 1, 2, 3, 3, 7])
         truck_only = random.choice([0, customers // 5, customers]) if satellites else 0
         share = random.choice([0, 0.4, 0.7, 1])
-        instance, witness = generate_with_witness(customers, seed, share, satellites, truck_only)
-        assert cr.check(instance, plan_of(instance, witness)).violations == ()
+        instance, plan = generate_with_plan(customers, seed, share, satellites, truck_only)
+        assert cr.check(instance, plan_of(instance, plan)).violations == ()
         assert len(instance.customers) == customers
         assert len(instance.satellites) == satellites
 
 
 def test_the_largest_case_has_a_plan_and_the_papers_fleet_in_proportion():
-    instance, witness = generate_with_witness(5000, 0, 0.4, 3, 0)
-    assert cr.check(instance, plan_of(instance, witness)).feasible
+    instance, plan = generate_with_plan(5000, 0, 0.4, 3, 0)
+    assert cr.check(instance, plan_of(instance, plan)).feasible
     assert (instance.trucks.count, instance.vans.count) == (667, 1334)
 
 

@@ -9,7 +9,7 @@ import pytest
 import coldroute as cr
 from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.recipes import wang, yang
-from coldroute.plans.driving import km_between
+from coldroute.plans.vehicle_costs import km_between
 from support import ROOT
 from support.sample_files import BREUNIG, CORDEAU, ORLIB, SOLOMON, VRPLIB
 

@@ -127,7 +127,7 @@ def test_too_much_input_is_refused(tmp_path, monkeypatch):
     assert "over the limit of 10,000" in faults({"customers": [{}] * (MAX_NODES + 1)})[0]
     (tmp_path / "a.csv").write_text("id,x,y,demand\n" + "a,1,1,1\n" * 2 * MAX_NODES)
     assert "limit of 10,000" in faults(tmp_path / "a.csv")[0]
-    monkeypatch.setattr("coldroute.instances.text.MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr("coldroute.instances.input_files.MAX_FILE_BYTES", 1000)
     assert "larger than the limit" in faults(tmp_path / "a.csv")[0]
 
 
@@ -150,7 +150,7 @@ def test_one_swapped_place_is_warned_of_where_both_orders_are_legal():
 
 def test_loading_json_needs_no_heavy_library_and_gives_no_warning():
     script = (
-        "import sys, coldroute; from coldroute.instances.loading import bundled_names;"
+        "import sys, coldroute; from coldroute.instances.loader import bundled_names;"
         "[coldroute.load(name) for name in bundled_names()];"
         "print({'numpy', 'numba', 'openpyxl', 'pyomo'} & set(sys.modules))"
     )

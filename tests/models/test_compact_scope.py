@@ -34,10 +34,10 @@ def test_drops_need_a_lattice_that_is_not_too_fine():
 @pytest.mark.parametrize("seed", range(10))
 def test_the_size_is_known_before_building(seed):
     instance = awkward_case(seed).changed({"rules.supply": "shuttle"})
-    for formulation, strength in (("textbook", "textbook"), ("compact", "tightened")):
-        built = len(cr.build(instance, formulation).drive)
-        foreseen = scope.arcs_before_narrowing(instance, strength)
-        assert built == foreseen or (strength == "tightened" and built < foreseen)
+    for name, formulation in (("textbook", "textbook"), ("compact", "tightened")):
+        built = len(cr.build(instance, name).drive)
+        foreseen = scope.arcs_before_preprocessing(instance, formulation)
+        assert built == foreseen or (formulation == "tightened" and built < foreseen)
 
 
 def test_asking_does_not_import_pyomo():

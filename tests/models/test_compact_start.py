@@ -7,8 +7,8 @@ import pyomo.environ as pyo
 import pytest
 
 import coldroute as cr
-from coldroute.models.compact.reading import plan_of
-from coldroute.models.compact.writing import values_of
+from coldroute.models.compact.plan_recovery import plan_of
+from coldroute.models.compact.warm_start import values_of
 from coldroute.models.matrix import Matrix
 from support import CASES
 from support.awkward_cases import awkward_case

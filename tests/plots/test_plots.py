@@ -5,7 +5,7 @@ import pytest
 
 import coldroute as cr
 from coldroute import plots
-from coldroute.plans.driving import km_between
+from coldroute.plans.vehicle_costs import km_between
 from coldroute.plots.canvas import new_figure
 from coldroute.plots.layout import lay_out
 from coldroute.plots.scene import Scene

@@ -8,7 +8,7 @@ window.addEventListener("load", () => {
     title: page.title,
     verdict: texts("#verdict")[0],
     labels: texts("#map .label"),
-    lanes: texts(".lanes li"),
+    gantt: texts(".gantt li"),
     places: texts(".sheet .place"),
     elements: { script: all("script").length, img: all("img").length },
     curves: all(".curve path").map((path) => path.getTotalLength() > 0),

@@ -39,7 +39,7 @@ def test_the_page_works_on_a_phone_and_names_stay_text(tmp_path):
     assert seen["verdict"] == "Feasible, within 10.00% of the optimum"
     assert sorted(seen["labels"]) == sorted(result.instance.index)
     customers = {customer.id for customer in result.instance.customers}
-    assert customers <= set(seen["lanes"]) <= set(seen["places"])
+    assert customers <= set(seen["gantt"]) <= set(seen["places"])
     assert seen["elements"] == {"script": 1, "img": 0}
     assert (seen["outside"], seen["overflows"], seen["curves"]) == (0, False, [True, True])
     route = next(route for route in result.plan.routes if "=1+1" in route.stops)

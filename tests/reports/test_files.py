@@ -9,7 +9,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.plans.front import Front
-from coldroute.reports import check_report_path, write_report
+from coldroute.reports import check_report_path
 from support import CASES, REFERENCE, coldroute
 from support.awkward_names import NAMES, awkward_result
 
@@ -37,7 +37,7 @@ def test_a_schedule_holds_each_customer_once_and_every_kilometre(tmp_path, name)
 
 def test_a_workbook_has_real_times_and_names_that_stay_text(tmp_path):
     result = awkward_result()
-    write_report(tmp_path / "a.xlsx", result)
+    cr.report(result, tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
     assert {cell.value for cell in cells if cell.data_type == "s"} >= set(NAMES.values())
@@ -84,7 +84,7 @@ def test_a_front_is_reported_from_python_and_from_its_file(tmp_path):
     plans = (plan, cr.Plan(tuple(alone)))
     points = [cr.solve(instance, lambda run, plan=plan: run.offer(plan)) for plan in plans]
     front = Front(instance, tuple(points), "feasible")
-    write_report(tmp_path / "a.csv", front)
+    cr.report(front, tmp_path / "a.csv")
     costs = [float(row["cost"]) for row in read_csv(tmp_path / "a.csv")]
     assert costs == pytest.approx([REFERENCE["fresh-8"], points[1].cost])
     (tmp_path / "front.json").write_text(json.dumps(front.to_dict()))

@@ -5,7 +5,7 @@ import random
 import pytest
 
 import coldroute as cr
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 from coldroute.solvers.diagnosis import obstacles, remedies
 from support.brute_force import brute_force
 from support.random_cases import random_case
@@ -94,7 +94,7 @@ def test_a_limit_that_is_just_met_is_no_obstacle():
 
 
 def squeezed_case(seed):
-    """A random case with one limit drawn near to where it starts to bite."""
+    """A random case with one limit drawn near to where it starts to bind."""
     rng = random.Random(seed)
     instance = random_case(seed, customers=3)
     fleet = rng.choice(["trucks", "vans"]) if instance.satellites else "trucks"

@@ -9,7 +9,7 @@ import pytest
 import coldroute as cr
 from coldroute.heuristics import ialns
 from coldroute.solvers import exact, exact_front
-from coldroute.solvers.worker import Worker
+from coldroute.solvers.solver_process import SolverProcess
 from support import CASES
 
 
@@ -18,7 +18,7 @@ def solve(monkeypatch):
     """Solve with a stand-in for the proof, or for its start-up, and return the result."""
 
     def solve(proof="stall", preload=(), time_limit=1, **options):
-        class StandIn(Worker):
+        class StandIn(SolverProcess):
             def __init__(self, run, *_):
                 super().__init__(run, "support.misbehaving", *preload)
                 if not preload:
@@ -28,7 +28,7 @@ def solve(monkeypatch):
             def start(self, *_):
                 super().start(f"support.misbehaving:{proof}", CASES / "shanghai-8.plan.json")
 
-        monkeypatch.setattr(exact, "Worker", StandIn)
+        monkeypatch.setattr(exact, "SolverProcess", StandIn)
         monkeypatch.setattr(exact, "await_kernels", lambda *_: None)
         return cr.solve("shanghai-8", time_limit=time_limit, workers=2, **options)
 

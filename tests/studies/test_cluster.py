@@ -63,18 +63,18 @@ def figures(study):
 
 
 def test_ctrl_c_ends_the_runs_on_the_cluster(scheduler, tmp_path):
-    lanes = []
+    processes = []
 
     class Impatient(Watcher):
         def finished(self, outcome):
-            lanes.append(process_of(wait_for(lambda: marks(tmp_path, "hang"))[0]))
+            processes.append(process_of(wait_for(lambda: marks(tmp_path, "hang"))[0]))
             raise KeyboardInterrupt
 
     case, options = cr.load("rush-8"), {"folder": str(tmp_path)}
     tasks = [Task(case, method, 0, options, JOB) for method in ("fine", "hang")]
     with pytest.raises(Interrupted):
         run_tasks(tasks, scheduler=scheduler, watcher=Impatient())
-    wait_for(lambda: has_ended(lanes[0]))
+    wait_for(lambda: has_ended(processes[0]))
     assert len(marks(tmp_path, "hang")) == 1
 
 
@@ -93,9 +93,9 @@ def test_a_cluster_gives_the_local_table_even_if_a_worker_is_killed(scheduler, t
     with ThreadPoolExecutor() as pool:
         running = pool.submit(run_tasks, [held, *local.tasks], scheduler=scheduler)
         try:
-            lane = process_of(wait_for(lambda: marks(tmp_path, "hang"))[0])
-            lane.parent().kill()
-            wait_for(lambda: has_ended(lane))
+            process = process_of(wait_for(lambda: marks(tmp_path, "hang"))[0])
+            process.parent().kill()
+            wait_for(lambda: has_ended(process))
         finally:
             (tmp_path / "go").touch()
         first, *outcomes = running.result()

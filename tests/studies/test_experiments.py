@@ -5,7 +5,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.cli.experiments import parse_grid
-from coldroute.cli.studying import parse_seeds
+from coldroute.cli.study_options import parse_seeds
 from coldroute.studies import sweep
 from support import REFERENCE, coldroute
 

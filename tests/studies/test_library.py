@@ -3,9 +3,9 @@ import json
 import pytest
 
 import coldroute as cr
-from coldroute.instances.loading import bundled_names, library_names
-from coldroute.studies.library import building, entries
-from coldroute.studies.library.building import Library
+from coldroute.instances.loader import bundled_names, library_names
+from coldroute.studies.library import builder, entries
+from coldroute.studies.library.builder import Library
 from coldroute.studies.library.families import NAMES, make_case
 from coldroute.studies.tasks import Outcome
 from support import ROOT
@@ -51,7 +51,7 @@ def test_a_rebuild_keeps_the_cheaper_plan_and_reports_a_false_bound(tmp_path, mo
         cost = cr.check("plain-8", plan).cost
         document = plan.to_dict() | {"value": cost, "bound": cost}
         monkeypatch.setattr(
-            building, "run_tasks", lambda tasks: [Outcome(t, document) for t in tasks]
+            builder, "run_tasks", lambda tasks: [Outcome(t, document) for t in tasks]
         )
         library = Library(tmp_path)
         return library.rebuild(["plain-8"])[0], library.faults

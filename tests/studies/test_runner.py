@@ -102,12 +102,12 @@ def test_a_stopped_study_leaves_no_process_and_keeps_only_finished_runs(tmp_path
     ) as study:
         try:
             wait_for(lambda: marks(tmp_path, "hang") and marks(tmp_path, "parent"))
-            lanes = [process_of(marks(tmp_path, method)[0]) for method in ("hang", "parent")]
-            solvers = lanes[1].children()
+            processes = [process_of(marks(tmp_path, method)[0]) for method in ("hang", "parent")]
+            solvers = processes[1].children()
             wait_for(lambda: list(tmp_path.glob("runs/*fine*.json")))
         finally:
             os.killpg(study.pid, getattr(signal, blow))
         assert study.stdout.read() == ("['fine']\n" if blow == "SIGINT" else "")
     assert len(solvers) == 1
-    wait_for(lambda: all(map(has_ended, lanes + solvers)))
+    wait_for(lambda: all(map(has_ended, processes + solvers)))
     assert len(list(tmp_path.glob("runs/*.json"))) == 1

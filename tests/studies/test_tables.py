@@ -4,7 +4,8 @@ import io
 import pytest
 
 import coldroute as cr
-from coldroute.studies.study import Case, Study
+from coldroute.studies.cases import Case
+from coldroute.studies.study import Study
 from coldroute.studies.summary import best_bound, summarise
 from coldroute.studies.tables import Column, Table
 from coldroute.studies.tasks import Outcome, Task

@@ -15,7 +15,7 @@ from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.plans.trips import drive_route, drive_supply
 
-# No further stop can mend these, whereas a detour can shorten the way home.
+# No further stop can repair these, whereas a detour can shorten the way home.
 LASTING = {"early", "late", "min_freshness", "direct", "capacity", "opens"}
 
 

@@ -6,11 +6,12 @@ from functools import partial
 
 from coldroute.heuristics.ialns import ialns
 from coldroute.models.compact import unsupported_options
-from coldroute.plans.run import OPTIMALITY_GAP, Listener, Run, Settings
+from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.plans.truckloads import needs_too_many_trips
+from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
-from coldroute.solvers.routes import proving
+from coldroute.solvers.routes import branch_and_price
 from support.brute_force import brute_force
 
 ITERATIONS = 300
@@ -22,9 +23,9 @@ def quick_proofs(run):
 
 
 METHODS = {
-    "routes": proving.prove,
-    "compact": partial(compact.prove, strength="tightened"),
-    "textbook": partial(compact.prove, strength="textbook"),
+    "routes": branch_and_price.prove,
+    "compact": partial(compact.prove, formulation="tightened"),
+    "textbook": partial(compact.prove, formulation="textbook"),
     "search": ialns,
     "quick proofs": quick_proofs,
 }

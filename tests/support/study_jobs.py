@@ -7,8 +7,8 @@ from pathlib import Path
 
 import psutil
 
-from coldroute.plans.run import Run
-from coldroute.solvers.worker import Worker
+from coldroute.runtime.run import Run
+from coldroute.solvers.solver_process import Worker
 
 JOB = f"{__name__}:job"
 

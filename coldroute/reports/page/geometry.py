@@ -11,7 +11,7 @@ ARROW = "M6 0L-5 4.5L-3 0L-5-4.5Z"
 _RADIUS = 8
 
 
-class Frame:
+class Viewport:
     """Fits the places of `nodes` into a box, keeping their proportions."""
 
     def __init__(

@@ -41,7 +41,7 @@ function choose(trips) {
     part.classList.toggle("chosen", chosen.has(part.dataset.trip));
   }
   if (chosen.size !== 1) return;
-  for (const row of all("#vehicles .chosen, .lanes.chosen")) {
+  for (const row of all("#vehicles .chosen, .gantt.chosen")) {
     const list = row.closest(".scroll");
     const offset = row.getBoundingClientRect().top - list.getBoundingClientRect().top;
     if (offset < 24 || offset + row.offsetHeight > list.clientHeight) list.scrollTop += offset - 30;

@@ -9,8 +9,8 @@ from random import Random
 from typing import Any, NamedTuple
 
 from coldroute.instances.generator import city, generate
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 
 Data = dict[str, Any]
 SIZES = (8, 12, 20, 30, 50, 100)

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
-from coldroute.instances.loading import LIBRARY
-from coldroute.instances.saving import write_atomically
+from coldroute.instances.loader import LIBRARY
+from coldroute.instances.output_files import write_atomically
 from coldroute.plans.files import load_plan
 from coldroute.plans.plan import Plan
 from coldroute.text import csv_text

@@ -5,11 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.loading import load
+from coldroute.instances.loader import load
 from coldroute.studies.papers import sun, wang, yan, yang
 from coldroute.studies.papers.design import Entry
 from coldroute.studies.papers.runs import Effort, runs_for
-from coldroute.studies.papers.scoring import Scorer, tabulate
+from coldroute.studies.papers.scores import Scorer, tabulate
 from coldroute.studies.tables import Table
 from coldroute.studies.tasks import Outcome
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import Objective
 
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from coldroute.api import solve
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.plans.result import Result
-from coldroute.plans.run import Settings
+from coldroute.runtime.run import Settings
 from coldroute.solvers.methods import FRONT_METHODS
-from coldroute.solvers.solving import check_settings
+from coldroute.solvers.solve import check_settings
 from coldroute.studies.papers.design import Entry
 from coldroute.studies.tasks import FRONT, SOLVE, Task
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from coldroute.instances.generator import generate
-from coldroute.instances.loading import load
+from coldroute.instances.loader import load
 from coldroute.studies.papers.design import Design, Entry, figures
 
 CASE = "shanghai-30"

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from coldroute.instances.loading import load
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
+from coldroute.instances.loader import load
 from coldroute.studies.papers.design import Design, Entry, figures
 
 CASE = "yan-30"

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 from coldroute.instances.recipes import yang
 from coldroute.studies.papers.design import Design, Entry, figures, solomon_files
 

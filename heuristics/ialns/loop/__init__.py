@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from coldroute.heuristics.compiling import KernelGroup
 from coldroute.heuristics.kernels import SOURCES
+from coldroute.runtime.kernel_cache import KernelGroup
 
-kernel = KernelGroup("search", Path(__file__).parent, SOURCES, allocates=False)
+kernel = KernelGroup("search", Path(__file__).parent, SOURCES)

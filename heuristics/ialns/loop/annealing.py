@@ -7,30 +7,30 @@ import numpy as np
 
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.penalties import review_weights
-from coldroute.heuristics.ialns.loop.pooling import Pool, is_full, log_route
 from coldroute.heuristics.ialns.loop.recreate import recreate, sort_removed
+from coldroute.heuristics.ialns.loop.route_pool import Pool, is_full, log_route
 from coldroute.heuristics.ialns.loop.ruin import ruin
 from coldroute.heuristics.ialns.loop.workspace import Workspace
-from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
+from coldroute.heuristics.kernels.copies import copy_changes, copy_solution
 from coldroute.heuristics.kernels.dispatch import best_dispatch
-from coldroute.heuristics.kernels.pricing import improves
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout
 from coldroute.heuristics.kernels.rng import uniform
-from coldroute.heuristics.kernels.scoring import is_feasible, penalised, score
-from coldroute.heuristics.kernels.solution import Solution, is_tied, refresh, touch
+from coldroute.heuristics.kernels.route_cost import improves
+from coldroute.heuristics.kernels.solution import Solution, leaves_together, refresh, touch
+from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
 from coldroute.heuristics.kernels.supply import plan_supply
 
 OUTCOME = layout("share", "tried accepted improved best")
-CARELESS_BLINK = 0.25
+HIGH_BLINK = 0.25
 DRAWN = -1
 
 
-class Chain(NamedTuple):
-    """One annealing chain. `twin` equals `current` between iterations, and undoes them."""
+class ChainData(NamedTuple):
+    """One annealing chain. `backup` equals `current` between iterations, and undoes them."""
 
     current: Solution
-    twin: Solution
+    backup: Solution
     best: Solution
     weights: Record
     first_weights: Record
@@ -52,13 +52,17 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
 def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: Record) -> bool:
     """Find a better dispatch time for the satellite of a changed route; seldom for a big one."""
     home = solution.routes[solution.touched[int(uniform(rng) * solution.totals.touched)]].home
-    station = solution.stations[home]
-    if not is_tied(problem.rules, home) or not station.routes or uniform(rng) * station.routes > 6:
+    base_state = solution.base_states[home]
+    if (
+        not leaves_together(problem.rules, home)
+        or not base_state.routes
+        or uniform(rng) * base_state.routes > 6
+    ):
         return False
     time = best_dispatch(problem, solution, weights, home, uniform(rng) < 0.02)
-    if time == station.dispatch:
+    if time == base_state.dispatch:
         return False
-    station.dispatch = time
+    base_state.dispatch = time
     for index in range(solution.totals.slots):
         if solution.routes[index].length and solution.routes[index].home == home:
             touch(solution, index)
@@ -66,30 +70,32 @@ def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: 
 
 
 @kernel
-def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: int) -> int:
+def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, forced: int) -> int:
     """Run up to `count` iterations, and return how many. Fewer means that the pool is full.
 
     Operators are drawn at random if `forced` is DRAWN. The outcome does not depend on how the
     iterations are divided among calls.
     """
-    rules, state, rng, weights = problem.rules, work.state, work.rng, chain.weights
-    current, twin, totals = chain.current, chain.twin, chain.current.totals
+    rules, state, rng, weights = problem.rules, work.state, work.rng, data.weights
+    current, backup, totals = data.current, data.backup, data.current.totals
     held, done, floored = score(problem, current), 0, rules.allowance < rules.nodes
-    while done < count and not is_full(problem, chain.pool):
+    while done < count and not is_full(problem, data.pool):
         done += 1
         state.iteration += 1
         state.temperature *= state.cooling
-        review_weights(weights, chain.first_weights, work, held)
+        review_weights(weights, data.first_weights, work, held)
         value, heat = penalised(held, weights), state.temperature
         if not state.found:
             # Growing penalties would otherwise freeze a chain that has yet to find a plan.
             heat += 0.5 * (value - held.cost) / totals.served
         limit = value - heat * math.log(1.0 - uniform(rng))
-        operator = _draw_operator(chain.outcomes, rng) if forced == DRAWN else forced
-        outcome = chain.outcomes[operator]
+        operator = _draw_operator(data.outcomes, rng) if forced == DRAWN else forced
+        outcome = data.outcomes[operator]
         outcome.tried += 1
 
-        weights.blink = work.knobs.blink if uniform(rng) > work.knobs.careless else CARELESS_BLINK
+        weights.blink = (
+            work.params.blink if uniform(rng) > work.params.high_blink_share else HIGH_BLINK
+        )
         weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
         weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
         weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
@@ -98,12 +104,12 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
             refresh(problem, current, weights, current.touched[entry], True)
         sort_removed(work)
         # In a plain case no insertion makes the routes cheaper, and the rest seldom falls by much.
-        hopeless = max(limit, state.best_cost) - 0.8 * (held.cost - twin.totals.cost)
-        hopeless = hopeless if rules.plain else math.inf
-        whole = recreate(problem, current, weights, work, work.knobs.reach, hopeless)
+        abort_at = max(limit, state.best_cost) - 0.8 * (held.cost - backup.totals.cost)
+        abort_at = abort_at if rules.plain else math.inf
+        whole = recreate(problem, current, weights, work, work.params.reach, abort_at)
         weights.dissatisfaction = 0.0
         if not whole:
-            copy_changes(problem, current, twin, False)
+            copy_changes(problem, current, backup, False)
             continue
 
         shifted = rules.synchronised and totals.touched > 0
@@ -111,15 +117,15 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
         for entry in range(totals.touched if shifted or floored else 0):
             refresh(problem, current, weights, current.touched[entry], True)
         if rules.bases > rules.depots:
-            _resupply(problem, current, twin, weights, rng, limit)
+            _resupply(problem, current, backup, weights, rng, limit)
         scored = score(problem, current)
         new_value = penalised(scored, weights)
         if new_value < min(state.best_cost, value) + state.pool_margin:
             for entry in range(totals.touched):
-                log_route(problem, current, chain.pool, current.touched[entry], new_value)
+                log_route(problem, current, data.pool, current.touched[entry], new_value)
         record = is_feasible(scored) and improves(scored.cost, state.best_cost)
         if not (record or new_value <= limit):
-            copy_changes(problem, current, twin, False)
+            copy_changes(problem, current, backup, False)
             continue
 
         outcome.accepted += 1
@@ -129,31 +135,36 @@ def anneal(problem: Problem, chain: Chain, work: Workspace, count: int, forced: 
             state.best_cost, state.found = scored.cost, True
         elif state.at_best:
             # A record is copied only when the chain leaves it, since most are beaten at once.
-            copy_solution(twin, chain.best)
+            copy_solution(backup, data.best)
         state.at_best, held = record, scored
-        copy_changes(problem, current, twin, True)
+        copy_changes(problem, current, backup, True)
     if state.at_best:
-        copy_solution(twin, chain.best)
+        copy_solution(backup, data.best)
         state.at_best = False
     return done
 
 
 @kernel.inner
 def _resupply(
-    problem: Problem, current: Solution, twin: Solution, weights: Record, rng: Record, limit: float
+    problem: Problem,
+    current: Solution,
+    backup: Solution,
+    weights: Record,
+    rng: Record,
+    limit: float,
 ) -> None:
     """Price the supply anew, and search for a better plan of it only where that may pay."""
     moved = reopened = False
     for home in range(problem.rules.bases):
-        new, old = current.stations[home], twin.stations[home]
+        new, old = current.base_states[home], backup.base_states[home]
         moved |= abs(new.load - old.load) > 1e-9 or new.routes != old.routes
         reopened |= (new.routes > 0) != (old.routes > 0)
     plan_supply(problem, current, weights, False)
-    now, before = current.totals, twin.totals
+    now, before = current.totals, backup.totals
     dearer = now.supply_cost - before.supply_cost
-    # At best, another order takes back the rise in cost, the overtime and the trucks too many.
+    # At best, another order takes back the rise in cost, the time warp and the trucks too many.
     hope = max(dearer, 0.0) + 0.1 * before.supply_cost * reopened
-    hope += weights.overtime * now.supply_overtime
+    hope += weights.time_warp * now.supply_time_warp
     if now.trips + now.trucks > problem.rules.trucks:
         hope += weights.fleet * max(now.trips - before.trips, 0)
     promising = penalised(score(problem, current), weights) - hope < limit

@@ -3,7 +3,7 @@
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.records import Record
-from coldroute.heuristics.kernels.scoring import Score, is_feasible
+from coldroute.heuristics.kernels.solution_cost import Score, is_feasible
 
 REVIEW_PERIOD = 100
 LIGHTEST, HEAVIEST = 1e-3, 1e5
@@ -11,28 +11,32 @@ SELDOM = 0.1 * REVIEW_PERIOD
 
 
 @kernel.inner
-def _adapted(weight: float, first: float, broken: int, kept_all: int, knobs: Record) -> float:
+def _adapted(weight: float, first: float, broken: int, kept_all: int, params: Record) -> float:
     # A chain can dodge between rules and keep each of them often, but never all at once.
     stuck = kept_all < SELDOM
-    if broken > (SELDOM if stuck else (1 - knobs.feasible_share) * REVIEW_PERIOD):
-        return min(weight * knobs.rise, first * HEAVIEST)
-    return weight if stuck else max(weight * knobs.fall, first * LIGHTEST)
+    if broken > (SELDOM if stuck else (1 - params.feasible_share) * REVIEW_PERIOD):
+        return min(weight * params.rise, first * HEAVIEST)
+    return weight if stuck else max(weight * params.fall, first * LIGHTEST)
 
 
 @kernel.inner
 def review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
     """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
-    state, knobs = work.state, work.knobs
+    state, params = work.state, work.params
     state.overloaded += held.overload > 0
-    state.overdue += held.overtime > 0
+    state.overdue += held.time_warp > 0
     state.overfleet += held.fleet > 0
     state.short += held.shortfall > 0
     state.feasible += is_feasible(held)
     if state.iteration % REVIEW_PERIOD == 0:
         kept = state.feasible
-        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, kept, knobs)
-        weights.overtime = _adapted(weights.overtime, first.overtime, state.overdue, kept, knobs)
-        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, kept, knobs)
-        fleet = _adapted(weights.fleet, first.fleet, state.overfleet, kept, knobs)
+        weights.overload = _adapted(
+            weights.overload, first.overload, state.overloaded, kept, params
+        )
+        weights.time_warp = _adapted(
+            weights.time_warp, first.time_warp, state.overdue, kept, params
+        )
+        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, kept, params)
+        fleet = _adapted(weights.fleet, first.fleet, state.overfleet, kept, params)
         weights.fleet = max(fleet, first.fleet)
         state.overloaded = state.overdue = state.overfleet = state.short = state.feasible = 0

@@ -1,12 +1,12 @@
-"""Putting the removed customers back, each in its cheapest place."""
+"""The recreate step: greedy insertion with blinks."""
 
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.insertion import (
+    best_position,
     insert,
-    no_place,
-    place_alone,
-    place_in_route,
+    new_route_position,
+    no_position,
     surcharge,
 )
 from coldroute.heuristics.kernels.problem import Problem
@@ -17,8 +17,8 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 @kernel.inner
 def sort_removed(work: Workspace) -> None:
-    """Shuffle the removed customers, then sort them by a random key. A newcomer stays first."""
-    removed, first = work.removed, 0 if work.state.newcomer == NOWHERE else 1
+    """Shuffle the removed customers, then sort them by a random key. A route's seed stays first."""
+    removed, first = work.removed, 0 if work.state.new_route_base == NOWHERE else 1
     order = below(work.rng, len(work.orders))
     for place in range(first, work.state.removed):
         other = first + below(work.rng, place - first + 1)
@@ -54,23 +54,25 @@ def recreate(
     """Insert the removed customers in order. Give up once the routes alone cost over `limit`."""
     totals, extras = solution.totals, work.extras
     for turn in range(work.state.removed):
-        customer, best = work.removed[turn], no_place()
-        newcomer = work.state.newcomer if turn == 0 else NOWHERE
+        customer, best = work.removed[turn], no_position()
+        new_route_base = work.state.new_route_base if turn == 0 else NOWHERE
         for home in range(problem.rules.bases):
             extras[home] = surcharge(problem, solution, weights, customer, home)
-        for entry in range(_list_routes(solution, work, customer, reach) if newcomer < 0 else 0):
+        for entry in range(
+            _list_routes(solution, work, customer, reach) if new_route_base < 0 else 0
+        ):
             route = work.spare[entry]
             extra = extras[solution.routes[route].home]
-            best = place_in_route(
-                problem, solution, weights, work.rng, customer, route, extra, best
-            )
+            best = best_position(problem, solution, weights, work.rng, customer, route, extra, best)
         for home in range(problem.rules.bases):
-            if extras[home] < best.delta and newcomer in (NOWHERE, home):
-                best = place_alone(problem, solution, weights, customer, home, extras[home], best)
+            if extras[home] < best.delta and new_route_base in (NOWHERE, home):
+                best = new_route_position(
+                    problem, solution, weights, customer, home, extras[home], best
+                )
         if best.home == NOWHERE:
             return False
         insert(problem, solution, weights, customer, best)
-        broken = weights.overload * totals.overload + weights.overtime * totals.overtime
+        broken = weights.overload * totals.overload + weights.time_warp * totals.time_warp
         if totals.cost + broken > limit:
             return False
     return True

@@ -27,12 +27,12 @@ def choose_seed(problem: Problem, solution: Solution, work: Workspace) -> int:
     Left to chance, a large case would take too long to come back to such a route.
     """
     totals = solution.totals
-    if totals.overload + totals.overtime > 1e-7 and uniform(work.rng) < work.knobs.mending:
+    if totals.overload + totals.time_warp > 1e-7 and uniform(work.rng) < work.params.repair_share:
         first = below(work.rng, totals.slots)
         for offset in range(totals.slots):
             index = first + offset - (totals.slots if first + offset >= totals.slots else 0)
             route = solution.routes[index]
-            if route.length and route.overload + route.overtime > 0:
+            if route.length and route.overload + route.time_warp > 0:
                 count = list_stops(problem, solution, index, solution.stops)
                 return solution.stops[below(work.rng, count)]
     return any_customer(problem, work)
@@ -44,7 +44,7 @@ def string_removal(
 ) -> None:
     """Runs of stops from the routes near `seed` (Christiaens and Vanden Berghe, 2020)."""
     rng, state, totals = work.rng, work.state, solution.totals
-    longest = min(work.knobs.longest_string, totals.served / max(totals.trucks + totals.vans, 1))
+    longest = min(work.params.longest_string, totals.served / max(totals.trucks + totals.vans, 1))
     strings = int(uniform(rng) * max(4 * mean_removed / (1 + longest) - 1, 1.0)) + 1
     state.stamp += 1
     for rank in range(work.near.shape[1]):
@@ -74,7 +74,7 @@ def string_removal(
 @kernel.inner
 def related_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """Some of the seed's neighbours, and rather those that are due at about the same time."""
-    wanted, due = 2 + below(work.rng, int(work.knobs.mean_removed)), problem.customers[seed]
+    wanted, due = 2 + below(work.rng, int(work.params.mean_removed)), problem.customers[seed]
     for rank in range(work.near.shape[1]):
         other = problem.customers[work.near[seed, rank]]
         overlap = other.first <= due.last and due.first <= other.last
@@ -86,7 +86,7 @@ def related_removal(problem: Problem, solution: Solution, work: Workspace, seed:
 
 @kernel.inner
 def random_removal(problem: Problem, solution: Solution, work: Workspace) -> None:
-    for _ in range(1 + below(work.rng, int(work.knobs.mean_removed))):
+    for _ in range(1 + below(work.rng, int(work.params.mean_removed))):
         take(solution, work, any_customer(problem, work))
 
 
@@ -99,5 +99,5 @@ def route_removal(problem: Problem, solution: Solution, work: Workspace, seed: i
         if solution.routes[other].length < solution.routes[route].length:
             route = other
     count = list_stops(problem, solution, route, solution.stops)
-    for place in range(count if count <= 4 * work.knobs.mean_removed else 0):
+    for place in range(count if count <= 4 * work.params.mean_removed else 0):
         take(solution, work, solution.stops[place])

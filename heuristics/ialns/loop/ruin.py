@@ -9,14 +9,14 @@ from coldroute.heuristics.ialns.loop.removals import (
     string_removal,
     take,
 )
-from coldroute.heuristics.ialns.loop.reshaping import (
+from coldroute.heuristics.ialns.loop.route_moves import (
     base_near,
-    exchange_tails,
     move_departure,
     rebase_route,
     relocate,
     split_route,
     suit_dispatch,
+    two_opt_star,
 )
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
@@ -38,10 +38,10 @@ def ruin(
 ) -> None:
     """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
     state, rng = work.state, work.rng
-    given, state.removed, state.newcomer = state.removed, 0, NOWHERE
+    given, state.removed, state.new_route_base = state.removed, 0, NOWHERE
     seed = choose_seed(problem, solution, work)
     index = solution.visits[seed].route
-    strings = work.knobs.mean_removed / 2
+    strings = work.params.mean_removed / 2
     if operator >= GIVEN:
         for place in range(given):
             take(solution, work, work.removed[place])
@@ -53,17 +53,17 @@ def ruin(
         random_removal(problem, solution, work)
         return
     if operator == STRING:
-        strings = work.knobs.mean_removed
+        strings = work.params.mean_removed
     elif operator == ROUTE:
         route_removal(problem, solution, work, seed)
         weights.vehicle_share = weights.supply_share = 1.0 + 2 * uniform(rng)
     elif operator == NEW_ROUTE:
         take(solution, work, seed)
-        state.newcomer = base_near(problem, solution, work, seed, NOWHERE)
-        suit_dispatch(problem, solution, work, seed, state.newcomer)
-        strings = work.knobs.mean_removed
+        state.new_route_base = base_near(problem, solution, work, seed, NOWHERE)
+        suit_dispatch(problem, solution, work, seed, state.new_route_base)
+        strings = work.params.mean_removed
     elif operator == TAILS:
-        exchange_tails(problem, solution, work, seed)
+        two_opt_star(problem, solution, work, seed)
     elif operator == SPLIT:
         split_route(problem, solution, work, seed)
     elif operator in (DEPARTURE, RELOCATE):
@@ -87,7 +87,7 @@ def _change_base(
     own = solution.visits[seed].route
     home = solution.routes[own].home
     target = base_near(problem, solution, work, seed, home)
-    if whole_base and (target == home or uniform(work.rng) * solution.stations[home].routes > 8):
+    if whole_base and (target == home or uniform(work.rng) * solution.base_states[home].routes > 8):
         whole_base = False
     for index in range(0 if whole_base else own, solution.totals.slots if whole_base else own + 1):
         if solution.routes[index].length and solution.routes[index].home == home:

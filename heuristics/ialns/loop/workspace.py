@@ -10,19 +10,20 @@ from coldroute.heuristics.kernels.records import Record, layout, new_record
 NEIGHBOURS = 100
 
 # `removed` counts the customers that wait for insertion. The first of them gets a new vehicle from
-# base `newcomer`, if that is set. `stamp` marks routes as seen without clearing the marks. The
+# `new_route_base`, if that is set. `stamp` marks routes as seen without clearing the marks. The
 # counts from `overloaded` on are iterations since the last review of the penalties.
 STATE = layout(
     "temperature cooling best_cost pool_margin",
-    "removed newcomer stamp iteration overloaded overdue overfleet short feasible",
+    "removed new_route_base stamp iteration overloaded overdue overfleet short feasible",
     "found at_best",
 )
-# Insertion overlooks a place with chance `blink`, and far more in a `careless` share of iterations.
-# It tries the routes of `reach` neighbours, or all if that is 0. A share `mending` of removals aims
-# at a route that breaks a rule. Penalties `rise` or `fall` to keep each rule a `feasible_share` of
-# the time.
-KNOBS = layout(
-    "mean_removed longest_string blink careless feasible_share mending rise fall", "reach"
+# Insertion overlooks a position with chance `blink`, and far more in a `high_blink_share` of the
+# iterations. It tries the routes of `reach` neighbours, or all if that is 0. A `repair_share` of
+# removals aims at a route that breaks a rule. Penalties `rise` or `fall` to keep each rule a
+# `feasible_share` of the time.
+PARAMS = layout(
+    "mean_removed longest_string blink high_blink_share feasible_share repair_share rise fall",
+    "reach",
 )
 
 
@@ -37,7 +38,7 @@ class Workspace(NamedTuple):
     extras: np.ndarray
     rng: Record
     state: Record
-    knobs: Record
+    params: Record
 
 
 def nearest_customers(problem: Problem) -> np.ndarray:
@@ -67,9 +68,9 @@ def insertion_orders(problem: Problem) -> np.ndarray:
 
 
 def new_workspace(
-    problem: Problem, slots: int, near: np.ndarray, rng: Record, knobs: Record
+    problem: Problem, slots: int, near: np.ndarray, rng: Record, params: Record
 ) -> Workspace:
     """For solutions with this many route `slots`, which are more than their customers."""
     removed, spare, seen = (np.zeros(slots, np.int64) for _ in range(3))
     orders, extras = insertion_orders(problem), np.zeros(problem.rules.bases)
-    return Workspace(near, orders, removed, spare, seen, extras, rng, new_record(STATE), knobs)
+    return Workspace(near, orders, removed, spare, seen, extras, rng, new_record(STATE), params)

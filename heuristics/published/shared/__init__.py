@@ -3,31 +3,35 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from coldroute.heuristics.compiling import KernelGroup
-from coldroute.heuristics.construction.desk import SOURCES
-from coldroute.heuristics.construction.starts import open_workshop
-from coldroute.heuristics.construction.workshop import Workshop, compile_by_rehearsal
-from coldroute.plans.run import Run
+from coldroute.heuristics.construction.initial_solutions import new_context
+from coldroute.heuristics.construction.route_builder import SOURCES
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.run import Run
 
 
 def kernel_group(name: str, file: str) -> KernelGroup:
     """A group for the kernels in `file`, which may call those in its folder and in this one."""
-    return KernelGroup(name, *SOURCES, Path(__file__).parent, Path(file).parent, allocates=False)
+    return KernelGroup(name, *SOURCES, Path(__file__).parent, Path(file).parent)
 
 
 kernel = kernel_group("operators", __file__)
 
 
 def perform(
-    run: Run, name: str, group: KernelGroup, recipe: Callable[[Workshop], None], rehearsal: int = 1
+    run: Run,
+    name: str,
+    group: KernelGroup,
+    recipe: Callable[[SearchContext], None],
+    warm_up: int = 1,
 ) -> None:
-    """Follow a recipe, after compiling it with `rehearsal` iterations on a tiny case."""
+    """Follow a recipe, after compiling it with `warm_up` iterations on a tiny case."""
     if run.settings.workers > 1:
         run.notice(f"{name} searches on one core, as published, so the other workers stay idle.")
-    shop = open_workshop(run)
-    compile_by_rehearsal(run, group, lambda trial: recipe(Workshop(trial)), rehearsal)
-    recipe(shop)
-    shop.hand_over(name)
+    context = new_context(run)
+    group.ensure_compiled(run, lambda trial: recipe(SearchContext(trial)), warm_up)
+    recipe(context)
+    context.hand_over(name)
 
 
 def decline_start(run: Run, name: str) -> None:

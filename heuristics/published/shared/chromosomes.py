@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
-from coldroute.heuristics.construction.drafting import begin, commit, extend, start_afresh
-from coldroute.heuristics.construction.workshop import Workshop
-from coldroute.heuristics.kernels.copying import copy_solution
-from coldroute.heuristics.kernels.pricing import delivered_freshness
+from coldroute.heuristics.construction.route_builder import begin, commit, extend, reset_routes
+from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import below, uniform
-from coldroute.heuristics.kernels.scoring import is_feasible, score
+from coldroute.heuristics.kernels.route_cost import delivered_freshness
 from coldroute.heuristics.kernels.solution import NOWHERE, add_route, list_stops
+from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.published.shared.moves import nearby_customer
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 POPULATION = 100
 CROSSOVER = 0.8
@@ -22,7 +22,7 @@ MUTATION = 0.5
 COST, STALENESS, BROKEN = range(3)
 
 
-class Brood(NamedTuple):
+class Population(NamedTuple):
     """Chromosomes, one a row. `homes` and `cuts` are indexed by node."""
 
     order: np.ndarray
@@ -32,64 +32,70 @@ class Brood(NamedTuple):
     values: np.ndarray
     """Penalised cost, minus the demand-weighted freshness, and 1 if a rule is broken."""
 
-    def rows(self, chosen: np.ndarray) -> "Brood":
-        return Brood(*(part[chosen] for part in self))
+    def rows(self, chosen: np.ndarray) -> "Population":
+        return Population(*(part[chosen] for part in self))
 
-    def joined(self, other: "Brood") -> "Brood":
-        return Brood(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
+    def joined(self, other: "Population") -> "Population":
+        return Population(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
 
 
 @kernel.inner
-def follow_order(desk: Desk, order: np.ndarray, homes: np.ndarray, cuts: np.ndarray) -> None:
+def follow_order(
+    state: SearchState, order: np.ndarray, homes: np.ndarray, cuts: np.ndarray
+) -> None:
     """Serve each base's customers in order, on a new route whenever the next does not fit."""
-    problem, solution = desk.problem, desk.solution
-    start_afresh(desk, homes)
+    problem, solution = state.problem, state.solution
+    reset_routes(state, homes)
     for home in range(problem.rules.bases):
         for customer in order:
             if homes[customer] != home:
                 continue
-            if desk.draft.count and not cuts[customer] and extend(desk, customer):
+            if state.partial.count and not cuts[customer] and extend(state, customer):
                 continue
-            commit(desk)
-            begin(desk, home)
-            if not extend(desk, customer):
+            commit(state)
+            begin(state, home)
+            if not extend(state, customer):
                 # It goes alone all the same, and the penalty counts against the chromosome.
-                desk.stops[0] = customer
-                add_route(problem, solution, desk.weights, home, -1.0, desk.stops, 1)
-        commit(desk)
+                state.stops[0] = customer
+                add_route(problem, solution, state.weights, home, -1.0, state.stops, 1)
+        commit(state)
 
 
 @kernel.inner
-def staleness(desk: Desk) -> float:
-    problem, solution, fresh = desk.problem, desk.solution, 0.0
+def staleness(state: SearchState) -> float:
+    problem, solution, fresh = state.problem, state.solution, 0.0
     for index in range(solution.totals.slots):
-        route, count = solution.routes[index], list_stops(problem, solution, index, desk.stops)
-        fresh += delivered_freshness(problem, route.home, route.departure, desk.stops, count)
+        route, count = solution.routes[index], list_stops(problem, solution, index, state.stops)
+        fresh += delivered_freshness(problem, route.home, route.departure, state.stops, count)
     return -fresh
 
 
 @kernel
-def decode(desk: Desk, brood: Brood, row: int) -> None:
-    """Put a chromosome's plan on the desk, and note its values."""
-    stations = desk.solution.stations
+def decode(state: SearchState, population: Population, row: int) -> None:
+    """Put a chromosome's plan in the state, and note its values."""
+    base_states = state.solution.base_states
     # The supply plan starts from scratch, so that a chromosome always gives the same plan.
-    for home in range(len(stations)):
-        stations[home].in_turn, stations[home].cut, stations[home].peel = home, False, False
-    follow_order(desk, brood.order[row], brood.homes[row], brood.cuts[row])
-    brood.values[row, COST] = settle(desk, True)
-    brood.values[row, STALENESS] = staleness(desk)
-    brood.values[row, BROKEN] = not is_feasible(score(desk.problem, desk.solution))
+    for home in range(len(base_states)):
+        base_states[home].sequence, base_states[home].new_truck, base_states[home].full_loads = (
+            home,
+            False,
+            False,
+        )
+    follow_order(state, population.order[row], population.homes[row], population.cuts[row])
+    population.values[row, COST] = evaluate_state(state, True)
+    population.values[row, STALENESS] = staleness(state)
+    population.values[row, BROKEN] = not is_feasible(score(state.problem, state.solution))
 
 
 @kernel
-def encode(desk: Desk, brood: Brood, row: int) -> None:
-    """Write the solution on the desk, which must serve everybody, as a chromosome."""
+def encode(state: SearchState, population: Population, row: int) -> None:
+    """Write the solution in the state, which must serve everybody, as a chromosome."""
     filled = 0
-    for index in range(desk.solution.totals.slots):
-        for place in range(list_stops(desk.problem, desk.solution, index, desk.stops)):
-            customer = brood.order[row, filled] = desk.stops[place]
-            brood.homes[row, customer] = desk.solution.routes[index].home
-            brood.cuts[row, customer], filled = place == 0, filled + 1
+    for index in range(state.solution.totals.slots):
+        for place in range(list_stops(state.problem, state.solution, index, state.stops)):
+            customer = population.order[row, filled] = state.stops[place]
+            population.homes[row, customer] = state.solution.routes[index].home
+            population.cuts[row, customer], filled = place == 0, filled + 1
 
 
 @kernel.inner
@@ -112,14 +118,14 @@ def place_of(genes: np.ndarray, gene: int) -> int:
 
 @kernel.inner
 def tournament(rng: Record, size: int) -> int:
-    """The better of two, in a brood that is sorted from best to worst."""
+    """The better of two, in a population that is sorted from best to worst."""
     return min(below(rng, size), below(rng, size))
 
 
 @kernel.inner
-def _cross(desk: Desk, parents: Brood, children: Brood, row: int) -> None:
+def _cross(state: SearchState, parents: Population, children: Population, row: int) -> None:
     """Order crossover: a stretch of one parent stays in place, and the other fills the rest."""
-    size, rng = parents.order.shape[1], desk.rng
+    size, rng = parents.order.shape[1], state.rng
     one, other = tournament(rng, len(parents.order)), tournament(rng, len(parents.order))
     first, last = below(rng, size), below(rng, size)
     first, last = (
@@ -141,16 +147,16 @@ def _cross(desk: Desk, parents: Brood, children: Brood, row: int) -> None:
 
 
 @kernel.inner
-def _mutate(desk: Desk, brood: Brood, row: int) -> None:
+def _mutate(state: SearchState, population: Population, row: int) -> None:
     """Start or end a route at a customer, change its base, or move it next to a neighbour."""
-    order, homes, cuts = brood.order[row], brood.homes[row], brood.cuts[row]
-    place, kind = below(desk.rng, len(order)), below(desk.rng, 5)
+    order, homes, cuts = population.order[row], population.homes[row], population.cuts[row]
+    place, kind = below(state.rng, len(order)), below(state.rng, 5)
     customer = order[place]
-    other = nearby_customer(desk, customer)
-    home = below(desk.rng, desk.problem.rules.bases) if kind == 1 else homes[other]
+    other = nearby_customer(state, customer)
+    home = below(state.rng, state.problem.rules.bases) if kind == 1 else homes[other]
     if kind == 0:
         cuts[customer] = not cuts[customer]
-    elif home >= desk.problem.rules.depots or desk.problem.customers[customer].direct:
+    elif home >= state.problem.rules.depots or state.problem.customers[customer].direct:
         homes[customer] = home
         if kind > 1 and other != customer:
             if place + 1 < len(order):
@@ -161,34 +167,36 @@ def _mutate(desk: Desk, brood: Brood, row: int) -> None:
 
 
 @kernel
-def breed(desk: Desk, best: Best, parents: Brood, children: Brood, row: int, shakes: int) -> None:
+def breed(
+    state: SearchState, best: Best, parents: Population, children: Population, row: int, shakes: int
+) -> None:
     """Make a child, with `shakes` mutations beyond the usual chance of one."""
-    _cross(desk, parents, children, row)
-    for _ in range(shakes + (uniform(desk.rng) < MUTATION)):
-        _mutate(desk, children, row)
-    decode(desk, children, row)
-    remember(desk, best)
+    _cross(state, parents, children, row)
+    for _ in range(shakes + (uniform(state.rng) < MUTATION)):
+        _mutate(state, children, row)
+    decode(state, children, row)
+    update_best(state, best)
 
 
-def founder(shop: Workshop) -> Brood | None:
-    """The best solution as a brood of one, unless it leaves a customer out."""
-    if not shop.serves_everybody:
+def initial_population(context: SearchContext) -> Population | None:
+    """The best solution as a population of one, unless it leaves a customer out."""
+    if not context.serves_everybody:
         return None
-    order, homes = shop.customers[None].copy(), shop.by_node(NOWHERE)[None]
-    brood = Brood(order, homes, np.zeros(homes.shape, np.bool_), np.zeros((1, 3)))
-    copy_solution(shop.best.solution, shop.desk.solution)
-    encode(shop.desk, brood, 0)
-    decode(shop.desk, brood, 0)
-    return brood
+    order, homes = context.customers[None].copy(), context.by_node(NOWHERE)[None]
+    population = Population(order, homes, np.zeros(homes.shape, np.bool_), np.zeros((1, 3)))
+    copy_solution(context.best.solution, context.state.solution)
+    encode(context.state, population, 0)
+    decode(context.state, population, 0)
+    return population
 
 
-def offspring(shop: Workshop, parents: Brood) -> Brood:
-    """A generation of children. Those of a lone founder are mutated more, the later the more."""
+def offspring(context: SearchContext, parents: Population) -> Population:
+    """A generation of children. Those of a lone parent are mutated more, the later the more."""
     children, born = parents.rows(np.zeros(POPULATION, np.int64)), 0
-    while born < POPULATION and not shop.run.finished:
+    while born < POPULATION and not context.run.finished:
         shakes = (
-            born * len(shop.customers) // (4 * POPULATION) + 1 if len(parents.order) == 1 else 0
+            born * len(context.customers) // (4 * POPULATION) + 1 if len(parents.order) == 1 else 0
         )
-        breed(shop.desk, shop.best, parents, children, born, shakes)
+        breed(context.state, context.best, parents, children, born, shakes)
         born += 1
     return children.rows(np.arange(born))

@@ -4,17 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
-from coldroute.heuristics.construction.drafting import begin, extend
-from coldroute.heuristics.kernels.copying import clear, copy_solution
-from coldroute.heuristics.kernels.pricing import price_route
+from coldroute.heuristics.construction.route_builder import begin, extend
+from coldroute.heuristics.kernels.copies import clear, copy_solution
 from coldroute.heuristics.kernels.problem import FOREVER, Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.heuristics.kernels.rng import below
-from coldroute.heuristics.kernels.scoring import is_feasible, penalised, score
-from coldroute.heuristics.kernels.solution import Solution, add_route, is_tied, list_stops
+from coldroute.heuristics.kernels.route_cost import evaluate_route
+from coldroute.heuristics.kernels.solution import Solution, add_route, leaves_together, list_stops
+from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
 from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.published.shared.moves import random_customer
+from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 kernel = kernel_group("route-recombination", __file__)
 
@@ -55,61 +55,66 @@ def _add(pool: Pool, home: int, departure: float, stops: np.ndarray, count: int)
 
 
 @kernel
-def pool_routes(desk: Desk, pool: Pool, solution: Solution) -> None:
+def pool_routes(state: SearchState, pool: Pool, solution: Solution) -> None:
     for index in range(solution.totals.slots):
-        route, count = solution.routes[index], list_stops(desk.problem, solution, index, desk.stops)
+        route, count = (
+            solution.routes[index],
+            list_stops(state.problem, solution, index, state.stops),
+        )
         if count:
-            _add(pool, route.home, route.departure, desk.stops, count)
+            _add(pool, route.home, route.departure, state.stops, count)
 
 
 @kernel
-def pool_random_routes(desk: Desk, pool: Pool) -> None:
+def pool_random_routes(state: SearchState, pool: Pool) -> None:
     """Each starts at a random base and takes those of some random customers who fit."""
-    draft = desk.draft
+    partial = state.partial
     for _ in range(RANDOM_ROUTES):
-        begin(desk, below(desk.rng, desk.problem.rules.bases))
-        draft.slack = FOREVER
-        for _draw in range(1 + below(desk.rng, RANDOM_DRAWS)):
-            customer, repeated = random_customer(desk), False
-            for place in range(draft.count):
-                repeated |= desk.stops[place] == customer
+        begin(state, below(state.rng, state.problem.rules.bases))
+        partial.slack = FOREVER
+        for _draw in range(1 + below(state.rng, RANDOM_DRAWS)):
+            customer, repeated = random_customer(state), False
+            for place in range(partial.count):
+                repeated |= state.stops[place] == customer
             if not repeated:
-                extend(desk, customer)
-        if draft.count:
-            _add(pool, draft.home, draft.departure, desk.stops, draft.count)
+                extend(state, customer)
+        if partial.count:
+            _add(pool, partial.home, partial.departure, state.stops, partial.count)
 
 
 @kernel
-def price_columns(desk: Desk, pool: Pool) -> None:
+def price_columns(state: SearchState, pool: Pool) -> None:
     """Synchronised vans are priced at their satellite's present dispatch time."""
-    problem = desk.problem
+    problem = state.problem
     for index in range(pool.filled.columns):
         column = pool.columns[index]
-        if is_tied(problem.rules, column.home):
-            column.departure = desk.solution.stations[column.home].dispatch
+        if leaves_together(problem.rules, column.home):
+            column.departure = state.solution.base_states[column.home].dispatch
         stops = pool.stops[column.start : column.start + column.length]
-        price = price_route(problem, column.home, column.departure, stops, column.length)
+        price = evaluate_route(problem, column.home, column.departure, stops, column.length)
         column.cost, column.dissatisfaction = price.cost, price.dissatisfaction
-        column.feasible, column.load = price.overload + price.overtime == 0, 0.0
+        column.feasible, column.load = price.overload + price.time_warp == 0, 0.0
         for customer in stops:
             column.load += problem.customers[customer].demand
 
 
 @kernel
-def adopt(desk: Desk, best: Best, accepted: Solution, pool: Pool, chosen: np.ndarray) -> bool:
+def adopt(
+    state: SearchState, best: Best, accepted: Solution, pool: Pool, chosen: np.ndarray
+) -> bool:
     """Go on from the chosen columns, unless their supply breaks a rule. Says if they are better."""
-    problem, before = desk.problem, penalised(score(desk.problem, accepted), desk.weights)
-    clear(problem, desk.solution)
+    problem, before = state.problem, penalised(score(state.problem, accepted), state.weights)
+    clear(problem, state.solution)
     for index in chosen:
         column = pool.columns[index]
         stops = pool.stops[column.start : column.start + column.length]
         add_route(
-            problem, desk.solution, desk.weights, column.home, column.departure, stops, len(stops)
+            problem, state.solution, state.weights, column.home, column.departure, stops, len(stops)
         )
-    value = settle(desk, True)
-    remember(desk, best)
-    if value < before or is_feasible(score(problem, desk.solution)):
-        copy_solution(desk.solution, accepted)
+    value = evaluate_state(state, True)
+    update_best(state, best)
+    if value < before or is_feasible(score(problem, state.solution)):
+        copy_solution(state.solution, accepted)
     else:
-        copy_solution(accepted, desk.solution)
+        copy_solution(accepted, state.solution)
     return value < before * (1 - 1e-9)

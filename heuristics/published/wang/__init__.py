@@ -6,29 +6,29 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coldroute.heuristics.construction.drafting import allot, start_afresh
-from coldroute.heuristics.construction.medoids import Between, k_medoids
+from coldroute.heuristics.construction.initial_solutions import drive_greedily
+from coldroute.heuristics.construction.k_medoids import Between, k_medoids
+from coldroute.heuristics.construction.route_builder import assign_bases, reset_routes
 from coldroute.heuristics.construction.space_time import Matrix, spatial_distance
-from coldroute.heuristics.construction.starts import drive_greedily
-from coldroute.heuristics.construction.workshop import Workshop
+from coldroute.heuristics.kernels.penalty_weights import typical_cost
 from coldroute.heuristics.kernels.solution import NOWHERE
-from coldroute.heuristics.kernels.weights import typical_cost
 from coldroute.heuristics.published import shared
 from coldroute.heuristics.published.shared.chromosomes import (
     BROKEN,
     POPULATION,
-    Brood,
+    Population,
     decode,
     encode,
-    founder,
+    initial_population,
     offspring,
 )
 from coldroute.heuristics.published.wang import neighbourhoods
 from coldroute.heuristics.published.wang.distance import space_time_distance
-from coldroute.heuristics.published.wang.sorting import best_first, non_dominated
-from coldroute.instances.model import Instance
+from coldroute.heuristics.published.wang.pareto_ranks import best_first, non_dominated
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.instances.instance import Instance
 from coldroute.plans.archive import Archive
-from coldroute.plans.run import Run
+from coldroute.runtime.run import Run
 
 Distance = Callable[[Instance, Matrix], Between]
 
@@ -53,40 +53,40 @@ def st_nsga2(run: Run, archive: Archive) -> None:
 
 
 def _perform(run: Run, archive: Archive, name: str, distance: Distance, searches: int) -> None:
-    def recipe(shop: Workshop) -> None:
-        rehearsing = shop.run is not run
-        _build_in_clusters(shop, distance)
-        _evolve(shop, Archive(shop.run.instance) if rehearsing else archive, searches)
+    def recipe(context: SearchContext) -> None:
+        warming_up = context.run is not run
+        _build_in_clusters(context, distance)
+        _evolve(context, Archive(context.run.instance) if warming_up else archive, searches)
 
     shared.perform(run, name, neighbourhoods.kernel if searches else shared.kernel, recipe)
 
 
-def _build_in_clusters(shop: Workshop, distance: Distance) -> None:
+def _build_in_clusters(context: SearchContext, distance: Distance) -> None:
     """Eq. 22: as many clusters as full vehicles, and greedy routes within each."""
-    instance, customers = shop.run.instance, shop.customers
+    instance, customers = context.run.instance, context.customers
     loads = sum(c.demand for c in instance.customers) / (instance.vans or instance.trucks).capacity
-    with shop.stage("clustered start"):
-        between = distance(instance, shop.problem.km)
-        rng = np.random.default_rng(shop.run.settings.seed)
+    with context.stage("clustered start"):
+        between = distance(instance, context.problem.km)
+        rng = np.random.default_rng(context.run.settings.seed)
         count = min(max(math.ceil(loads), 1), MOST_CLUSTERS)
         cluster = k_medoids(between, np.arange(len(customers)), count, rng)[1]
-        homes = shop.by_node(NOWHERE)
-        allot(shop.desk, customers, homes)
-        start_afresh(shop.desk, homes)
+        homes = context.by_node(NOWHERE)
+        assign_bases(context.state, customers, homes)
+        reset_routes(context.state, homes)
         for group, home in np.unique(np.column_stack([cluster, homes[customers]]), axis=0).tolist():
             if home != NOWHERE:
                 members = customers[(cluster == group) & (homes[customers] == home)]
-                drive_greedily(shop, home, members, distance is space_time_distance)
-        shop.complete()
-        shop.repair()
+                drive_greedily(context, home, members, distance is space_time_distance)
+        context.complete()
+        context.repair()
 
 
-def _evolve(shop: Workshop, archive: Archive, searches: int) -> None:
-    run, parents = shop.run, founder(shop)
+def _evolve(context: SearchContext, archive: Archive, searches: int) -> None:
+    run, parents = context.run, initial_population(context)
     if parents is None:
         return
     began = time.monotonic()
-    archive.offer(shop.plan_of(shop.best.solution))
+    archive.offer(context.plan_of(context.best.solution))
     # Each plan of the front is checked here, and again when the result is put together.
     checking = min(3 * ARCHIVE_SIZE * (time.monotonic() - began), CHECKING_SHARE * run.remaining)
     elite, rng = (
@@ -94,44 +94,48 @@ def _evolve(shop: Workshop, archive: Archive, searches: int) -> None:
         np.random.default_rng(run.settings.seed),
     )
     seconds = SECONDS_AFTER_INTERRUPT
-    with shop.stage("VNS and GA" if searches else "NSGA-II"):
+    with context.stage("VNS and GA" if searches else "NSGA-II"):
         try:
             with run.within(run.remaining - checking):
-                for _ in shop.iterations(run.settings.iterations, "generations"):
-                    children = offspring(shop, parents)
+                for _ in context.iterations(run.settings.iterations, "generations"):
+                    children = offspring(context, parents)
                     if searches:
                         chosen = parents.rows(
                             rng.integers(len(parents.order), size=(2, searches)).min(axis=0)
                         )
-                        children = children.joined(_search(shop, chosen, elite))
+                        children = children.joined(_search(context, chosen, elite))
                     parents, elite = parents.joined(children), elite.joined(children)
                     parents = parents.rows(best_first(parents.values)[:POPULATION])
                     elite = elite.rows(non_dominated(elite.values)[:ARCHIVE_SIZE])
             seconds = max(run.remaining / 2, seconds)
         finally:
-            _publish(shop, elite, archive, seconds)
+            _publish(context, elite, archive, seconds)
 
 
-def _search(shop: Workshop, brood: Brood, elite: Brood) -> Brood:
+def _search(context: SearchContext, population: Population, elite: Population) -> Population:
     """Replace each chromosome by what the neighbourhood search makes of it."""
     spans = np.ptp(elite.values[:, :BROKEN], axis=0) if len(elite.order) else np.zeros(2)
     if not spans.all():
-        spans = np.array([typical_cost(shop.problem), shop.problem.customers["demand"].max() or 1])
-    twin = shop.copy()
-    for row in range(len(brood.order)):
-        if not shop.run.finished:
-            decode(shop.desk, brood, row)
-            neighbourhoods.search(shop.desk, shop.best, twin, elite.values, spans[0] / spans[1])
-            encode(shop.desk, brood, row)
-            decode(shop.desk, brood, row)
-    return brood
+        spans = np.array(
+            [typical_cost(context.problem), context.problem.customers["demand"].max() or 1]
+        )
+    backup = context.copy()
+    for row in range(len(population.order)):
+        if not context.run.finished:
+            decode(context.state, population, row)
+            neighbourhoods.search(
+                context.state, context.best, backup, elite.values, spans[0] / spans[1]
+            )
+            encode(context.state, population, row)
+            decode(context.state, population, row)
+    return population
 
 
-def _publish(shop: Workshop, elite: Brood, archive: Archive, seconds: float) -> None:
+def _publish(context: SearchContext, elite: Population, archive: Archive, seconds: float) -> None:
     """Check the plans of the front, the least crowded first, for as long as there is time."""
     deadline = time.monotonic() + seconds
-    archive.offer(shop.plan_of(shop.best.solution))
+    archive.offer(context.plan_of(context.best.solution))
     for row in range(len(elite.order)):
         if row < 2 or time.monotonic() < deadline:
-            decode(shop.desk, elite, row)
-            archive.offer(shop.plan_of(shop.desk.solution))
+            decode(context.state, elite, row)
+            archive.offer(context.plan_of(context.state.solution))

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from coldroute.heuristics.construction.medoids import Between, Indices
+from coldroute.heuristics.construction.k_medoids import Between, Indices
 from coldroute.heuristics.construction.space_time import Matrix, Windows, blend, spatial_distance
-from coldroute.instances.model import Instance
+from coldroute.instances.instance import Instance
 
 IN_TIME, EARLY, LATE = 1.0, 1.5, 2.0
 """The k1, k2 and k3 of eq. 17."""

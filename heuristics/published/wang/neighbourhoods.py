@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
-from coldroute.heuristics.kernels.copying import copy_changes, copy_solution
+from coldroute.heuristics.kernels.copies import copy_changes, copy_solution
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import Solution, open_route, refresh
 from coldroute.heuristics.published.shared import kernel_group
@@ -14,6 +13,7 @@ from coldroute.heuristics.published.shared.moves import (
     random_customer,
     relocate,
 )
+from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 kernel = kernel_group("VNS", __file__)
 
@@ -36,74 +36,74 @@ def fitness(cost: float, stale: float, archive: np.ndarray) -> float:
 
 
 @kernel.inner
-def _move_tail(desk: Desk, customer: int, after: int) -> None:
+def _move_tail(state: SearchState, customer: int, after: int) -> None:
     """Move a customer and the rest of its route to after a visit of another route."""
-    while customer < desk.problem.rules.nodes:
-        following, route = desk.solution.visits[customer].next, desk.solution.visits[after].route
-        relocate(desk, customer, after)
-        after = customer if desk.solution.visits[customer].route == route else after
+    while customer < state.problem.rules.nodes:
+        following, route = state.solution.visits[customer].next, state.solution.visits[after].route
+        relocate(state, customer, after)
+        after = customer if state.solution.visits[customer].route == route else after
         customer = following
 
 
 @kernel.inner
-def _move(desk: Desk, neighbourhood: int, focus: int) -> None:
-    problem, solution, visits = desk.problem, desk.solution, desk.solution.visits
-    one = nearby_customer(desk, focus) if below(desk.rng, 8) else focus
-    other = nearby_customer(desk, one)
+def _move(state: SearchState, neighbourhood: int, focus: int) -> None:
+    problem, solution, visits = state.problem, state.solution, state.solution.visits
+    one = nearby_customer(state, focus) if below(state.rng, 8) else focus
+    other = nearby_customer(state, one)
     source, target = visits[one].route, visits[other].route
     if neighbourhood == RELOCATE:
-        relocate(desk, one, visits[other].previous if below(desk.rng, 2) else other)
+        relocate(state, one, visits[other].previous if below(state.rng, 2) else other)
     elif neighbourhood == EXCHANGE:
-        exchange(desk, one, other)
+        exchange(state, one, other)
     elif neighbourhood == CROSS_TAILS and source != target:
         before, tail = visits[one].previous, visits[other].next
-        _move_tail(desk, one, visits[problem.rules.nodes + target].previous)
+        _move_tail(state, one, visits[problem.rules.nodes + target].previous)
         while tail != one and tail < problem.rules.nodes:
             following = visits[tail].next
-            relocate(desk, tail, before)
+            relocate(state, tail, before)
             before, tail = tail if visits[tail].route == source else before, following
     elif neighbourhood == SPLIT:
         home = solution.routes[source].home
         drive = problem.km[home, one] * problem.bases[home].pace
         target = open_route(problem, solution, home, max(problem.customers[one].first - drive, 0.0))
-        if below(desk.rng, 2):
-            _move_tail(desk, one, problem.rules.nodes + target)
+        if below(state.rng, 2):
+            _move_tail(state, one, problem.rules.nodes + target)
         else:
-            relocate(desk, one, problem.rules.nodes + target)
+            relocate(state, one, problem.rules.nodes + target)
     for route in (source, target):
-        refresh(problem, solution, desk.weights, route, True)
+        refresh(problem, solution, state.weights, route, True)
 
 
 @kernel
 def search(
-    desk: Desk, best: Best, twin: Solution, archive: np.ndarray, exchange_rate: float
+    state: SearchState, best: Best, backup: Solution, archive: np.ndarray, exchange_rate: float
 ) -> None:
-    """Shake the solution on the desk around a random customer, then improve it there.
+    """Shake the solution in the state around a random customer, then improve it there.
 
     After a success, the search goes back to the first neighbourhood. Between equally fit
     plans, a random price of freshness around `exchange_rate` decides.
     """
-    copy_solution(desk.solution, twin)
-    draw = uniform(desk.rng)
+    copy_solution(state.solution, backup)
+    draw = uniform(state.rng)
     price = exchange_rate * draw / (1 - draw)
-    cost, stale = settle(desk, False), staleness(desk)
+    cost, stale = evaluate_state(state, False), staleness(state)
     fit, failures = fitness(cost, stale, archive), 0
-    focus, shakes = random_customer(desk), below(desk.rng, MOST_SHAKES + 1)
+    focus, shakes = random_customer(state), below(state.rng, MOST_SHAKES + 1)
     for _ in range(MOST_MOVES):
-        _move(desk, below(desk.rng, NEIGHBOURHOODS) if shakes else failures // TRIES, focus)
-        new_cost, new_stale, new_fit = settle(desk, False), stale, 0.0
+        _move(state, below(state.rng, NEIGHBOURHOODS) if shakes else failures // TRIES, focus)
+        new_cost, new_stale, new_fit = evaluate_state(state, False), stale, 0.0
         # Most moves break a rule, and those need no closer look.
-        if new_cost < cost + desk.weights.fleet / 100:
-            new_stale = staleness(desk)
+        if new_cost < cost + state.weights.fleet / 100:
+            new_stale = staleness(state)
             new_fit = fitness(new_cost, new_stale, archive)
         gain = cost - new_cost + price * (stale - new_stale)
         better = new_fit > fit or (new_fit == fit and gain > 1e-7)
         if shakes and new_fit > 0:
             better, shakes = True, shakes - 1
-        copy_changes(desk.problem, desk.solution, twin, better)
+        copy_changes(state.problem, state.solution, backup, better)
         failures += 1
         if better:
             cost, stale, fit, failures = new_cost, new_stale, new_fit, 0
         elif failures == NEIGHBOURHOODS * TRIES:
             break
-    remember(desk, best)
+    update_best(state, best)

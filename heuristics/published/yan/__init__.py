@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from coldroute.heuristics.construction.workshop import Workshop
 from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published.shared import decline_start, perform
 from coldroute.heuristics.published.yan.evolution import (
     Population,
     Scratch,
-    appraise,
     breed,
+    evaluate_chromosome,
     kernel,
 )
-from coldroute.plans.run import Run
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.run import Run
 
 SIZE = 100
 GENERATIONS = 500
@@ -24,35 +24,37 @@ def hybrid_ga(run: Run) -> None:
     perform(run, "hybrid-ga", kernel, _evolve)
 
 
-def _evolve(shop: Workshop) -> None:
-    run, rng = shop.run, np.random.default_rng(shop.run.settings.seed)
+def _evolve(context: SearchContext) -> None:
+    run, rng = context.run, np.random.default_rng(context.run.settings.seed)
     # A large case looks at the clock several times a generation.
-    broods = np.array_split(np.arange(SIZE), 1 + len(shop.customers) // 100)
-    scratch = Scratch(shop.by_node(NOWHERE), shop.by_node(0), shop.by_node(False))
-    with shop.stage("hybrid GA"):
-        parents = _random_population(shop, rng, scratch)
-        shop.rescue()
-        for generation in shop.iterations(run.settings.iterations, "generations"):
+    batches = np.array_split(np.arange(SIZE), 1 + len(context.customers) // 100)
+    scratch = Scratch(context.by_node(NOWHERE), context.by_node(0), context.by_node(False))
+    with context.stage("hybrid GA"):
+        parents = _random_population(context, rng, scratch)
+        context.ensure_feasible()
+        for generation in context.iterations(run.settings.iterations, "generations"):
             if generation and generation % GENERATIONS == 0:
-                parents = _random_population(shop, rng, scratch)
+                parents = _random_population(context, rng, scratch)
             children = Population(*(part.copy() for part in parents))
-            for rows in broods:
+            for rows in batches:
                 if not run.finished:
-                    breed(shop.desk, shop.best, parents, children, rows, scratch)
+                    breed(context.state, context.best, parents, children, rows, scratch)
             _keep_the_best(parents, children)
             parents = children
 
 
-def _random_population(shop: Workshop, rng: np.random.Generator, scratch: Scratch) -> Population:
-    satellites = np.arange(shop.rules.depots, shop.rules.bases)
+def _random_population(
+    context: SearchContext, rng: np.random.Generator, scratch: Scratch
+) -> Population:
+    satellites = np.arange(context.rules.depots, context.rules.bases)
     turns, order = (
-        rng.permuted(np.tile(genes, (SIZE, 1)), axis=1) for genes in (satellites, shop.customers)
+        rng.permuted(np.tile(genes, (SIZE, 1)), axis=1) for genes in (satellites, context.customers)
     )
     opened = 1 + rng.integers(max(len(satellites), 1), size=SIZE)
     population = Population(turns, order, opened, np.full(SIZE, np.inf))
     for row in range(SIZE):
-        if not shop.run.finished:
-            appraise(shop.desk, shop.best, population, row, scratch)
+        if not context.run.finished:
+            evaluate_chromosome(context.state, context.best, population, row, scratch)
     return population
 
 

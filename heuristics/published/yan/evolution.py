@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
-from coldroute.heuristics.construction.drafting import allot
+from coldroute.heuristics.construction.route_builder import assign_bases
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.published.shared.chromosomes import follow_order, move_gene, place_of
+from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 kernel = kernel_group("hybrid-GA", __file__)
 
@@ -63,35 +63,40 @@ def cycle_crossover(
 
 
 @kernel.inner
-def _decode(desk: Desk, genes: Population, row: int, scratch: Scratch) -> float:
+def _decode(state: SearchState, genes: Population, row: int, scratch: Scratch) -> float:
     """Send each customer to the nearest chosen satellite with room, and cut routes in order."""
-    problem, stations, turns = desk.problem, desk.solution.stations, genes.turns[row]
+    problem, base_states, turns = state.problem, state.solution.base_states, genes.turns[row]
     for turn in range(len(turns)):
-        stations[problem.rules.depots + turn].in_turn = turns[turn]
-        stations[turns[turn]].closed, stations[turns[turn]].cut = turn >= genes.opened[row], False
+        base_states[problem.rules.depots + turn].sequence = turns[turn]
+        base_states[turns[turn]].closed, base_states[turns[turn]].new_truck = (
+            turn >= genes.opened[row],
+            False,
+        )
     for customer in genes.order[row]:
         scratch.homes[customer] = NOWHERE
-    allot(desk, genes.order[row], scratch.homes)
-    follow_order(desk, genes.order[row], scratch.homes, scratch.no_cuts)
+    assign_bases(state, genes.order[row], scratch.homes)
+    follow_order(state, genes.order[row], scratch.homes, scratch.no_cuts)
     # A load that does not fit on the last truck gets a new one, unless splitting it is cheaper.
     capacity = room = problem.bases[0].capacity
     for satellite in turns:
-        station = stations[satellite]
-        station.closed, station.cut = False, station.load > room
-        room = ((capacity if station.cut else room) - station.load) % capacity
-    whole = settle(desk, False)
+        base_state = base_states[satellite]
+        base_state.closed, base_state.new_truck = False, base_state.load > room
+        room = ((capacity if base_state.new_truck else room) - base_state.load) % capacity
+    whole = evaluate_state(state, False)
     for satellite in turns if problem.rules.tours else turns[:0]:
-        if stations[satellite].cut:
-            stations[satellite].cut = False
-            split = settle(desk, False)
-            stations[satellite].cut, whole = split >= whole, min(whole, split)
-    return settle(desk, False)
+        if base_states[satellite].new_truck:
+            base_states[satellite].new_truck = False
+            split = evaluate_state(state, False)
+            base_states[satellite].new_truck, whole = split >= whole, min(whole, split)
+    return evaluate_state(state, False)
 
 
 @kernel
-def appraise(desk: Desk, best: Best, genes: Population, row: int, scratch: Scratch) -> None:
-    genes.cost[row] = _decode(desk, genes, row, scratch)
-    remember(desk, best)
+def evaluate_chromosome(
+    state: SearchState, best: Best, genes: Population, row: int, scratch: Scratch
+) -> None:
+    genes.cost[row] = _decode(state, genes, row, scratch)
+    update_best(state, best)
 
 
 @kernel.inner
@@ -109,14 +114,14 @@ def _roulette(rng: Record, cost: np.ndarray) -> int:
 
 @kernel
 def breed(
-    desk: Desk,
+    state: SearchState,
     best: Best,
     parents: Population,
     children: Population,
     rows: np.ndarray,
     scratch: Scratch,
 ) -> None:
-    rng, satellites, customers = desk.rng, parents.turns.shape[1], parents.order.shape[1]
+    rng, satellites, customers = state.rng, parents.turns.shape[1], parents.order.shape[1]
     for row in rows:
         one = _roulette(rng, parents.cost)
         other = _roulette(rng, parents.cost) if uniform(rng) < CROSSOVER else one
@@ -136,4 +141,4 @@ def breed(
                 turns[first], turns[second] = turns[second], turns[first]
             if uniform(rng) < MUTATION:
                 children.opened[row] = 1 + below(rng, satellites)
-        appraise(desk, best, children, row, scratch)
+        evaluate_chromosome(state, best, children, row, scratch)

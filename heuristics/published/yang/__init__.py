@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from coldroute.heuristics.construction.starts import build_start
-from coldroute.heuristics.construction.workshop import Workshop
-from coldroute.heuristics.kernels.copying import copy_solution
+from coldroute.heuristics.construction.initial_solutions import build_start
+from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.published import shared
 from coldroute.heuristics.published.shared import chromosomes, decline_start, perform
-from coldroute.heuristics.published.shared.annealing import new_annealing
-from coldroute.heuristics.published.shared.removal import new_notes
+from coldroute.heuristics.published.shared.alns import new_annealing
+from coldroute.heuristics.published.shared.removal import new_scratch
 from coldroute.heuristics.published.yang import alns, colony
-from coldroute.plans.run import Run
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.run import Run
 
 COLONY_ROUNDS = 400
 COLONY_SHARE = 0.25
@@ -32,39 +32,39 @@ def ga(run: Run) -> None:
     perform(run, "ga", shared.kernel, _ga)
 
 
-def _aco(shop: Workshop) -> None:
-    colony.run_colony(shop, shop.run.settings.iterations)
+def _aco(context: SearchContext) -> None:
+    colony.run_colony(context, context.run.settings.iterations)
 
 
-def _alns_aco(shop: Workshop) -> None:
-    run, iterations = shop.run, shop.run.settings.iterations
-    if not shop.adopt_start():
+def _alns_aco(context: SearchContext) -> None:
+    run, iterations = context.run, context.run.settings.iterations
+    if not context.adopt_start():
         if iterations is None:
             with run.within(COLONY_SHARE * run.remaining):
-                colony.run_colony(shop, COLONY_ROUNDS)
+                colony.run_colony(context, COLONY_ROUNDS)
         else:
-            colony.run_colony(shop, min(max(iterations, 1), COLONY_ROUNDS))
-        shop.rescue()
-    if not shop.serves_everybody:
+            colony.run_colony(context, min(max(iterations, 1), COLONY_ROUNDS))
+        context.ensure_feasible()
+    if not context.serves_everybody:
         return
-    copy_solution(shop.best.solution, shop.desk.solution)
+    copy_solution(context.best.solution, context.state.solution)
     annealing = new_annealing(
-        shop, FIRST_TEMPERATURE, removals=5, insertions=3, weight=FIRST_WEIGHT
+        context, FIRST_TEMPERATURE, removals=5, insertions=3, weight=FIRST_WEIGHT
     )
-    notes = new_notes(shop)
-    with shop.stage("ALNS"):
-        for done in shop.iterations(iterations):
-            alns.iterate(shop.desk, shop.best, annealing, notes, done)
+    scratch = new_scratch(context)
+    with context.stage("ALNS"):
+        for done in context.iterations(iterations):
+            alns.iterate(context.state, context.best, annealing, scratch, done)
 
 
-def _ga(shop: Workshop) -> None:
-    if not shop.adopt_start():
-        build_start(shop, "greedy")
-    parents = chromosomes.founder(shop)
+def _ga(context: SearchContext) -> None:
+    if not context.adopt_start():
+        build_start(context, "greedy")
+    parents = chromosomes.initial_population(context)
     if parents is None:
         return
-    with shop.stage("GA"):
-        for _ in shop.iterations(shop.run.settings.iterations, "generations"):
-            both = parents.joined(chromosomes.offspring(shop, parents))
+    with context.stage("GA"):
+        for _ in context.iterations(context.run.settings.iterations, "generations"):
+            both = parents.joined(chromosomes.offspring(context, parents))
             rows = np.unique(both.values[:, chromosomes.COST].round(7), return_index=True)[1]
             parents = both.rows(rows[: chromosomes.POPULATION])

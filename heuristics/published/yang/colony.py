@@ -5,21 +5,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.desk import Best, Desk, remember, settle
-from coldroute.heuristics.construction.drafting import (
-    allot,
+from coldroute.heuristics.construction.nearest_neighbour import MOST_REFUSALS
+from coldroute.heuristics.construction.route_builder import (
+    assign_bases,
     begin,
     commit,
     extend,
     may_follow,
-    start_afresh,
+    reset_routes,
 )
-from coldroute.heuristics.construction.nearest import MOST_REFUSALS
-from coldroute.heuristics.construction.repair import serve_the_rest
-from coldroute.heuristics.construction.workshop import Workshop
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published.shared import kernel_group
+from coldroute.heuristics.state.repair import serve_the_rest
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 kernel = kernel_group("ant-colony", __file__)
 
@@ -38,25 +38,25 @@ class Colony(NamedTuple):
 
 
 @kernel.inner
-def _rate_next_stops(desk: Desk, colony: Colony, left: int) -> None:
+def _rate_next_stops(state: SearchState, colony: Colony, left: int) -> None:
     """Eq. 16 with alpha 1 and beta 3. Any depot may serve a depot's customer."""
-    problem, draft, depots = desk.problem, desk.draft, desk.problem.rules.depots
+    problem, partial, depots = state.problem, state.partial, state.problem.rules.depots
     for place in range(left):
         customer, colony.appeal[place] = colony.waiting[place], 0.0
         home = colony.homes[customer]
-        if max(home, draft.home) < depots and desk.alone[customer, draft.home] < math.inf:
-            home = draft.home
-        if home == draft.home and may_follow(problem, draft, customer):
-            km = max(problem.km[draft.here, customer], 1e-3)
-            colony.appeal[place] = colony.trail[draft.here, customer] / (km * km * km)
+        if max(home, partial.home) < depots and state.alone[customer, partial.home] < math.inf:
+            home = partial.home
+        if home == partial.home and may_follow(problem, partial, customer):
+            km = max(problem.km[partial.here, customer], 1e-3)
+            colony.appeal[place] = colony.trail[partial.here, customer] / (km * km * km)
 
 
 @kernel.inner
-def _draw(desk: Desk, appeal: np.ndarray, left: int) -> int:
+def _draw(state: SearchState, appeal: np.ndarray, left: int) -> int:
     total, drawn = 0.0, NOWHERE
     for place in range(left):
         total += appeal[place]
-    point = uniform(desk.rng) * total
+    point = uniform(state.rng) * total
     for place in range(left):
         if appeal[place] > 0 and point >= 0:
             drawn, point = place, point - appeal[place]
@@ -64,35 +64,35 @@ def _draw(desk: Desk, appeal: np.ndarray, left: int) -> int:
 
 
 @kernel
-def walk(desk: Desk, best: Best, colony: Colony) -> float:
+def walk(state: SearchState, best: Best, colony: Colony) -> float:
     """Let one ant build a plan, and return the kilometres of its routes."""
-    problem, solution, waiting, left = desk.problem, desk.solution, colony.waiting, 0
-    start_afresh(desk, colony.homes)
+    problem, solution, waiting, left = state.problem, state.solution, colony.waiting, 0
+    reset_routes(state, colony.homes)
     for customer in range(problem.rules.bases, problem.rules.nodes):
         if colony.homes[customer] != NOWHERE:
             waiting[left], left = customer, left + 1
     while left:
-        founder = below(desk.rng, left)
-        begin(desk, colony.homes[waiting[founder]])
+        seed = below(state.rng, left)
+        begin(state, colony.homes[waiting[seed]])
         refusals = 0
         while refusals < MOST_REFUSALS:
             if refusals == 0:
-                _rate_next_stops(desk, colony, left)
-            drawn = _draw(desk, colony.appeal, left)
+                _rate_next_stops(state, colony, left)
+            drawn = _draw(state, colony.appeal, left)
             if drawn == NOWHERE:
                 break
-            if extend(desk, waiting[drawn]):
+            if extend(state, waiting[drawn]):
                 waiting[drawn], left, refusals = waiting[left - 1], left - 1, 0
             else:
                 colony.appeal[drawn], refusals = 0.0, refusals + 1
-        if desk.draft.count == 0:
-            waiting[founder], left = waiting[left - 1], left - 1
-        commit(desk)
+        if state.partial.count == 0:
+            waiting[seed], left = waiting[left - 1], left - 1
+        commit(state)
     for place in range(len(waiting)):
         waiting[place] = problem.rules.bases + place
-    serve_the_rest(desk, waiting)
-    settle(desk, True)
-    remember(desk, best)
+    serve_the_rest(state, waiting)
+    evaluate_state(state, True)
+    update_best(state, best)
     km = 0.0
     for customer in waiting:
         colony.came_from[customer] = solution.visits[solution.visits[customer].previous].node
@@ -101,21 +101,21 @@ def walk(desk: Desk, best: Best, colony: Colony) -> float:
     return km
 
 
-def run_colony(shop: Workshop, rounds: int | None) -> None:
-    nodes, customers, homes = int(shop.rules.nodes), shop.customers, shop.by_node(NOWHERE)
-    allot(shop.desk, customers, homes)
+def run_colony(context: SearchContext, rounds: int | None) -> None:
+    nodes, customers, homes = int(context.rules.nodes), context.customers, context.by_node(NOWHERE)
+    assign_bases(context.state, customers, homes)
     trail = np.ones((nodes, nodes), np.float32)
-    colony = Colony(trail, homes, customers.copy(), np.zeros(nodes), shop.by_node(0))
+    colony = Colony(trail, homes, customers.copy(), np.zeros(nodes), context.by_node(0))
     # The f of eq. 18 is the first ant's distance, so that an ant lays about 1 on any map.
     secretion = None
-    with shop.stage("ant colony"):
-        for _ in shop.iterations(rounds, "rounds"):
+    with context.stage("ant colony"):
+        for _ in context.iterations(rounds, "rounds"):
             laid: list[tuple[np.ndarray, float]] = []
-            while len(laid) < ANTS and not shop.run.finished:
-                km = max(walk(shop.desk, shop.best, colony), 1e-9)
+            while len(laid) < ANTS and not context.run.finished:
+                km = max(walk(context.state, context.best, colony), 1e-9)
                 if secretion is None:
                     secretion = km
-                    shop.rescue()
+                    context.ensure_feasible()
                 laid.append((colony.came_from[customers], secretion / km))
             trail *= 1 - EVAPORATION
             np.maximum(trail, FAINTEST, out=trail)

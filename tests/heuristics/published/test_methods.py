@@ -1,10 +1,10 @@
 import pytest
 
 import coldroute as cr
-from coldroute.heuristics.construction.workshop import Workshop
-from coldroute.plans.run import Listener, Run, Settings
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers.methods import METHODS
-from coldroute.solvers.solving import solve_instance
+from coldroute.solvers.solve import solve_instance
 from support import CASES, REFERENCE
 from support.random_cases import random_case
 
@@ -24,13 +24,13 @@ def test_the_same_seed_and_iterations_give_the_same_plan(method):
 @pytest.mark.parametrize("method", BRIEFLY)
 def test_the_kernels_agree_with_the_evaluator_under_any_mix_of_options(method, monkeypatch):
     claims = []
-    hand_over = Workshop.hand_over
+    hand_over = SearchContext.hand_over
 
-    def note_claim(shop, name):
-        claims.append(shop.best.record.value if shop.best.record.feasible else None)
-        hand_over(shop, name)
+    def note_claim(context, name):
+        claims.append(context.best.record.value if context.best.record.feasible else None)
+        hand_over(context, name)
 
-    monkeypatch.setattr(Workshop, "hand_over", note_claim)
+    monkeypatch.setattr(SearchContext, "hand_over", note_claim)
     solved = 0
     for seed in range(25):
         run = Run(random_case(seed, 1 + seed % 7), Settings(iterations=BRIEFLY[method], seed=seed))

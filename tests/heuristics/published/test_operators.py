@@ -5,9 +5,9 @@ import coldroute as cr
 from coldroute.heuristics.construction.space_time import spatial_distance
 from coldroute.heuristics.published.wang.distance import EARLY, IN_TIME, LATE, temporal_distance
 from coldroute.heuristics.published.wang.neighbourhoods import fitness
-from coldroute.heuristics.published.wang.sorting import best_first, non_dominated
+from coldroute.heuristics.published.wang.pareto_ranks import best_first, non_dominated
 from coldroute.heuristics.published.yan.evolution import cycle_crossover, two_point_crossover
-from coldroute.instances.distances import distance_matrix
+from coldroute.instances.arrays.distances import distance_matrix
 
 
 def genes(digits):

@@ -3,7 +3,7 @@ import math
 import pytest
 
 import coldroute as cr
-from coldroute.plans.run import Run, Settings
+from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.compact import highs, prove
 from support.brute_force import brute_force
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 import coldroute as cr
-from coldroute.plans.run import Run, Settings
+from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.compact import prove
 from support import REFERENCE
 from support.awkward_cases import awkward_case

@@ -6,13 +6,15 @@ import pytest
 
 import coldroute as cr
 from coldroute.models.routes import supply
-from coldroute.plans.run import Listener, Run, Settings
-from coldroute.solvers.routes import bounding, coarsening, neighbourhoods, pricing, relaxation, tree
+from coldroute.runtime.run import Listener, Run, Settings
+from coldroute.solvers.routes import coarse_departures, column_generation, node_solver
+from coldroute.solvers.routes.branch_and_price import prove
+from coldroute.solvers.routes.branching import tree
 from coldroute.solvers.routes.context import Context
-from coldroute.solvers.routes.labelling import Effort
-from coldroute.solvers.routes.node import Node
-from coldroute.solvers.routes.problem import Problem
-from coldroute.solvers.routes.proving import prove
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.pricing import ng_memory, pricer
+from coldroute.solvers.routes.pricing.labelling import Effort
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force, brute_force_front
 from support.random_cases import random_case
@@ -76,8 +78,8 @@ def test_awkward_corners_agree(seed):
 
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_labelling_alone_agrees_even_when_it_forgets_at_once(seed, monkeypatch):
-    monkeypatch.setattr(bounding, "LISTED_LABELS", 0)
-    monkeypatch.setattr(neighbourhoods, "FIRST_SIZE", 1)
+    monkeypatch.setattr(node_solver, "ENUMERATED_LABELS", 0)
+    monkeypatch.setattr(ng_memory, "FIRST_SIZE", 1)
     assert_agrees(random_case(seed, 6))
 
 
@@ -109,9 +111,9 @@ def timed_tightly(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_coarser_grid_of_departures_gives_valid_bounds(seed, monkeypatch):
-    monkeypatch.setattr(coarsening, "TOO_MANY_DEPARTURES", 10)
-    monkeypatch.setattr(coarsening, "COARSE_DEPARTURES", 4)
-    assert coarsening.coarse_step(Problem(timed_tightly(seed)))
+    monkeypatch.setattr(coarse_departures, "TOO_MANY_DEPARTURES", 10)
+    monkeypatch.setattr(coarse_departures, "COARSE_DEPARTURES", 4)
+    assert coarse_departures.coarse_step(Problem(timed_tightly(seed)))
     assert_agrees(timed_tightly(seed))
 
 
@@ -130,7 +132,7 @@ def test_the_bound_holds_whenever_time_runs_out(seed, looks):
 
 @pytest.mark.parametrize("seed", range(500, 515))
 def test_the_bound_holds_when_pricing_is_cut_short(seed, monkeypatch):
-    monkeypatch.setattr(pricing, "EFFORTS", (Effort(beam=2, departures=3 + 100 * (seed % 2)),))
+    monkeypatch.setattr(pricer, "EFFORTS", (Effort(beam=2, departures=3 + 100 * (seed % 2)),))
     run = Impatient(random_case(seed, 5), 2000)
     prove(run)
     assert_bound_holds(run)
@@ -141,7 +143,7 @@ def test_shrunken_duals_give_a_valid_bound_from_the_first_lp():
     for instance in (random_case(seed, 5) for seed in range(520, 540)):
         if truth := brute_force(instance):
             problem = Problem(instance)
-            lp = relaxation.Relaxation(Context(Run(instance), problem, 10_000))
+            lp = column_generation.ColumnGeneration(Context(Run(instance), problem, 10_000))
             lp.enter(Node.root(problem, problem.columns(truth[1].routes)))
             lp.bound_by_shrunken_duals(lp.master.solve(), lp.context.weight)
             shares.append(lp.node.bound / truth[0])

@@ -7,15 +7,15 @@ import pytest
 import coldroute as cr
 from coldroute.instances.errors import UnsupportedError
 from coldroute.models.routes.model import build_route_model
-from coldroute.plans.run import Run
 from coldroute.plans.trips import drive_route
+from coldroute.runtime.run import Run
+from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
-from coldroute.solvers.routes.master import Master
-from coldroute.solvers.routes.node import Node
-from coldroute.solvers.routes.pricing import EFFORTS
-from coldroute.solvers.routes.problem import Problem
-from coldroute.solvers.routes.relaxation import Relaxation
-from coldroute.solvers.routes.whole_model import all_routes, readable, whole_model
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.full_model import all_routes, full_model, readable
+from coldroute.solvers.routes.master.lp import Master
+from coldroute.solvers.routes.pricing.pricer import EFFORTS
 from support import pages
 from support.brute_force import brute_force
 from support.random_cases import random_case
@@ -39,10 +39,10 @@ def test_listed_routes_are_priced_as_the_evaluator_prices_them(seed):
     for column in [*readable(problem, listed)[::3], *readable(problem, repriced)[1::3]]:
         driven = drive_route(instance, column.route)
         stale = sum(demand[v.customer] * (1 - v.freshness) for v in driven.visits)
-        pleased = sum(v.satisfaction for v in driven.visits if v.customer in soft)
+        satisfied = sum(v.satisfaction for v in driven.visits if v.customer in soft)
         assert not driven.violations
         assert (column.cost, column.load) == pytest.approx((driven.cost, driven.load))
-        assert column.satisfaction == pytest.approx(pleased)
+        assert column.satisfaction == pytest.approx(satisfied)
         assert column.staleness == pytest.approx(stale / sum(demand.values()))
 
 
@@ -52,7 +52,7 @@ def test_the_hot_loop_solves_the_relaxation_of_the_pyomo_model(seed):
     problem = Problem(instance, floor)
     columns = all_routes(problem)
     master = Master(problem)
-    master.load(Node.root(problem, columns), weight=1.0, toll=1e7)
+    master.load(Node.root(problem, columns), weight=1.0, penalty=1e7)
     solution = master.solve()
 
     model = build_route_model(instance, problem.kinds, readable(problem, columns), floor)
@@ -71,7 +71,7 @@ def test_the_hot_loop_solves_the_relaxation_of_the_pyomo_model(seed):
 def test_the_whole_model_has_the_true_optimum(seed):
     instance = random_case(seed, 4).changed({"trucks.unloading_rate": None})
     truth = brute_force(instance)
-    assert optimum(whole_model(instance)) == (truth and pytest.approx(truth[0]))
+    assert optimum(full_model(instance)) == (truth and pytest.approx(truth[0]))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -79,27 +79,27 @@ def test_pricing_finds_the_least_reduced_cost_under_any_duals(seed):
     problem = Problem(random_case(seed, 6), min_freshness=0.0)
     columns, rng = all_routes(problem), np.random.default_rng(seed)
     context = Context(Run(problem.instance), problem, 100_000)
-    relaxation = Relaxation(context)
-    relaxation.enter(Node.root(problem, columns))
-    prices = rng.uniform(0, 150 * context.weight, len(problem.frame.row_lower))
-    prices[problem.frame.row["freshness_floor"][None]] *= -0.01
-    duals, pricer = relaxation.master.duals(prices), relaxation.pricer
+    generation = ColumnGeneration(context)
+    generation.enter(Node.root(problem, columns))
+    prices = rng.uniform(0, 150 * context.weight, len(problem.static.row_lower))
+    prices[problem.static.row["freshness_floor"][None]] *= -0.01
+    duals, pricer = generation.master.duals(prices), generation.pricer
     reduced = columns.reduced_costs(duals)
-    quick = pricer.prepare(duals, relaxation.limits, context.neighbourhoods.memory)
+    quick = pricer.prepare(duals, generation.limits, context.neighbourhoods.memory)
     for base, labeller in enumerate(pricer.labellers):
         least = reduced[columns.records["base"] == base].min(initial=0.0)
         assert quick[base] <= least + 1e-6
         if quick[base] < 0:
-            harvest = labeller.cheapest(0.0, 5, EFFORTS[-1])
-            assert harvest.whole
-            assert harvest.floor == pytest.approx(least, abs=1e-6)
+            result = labeller.cheapest(0.0, 5, EFFORTS[-1])
+            assert result.exact
+            assert result.least == pytest.approx(least, abs=1e-6)
 
 
 def test_a_large_or_non_linear_model_is_refused():
     with pytest.raises(UnsupportedError, match="too many routes"):
-        whole_model(cr.load("shanghai-30"))
+        full_model(cr.load("shanghai-30"))
     with pytest.raises(UnsupportedError, match="unloading_rate"):
-        whole_model(cr.load("yan-30", first=3))
+        full_model(cr.load("yan-30", first=3))
 
 
 def test_the_page_lists_every_row_and_variable_with_its_block():

@@ -1,0 +1,94 @@
+"""The first stage of Sun et al. (sections 4.1 and 4.2), and their two baselines (section 5.2)."""
+
+from typing import Literal
+
+import numpy as np
+
+from coldroute.heuristics.construction.k_medoids import k_medoids
+from coldroute.heuristics.construction.nearest_neighbour import add_nearest_route, two_opt
+from coldroute.heuristics.construction.route_builder import assign_bases, kernel, reset_routes
+from coldroute.heuristics.construction.space_time import space_time_distance
+from coldroute.heuristics.kernels.solution import NOWHERE
+from coldroute.heuristics.kernels.solution_cost import penalised, score
+from coldroute.heuristics.state.repair import repair
+from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.run import Run
+
+Start = Literal["kmedoids", "greedy", "greedy-2opt"]
+STAGES = {"kmedoids": "k-medoids greedy", "greedy": "greedy", "greedy-2opt": "greedy with 2-opt"}
+
+
+def kmedoids(run: Run) -> None:
+    _construct(run, "kmedoids")
+
+
+def greedy(run: Run) -> None:
+    _construct(run, "greedy")
+
+
+def greedy_2opt(run: Run) -> None:
+    _construct(run, "greedy-2opt")
+
+
+def _construct(run: Run, start: Start) -> None:
+    context = new_context(run)
+    build_start(context, start)
+    context.hand_over(start)
+
+
+def new_context(run: Run) -> SearchContext:
+    kernel.ensure_compiled(run, _warm_up)
+    return SearchContext(run)
+
+
+def _warm_up(run: Run) -> None:
+    context = SearchContext(run)
+    build_start(context, "greedy-2opt")
+    repair(context.state, context.copy(), context.best, context.by_node(0), 0)
+    penalised(score(context.problem, context.state.solution), context.state.weights)
+
+
+def build_start(context: SearchContext, start: Start) -> None:
+    """Leave the start, repaired if it can be, in the state and as the best solution."""
+    with context.stage(STAGES[start]):
+        homes = _clustered_homes(context) if start == "kmedoids" else context.by_node(NOWHERE)
+        assign_bases(context.state, context.customers, homes)
+        reset_routes(context.state, homes)
+        # The depots come first, as the customers whom only a truck can reach do in the paper.
+        for home in range(context.rules.bases):
+            drive_greedily(context, home, np.flatnonzero(homes == home), start == "kmedoids")
+        if start == "greedy-2opt":
+            _apply_two_opt(context)
+        context.complete()
+        context.repair()
+
+
+def drive_greedily(context: SearchContext, home: int, waiting: np.ndarray, by_time: bool) -> None:
+    """Add nearest-neighbour routes from a base until none of `waiting` fits on one."""
+    left, before, scratch = len(waiting), None, np.empty(len(waiting))
+    while left not in (0, before) and not context.run.finished:
+        before, left = left, add_nearest_route(context.state, home, waiting, left, by_time, scratch)
+
+
+def _clustered_homes(context: SearchContext) -> np.ndarray:
+    """As many clusters as there are satellites, or else depots, each at the base nearest to it."""
+    rules, homes = context.rules, context.by_node(NOWHERE)
+    bases = np.arange(rules.depots if rules.bases > rules.depots else 0, rules.bases)
+    members = np.flatnonzero(np.isfinite(context.state.alone[rules.bases :, bases]).any(axis=1))
+    if len(members) and len(bases) > 1:
+        between = space_time_distance(context.run.instance, context.problem.km)
+        rng = np.random.default_rng(context.run.settings.seed)
+        medoids, cluster = k_medoids(between, members, len(bases), rng)
+        nearest = context.problem.km[np.ix_(bases, medoids + rules.bases)].argmin(axis=0)
+        homes[members + rules.bases] = bases[nearest[cluster]]
+    return homes
+
+
+def _apply_two_opt(context: SearchContext) -> None:
+    lengths = context.state.solution.routes["length"]
+    with context.run.within(context.run.remaining / 2):
+        for index in np.flatnonzero(lengths > 1).tolist():
+            first = failures = 0
+            while failures < lengths[index] and not context.run.finished:
+                failures = 0 if two_opt(context.state, index, first) else failures + 1
+                first = (first + 1) % int(lengths[index])

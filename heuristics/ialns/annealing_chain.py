@@ -1,0 +1,112 @@
+"""One annealing chain, as Python drives it."""
+
+import math
+import random
+from collections.abc import Callable
+
+import numpy as np
+
+from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns.columns import thin_out
+from coldroute.heuristics.ialns.loop.annealing import DRAWN, OUTCOME, ChainData, anneal
+from coldroute.heuristics.ialns.loop.recreate import recreate
+from coldroute.heuristics.ialns.loop.route_pool import new_pool
+from coldroute.heuristics.ialns.loop.ruin import GIVEN
+from coldroute.heuristics.ialns.loop.workspace import new_workspace
+from coldroute.heuristics.ialns.restarts import Limits, Start
+from coldroute.heuristics.ialns.satellite_choice import likely_dispatch
+from coldroute.heuristics.kernels.copies import copy_solution
+from coldroute.heuristics.kernels.penalty_weights import strict_weights
+from coldroute.heuristics.kernels.problem import RULES, Problem
+from coldroute.heuristics.kernels.records import Record, fill
+from coldroute.heuristics.kernels.rng import new_rng
+from coldroute.heuristics.kernels.solution import NOWHERE, new_solution
+from coldroute.heuristics.kernels.solution_cost import is_feasible, score
+from coldroute.heuristics.kernels.supply import plan_supply
+
+
+class AnnealingChain:
+    def __init__(
+        self, problem: Problem, near: np.ndarray, seed: int, stream: int, own_operators: int = 0
+    ) -> None:
+        # The limits are the chain's own to tighten.
+        rules = np.array([problem.rules], RULES)[0]
+        self.problem = problem._replace(rules=rules, bases=problem.bases.copy())
+        self.random = random.Random(f"{seed} {stream}")
+        self._original, self._blank = problem, new_solution(problem)
+        self._blank.base_states["dispatch"] = likely_dispatch(problem)
+        # The floor binds the whole plan, so it is no reason to break a route's own rules.
+        self._strict = fill(
+            strict_weights(problem), shortfall=parameters.first_weights(problem).shortfall
+        )
+        rng, params = new_rng(seed, stream), parameters.params_for(problem)
+        self.work = new_workspace(problem, len(self._blank.routes), near, rng, params)
+        self.state = self.work.state
+        outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
+        outcomes["share"][:GIVEN] = parameters.operator_shares(problem)
+        current, backup, best = (new_solution(problem) for _ in range(3))
+        weights, first = parameters.first_weights(problem), parameters.first_weights(problem)
+        self.data = ChainData(current, backup, best, weights, first, outcomes, new_pool(problem))
+        self.state.best_cost = math.inf
+
+    def begin(self, start: Start, should_stop: Callable[[], bool]) -> bool:
+        """Take up a start and serve whom it leaves out. False if stopped, or if that cannot be."""
+        data, problem = self.data, self.problem
+        copy_solution(start.source or self._blank, data.current)
+        # Penalties keep half of what the last round taught, on a logarithmic scale.
+        for rule in ("overload", "time_warp", "fleet", "shortfall"):
+            usual = data.first_weights[rule]
+            data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
+        fill(self.state, best_cost=math.inf, found=False, at_best=False)
+        routes = data.current.visits["route"][: problem.rules.nodes].tolist()
+        unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]
+        self.random.shuffle(unserved)
+        by_truck = [c for c in unserved if problem.customers["direct"][c]]
+        by_truck = by_truck[: round(start.direct_share * len(by_truck))]
+        taken = set(by_truck)
+        rest = [c for c in unserved if c not in taken]
+        satellites = frozenset(range(problem.rules.depots, problem.rules.bases))
+        weights = self._strict if start.strict else data.weights
+        for customers, limits in ((by_truck, Limits(satellites)), (rest, start.limits)):
+            self.restrict(limits)
+            for first in range(0, len(customers), 100):
+                if should_stop() or not self._serve(customers[first : first + 100], weights):
+                    return False
+        plan_supply(problem, data.current, weights, True)
+        copy_solution(data.current, data.backup)
+        scored = score(problem, data.current)
+        if is_feasible(scored):
+            copy_solution(data.current, data.best)
+            fill(self.state, best_cost=scored.cost, found=True)
+        return True
+
+    def restrict(self, limits: Limits) -> None:
+        """Work under these limits, in place of any earlier ones."""
+        rules, bases = self.problem.rules, self.problem.bases
+        for solution in (self.data.current, self.data.backup):
+            solution.base_states["closed"] = [base in limits.closed for base in range(rules.bases)]
+        for fleet in ("trucks", "vans"):
+            rules[fleet] = limits.fleets.get(fleet, self._original.rules[fleet])
+        bases["throughput"] = self._original.bases["throughput"]
+        for satellite, quantity in limits.throughputs.items():
+            bases["throughput"][satellite] = quantity
+
+    def cool_to(self, temperature: float, iterations: int) -> None:
+        self.state.cooling = (temperature / self.state.temperature) ** (1 / iterations)
+
+    def _serve(self, customers: list[int], weights: Record) -> bool:
+        """Insert customers as if supply trips were free, so that every open satellite is tried."""
+        self.work.removed[: len(customers)] = customers
+        fill(self.state, removed=len(customers), new_route_base=NOWHERE)
+        fill(weights, vehicle_share=1.0, supply_share=0.0)
+        return recreate(self.problem, self.data.current, weights, self.work, 0, math.inf)
+
+    def iterate(self, count: int, operator: int = DRAWN) -> None:
+        while count := count - anneal(self.problem, self.data, self.work, count, operator):
+            thin_out(self.data.pool)
+
+    def remove_and_repair(self, customers: list[int], operator: int) -> None:
+        """One iteration that removes these customers, counted for the user's `operator`."""
+        self.work.removed[: len(customers)] = customers
+        self.state.removed = len(customers)
+        self.iterate(1, GIVEN + operator)

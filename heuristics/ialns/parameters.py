@@ -1,0 +1,107 @@
+"""The search's parameters, and how they follow from a case."""
+
+import numpy as np
+
+from coldroute.heuristics.ialns.loop import ruin
+from coldroute.heuristics.ialns.loop.workspace import PARAMS
+from coldroute.heuristics.kernels.penalty_weights import strict_weights, typical_cost
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record, new_record
+from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.arrays.distances import usual_km
+
+# Temperatures, and how much worse than the best a solution may be for its routes to be pooled,
+# in units of `cost_scale`. A round starts between HOT and HOTTEST times that, and ends COLD.
+HOT = 1.0
+HOTTEST = 4.0
+REHEATED = 0.3
+COLD = 0.05
+POOL_MARGIN = 3.0
+
+# Shares of the budget: all trials of layouts, one trial, the last intensification, and the most
+# that recombination may take.
+TRIALS_SHARE = 0.25
+TRIAL_SHARE = 0.04
+FINAL_SHARE = 0.12
+RECOMBINING = 0.15
+
+# A trial round's share of a full one, and the share of a round that its extra limits last.
+TRIAL_LENGTH = 0.3
+LIMITED = 0.6
+INTENSIFY_PERIOD = 3
+# The chances that a round starts afresh, and that otherwise it must save a vehicle or a trip.
+FRESH = 0.6
+SAVING = 0.7
+
+# Over LARGE customers, trials need TRIAL_ITERATIONS for each, and a plan that is resumed is
+# reheated gently.
+LARGE = 150
+TRIAL_ITERATIONS = 60
+
+# Recombination: the most customers, columns in the relaxation and in integers, and nodes.
+MOST_RECOMBINED = 400
+RELAXED_COLUMNS = 6000
+INTEGER_COLUMNS = 1000
+MOST_NODES = 50
+
+
+def size_of(problem: Problem) -> int:
+    return int(problem.rules.nodes - problem.rules.bases)
+
+
+def round_length(problem: Problem) -> int:
+    """Iterations after which a fresh start is worth more than slower cooling."""
+    return int(5 * size_of(problem) ** 2 + 50 * size_of(problem))
+
+
+def params_for(problem: Problem) -> Record:
+    # Short rounds leave the penalties little time to adapt.
+    size, haste = size_of(problem), min(max(15_000 / round_length(problem), 1.0), 8.0)
+    return new_record(
+        PARAMS,
+        mean_removed=min(10, 2 + size / 5),
+        longest_string=10,
+        blink=0.01,
+        high_blink_share=min(8 / size, 0.5),
+        feasible_share=0.5,
+        repair_share=0.2,
+        rise=1.1**haste,
+        fall=0.93**haste,
+        reach=0 if size <= 120 else 30,
+    )
+
+
+def operator_shares(problem: Problem) -> np.ndarray:
+    """How often each operator is drawn."""
+    rules, size, shares = problem.rules, size_of(problem), np.zeros(len(ruin.OPERATORS))
+    homes = rules.bases if problem.customers["direct"].any() else rules.bases - rules.depots
+    shares[ruin.STRING] = 1.0
+    shares[ruin.RELATED] = 0.1
+    shares[ruin.RANDOM] = 0.1 if size <= 60 else 0.0
+    shares[ruin.ROUTE] = 0.03
+    shares[ruin.NEW_ROUTE] = 0.03
+    shares[ruin.TAILS] = 0.15
+    shares[ruin.SPLIT] = 0.02
+    shares[ruin.REBASE] = 0.05 if homes > 1 else 0.01
+    shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
+    shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
+    shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
+    return shares / shares.sum()
+
+
+def first_weights(problem: Problem) -> Record:
+    weights = strict_weights(problem, 0.5)
+    weights.fleet = 5 * typical_cost(problem)
+    weights.shortfall /= 4
+    return weights
+
+
+def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
+    """About what a small change to a route costs: the unit of temperature."""
+    rules, fleet = problem.rules, problem.bases[-1]
+    served = np.arange(rules.bases, rules.nodes)
+    hop = usual_km(problem.km[served[:, None], near[served, 1:11]])
+    load = first.base_states["load"].sum() / max(first.base_states["routes"].sum(), 1) / 2
+    laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
+    change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost
+    return max(float(change), 1e-3 * typical_cost(problem))

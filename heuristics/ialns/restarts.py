@@ -1,0 +1,113 @@
+"""Where each round of annealing starts, how hot it is and how long it lasts.
+
+Vehicles, supply trips and satellites have fixed costs that small moves seldom win back. So rounds
+start from different choices of them, and some rounds are made to do with one fewer.
+"""
+
+import math
+import random
+from dataclasses import dataclass, field
+
+from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns.satellite_choice import SatelliteChoice
+from coldroute.heuristics.kernels.copies import copy_solution
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.solution import Solution, new_solution
+
+ELITE_SIZE = 5
+
+
+@dataclass(frozen=True)
+class Limits:
+    """Limits that a round adds to the case's own, for the first part of its length."""
+
+    closed: frozenset[int] = frozenset()
+    fleets: dict[str, int] = field(default_factory=dict)
+    throughputs: dict[int, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Start:
+    """Without a `source`, a solution is built, with `direct_share` of those allowed on trucks."""
+
+    source: Solution | None = None
+    heat: float = 1.0
+    limits: Limits = field(default_factory=Limits)
+    direct_share: float = 0.0
+    strict: bool = False
+
+
+class Restarts:
+    def __init__(self, problem: Problem, rng: random.Random) -> None:
+        self.problem, self.rng = problem, rng
+        self.satellites = SatelliteChoice(problem, rng)
+        self.mixed = bool(self.satellites.all) and bool(problem.customers["direct"].any())
+        self.has_choices = self.mixed or len(self.satellites.all) > 1
+        self._elite: dict[tuple[object, ...], tuple[float, Solution]] = {}
+        self._unfinished: Solution | None = None
+
+    def record(self, solution: Solution, cost: float) -> None:
+        """Keep the best solution of each of the few best layouts."""
+        self.satellites.record(solution, cost)
+        layout = (self.satellites.used_by(solution), solution.totals.trips, solution.totals.trucks)
+        if layout not in self._elite:
+            if len(self._elite) > ELITE_SIZE:
+                del self._elite[self._ranked()[-1]]
+            self._elite[layout] = math.inf, new_solution(self.problem)
+        known, kept = self._elite[layout]
+        if cost < known:
+            copy_solution(solution, kept)
+            self._elite[layout] = cost, kept
+
+    def record_failure(self, solution: Solution) -> None:
+        """Keep a solution that still breaks a rule, to go on from while there is nothing better."""
+        self._unfinished = self._unfinished or new_solution(self.problem)
+        copy_solution(solution, self._unfinished)
+
+    def likeliest(self, direct_share: float = 0.0) -> Start:
+        """A new solution on the satellites that look best at first sight."""
+        closed = self.satellites.all - self.satellites.likeliest
+        return Start(None, parameters.HOT, Limits(closed), direct_share, strict=not self._elite)
+
+    def fresh(self, *, explore: bool) -> Start:
+        rng, closed = self.rng, self.satellites.all - self.satellites.propose(explore)
+        share = max(rng.uniform(-0.2, 1.0), 0.0) if self.mixed else 0.0
+        strict = not self._elite and rng.random() < 0.5
+        return Start(None, self._heat(), Limits(closed), share, strict)
+
+    def varied(self, *, only_round: bool) -> Start:
+        """A fresh start, or a good solution that is reheated and may have to save something."""
+        rng, ranked = self.rng, self._ranked()
+        if not ranked and self._unfinished and (only_round or rng.random() < 0.3):
+            return Start(self._unfinished, parameters.HOT)
+        if not ranked or (not only_round and rng.random() < parameters.FRESH):
+            return self.fresh(explore=rng.random() < 0.3)
+        rank = 0 if only_round else min(int(rng.expovariate(1.0)), len(ranked) - 1)
+        source = self._elite[ranked[rank]][1]
+        savings = self._savings(source)
+        if savings and not only_round and rng.random() < parameters.SAVING:
+            return Start(source, self._heat(), rng.choice(savings))
+        return Start(source, self._heat())
+
+    def _heat(self) -> float:
+        """No one heat suits all cases, and a tiny one's scale says little of its barriers."""
+        hottest = parameters.HOTTEST * max(100 / parameters.size_of(self.problem) ** 1.5, 1.0)
+        return parameters.HOT * hottest ** self.rng.random()
+
+    def _ranked(self) -> list[tuple[object, ...]]:
+        return sorted(self._elite, key=lambda layout: self._elite[layout][0])
+
+    def _savings(self, solution: Solution) -> list[Limits]:
+        """Ways to do with one van, truck or supply trip fewer."""
+        totals, truck, van = solution.totals, self.problem.bases[0], self.problem.bases[-1]
+        loads, depots = solution.base_states["load"], self.problem.rules.depots
+        vans, trucks, savings = int(totals.vans), int(totals.trucks + totals.trips), []
+        if van.fixed_cost and (vans - 1) * van.capacity >= loads[depots:].sum() > 0:
+            savings += [Limits(fleets={"vans": vans - 1})] * 2
+        if truck.fixed_cost and (trucks - 1) * truck.capacity >= loads.sum() > 0:
+            savings.append(Limits(fleets={"trucks": trucks - 1}))
+        for satellite in sorted(self.satellites.used_by(solution)) if self.has_choices else ():
+            fewer = math.ceil(loads[satellite] / truck.capacity - 1e-9) - 1
+            if fewer > 0:
+                savings.append(Limits(throughputs={satellite: fewer * float(truck.capacity)}))
+        return savings

@@ -1,0 +1,78 @@
+"""From solutions to plans and back."""
+
+from itertools import groupby
+
+import numpy as np
+
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.solution import DROP, NOWHERE, Solution, add_route, new_solution
+from coldroute.heuristics.kernels.supply import decode_supply, plan_supply
+from coldroute.instances.instance import Instance
+from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
+
+NumberedRoute = tuple[int, float, list[int]]
+"""A base, a departure and the stops, by their numbers."""
+
+
+def routes_of(problem: Problem, solution: Solution) -> list[NumberedRoute]:
+    nodes = int(problem.rules.nodes)
+    following = solution.visits["next"].tolist()
+    routes = []
+    for index in np.flatnonzero(solution.routes["length"]).tolist():
+        stops = [following[nodes + index]]
+        while following[stops[-1]] < nodes:
+            stops.append(following[stops[-1]])
+        route = solution.routes[index]
+        routes.append((int(route["home"]), float(route["departure"]), stops))
+    return routes
+
+
+def named_route(instance: Instance, home: int, departure: float, stops: list[int]) -> Route:
+    base, names = instance.bases[home], tuple(instance.nodes[stop].id for stop in stops)
+    return Route(instance.vehicle_at(base), base.id, round(departure, 9), names)
+
+
+def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: Record) -> Plan:
+    """The routes as they stand, with the supply plan that `weights` decode."""
+    routes = tuple(named_route(instance, *route) for route in sorted(routes_of(problem, solution)))
+    log = np.zeros(3 * problem.rules.bases * (problem.rules.depots + 1), DROP)
+    decode_supply(problem, solution, weights, log)
+    supply: list[SupplyTrip] = []
+    for _, rows in groupby(log[: solution.totals.drops], key=lambda drop: drop.trip):
+        calls = list(rows)
+        drops = tuple(Drop(instance.nodes[d.satellite].id, float(d.quantity)) for d in calls)
+        supply += [SupplyTrip(instance.nodes[calls[0].depot].id, drops)] * int(calls[0].copies)
+    return Plan(routes, tuple(supply), instance.name)
+
+
+def from_plan(instance: Instance, problem: Problem, plan: Plan, weights: Record) -> Solution:
+    """Any plan as a solution, whose supply is planned anew from the plan's order of satellites.
+
+    A repeated call and a truck's call that the rules forbid are dropped, and a departure is moved
+    to a possible one, so the solution may leave customers unserved.
+    """
+    solution, index, step = new_solution(problem), instance.index, problem.rules.step
+    for route in plan.routes:
+        home = index[route.base]
+        stops = [
+            node
+            for node in dict.fromkeys(index[stop] for stop in route.stops)
+            if solution.visits[node]["route"] == NOWHERE
+            and (home >= problem.rules.depots or problem.customers[node]["direct"])
+        ]
+        if stops:
+            departure = float(max(round(route.departure / step) * step, problem.bases[home].opens))
+            if not solution.base_states[home].routes:
+                solution.base_states[home].dispatch = departure
+            add_route(problem, solution, weights, home, departure, np.array(stops), len(stops))
+    calls = [index[drop.satellite] for trip in plan.supply for drop in trip.drops]
+    satellites = range(problem.rules.depots, problem.rules.bases)
+    solution.base_states["sequence"][problem.rules.depots :] = list(
+        dict.fromkeys([*calls, *satellites])
+    )
+    for trip in plan.supply:
+        if trip.drops and calls.count(first := index[trip.drops[0].satellite]) == 1:
+            solution.base_states[first].new_truck = True
+    plan_supply(problem, solution, weights, True)
+    return solution

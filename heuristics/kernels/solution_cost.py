@@ -1,0 +1,62 @@
+"""The cost of a whole solution and how far it is from feasible."""
+
+from typing import NamedTuple
+
+from coldroute.heuristics.kernels import kernel
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.route_cost import excess
+from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
+
+DRIFT = 1e-11
+
+
+class Score(NamedTuple):
+    cost: float
+    overload: float
+    time_warp: float
+    fleet: float
+    shortfall: float
+    unserved: int
+
+
+@kernel
+def score(problem: Problem, solution: Solution) -> Score:
+    """Valid once the changed routes are refreshed and the supply is planned."""
+    rules, totals = problem.rules, solution.totals
+    cost, overload = totals.cost + totals.supply_cost, totals.overload
+    fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
+    for home in range(rules.bases):
+        base, base_state = problem.bases[home], solution.base_states[home]
+        fleet += max(base_state.routes + base_state.trips - base.vehicles, 0)
+        if base_state.routes:
+            cost += base.opening_cost + base.handling_cost * base_state.load
+            overload += excess(base_state.load - base.throughput)
+    time_warp = totals.time_warp + totals.supply_time_warp
+    shortfall = totals.dissatisfaction - rules.allowance
+    # The running sums carry rounding errors, which are far below any real violation.
+    return Score(
+        cost,
+        overload if overload > TOLERANCE / 2 else 0.0,
+        time_warp if time_warp > TOLERANCE / 2 else 0.0,
+        float(fleet),
+        shortfall if shortfall > DRIFT else 0.0,
+        rules.nodes - rules.bases - totals.served,
+    )
+
+
+@kernel
+def is_feasible(score: Score) -> bool:
+    return score.overload + score.time_warp + score.fleet + score.shortfall + score.unserved == 0
+
+
+@kernel
+def penalised(score: Score, weights: Record) -> float:
+    return (
+        score.cost
+        + weights.overload * score.overload
+        + weights.time_warp * score.time_warp
+        + weights.fleet * (score.fleet + 2 * score.unserved)
+        + weights.shortfall * score.shortfall
+    )

@@ -1,0 +1,1 @@
+"""The state that the constructions and the published methods share."""

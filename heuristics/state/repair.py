@@ -1,0 +1,115 @@
+"""The repair of an infeasible solution, by ruin and recreate."""
+
+import math
+
+import numpy as np
+
+from coldroute.heuristics.kernels.copies import copy_solution
+from coldroute.heuristics.kernels.dispatch import set_dispatch
+from coldroute.heuristics.kernels.insertion import cheapest_position, insert
+from coldroute.heuristics.kernels.rng import below, shuffle, uniform
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution, leaves_together, remove
+from coldroute.heuristics.kernels.solution_cost import penalised, score
+from coldroute.heuristics.state.search_state import (
+    Best,
+    SearchState,
+    evaluate_state,
+    kernel,
+    update_best,
+)
+
+MOST_NEIGHBOURS = 12
+MOST_MOVED = 60
+"""A satellite with more customers than this is never emptied at once."""
+TOLERATED = 0.05
+"""The mean step for the worse that is accepted, in vehicles too many."""
+
+
+@kernel.inner
+def insert_cheaply(state: SearchState, customer: int) -> None:
+    place = cheapest_position(state.problem, state.solution, state.weights, state.rng, customer)
+    if place.home != NOWHERE:
+        insert(state.problem, state.solution, state.weights, customer, place)
+
+
+@kernel
+def serve_the_rest(state: SearchState, customers: np.ndarray) -> None:
+    """Put each of these customers who is on no route in its cheapest place."""
+    for customer in customers:
+        if state.solution.visits[customer].route == NOWHERE:
+            insert_cheaply(state, customer)
+
+
+@kernel.inner
+def _violating_seed(state: SearchState) -> int:
+    """The most suspect of a few random customers: on a faulty route, or else on a short one."""
+    rules, solution = state.problem.rules, state.solution
+    seed, worst = rules.bases, -math.inf
+    for _ in range(1 + below(state.rng, 4 + (rules.nodes - rules.bases) // 8)):
+        customer = rules.bases + below(state.rng, rules.nodes - rules.bases)
+        route = solution.routes[solution.visits[customer].route]
+        suspicion = 10.0 * (route.overload + route.time_warp > 0) + 1 / route.length
+        if solution.totals.dissatisfaction > rules.allowance:
+            suspicion += route.dissatisfaction
+        if suspicion > worst:
+            seed, worst = customer, suspicion
+    return seed
+
+
+@kernel.inner
+def _ruin(state: SearchState, taken: np.ndarray) -> int:
+    """Take off a seed's neighbours, and at times its whole route or all that its base serves."""
+    problem, solution, rules = state.problem, state.solution, state.problem.rules
+    seed, count, chance = _violating_seed(state), 0, uniform(state.rng)
+    index = solution.visits[seed].route
+    home = solution.routes[index].home
+    for customer in range(rules.bases, rules.nodes if chance < 0.5 else 0):
+        route = solution.visits[customer].route
+        if route == index or (chance < 0.15 and solution.routes[route].home == home):
+            taken[count], count = customer, count + 1
+    count = count if count <= MOST_MOVED else 0
+    for place in range(count):
+        remove(problem, solution, state.weights, taken[place])
+    for _ in range(min(1 + below(state.rng, MOST_NEIGHBOURS), solution.totals.served)):
+        nearest, lowest = seed, math.inf
+        for customer in range(rules.bases, rules.nodes):
+            if problem.km[seed, customer] < lowest and solution.visits[customer].route >= 0:
+                nearest, lowest = customer, problem.km[seed, customer]
+        remove(problem, solution, state.weights, nearest)
+        taken[count], count = nearest, count + 1
+    for other in range(rules.bases):
+        base_state = solution.base_states[other]
+        if not base_state.routes:
+            # An idle satellite is closed at random, so that its truck can be saved.
+            base_state.closed = rules.bases - rules.depots > 1 and uniform(state.rng) < 0.5
+            if leaves_together(rules, other):
+                early = problem.km[other, seed] * problem.bases[other].pace * 3
+                time = problem.customers[seed].first - early * uniform(state.rng)
+                set_dispatch(problem, solution, state.weights, other, time)
+    return count
+
+
+@kernel
+def repair(
+    state: SearchState, accepted: Solution, best: Best, taken: np.ndarray, rounds: int
+) -> bool:
+    """Ruin and rebuild until `best` is feasible. Says whether its faults shrank."""
+    problem, solution, weights, improved = state.problem, state.solution, state.weights, False
+    for _ in range(rounds):
+        if best.record.feasible:
+            break
+        before = penalised(score(problem, accepted), weights)
+        count = _ruin(state, taken)
+        shuffle(state.rng, taken, count)
+        for _attempt in range(2):
+            serve_the_rest(state, taken[:count])
+            for home in range(problem.rules.bases):
+                solution.base_states[home].closed = False
+        value, lowest = evaluate_state(state, True), best.record.value
+        if update_best(state, best) and value < lowest - 0.01 * weights.fleet:
+            improved = True
+        if value < before - TOLERATED * weights.fleet * math.log(1 - uniform(state.rng)):
+            copy_solution(solution, accepted)
+        else:
+            copy_solution(accepted, solution)
+    return improved

@@ -1,0 +1,161 @@
+"""The conflicts between fields that are each valid alone."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+
+from coldroute.instances.clock import format_clock
+from coldroute.instances.faults import NODE_KINDS, Fault, Path
+from coldroute.instances.limits import MAX_TRAFFIC_PERIODS
+from coldroute.instances.model import InstanceFields, Node
+
+# Outside these speeds the emission formula can turn negative.
+_SLOWEST, _FASTEST = 2, 500
+
+
+def conflicts(instance: InstanceFields) -> Iterator[Fault]:
+    for check in (_ids, _coordinates, _matrix, _hours, _traffic, _emissions, _echelons):
+        yield from check(instance)
+
+
+def placed_nodes(instance: InstanceFields) -> Iterator[tuple[Path, Node]]:
+    for kind in NODE_KINDS:
+        for number, node in enumerate(getattr(instance, kind)):
+            yield (kind, number), node
+
+
+def _ids(instance: InstanceFields) -> Iterator[Fault]:
+    owners: dict[str, Path] = {}
+    for path, node in placed_nodes(instance):
+        kind, number = owners.setdefault(node.id, path)
+        if (kind, number) != path:
+            other = f"{str(kind)[:-1]} number {int(number) + 1}"
+            yield Fault((*path, "id"), f"is a duplicate: {other} has the same id")
+
+
+def _coordinates(instance: InstanceFields) -> Iterator[Fault]:
+    metric = instance.distance.metric
+    swapped = []
+    for path, node in placed_nodes(instance):
+        if node.x is None or node.y is None:
+            if metric != "matrix" or (node.x, node.y) != (None, None):
+                for axis in (axis for axis in "xy" if getattr(node, axis) is None):
+                    yield Fault((*path, axis), "is missing", (("distance",),))
+        elif metric == "haversine" and (abs(node.x) > 180 or abs(node.y) > 90):
+            if abs(node.x) <= 90 and abs(node.y) <= 180:
+                cause = f"latitude {node.y:g} is beyond 90, so latitude and longitude seem swapped"
+                swapped.append(Fault((*path, "y"), f"{cause}; x is longitude and y latitude"))
+            else:
+                axis = "x" if abs(node.x) > 180 else "y"
+                cause = f"({node.x:g}, {node.y:g}) is not a longitude and latitude in degrees"
+                yield Fault((*path, axis), cause)
+    if len(swapped) == len(instance.nodes):
+        yield Fault(swapped[0].path, f"{swapped[0].cause} (all {len(swapped)} nodes are like this)")
+    else:
+        yield from swapped
+
+
+def _matrix(instance: InstanceFields) -> Iterator[Fault]:
+    metric, matrix, path = (
+        instance.distance.metric,
+        instance.distance.matrix,
+        ("distance", "matrix"),
+    )
+    if matrix is None:
+        if metric == "matrix":
+            yield Fault(path, "is missing, though the metric is 'matrix'")
+        return
+    if metric != "matrix":
+        yield Fault(path, f"would be ignored under the metric {metric!r}; remove one of the two")
+    size = len(instance.nodes)
+    order = f"there are {size} nodes (depots, then satellites, then customers)"
+    if len(matrix) != size:
+        yield Fault(path, f"has {len(matrix)} rows, but {order}")
+        return
+    for number, (row, node) in enumerate(zip(matrix, instance.nodes, strict=True)):
+        if len(row) != size:
+            yield Fault((*path, number), f"the row of {node.id} has {len(row)} values, but {order}")
+
+
+def show_window(start: float, end: float) -> str:
+    exact = all(math.isinf(clock) or clock == round(clock) for clock in (start, end))
+    return f"{format_clock(start)}-{format_clock(end)}" if exact else f"minute {start:g} to {end:g}"
+
+
+def _reversed(start: float, end: float) -> str:
+    overnight = f"; if it runs past midnight, end it at {format_clock(end + 1440)}"
+    advice = overnight if start - end >= 8 * 60 and start < 1440 else ""
+    return f"{show_window(start, end)} is reversed: it ends before it starts{advice}"
+
+
+def _hours(instance: InstanceFields) -> Iterator[Fault]:
+    for kind in ("depots", "satellites"):
+        for number, base in enumerate(getattr(instance, kind)):
+            if base.closes < base.opens:
+                yield Fault((kind, number, "closes"), _reversed(base.opens, base.closes))
+    for number, customer in enumerate(instance.customers):
+        (first, last), (earliest, latest) = customer.window, customer.acceptable
+        window, acceptable = ("customers", number, "window"), ("customers", number, "acceptable")
+        if last < first:
+            yield Fault(window, _reversed(first, last))
+        if customer.soft and latest < earliest:
+            yield Fault(acceptable, _reversed(earliest, latest))
+        elif first <= last and (first < earliest or latest < last):
+            windows = show_window(earliest, latest), show_window(first, last)
+            cause = "{} must contain the preferred window {}".format(*windows)
+            if "window" not in customer.model_fields_set:
+                cause = "is given without a preferred `window`; for a hard window, give only that"
+            yield Fault(acceptable, cause, (window,))
+
+
+def _traffic(instance: InstanceFields) -> Iterator[Fault]:
+    if len(instance.traffic) > MAX_TRAFFIC_PERIODS:
+        yield Fault(("traffic",), f"has more than the limit of {MAX_TRAFFIC_PERIODS} periods")
+        return
+    periods = []
+    for number, period in enumerate(instance.traffic):
+        if period.end < period.start:
+            yield Fault(("traffic", number), _reversed(period.start, period.end))
+        elif period.end == period.start:
+            yield Fault(("traffic", number), "ends at the minute that it starts")
+        else:
+            periods.append((period.start, period.end, number))
+    for (start, end, before), (next_start, next_end, number) in pairwise(sorted(periods)):
+        if next_start < end:
+            cause = f"{show_window(next_start, next_end)} overlaps {show_window(start, end)}"
+            yield Fault(("traffic", number), cause, (("traffic", before),))
+
+
+def _emissions(instance: InstanceFields) -> Iterator[Fault]:
+    for name, fleet in (("trucks", instance.trucks), ("vans", instance.vans)):
+        if fleet is None or fleet.emissions is None:
+            continue
+        if fleet.emissions.fuel_price and fleet.emissions.co2_per_litre < 0.001:
+            cause = "must be above 0, since fuel is worked out from CO2 (diesel gives about 2.63)"
+            yield Fault((name, "emissions", "co2_per_litre"), cause)
+        if math.isinf(fleet.capacity):
+            yield Fault((name, "capacity"), "is needed, since emissions depend on the share loaded")
+        speeds = [fleet.speed, *(fleet.speed * period.factor for period in instance.traffic)]
+        if odd := [speed for speed in speeds if not _SLOWEST <= speed <= _FASTEST]:
+            cause = f"emissions are defined from {_SLOWEST} to {_FASTEST} km/h, not at {odd[0]:g}"
+            yield Fault((name, "speed"), cause)
+
+
+def _echelons(instance: InstanceFields) -> Iterator[Fault]:
+    if not instance.satellites:
+        return
+    if instance.vans is None:
+        yield Fault(("vans",), "is missing, and satellites need vans")
+    if instance.traffic:
+        yield Fault(("traffic",), "traffic together with satellites is not defined")
+    if not instance.synchronised:
+        return
+    transfer = (("rules", "transfer"),)
+    undefined = (
+        "together with synchronised transfer is not defined; set rules.transfer to 'stocked'"
+    )
+    if instance.rules.supply == "tour":
+        yield Fault(("rules", "supply"), f"'tour' {undefined}", transfer)
+    for name, fleet in (("trucks", instance.trucks), ("vans", instance.vans)):
+        if fleet and math.isfinite(fleet.unloading_rate):
+            yield Fault((name, "unloading_rate"), f"an unloading rate {undefined}", transfer)

@@ -1,0 +1,78 @@
+"""From a name, a path or plain data to a validated instance: `source`, then `pipeline`."""
+
+import os
+import re
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from coldroute.instances.errors import InputError, likely, warn
+from coldroute.instances.input_files import errors_in
+from coldroute.instances.input_warnings import in_metres, input_warnings
+from coldroute.instances.instance import Instance
+from coldroute.instances.origin import Origin
+from coldroute.instances.pipeline import build_instance
+from coldroute.instances.source import Source, read_source
+
+CASES = Path(__file__).parent / "cases"
+LIBRARY = Path(__file__).parent / "library" / "cases"
+
+
+def load(
+    source: str | PathLike[str] | Mapping[str, Any],
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    first: int | None = None,
+) -> Instance:
+    """Read an instance from a bundled name, a file, or the plain data of one.
+
+    `overrides` replaces fields by dotted path; `first` keeps the first so many customers.
+    Bad input raises `InputError`, and doubtful input warns with `InputWarning`.
+    """
+    if not isinstance(source, str | PathLike | Mapping):
+        raise TypeError(f"load takes a name, a path or a mapping, not {type(source).__name__}")
+    name = None if isinstance(source, Mapping) else str(source)
+    with errors_in(name):
+        read = Source(dict(source)) if isinstance(source, Mapping) else read_source(_locate(source))
+        instance = build_instance(Instance, read, overrides or {}, first)
+    data, notes = read.data, read.files.notes
+    # Tables have their own words for this doubt, and benchmark files have no real units.
+    typed = name and type(data) is dict and isinstance(data.get("customers"), list)
+    warnings = (*notes.warnings, *input_warnings(instance), *(in_metres(instance) if typed else ()))
+    for text in warnings:
+        warn(text, name)
+    readings = (*notes.readings, *getattr(data, "readings", ()))
+    public = getattr(data, "public", Origin.public)
+    return instance.with_origin(Origin(read.files.paths, warnings, readings, public))
+
+
+def bundled_names() -> list[str]:
+    return _names_in(CASES)
+
+
+def library_names() -> list[str]:
+    return _names_in(LIBRARY)
+
+
+def _names_in(folder: Path) -> list[str]:
+    """In natural order: shanghai-8 comes before shanghai-12."""
+    names = [path.stem for path in folder.glob("*.json")]
+    return sorted(names, key=lambda name: re.sub(r"\d+", lambda m: m[0].zfill(9), name))
+
+
+def _locate(source: str | PathLike[str]) -> Path:
+    if os.path.exists(source) and not os.path.isdir(source):
+        return Path(source)
+    for folder in (CASES, LIBRARY):
+        if str(source) in _names_in(folder):
+            return folder / f"{source}.json"
+    if os.path.isdir(source):
+        raise InputError("is a folder; give a file, or the name of a bundled case")
+    path = Path(source)
+    try:
+        nearby = os.listdir(path.parent)[:2000]
+    except (OSError, ValueError):
+        nearby = []
+    hint = likely(path.name, [*nearby, *bundled_names(), *library_names()])
+    raise InputError(f"no such file or bundled case{hint}")

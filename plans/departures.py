@@ -1,0 +1,71 @@
+"""Choosing the departure of a route whose stops are given."""
+
+import math
+from dataclasses import replace
+
+from coldroute.instances.fields import ANY_TIME
+from coldroute.instances.instance import Instance
+from coldroute.plans.evaluation import RouteSchedule
+from coldroute.plans.plan import Route
+from coldroute.plans.trips import drive_route
+
+_MOST_DEPARTURES = 1500
+_NOISE = 1e-12
+"""The share by which equal costs may differ in floating point."""
+
+
+def timed_route(instance: Instance, base: str, stops: tuple[str, ...]) -> Route:
+    """The truck route at the departure that breaks the rules least, and then costs least."""
+    depot, step = instance.depots[instance.index[base]], instance.rules.dispatch_step
+
+    def leaving(tick: int) -> Route:
+        return Route("truck", depot.id, round(tick * step, 9), stops)
+
+    def overdue(tick: int) -> bool:
+        violations = drive_route(instance, leaving(tick)).violations
+        return any(violation.rule in ("late", "closes") for violation in violations)
+
+    first = math.ceil(_ticks(depot.opens, step))
+    customers = [instance.customers[instance.index[stop] - len(instance.bases)] for stop in stops]
+    # Once the last window has opened and the last jam has cleared, leaving later gains nothing.
+    events = [c.window[0] for c in customers] + [period.end for period in instance.traffic]
+    last, beyond = first, max(first, math.ceil(max(events) / step)) + 1
+    while beyond - last > 1:
+        middle = (last + beyond) // 2
+        last, beyond = (last, middle) if overdue(middle) else (middle, beyond)
+    # At the finest step the last tick is late by the whole tolerance, and the one before on time.
+    ticks = [first, last, max(first, last - (step <= ANY_TIME))]
+    if instance.traffic or instance.penalties.waiting or any(c.soft for c in customers):
+        ticks += range(first, last, 1 + (last - first) // _MOST_DEPARTURES)
+    return _best([drive_route(instance, leaving(tick)) for tick in sorted(set(ticks))]).route
+
+
+def moved_onto_step(instance: Instance, route: Route) -> Route:
+    """The route at the step before, if it misses the step and that corrects it for nothing."""
+    step = instance.rules.dispatch_step
+    given = drive_route(instance, route)
+    if [violation.rule for violation in given.violations] != ["dispatch_step"]:
+        return route
+    departure = round(math.floor(route.departure / step) * step, 9)
+    moved = drive_route(instance, replace(route, departure=departure))
+    same = not moved.violations and math.isclose(moved.cost, given.cost, rel_tol=_NOISE)
+    return moved.route if same else route
+
+
+def _ticks(clock: float, step: float) -> float:
+    """Without the noise of the division, which grows as the step shrinks."""
+    ticks = clock / step
+    return round(ticks) if math.isclose(ticks, round(ticks), rel_tol=1e-14) else ticks
+
+
+def _best(schedules: list[RouteSchedule]) -> RouteSchedule:
+    """The first of those that break the rules least, then cost least, then satisfy most."""
+
+    def broken(schedule: RouteSchedule) -> float:
+        return round(sum(violation.amount for violation in schedule.violations), 6)
+
+    least = min(map(broken, schedules))
+    schedules = [schedule for schedule in schedules if broken(schedule) == least]
+    ceiling = min(schedule.cost for schedule in schedules) * (1 + _NOISE)
+    cheapest = (schedule for schedule in schedules if schedule.cost <= ceiling)
+    return max(cheapest, key=lambda s: sum(visit.satisfaction for visit in s.visits))

@@ -1,0 +1,108 @@
+"""The one way to run a child process, which can be killed when it overruns or is not needed."""
+
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pkgutil import resolve_name
+from typing import Any
+
+Inbox = queue.SimpleQueue[Any]
+Reply = Callable[[object], None]
+
+
+class ChildProcess:
+    """Calls `main(inbox, reply, *arguments)` in a new interpreter, with this one's modules.
+
+    The child ends when `main` returns, when it is closed, or when its parent dies.
+    """
+
+    def __init__(self, main: Callable[..., None], *arguments: str, **environment: str) -> None:
+        # Imports pass over an entry that is no string, such as a Path.
+        folders = [entry for entry in sys.path if isinstance(entry, str) and entry]
+        # Ctrl-C is the parent's business, so the child gets a group of its own. A session of its
+        # own would also escape `nice`.
+        group: dict[str, Any] = {"process_group": 0}
+        if sys.platform == "win32":
+            group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+        script, entry = (
+            f"from {__name__} import _serve; _serve()",
+            f"{main.__module__}:{main.__name__}",
+        )
+        self.process: Any = subprocess.Popen(
+            [sys.executable, "-P", "-c", script, entry, *arguments],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(folders)},
+            **group,
+        )
+        self.replies = _messages(self.process.stdout)
+        """What the child sends, until it ends."""
+        self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        threading.Thread(target=self._post, daemon=True).start()
+
+    def send(self, message: object) -> None:
+        """A thread does the writing, so that a child that hangs cannot block the parent."""
+        self._outbox.put(pickle.dumps(message))
+
+    def close(self) -> None:
+        """End the child at once. Any thread may call this."""
+        _kill(self.process.pid)
+        self._outbox.put(b"")
+        self.process.wait()
+
+    def _post(self) -> None:
+        with suppress(OSError), self.process.stdin as pipe:
+            while message := self._outbox.get():
+                pipe.write(message)
+                pipe.flush()
+
+
+def _serve() -> None:
+    """The child's start, which moves the pipes off standard input and output.
+
+    A solver's printing would garble the replies, and on Windows a native library hangs as it loads
+    while a thread waits on standard input. NumPy is known for that, so it also loads first.
+    """
+    resolve_name("numpy")
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    with open(os.devnull, "r+b") as nowhere:
+        os.dup2(nowhere.fileno(), 0)
+        os.dup2(nowhere.fileno(), 1)
+    main, inbox, lock = resolve_name(sys.argv[1]), Inbox(), threading.Lock()
+
+    def reply(message: object) -> None:
+        with lock, suppress(OSError):
+            replies.write(pickle.dumps(message))
+            replies.flush()
+
+    def follow_parent() -> None:
+        try:
+            for message in _messages(requests):
+                inbox.put(message)
+        finally:
+            _kill(os.getpid())
+
+    threading.Thread(target=follow_parent, daemon=True).start()
+    main(inbox, reply, *sys.argv[2:])
+    os._exit(0)
+
+
+def _messages(pipe: Any) -> Iterator[Any]:
+    with pipe, suppress(EOFError, OSError, pickle.UnpicklingError):
+        while True:
+            yield pickle.load(pipe)
+
+
+def _kill(pid: int) -> None:
+    """End a child, and on POSIX any solver program that it started."""
+    with suppress(OSError):
+        if sys.platform == "win32":
+            os.kill(pid, signal.SIGTERM)
+        else:
+            os.killpg(pid, signal.SIGKILL)

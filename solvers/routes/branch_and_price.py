@@ -1,0 +1,70 @@
+"""Branch-cut-and-price on the route formulation: a tree of nodes, each given to a `NodeSolver`."""
+
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.distances import cutoff_below_outlying
+from coldroute.runtime.kernel_cache import tiny_run
+from coldroute.runtime.run import Run
+from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
+from coldroute.solvers.routes.branching.tree import Tree
+from coldroute.solvers.routes.coarse_departures import bound_by_coarse_grid, coarse_step
+from coldroute.solvers.routes.column_generation import ColumnGeneration
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data import kernel
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.node_solver import NodeSolver
+from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
+
+MEMORY_BUDGET = 2_400 * 2**20
+"""Bytes for labels and for open nodes together, over all threads."""
+LABEL_BYTES = 400
+"""A stored label, a new one, and NumPy's copies while they are sorted."""
+SEEDS = 2_000
+MOST_STARTS = 12
+"""The proof starts anew when its costs prove badly scaled, or a better plan may end a stall."""
+
+
+def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET) -> None:
+    """Improve the run's plan and bound until they meet or the time is up."""
+    prepare(run)
+    run.facts = run.facts | {"formulation": "routes"}
+    # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
+    arrays = InstanceArrays(run.instance)
+    cutoff = min(run.cost, cutoff_below_outlying(arrays.km, arrays.vehicles))
+    problem = Problem(run.instance, min_freshness, cutoff)
+    if min_freshness is None and (step := coarse_step(problem)):
+        bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget))
+        if run.finished:
+            return
+    if not all(kind.path for kind in problem.kinds):
+        run.notice("There are too many supply tours to list, so their cost is only bounded.")
+    # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
+    threads = run.settings.workers if run.settings.iterations is None else 1
+    for _ in range(MOST_STARTS):
+        context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
+        seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
+        tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
+        history = BranchingHistory()
+        tree.search([NodeSolver(context, history).solve for _ in range(threads)])
+        if run.finished or not (context.off_scale or run.cost != problem.cutoff):
+            break
+        cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
+        problem = Problem(run.instance, min_freshness, cutoff)
+    if not run.finished and all(kind.path for kind in problem.kinds):
+        run.notice(
+            "The proof stopped unfinished, at the limit of the LP's precision. Quantities"
+            " or prices may span too much, or a limit may be missed by next to nothing."
+        )
+
+
+def prepare(run: Run | None = None) -> None:
+    """Compile the kernels, or load them from the cache."""
+    kernel.ensure_compiled(run or tiny_run(), _warm_up)
+
+
+def _warm_up(run: Run) -> None:
+    problem = Problem(run.instance)
+    generation = ColumnGeneration(Context(run, problem, 1_000))
+    generation.enter(Node.root(problem, problem.columns([])))
+    generation.solve()
+    enumerate_routes(generation.pricer.labellers, 1e9, 1_000, False)

@@ -1,0 +1,1 @@
+"""Branching rules, the choice among them, and the search tree."""

@@ -1,0 +1,33 @@
+"""The candidates for branching, by priority."""
+
+from coldroute.solvers.routes.branching import rules
+from coldroute.solvers.routes.branching.rules import FRACTIONAL, Branch
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.master.support import Support
+
+CANDIDATES = 3
+
+
+def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]:
+    """Coarse decisions first. None are left when the solution is a plan at its true cost."""
+    # The second round is for a solution that is nearly whole, yet not a plan.
+    for tolerance in (FRACTIONAL, 1e-10):
+        fleet = list(rules.count_branches(node, support, rules.FLEET, tolerance))
+        if fleet and fleet[0].kind in ("open", "supply_trucks"):
+            return fleet[:1]
+        dispatch = list(rules.dispatch_branches(node, support, tolerance))
+        if fleet:
+            return fleet + dispatch
+        trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
+        if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
+            return unloading
+        found = [
+            *trips,
+            *rules.count_branches(node, support, ("routes_from",), tolerance, 2),
+            *dispatch,
+            *rules.route_branches(node, support, tolerance, CANDIDATES),
+        ]
+        found = found or list(rules.departure_branches(node, support, tolerance))[:1]
+        if found := found or rules.unloading_branches(node, support, 0.0):
+            return found
+    return []

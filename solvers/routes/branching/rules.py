@@ -1,0 +1,147 @@
+"""Branching rules. Every plan stays in one child, and the LP's solution in neither."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from coldroute.solvers.routes.cuts.unloading import split_point, underpriced_waits
+from coldroute.solvers.routes.data.graph import tick_from
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.master.support import Support
+
+Changes = dict[str, np.ndarray]
+FRACTIONAL = 1e-6
+FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
+"""The counts that say how many vehicles go where, those that move the most money first."""
+
+
+@dataclass(frozen=True)
+class Branch:
+    kind: str
+    sides: tuple[Changes, Changes]
+
+
+def fleet_is_fractional(support: Support) -> bool:
+    places = np.concatenate([support.problem.static.of(name) for name in FLEET])
+    return bool(_fractionality(support.variables[places]).max() > FRACTIONAL)
+
+
+def count_branches(
+    node: Node, support: Support, names: tuple[str, ...], tolerance: float, most: int = 1
+) -> Iterator[Branch]:
+    static, values = support.problem.static, support.variables
+    for name in names:
+        places = static.of(name)
+        for _, k in _most_fractional(values[None, places], tolerance, most):
+            below = math.floor(values[places[k]])
+            yield _split(node, name, places[k], below, below + 1)
+
+
+def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
+    """Vans of one satellite leave apart, or before a shuttle that they need can be there."""
+    problem = support.problem
+    if not problem.instance.synchronised:
+        return
+    trips, step = problem.static.of("trips"), problem.instance.rules.dispatch_step
+    goals = np.array([kind.path[0] for kind in problem.kinds], int)
+    readies = np.array([tick_from(kind.ready, step) for kind in problem.kinds], int)
+    for place in range(problem.depots, len(problem.graphs)):
+        own = (support.bases == place) & (support.shares > tolerance)
+        if not own.any():
+            continue
+        ticks, shares = support.ticks[own], support.shares[own]
+        ready = readies[(goals == place) & (support.variables[trips] > tolerance)].max(initial=0)
+        if ticks.min() < ready:
+            tick = ready - 1
+        elif ticks.min() < ticks.max():
+            tick = np.clip(int(shares @ ticks / shares.sum()), ticks.min(), ticks.max() - 1)
+        else:
+            continue
+        sooner = {
+            "latest": _with(node.latest, place, np.minimum(node.latest[place], tick)),
+            "upper": _with(node.upper, trips[(goals == place) & (readies > tick)], 0.0),
+        }
+        later = {
+            "earliest": _with(node.earliest, place, np.maximum(node.earliest[place], tick + 1))
+        }
+        # Plans that leave the satellite closed need to be on one side only.
+        later["lower"] = _with(node.lower, problem.static.of("open")[place - problem.depots], 1.0)
+        yield Branch("dispatch", (sooner, later))
+
+
+def unloading_branches(node: Node, support: Support, least: float) -> list[Branch]:
+    """One branch for the drop whose cost the LP understates most, if by more than `least`."""
+    waits = underpriced_waits(support.problem, support.variables)
+    wait = max(waits, key=lambda wait: wait.omitted, default=None)
+    if wait is None or wait.omitted <= least:
+        return []
+    if node.lower[wait.trips] < 1:
+        return [_split(node, "trips", wait.trips, 0, 1)]
+    drop, below, above = split_point(support.problem, node, wait, support.variables)
+    if below >= node.upper[drop] - 1e-9 or above <= node.lower[drop] + 1e-9:
+        return []
+    return [_split(node, "drop", drop, below, above)]
+
+
+def route_branches(node: Node, support: Support, tolerance: float, most: int) -> Iterator[Branch]:
+    """Which base serves a customer, and who follows whom."""
+    assigned = support.assigned
+    for base, customer in _most_fractional(assigned, tolerance, most):
+        yield _by_base(node, base, customer)
+    for i, j in _most_fractional(support.flows[:-1, :-1], tolerance, most):
+        forced = node.follows.copy()
+        forced[i], forced[:, j], forced[i, j] = False, False, True
+        yield Branch("arc", ({"follows": _with(node.follows, (i, j), False)}, {"follows": forced}))
+
+
+def load_branches(node: Node, support: Support) -> list[Branch]:
+    """For a solution that overloads a satellite or its trucks by less than the LP can see."""
+    problem = support.problem
+    by_van = support.assigned[problem.depots :].sum(axis=0) > 0.5
+    loose = problem.demand * by_van * (node.serves.sum(axis=0) > 1)
+    if not loose.any():
+        return []
+    customer = int(loose.argmax())
+    return [_by_base(node, int(support.assigned[:, customer].argmax()), customer)]
+
+
+def departure_branches(node: Node, support: Support, tolerance: float) -> Iterator[Branch]:
+    """When the route to a first customer leaves. A floor can make the LP mix two departures."""
+    firsts = support.columns.routes[:, 0]
+    for r in np.flatnonzero(_fractionality(support.shares) > tolerance):
+        start = support.bases[r], firsts[r]
+        ticks = support.ticks[(support.bases == start[0]) & (firsts == start[1])]
+        if ticks.min() < ticks.max():
+            tick = (ticks.min() + ticks.max()) // 2
+            sooner, later = _with(node.latest, start, tick), _with(node.earliest, start, tick + 1)
+            yield Branch("departure", ({"latest": sooner}, {"earliest": later}))
+
+
+def _by_base(node: Node, base: int, customer: int) -> Branch:
+    others = np.arange(len(node.serves)) != base
+    elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
+    return Branch("base", ({"serves": elsewhere}, {"serves": here}))
+
+
+def _most_fractional(amounts: np.ndarray, tolerance: float, most: int) -> list[tuple[int, ...]]:
+    fractionality = _fractionality(amounts).ravel()
+    places = np.flatnonzero(fractionality > tolerance)
+    places = places[(-fractionality[places]).argsort(kind="stable")[:most]]
+    return [divmod(int(place), amounts.shape[1]) for place in places]
+
+
+def _fractionality(values: np.ndarray) -> np.ndarray:
+    return np.abs(values - np.rint(values))
+
+
+def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
+    lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
+    return Branch(kind, ({"upper": upper}, {"lower": lower}))
+
+
+def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:
+    changed = array.copy()
+    changed[place] = value  # type: ignore[call-overload]
+    return changed

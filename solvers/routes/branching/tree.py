@@ -1,0 +1,133 @@
+"""Branch and bound on several threads. The least bound of the nodes left is valid at any moment."""
+
+import heapq
+import itertools
+import math
+import threading
+from collections.abc import Callable
+
+from coldroute.solvers.routes.context import Context, OutOfTime
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.master.lp import LpFailure
+
+Solve = Callable[[Node], list[Node]]
+"""Raises a node's bound, and returns its children."""
+
+REPORT_SECONDS = 0.2
+PLUNGE = 0.2
+"""A thread follows a child while its bound lies in this first part of the gap."""
+
+
+class Tree:
+    def __init__(self, context: Context, root: Node, most_bytes: int) -> None:
+        self.context, self.run, self.root = context, context.run, root
+        self.nodes = 0
+        self._most_bytes, self._bytes = most_bytes, root.nbytes
+        self._numbers = itertools.count()
+        self._waiting = [(root.bound, next(self._numbers), root)]
+        self._held: list[list[Node]] = []
+        """Each thread's own stack; it works on the last node."""
+        self._closed = math.inf
+        """The least bound of the nodes that are done with."""
+        self._changed = threading.Condition()
+        self._errors: list[BaseException] = []
+        self._reported = -math.inf
+        context.on_bound = self._maybe_report
+
+    def search(self, solvers: list[Solve]) -> None:
+        """Each solver gets a thread."""
+        others = [threading.Thread(target=self._work, args=[s], daemon=True) for s in solvers[1:]]
+        for thread in others:
+            thread.start()
+        try:
+            self._work(solvers[0])
+            for thread in others:
+                thread.join()
+        finally:
+            self.context.stopped = True
+            self._report()
+        if self._errors:
+            raise self._errors[0]
+
+    def _work(self, solve: Solve) -> None:
+        stack: list[Node] = []
+        with self._changed:
+            self._held.append(stack)
+        try:
+            while node := self._take(stack):
+                self._put_back(stack, self._children(solve, node))
+        except BaseException as error:
+            if not isinstance(error, OutOfTime):
+                self._errors.append(error)
+            with self._changed:
+                self.context.stopped = True
+                self._changed.notify_all()
+
+    def _children(self, solve: Solve, node: Node) -> list[Node]:
+        if node.bound >= self.context.cutoff:
+            return []
+        self.nodes += 1
+        try:
+            return solve(node)
+        except LpFailure:
+            return []
+
+    def _take(self, stack: list[Node]) -> Node | None:
+        with self._changed:
+            while not stack and not self.context.stopped:
+                if self._waiting:
+                    stack.append(heapq.heappop(self._waiting)[2])
+                    self._bytes -= stack[0].nbytes
+                elif any(self._held):
+                    self._changed.wait()
+                else:
+                    return None
+            return None if self.context.stopped else stack[-1]
+
+    def _put_back(self, stack: list[Node], children: list[Node]) -> None:
+        with self._changed:
+            node = stack.pop()
+            if not children:
+                self._closed = min(self._closed, node.bound)
+            # Going deep finds a first plan soonest, and needs next to no memory.
+            stack += sorted(
+                children, key=lambda child: -child.forecast.gain if child.forecast else 0
+            )
+            plunges = bool(children) and self._worth_plunging(node)
+            keep = len(stack) if self._bytes > self._most_bytes else int(plunges)
+            while len(stack) > keep:
+                child = stack.pop(0)
+                self._bytes += child.nbytes
+                heapq.heappush(self._waiting, (child.bound, -next(self._numbers), child))
+            self._changed.notify_all()
+        self._maybe_report()
+
+    def _worth_plunging(self, node: Node) -> bool:
+        if self.run.plan is None or not self._waiting:
+            return True
+        least = self._waiting[0][0]
+        return node.bound < least + PLUNGE * (self.run.cost - least)
+
+    def _maybe_report(self) -> None:
+        if self.run.elapsed >= self._reported + REPORT_SECONDS:
+            self._report()
+
+    def _report(self) -> None:
+        context, run = self.context, self.run
+        with self._changed:
+            self._reported = run.elapsed
+            held = [node.bound for stack in self._held for node in stack]
+            waiting = self._waiting[0][0] if self._waiting else math.inf
+            # Routes and counts that only a dearer plan could use were dropped along the way.
+            dropped = min(context.cutoff, context.problem.cutoff)
+            bound = min(self._closed, waiting, *held, dropped)
+            left = len(self._waiting) + len(held)
+        root = min(self.root.bound, dropped)
+        run.facts = run.facts | {
+            "root_bound": float(root) if math.isfinite(root) else None,
+            "nodes": self.nodes,
+            "columns": context.columns,
+        }
+        if bound >= 0 or run.cost == 0 or not (held or self._waiting):
+            run.offer_bound(float(bound))
+        run.progress(f"{self.nodes:,} nodes, {left:,} open")

@@ -1,0 +1,195 @@
+"""Column generation: the LP of one node over all its routes, and the bound that it proves."""
+
+import math
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.node import Basis, Node
+from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
+from coldroute.solvers.routes.master.lp import LpFailure, Master, Solution
+from coldroute.solvers.routes.pricing.labelling import Workspace
+from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
+
+FIRST_PENALTY = 2_000.0
+"""The first price of an artificial variable, in costs as the LP sees them."""
+LAST_PENALTY = 1e10
+FEASIBLE = 1e-8
+NEAR_ENOUGH = 0.15
+"""Pricing stops when the bound is within this share of the gap of the LP's value."""
+COLUMNS_A_CUSTOMER = 5
+LIGHT = 2
+"""How many of pricing's efforts are quick."""
+POOR = 0.9
+"""A bound below this share of the LP's value is worth raising by shrunken duals."""
+FIRST_SHRINKING, PATIENCE = 12, 40
+"""That is tried when quick pricing fails, and every so many rounds."""
+BISECTIONS = 5
+FIRST_BEAM, LAST_BEAM = 5_000, 160_000
+
+
+@dataclass(frozen=True)
+class NodeLp:
+    """The last LP, with the bound of its own duals, in costs as the LP sees them."""
+
+    solution: Solution
+    bound: float
+    reduced: np.ndarray
+    """The reduced costs of the static variables."""
+    exact: bool
+    converged: bool = True
+
+
+class ColumnGeneration:
+    def __init__(self, context: Context) -> None:
+        problem = context.problem
+        self.context, self.problem = context, problem
+        self.master = Master(problem)
+        space = Workspace(context.most_labels, problem.customers, context.check_clock)
+        self.pricer = Pricer(problem, space)
+        self._poor_rounds, self._beam = 0, FIRST_BEAM
+
+    def enter(self, node: Node) -> bool:
+        """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
+        if (node.lower > node.upper).any():
+            node.bound = math.inf
+            return False
+        self.node, self.limits, self.penalty = node, node.limits(self.problem), FIRST_PENALTY
+        if node.pool is not None:
+            node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
+        allowed = node.columns.allowed(self.limits)
+        moved = self.problem.moved_within(node.columns[~allowed], self.limits)
+        node.columns = Columns.joined([node.columns, moved])
+        self.reload(np.concatenate([allowed, np.ones(len(moved), bool)]))
+        return True
+
+    def purge(self, lp: NodeLp, without_cycles: bool = False) -> np.ndarray:
+        """Drop the slack cuts, and return which columns are worth keeping."""
+        node, master, context = self.node, self.master, self.context
+        reduced = node.columns.reduced_costs(master.duals(lp.solution.row_duals))
+        most = 60 + COLUMNS_A_CUSTOMER * self.problem.customers
+        limit = np.partition(reduced, most)[most] if len(reduced) > most else math.inf
+        wanted = ~master.barred & (reduced <= max(min(limit, context.gap_above(lp.bound)), 1e-6))
+        if without_cycles and node.pool is not None:
+            wanted &= node.columns.visits(self.problem.customers).max(axis=1) <= 1
+        elif without_cycles:
+            wanted &= context.neighbourhoods.permits(node.columns)
+        basis, first_cut = master.basis(), len(self.problem.static.row_lower)
+        needed = ~basis.rows
+        needed[:first_cut] = True
+        needed[first_cut:] |= np.array([cut.terms != () for cut in node.cuts], bool)
+        node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
+        node.basis = Basis(basis.columns, basis.rows[needed])
+        return wanted
+
+    def reload(self, wanted: np.ndarray) -> None:
+        """Hand the node to HiGHS with only the wanted columns, and those that its basis needs."""
+        node, first = self.node, self.master.first_route
+        kept = wanted.copy()
+        if node.basis:
+            basic = np.zeros(len(kept), bool)
+            basic[: len(node.basis.columns) - first] = node.basis.columns[first:]
+            kept |= basic
+            columns = np.concatenate([node.basis.columns[:first], basic[kept]])
+            node.basis = Basis(columns, node.basis.rows)
+        node.columns = node.columns[kept]
+        self.master.load(node, self.context.weight, self.penalty, ~wanted[kept])
+
+    def solve(self, thorough: bool = False) -> NodeLp | None:
+        """Raise the node's bound as far as its LP can. None means that the node is done with."""
+        while lp := self._generate(self.context.weight, thorough):
+            if lp.solution.artificial <= FEASIBLE:
+                return lp
+            # Against a plan's cost, a dearer penalty mostly prunes it, and prices much faster.
+            if self.context.run.plan is None or self.penalty > FIRST_PENALTY:
+                self._reprice(0.0, 1.0)
+                if self._generate(0.0) is None:
+                    return None
+            self.penalty *= 30
+            if self.penalty > LAST_PENALTY:
+                raise LpFailure
+            self._reprice(self.context.weight, self.penalty)
+        return None
+
+    def estimate(self) -> NodeLp | None:
+        """As `solve`, but with light pricing, and giving up where feasibility is in doubt."""
+        lp = self._generate(self.context.weight, thorough=False, efforts=LIGHT)
+        return lp if lp and lp.solution.artificial <= FEASIBLE else None
+
+    def _generate(
+        self, weight: float, thorough: bool = True, efforts: int | None = None
+    ) -> NodeLp | None:
+        node, master, added = self.node, self.master, False
+        while True:
+            self.context.check_clock()
+            solution = master.solve()
+            if weight == 0 and solution.value <= FEASIBLE:
+                return NodeLp(solution, 0.0, np.empty(0), False)
+            bound, reduced = static_bound(master, solution.row_duals)
+            if node.pool is not None:
+                priced = self.pricer.scan(node.pool, master.duals(solution.row_duals))
+            else:
+                least_reduced = self.prepare_pricing(solution.row_duals)
+                if self._prunes(bound + lagrangian_term(master, least_reduced), weight):
+                    return None
+                priced = self._label(solution, weight, efforts)
+            bound += lagrangian_term(master, priced.least_reduced)
+            if self._prunes(bound, weight):
+                return None
+            # Columns that do not move the LP differ from it by no more than its tolerance.
+            if not len(priced.columns) or (added and not master.moved):
+                return NodeLp(solution, bound, reduced, priced.exact)
+            if weight and not thorough and self._near_enough(solution, bound):
+                return NodeLp(solution, bound, reduced, priced.exact, converged=False)
+            self.context.columns += len(priced.columns)
+            master.add(priced.columns)
+            added = True
+
+    def _label(self, solution: Solution, weight: float, efforts: int | None) -> PricingResult:
+        """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
+        poor = solution.value > 0 and self.node.bound * weight <= POOR * solution.value
+        if efforts or not weight or not poor:
+            return self.pricer.label(slice(efforts))
+        priced = self.pricer.label(slice(LIGHT))
+        self._poor_rounds += 1
+        enough = priced.exact or len(priced.columns) > 0
+        if priced.exact or (enough and self._poor_rounds % PATIENCE != FIRST_SHRINKING):
+            return priced
+        self.bound_by_shrunken_duals(solution, weight)
+        self.prepare_pricing(solution.row_duals)
+        return priced if enough else self.pricer.label(slice(LIGHT, None))
+
+    def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
+        """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""
+        low, high = max(self.node.bound * weight / solution.value, 0.0), 1.0
+        for _ in range(BISECTIONS):
+            share = (low + high) / 2
+            self.prepare_pricing(duals := share * solution.row_duals)
+            term = lagrangian_term(self.master, self.pricer.least_within(self._beam))
+            self._prunes(static_bound(self.master, duals)[0] + term, weight)
+            low, high = (low, share) if term < -1e-6 else (share, high)
+        self._beam = min(2 * self._beam, LAST_BEAM)
+
+    def prepare_pricing(self, row_duals: np.ndarray) -> np.ndarray:
+        memory = self.context.neighbourhoods.memory
+        return self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
+
+    def _near_enough(self, solution: Solution, bound: float) -> bool:
+        """The node will be split anyway, and its bound is nearly as good as it can get."""
+        gap = min(self.context.cutoff * self.context.weight - solution.value, 0.02 * solution.value)
+        return solution.artificial <= FEASIBLE and solution.value - bound < NEAR_ENOUGH * gap
+
+    def _prunes(self, bound: float, weight: float) -> bool:
+        """Record a bound. Without costs, one above zero proves that the node holds no plan."""
+        if weight == 0:
+            self.node.bound = math.inf if bound > 10 * FEASIBLE else self.node.bound
+        else:
+            self.context.raise_bound(self.node, bound / weight)
+        return self.node.bound >= self.context.cutoff
+
+    def _reprice(self, weight: float, penalty: float) -> None:
+        self.node.basis = self.master.basis()
+        self.master.load(self.node, weight, penalty, self.master.barred)

@@ -1,0 +1,4 @@
+"""Separation of inequalities that every plan satisfies and the LP's solution does not."""
+
+VIOLATED = 0.03
+MOST_A_ROUND = 30

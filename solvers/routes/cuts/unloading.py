@@ -1,0 +1,88 @@
+"""McCormick cuts on the cost of a tour's drop: the load left times a concave function.
+
+Within a node's bounds on the drops, the cuts bound it from below. They are exact
+at those bounds, so splitting a drop's range closes what is left.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.models.routes.supply import unloading_cost
+from coldroute.solvers.routes.data.column_kernels import STATIC
+from coldroute.solvers.routes.data.node import Cut, Node
+from coldroute.solvers.routes.data.problem import Problem
+
+
+class Wait(NamedTuple):
+    """The places of the variables of one drop that others follow, and how much the LP omits."""
+
+    cost: int
+    trips: int
+    drop: int
+    later: list[int]
+    omitted: float
+
+
+def underpriced_waits(problem: Problem, values: np.ndarray) -> Iterator[Wait]:
+    instance, variable = problem.instance, problem.static.variable
+    for (p, satellite), cost in variable["unloading"].items():
+        trips = variable["trips"][p]
+        if values[trips] < 1 - 1e-6:
+            continue
+        drops = [variable["dropped"][p, instance.bases[s].id] for s in problem.kinds[p].drops]
+        place = drops.index(variable["dropped"][p, satellite])
+        true = values[drops[place + 1 :]].sum() * unloading_cost(
+            problem.truck, values[drops[place]]
+        )
+        if true - values[cost] > 1e-7 * true:
+            yield Wait(cost, trips, drops[place], drops[place + 1 :], true - values[cost])
+
+
+def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut]:
+    cuts = []
+    for wait in underpriced_waits(problem, values):
+        if node.lower[wait.trips] < 1:
+            continue
+        full = problem.instance.trucks.capacity + TOLERANCE
+        least, fewest = node.lower[wait.drop], node.lower[wait.later].sum()
+        most = min(node.upper[wait.drop], full - fewest)
+        greatest = min(node.upper[wait.later].sum(), full - least)
+        low, high = (unloading_cost(problem.truck, quantity) for quantity in (least, most))
+        slope = (high - low) / (most - least) if most - least > 1e-9 else 0.0
+        for left, rate, quantity in (
+            (fewest, low, least),
+            (greatest, low + slope * (most - least), most),
+        ):
+            terms = [
+                (wait.cost, 1.0),
+                (wait.drop, -left * slope),
+                *((k, -rate) for k in wait.later),
+            ]
+            lower = -left * slope * quantity
+            if sum(value * values[k] for k, value in terms) < lower - wait.omitted / 1000:
+                cuts.append(Cut(STATIC, lower=lower, terms=tuple(terms)))
+    return cuts
+
+
+def split_point(
+    problem: Problem, node: Node, wait: Wait, values: np.ndarray
+) -> tuple[int, float, float]:
+    """A drop, the top of its lower part and the bottom of its upper part."""
+
+    def room(k: int) -> float:
+        return min(values[k] - node.lower[k], node.upper[k] - values[k])
+
+    drop = max([wait.drop, *wait.later], key=room)
+    value, unit = float(values[drop]), problem.load_step
+    # Each full truck may carry the tolerance more, which moves a drop off the multiples.
+    full_trucks = problem.demand.sum() / problem.instance.trucks.capacity
+    leeway = TOLERANCE * (full_trucks + 1)
+    if unit < 4 * leeway:
+        return drop, value, value
+    below = math.floor((value + leeway) / unit + 1e-4) * unit
+    below -= unit * (below >= node.upper[drop] - unit / 2)
+    return drop, below + leeway, below + unit - leeway

@@ -1,0 +1,123 @@
+"""The buckets of time and units of load on which one base's completion bounds are computed."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.solvers.routes.data.graph import BaseGraph
+from coldroute.solvers.routes.data.records import MOVE
+
+LEVELS = 40
+"""About how many units a vehicle holds, unless the demands have a coarser unit of their own."""
+BUCKETS_A_WINDOW = 48
+MOST_BUCKETS = 600
+MOST_CELLS = 3_000_000
+"""For all bases together."""
+
+
+class BucketGrid(NamedTuple):
+    origin: float
+    width: float
+    buckets: int
+    loads: np.ndarray
+    """The least true load of any customers who take at least so many units."""
+    moves: np.ndarray
+
+
+def common_unit(amounts: np.ndarray) -> float | None:
+    """The largest number of at most six decimals of which all amounts are multiples."""
+    millionths = np.asarray(amounts, dtype=float) * 1e6
+    whole = np.rint(millionths)
+    if not whole.any() or np.abs(whole).max() > 1e15 or np.abs(millionths - whole).max() > 1e-5:
+        return None
+    return float(np.gcd.reduce(whole.astype(np.int64))) / 1e6
+
+
+def build_grid(graph: BaseGraph, bases: int) -> BucketGrid:
+    """Also writes each stop's units into the site's network."""
+    stops, capacity = graph.net.stops[:-1], graph.net.terms.capacity
+    origin, served = graph.first_tick * graph.net.terms.step, stops[graph.serves]
+    unit = common_unit(served["demand"]) or 0.0
+    unit = unit if unit * 1.6 * LEVELS >= capacity else capacity / LEVELS
+    stops["units"] = np.maximum(np.rint(np.minimum(stops["demand"], capacity) / unit), 1)
+    loads = _least_loads(stops[graph.serves], capacity)
+
+    latest = max(served["deadline"].max(initial=origin), graph.last_tick * graph.net.terms.step)
+    span = latest - origin + TOLERANCE
+    opening = np.maximum(origin + graph.soonest[:-1][graph.serves], served["earliest"])
+    window = (served["deadline"] - opening).sum() / max(len(served), 1)
+    most = max(min(MOST_BUCKETS, MOST_CELLS // (bases * len(stops) * len(loads))), 1)
+    width = max(window / BUCKETS_A_WINDOW, span / most, 1e-3)
+    buckets = int(span / width) + 1
+    moves = np.concatenate(
+        [_moves(graph, i, origin, width, buckets) for i in range(len(graph.arcs))]
+    )
+    return BucketGrid(origin, width, buckets, loads, moves)
+
+
+def _least_loads(stops: np.ndarray, capacity: float) -> np.ndarray:
+    """A knapsack, so that rounding the demands to units loses no route."""
+    loads = np.full(stops["units"].sum() + 1, math.inf)
+    loads[0] = 0.0
+    for units, demand in zip(stops["units"], stops["demand"], strict=True):
+        loads[units:] = np.minimum(loads[units:], loads[:-units] + demand)
+    loads = np.minimum.accumulate(loads[::-1])[::-1]
+    return loads[loads <= capacity] * (1 - 1e-12)
+
+
+def _moves(graph: BaseGraph, i: int, origin: float, width: float, buckets: int) -> np.ndarray:
+    """For each arc out of stop i, the runs of buckets in which it is driven alike."""
+    stops, terms = graph.net.stops, graph.net.terms
+    goals = np.flatnonzero(graph.arcs[i])
+    leaves = origin + width * np.arange(buckets + 1) + stops[i]["service"]
+    arrivals, minutes, cost, carry = _drive(graph, graph.net.legs[i, goals], leaves)
+    deadlines = np.append(stops["deadline"][:-1], terms.closes)[goals, None]
+    shifts = np.minimum((arrivals - origin) / width - np.arange(buckets + 1), 1e9)
+    nearest, farthest = np.floor(shifts[:, :-1] + 1e-9), np.floor(shifts[:, 1:] + 1 - 1e-9)
+    reached = arrivals[:, :-1] <= deadlines
+    # A move covers two buckets of arrival. Where traffic thickens, a leg needs several moves.
+    parts = []
+    while reached.any():
+        figures = np.stack([nearest, minutes + stops[i]["service"], cost, carry])
+        alike = np.abs(np.diff(figures)) <= 1e-11 * np.abs(figures[..., 1:])
+        same = reached[:, 1:] & reached[:, :-1] & alike.all(axis=0)
+        arc, first = np.nonzero(reached & ~np.pad(same, ((0, 0), (1, 0))))
+        moves = np.zeros(len(arc), MOVE)
+        moves["origin"], moves["goal"], moves["first"] = i, goals[arc], first
+        moves["last"] = np.nonzero(reached & ~np.pad(same, ((0, 0), (0, 1))))[1]
+        moves["shift"], moves["minutes"], moves["cost"], moves["carry"] = figures[:, arc, first]
+        parts.append(moves)
+        nearest = nearest + 2
+        reached &= (nearest <= farthest) & (goals < len(stops) - 1)[:, None]
+        reached &= origin + width * (nearest + np.arange(buckets)) <= deadlines
+    return np.concatenate([np.zeros(0, MOVE), *parts])
+
+
+def _drive(graph: BaseGraph, legs: np.ndarray, leaves: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Arrivals by leg and time of leaving; the least minutes, cost and carry between such times."""
+    periods, terms, shape = graph.net.periods, graph.net.terms, (len(legs), len(leaves) - 1)
+    if not len(periods):
+        figures = (np.broadcast_to(legs[f][:, None], shape) for f in ("minutes", "cost", "carry"))
+        return (leaves + legs["minutes"][:, None], *figures)
+    km, speeds = legs["km"][:, None], periods["km_a_minute"]
+    far = max(leaves[-1], periods["until"][-2]) + km.max(initial=0.0) / speeds[-1] + 1
+    clocks = np.concatenate([[-1.0], periods["until"][:-1], [far]])
+    odometer = np.concatenate([[0.0], np.cumsum(np.diff(clocks) * speeds)])
+    begins = np.interp(leaves, clocks, odometer)
+    sure_from, sure_to = begins[1:], np.maximum(begins[:-1] + km, begins[1:])
+    touched = (odometer[1:, None, None] > begins[:-1]) & (
+        odometer[:-1, None, None] <= begins[1:] + km
+    )
+
+    def least(rates: np.ndarray) -> np.ndarray:
+        """The stretch that every departure in a bucket drives, and the rest at its best rate."""
+        total = np.concatenate([[0.0], np.cumsum(np.diff(odometer) * rates)])
+        sure = np.interp(sure_to, odometer, total) - np.interp(sure_from, odometer, total)
+        best = np.where(touched, rates[:, None, None], math.inf).min(axis=0)
+        return sure + (km - (sure_to - sure_from)) * best
+
+    minutes = least(1 / speeds)
+    carry = least(periods["carry"]) - terms.leg_price * np.expm1(-terms.decay * minutes)
+    return np.interp(begins + km, odometer, clocks), minutes, least(periods["cost"]), carry

@@ -1,0 +1,87 @@
+"""Columns: many routes at once, as arrays. The pool holds those that enumeration found."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coldroute.solvers.routes.data import column_kernels
+from coldroute.solvers.routes.data.records import COLUMN, Limits
+
+
+@dataclass(frozen=True)
+class Columns:
+    """`routes[r]` holds the stops of `records[r]`, padded with -1."""
+
+    records: np.ndarray
+    routes: np.ndarray
+
+    @classmethod
+    def blank(cls, count: int, length: int) -> "Columns":
+        return cls(np.zeros(count, COLUMN), np.full((count, max(length, 1)), -1, np.int16))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Columns"]) -> "Columns":
+        whole = cls.blank(sum(map(len, parts)), max((p.routes.shape[1] for p in parts), default=1))
+        at = 0
+        for part in parts:
+            whole.records[at : at + len(part)] = part.records
+            whole.routes[at : at + len(part), : part.routes.shape[1]] = part.routes
+            at += len(part)
+        return whole
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def __getitem__(self, chosen: np.ndarray) -> "Columns":
+        places = np.flatnonzero(chosen) if chosen.dtype == bool else chosen
+        return Columns(self.records.take(places), self.routes.take(places, axis=0))
+
+    @property
+    def nbytes(self) -> int:
+        return self.records.nbytes + self.routes.nbytes
+
+    def stops(self, r: int) -> list[int]:
+        return self.routes[r, : self.records[r]["length"]].tolist()
+
+    def visits(self, customers: int) -> np.ndarray:
+        """How often each route visits each customer."""
+        cells = np.arange(len(self))[:, None] * (customers + 1) + self.routes % (customers + 1)
+        counts = np.bincount(cells.ravel(), minlength=len(self) * (customers + 1))
+        return counts.reshape(len(self), customers + 1)[:, :-1]
+
+    def reduced_costs(
+        self, duals: column_kernels.Duals, chosen: np.ndarray | None = None
+    ) -> np.ndarray:
+        chosen = np.arange(len(self), dtype=np.int32) if chosen is None else chosen
+        out = np.empty(len(chosen))
+        column_kernels.reduced_costs(duals, self.records, self.routes, chosen, out)
+        return out
+
+    def allowed(self, limits: Limits, chosen: np.ndarray | None = None) -> np.ndarray:
+        chosen = np.arange(len(self), dtype=np.int32) if chosen is None else chosen
+        out = np.empty(len(chosen), bool)
+        column_kernels.allowed(limits, self.records, self.routes, chosen, out)
+        return out
+
+
+@dataclass(frozen=True)
+class RoutePool:
+    """Every route that a better plan can use within a node: `columns[live]`."""
+
+    columns: Columns
+    live: np.ndarray
+
+    @classmethod
+    def of(cls, columns: Columns) -> "RoutePool":
+        return cls(columns, np.arange(len(columns), dtype=np.int32))
+
+    def __len__(self) -> int:
+        return len(self.live)
+
+    def keep(self, mask: np.ndarray) -> "RoutePool":
+        live = self.live[mask]
+        # Copying a small remainder lets the large pool be freed.
+        if 8 * len(live) < len(self.columns):
+            return RoutePool.of(self.columns[live])
+        return RoutePool(self.columns, live)

@@ -1,0 +1,189 @@
+"""The graph on which one base's routes are priced, preprocessed for the kernels."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from coldroute.instances.arrays import CUSTOMER, InstanceArrays
+from coldroute.instances.arrays.distances import usable_legs
+from coldroute.instances.arrays.vehicle_types import VehicleType
+from coldroute.instances.model import Base, Satellite
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.models.routes.supply import TripKind
+from coldroute.solvers.routes.data.records import LEG, PERIOD, STOP, Network, Terms
+
+
+@dataclass(frozen=True)
+class BaseGraph:
+    """A base, with the arcs and the departure ticks that an optimal plan may need."""
+
+    net: Network
+    arcs: np.ndarray
+    first_tick: int
+    last_tick: int
+    soonest: np.ndarray
+    """The fewest minutes from the base to each stop."""
+    quickest: np.ndarray
+    """The fewest minutes of each leg."""
+    synchronised: bool
+    rigid_until: float
+    """Before this time, being earlier can make a route infeasible or change its driving."""
+
+    @property
+    def serves(self) -> np.ndarray:
+        return np.any(self.arcs[:, :-1], axis=0)
+
+
+def build_graph(
+    arrays: InstanceArrays, place: int, kinds: Sequence[TripKind], for_front: bool, cutoff: float
+) -> BaseGraph:
+    instance, vehicle = arrays.instance, arrays.vehicles[place]
+    base, nodes = instance.bases[place], [*range(len(instance.bases), len(instance.nodes)), place]
+    terms = _terms(arrays, place, for_front)
+    periods = np.array([(t, speed / 60, *rate) for t, speed, *rate in vehicle.periods], PERIOD)
+    km = arrays.km[np.ix_(nodes, nodes)]
+    roads = usable_legs(km, vehicle, cutoff)
+    legs = _legs(np.where(roads, km, 0.0), vehicle, terms)
+    stops = _stops(arrays, vehicle)
+    ages = terms.decay > 0 and (terms.age_price > 0 or terms.max_age < math.inf or for_front)
+    ages = ages or terms.max_duration < math.inf
+    windows = (stops["first"] > 0).any() or np.isfinite(stops["last"]).any()
+    if not (ages or windows or len(periods) or terms.closes < math.inf):
+        # Where no clock matters, stopping it lets more partial routes be compared.
+        legs["minutes"] = stops["service"] = 0.0
+
+    factors = [1.0] + [period.factor for period in instance.traffic]
+    quickest, slowest = legs["minutes"] / max(factors), legs["minutes"] / min(factors)
+    # A stop that no road leads to or from gets no arc, so any finite figure will do for it.
+    stops["home"] = _shortest(legs["km"].T, roads.T)
+    soonest = _shortest(quickest + stops["service"][:, None], roads)
+    synchronised = instance.synchronised and isinstance(base, Satellite)
+    readies = [kind.ready for kind in kinds if synchronised and kind.path == (place,)]
+    opens = base.opens
+    if readies and (stops["demand"][:-1] > TOLERANCE).all():
+        opens = max(opens, min(readies))
+    never_waits = instance.rules.wait_until == "never"
+    rigid_until = max([0.0, *periods["until"][:-1], *(stops["earliest"] if never_waits else ())])
+    sensitive = _sensitive_until(stops, ages, never_waits) - soonest
+    first_tick = tick_from(opens, terms.step)
+    useful = max([opens, *sensitive, *periods["until"][:-1], *readies])
+    possible = min((stops["latest"] - soonest)[:-1].max(), base.closes)
+    last_tick = math.ceil(useful / terms.step)
+    if possible < useful:
+        last_tick = math.floor((possible + TOLERANCE) / terms.step)
+    last_tick = max(last_tick, first_tick)
+
+    horizon = max(last_tick * terms.step, stops["wait_for"].max())
+    horizon += (stops["service"] + slowest.max(axis=0)).sum()
+    way_home = stops["service"] + _shortest(quickest.T, roads.T)
+    stops["deadline"] = np.minimum(stops["latest"], np.minimum(horizon, base.closes - way_home))
+    stops["deadline"] += TOLERANCE
+    if vehicle.speed * max(factors) / 60 * _longest_drive(legs, stops, opens) <= vehicle.range:
+        terms = terms._replace(range=math.inf) if legs["minutes"].any() else terms
+    net = Network(legs, stops, periods, terms)
+    arcs = _arcs(arrays, base, net, first_tick * terms.step + soonest, quickest, slowest)
+    arcs &= roads & _connected(roads)
+    return BaseGraph(net, arcs, first_tick, last_tick, soonest, quickest, synchronised, rigid_until)
+
+
+def tick_from(clock: float, step: float) -> int:
+    """The first departure at or after `clock`."""
+    return max(math.ceil((clock - TOLERANCE) / step), 0)
+
+
+def _terms(arrays: InstanceArrays, place: int, for_front: bool) -> Terms:
+    instance, vehicle, demands = (
+        arrays.instance,
+        arrays.vehicles[place],
+        arrays.customers["demand"].tolist(),
+    )
+    base, product = instance.bases[place], instance.product
+    decay, total = vehicle.decay_driving / 60, sum(demands)
+    capacity = min(vehicle.capacity, total, arrays.throughput[place])
+    by_age = product.spoilage == "by_age"
+    return Terms(
+        fixed_cost=float(vehicle.fixed_cost),
+        # Loads are summed here in another order than in the evaluator.
+        capacity=capacity + TOLERANCE + len(demands) * math.ulp(capacity),
+        range=vehicle.range + TOLERANCE,
+        closes=base.closes + TOLERANCE,
+        max_duration=vehicle.max_duration + TOLERANCE,
+        max_age=vehicle.max_age,
+        step=float(instance.rules.dispatch_step),
+        decay=decay,
+        leg_price=0.0 if by_age or not decay else float(product.price),
+        age_price=float(product.price) if by_age and decay else 0.0,
+        late_power=float(instance.penalties.late_power),
+        share=1 / total if for_front and total else 0.0,
+        most_idle=demands.count(0),
+    )
+
+
+def _legs(km: np.ndarray, vehicle: VehicleType, terms: Terms) -> np.ndarray:
+    rate, legs = vehicle.per_km(), np.zeros(km.shape, LEG)
+    legs["km"], legs["minutes"], legs["cost"] = km, vehicle.minutes(km), rate.flat * km
+    legs["carry"] = rate.per_unit * km - terms.leg_price * np.expm1(-terms.decay * legs["minutes"])
+    return legs
+
+
+def _stops(arrays: InstanceArrays, vehicle: VehicleType) -> np.ndarray:
+    stops = np.zeros(len(arrays.customers) + 1, STOP)
+    stops["last"] = stops["latest"] = math.inf
+    stops["early_power"] = 1.0
+    stops["key"] = np.random.default_rng(0).integers(2**64, size=len(stops), dtype=np.uint64)
+    for name in set(STOP.names or ()) & set(CUSTOMER.names or ()):
+        stops[name][:-1] = arrays.customers[name]
+    stops["wait_for"][:-1] = arrays.waits_until
+    stops["soft"] *= arrays.instance.rules.min_satisfaction > 0
+    for stop in stops:
+        stop["cost"], stop["carry"] = vehicle.per_stop(stop["service"])
+        stop["carry"] += vehicle.spoilage_unloading(stop["service"])
+    return stops
+
+
+def _sensitive_until(stops: np.ndarray, ages: bool, never_waits: bool) -> np.ndarray:
+    """From when on arriving later gains nothing at each stop."""
+    until = stops["earliest"] * never_waits + stops["wait_for"] * ages
+    return np.where((stops["early"] > 0) | (stops["soft"] > 0), stops["first"], until)
+
+
+def _shortest(lengths: np.ndarray, roads: np.ndarray, unreached: float = 0.0) -> np.ndarray:
+    """From the last node to every other. A detour may be shorter than the direct leg."""
+    lengths = np.where(roads, lengths, math.inf)
+    best = lengths[-1].copy()
+    while ((through := (best[:, None] + lengths).min(axis=0)) < best).any():
+        best = np.minimum(best, through)
+    return np.where(np.isinf(best), unreached, best)
+
+
+def _connected(roads: np.ndarray) -> np.ndarray:
+    """The pairs of stops that can both be reached from the base, and lead back to it."""
+    out, back = (_shortest(np.zeros(roads.shape), way, 1.0) for way in (roads, roads.T))
+    return np.outer(out + back == 0, out + back == 0)
+
+
+def _longest_drive(legs: np.ndarray, stops: np.ndarray, opens: float) -> float:
+    return float((stops["deadline"] + legs["minutes"][:, -1])[:-1].max() - opens + TOLERANCE)
+
+
+def _arcs(
+    arrays: InstanceArrays,
+    base: Base,
+    net: Network,
+    arrives: np.ndarray,
+    quickest: np.ndarray,
+    slowest: np.ndarray,
+) -> np.ndarray:
+    stops, terms = net.stops, net.terms
+    starts = np.maximum(arrives, stops["earliest"] - TOLERANCE)
+    served = np.append(arrays.customers["direct"] | isinstance(base, Satellite), True)
+    served &= (starts <= stops["deadline"]) & (stops["demand"] <= terms.capacity)
+    arcs = np.outer(served, served) & ~np.eye(len(stops), dtype=bool)
+    arcs &= stops["demand"][:, None] + stops["demand"] <= terms.capacity
+    arcs[:, :-1] &= ((starts + stops["service"])[:, None] + quickest <= stops["deadline"])[:, :-1]
+    if arrays.instance.rules.wait_until == "never":
+        leaves = stops["deadline"] + stops["service"]
+        arcs[:-1] &= (leaves[:, None] + slowest >= stops["earliest"] - TOLERANCE)[:-1]
+    return arcs

@@ -1,0 +1,107 @@
+"""A node of the search tree: the plans that its branches leave, and an LP to start from."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.data.records import Limits
+
+
+class Cut(NamedTuple):
+    """lower <= what `kind` counts of the routes + `terms` (variable, coefficient) <= upper."""
+
+    kind: int
+    members: tuple[int, ...] = ()
+    lower: float = -math.inf
+    upper: float = math.inf
+    base: int = -1
+    terms: tuple[tuple[int, float], ...] = ()
+
+
+class Basis(NamedTuple):
+    """Which variables and which rows are basic."""
+
+    columns: np.ndarray
+    rows: np.ndarray
+
+
+class Forecast(NamedTuple):
+    """What strong branching expected a node to gain over its parent's LP."""
+
+    kind: str
+    parent: float
+    gain: float
+
+
+@dataclass
+class Node:
+    """Nodes share their arrays, so an array is copied before it is changed."""
+
+    bound: float
+    lower: np.ndarray
+    upper: np.ndarray
+    serves: np.ndarray
+    """By base and customer."""
+    follows: np.ndarray
+    """By stop and next stop, the last of which stands for any base."""
+    earliest: np.ndarray
+    latest: np.ndarray
+    """Departure ticks, by base and first customer."""
+    columns: Columns
+    cuts: tuple[Cut, ...] = ()
+    basis: Basis | None = None
+    pool: RoutePool | None = None
+    forecast: Forecast | None = None
+
+    @classmethod
+    def root(cls, problem: Problem, columns: Columns) -> "Node":
+        static, customers = problem.static, problem.customers
+        ticks = np.array([(graph.first_tick, graph.last_tick) for graph in problem.graphs])
+        earliest, latest = (np.repeat(ticks[:, [end]], customers, axis=1) for end in (0, 1))
+        serves = np.array([graph.serves for graph in problem.graphs])
+        follows = np.ones((customers + 1, customers + 1), bool)
+        return cls(
+            -math.inf, static.lower, static.upper, serves, follows, earliest, latest, columns
+        )
+
+    def child(self, **changes: object) -> "Node":
+        return replace(self, forecast=None, **changes)  # type: ignore[arg-type]
+
+    def count_forced_loads(self, problem: Problem) -> bool:
+        """Ask for the trucks that the customers tied to a satellite need, and say if they fit.
+
+        Unlike the LP, this notices a load of millions that is over a limit by a hair.
+        """
+        instance, tied = problem.instance, self.serves & (self.serves.sum(axis=0) == 1)
+        places = problem.static.of("calls")
+        for satellite, own, k in zip(
+            instance.satellites, tied[problem.depots :], places, strict=True
+        ):
+            load = math.fsum(problem.demand[own])
+            if load - satellite.capacity > TOLERANCE + 4 * math.ulp(load):
+                return False
+            trucks = (load - 8 * math.ulp(load)) / (instance.trucks.capacity + TOLERANCE)
+            if load > TOLERANCE and trucks > self.lower[k]:
+                self.lower = self.lower.copy()
+                self.lower[k] = math.ceil(trucks)
+        return True
+
+    def limits(self, problem: Problem) -> Limits:
+        static = problem.static
+        active = self.upper[static.of("routes_from")] > 0
+        active[problem.depots :] &= self.upper[static.of("open")] > 0
+        stops = np.concatenate([self.serves, active[:, None]], axis=1) & active[:, None]
+        arcs = problem.arcs & self.follows & stops[:, :, None] & stops[:, None, :]
+        arcs[:, -1, :-1] &= self.earliest <= self.latest
+        return Limits(arcs, self.earliest, self.latest)
+
+    @property
+    def nbytes(self) -> int:
+        """About what the node adds to memory. Its sibling shares much of it."""
+        pooled = self.pool.live.nbytes if self.pool else 0
+        return 2000 + self.columns.nbytes + self.follows.nbytes + 2 * self.lower.nbytes + pooled

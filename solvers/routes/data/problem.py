@@ -1,0 +1,108 @@
+"""All that stays the same throughout a proof."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.instance import Instance
+from coldroute.models.routes.model import build_route_model
+from coldroute.models.routes.supply import trip_kinds
+from coldroute.plans.plan import Route
+from coldroute.solvers.routes.data.bucket_grid import build_grid, common_unit
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.graph import build_graph
+from coldroute.solvers.routes.data.records import Limits, Prices
+from coldroute.solvers.routes.data.route_cost import retime
+from coldroute.solvers.routes.data.static_rows import StaticRows
+
+BY_COST = Prices(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
+
+
+class Problem:
+    """What only plans dearer than `cutoff` could use is left out."""
+
+    def __init__(
+        self, instance: Instance, min_freshness: float | None = None, cutoff: float = math.inf
+    ) -> None:
+        self.instance, self.cutoff = instance, cutoff
+        self.customers = len(instance.customers)
+        self.depots = len(instance.depots)
+        self.with_freshness = min_freshness is not None
+        arrays, bases = InstanceArrays(instance), len(instance.bases)
+        self.truck, self.between = arrays.truck, arrays.km[bases:, bases:]
+        self.kinds = trip_kinds(arrays, cutoff)
+        self.graphs = [
+            build_graph(arrays, base, self.kinds, self.with_freshness, cutoff)
+            for base in range(bases)
+        ]
+        self.grids = [build_grid(graph, len(self.graphs)) for graph in self.graphs]
+        self.arcs = np.array([graph.arcs for graph in self.graphs])
+        self.demand = self.graphs[0].net.stops["demand"][:-1]
+        self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness))
+        self.cost_step = self._cost_step()
+        """Every plan's cost is a multiple of this, unless it is zero."""
+        truck = [instance.trucks.capacity] if math.isfinite(instance.trucks.capacity) else []
+        unit = common_unit(np.append(self.demand, truck)) or 0.0
+        self.load_step = unit if unit >= 1e-3 else 0.0
+        """Some optimal plan's drops are multiples of this, unless it is zero."""
+
+    def route(self, columns: Columns, r: int) -> Route:
+        instance, record = self.instance, columns.records[r]
+        base = instance.bases[record["base"]]
+        stops = tuple(instance.customers[stop].id for stop in columns.stops(r))
+        departure = round(int(record["tick"]) * instance.rules.dispatch_step, 9)
+        return Route(instance.vehicle_at(base), base.id, departure, stops)
+
+    def columns(self, routes: Iterable[Route]) -> Columns:
+        """Those of `routes` that can be driven, priced."""
+        instance, bases = self.instance, len(self.graphs)
+        routes = [route for route in dict.fromkeys(routes) if route.stops]
+        columns = Columns.blank(len(routes), max((len(r.stops) for r in routes), default=1))
+        for record, stops, route in zip(columns.records, columns.routes, routes, strict=True):
+            record["base"], record["length"] = instance.index[route.base], len(route.stops)
+            graph, tick = (
+                self.graphs[record["base"]],
+                route.departure / instance.rules.dispatch_step,
+            )
+            record["tick"] = min(max(round(tick), graph.first_tick), graph.last_tick)
+            stops[: len(route.stops)] = [instance.index[stop] - bases for stop in route.stops]
+        return self._retimed(columns, columns.records["tick"])
+
+    def moved_within(self, columns: Columns, limits: Limits) -> Columns:
+        """Routes that only leave at the wrong time, at the nearest time that the limits allow."""
+        start, ticks = (columns.records["base"], columns.routes[:, 0]), columns.records["tick"]
+        nearest = np.minimum(np.maximum(ticks, limits.earliest[start]), limits.latest[start])
+        moved = nearest != ticks
+        if not moved.any():
+            return columns[moved]
+        columns = self._retimed(columns[moved], nearest[moved])
+        return columns[columns.allowed(limits)]
+
+    def _retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
+        """The columns that are feasible at these departures, priced there."""
+        parts = []
+        for place, graph in enumerate(self.graphs):
+            own = np.flatnonzero(columns.records["base"] == place)
+            part, spans = columns[own], np.ones((len(own), 3), np.int64)
+            spans[:, :2] = ticks[own, None]
+            retime(graph.net, BY_COST, part.records, part.routes, spans)
+            parts.append(part[np.isfinite(part.records["cost"])])
+        return Columns.joined(parts)
+
+    def _cost_step(self) -> float:
+        static = self.static
+        amounts = [static.cost[static.integer]]
+        if static.cost[~static.integer].any():
+            return 0.0
+        for graph in self.graphs:
+            legs, stops, periods, terms = graph.net
+            by_clock = any(stops[field].any() for field in ("early", "late", "late_fixed"))
+            if by_clock or len(periods) or terms.age_price or legs["carry"].any():
+                return 0.0
+            if stops["carry"].any():
+                return 0.0
+            amounts += [legs["cost"][graph.arcs], stops["cost"], np.array([terms.fixed_cost])]
+        step = common_unit(np.concatenate(amounts)) or 0.0
+        return step if step >= 1e-3 else 0.0

@@ -1,0 +1,56 @@
+"""The route model with all its columns written out, to read or to export."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from coldroute.instances.errors import UnsupportedError
+from coldroute.instances.instance import Instance
+from coldroute.models.routes.model import Column, build_route_model
+from coldroute.runtime.run import Run, Settings
+from coldroute.solvers.routes.branch_and_price import prepare
+from coldroute.solvers.routes.column_generation import ColumnGeneration
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
+
+MOST_LABELS = 300_000
+MOST_CUSTOMERS = 50
+
+
+def full_model(instance: Instance) -> Any:
+    """A MILP with the instance's optimum. Only small cases have few enough routes."""
+    problem = Problem(instance) if len(instance.customers) <= MOST_CUSTOMERS else None
+    columns = all_routes(problem) if problem else None
+    if problem is None or columns is None or not all(kind.path for kind in problem.kinds):
+        raise UnsupportedError(
+            "there are too many routes to write out; use --formulation compact or --first N",
+            instance.name,
+        )
+    if problem.static.variable["unloading"]:
+        raise UnsupportedError(
+            "trucks.unloading_rate makes this route model non-linear; use --formulation compact",
+            instance.name,
+        )
+    return build_route_model(instance, problem.kinds, readable(problem, columns))
+
+
+def all_routes(problem: Problem) -> Columns | None:
+    """Every undominated route, or None if there are too many."""
+    run = Run(problem.instance, Settings(time_limit=math.inf))
+    prepare(run)
+    generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
+    generation.enter(Node.root(problem, Columns.blank(0, 1)))
+    generation.prepare_pricing(np.zeros(len(problem.static.row_lower)))
+    pool = enumerate_routes(
+        generation.pricer.labellers, math.inf, MOST_LABELS, problem.with_freshness
+    )
+    return None if pool is None else pool.columns
+
+
+def readable(problem: Problem, columns: Columns) -> list[Column]:
+    figures = columns.records[["cost", "load", "satisfaction", "staleness"]].tolist()
+    return [Column(problem.route(columns, r), *figures[r]) for r in range(len(columns))]

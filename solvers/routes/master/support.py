@@ -1,0 +1,35 @@
+"""The routes that an LP solution uses, seen in the ways that cuts and branches need."""
+
+from functools import cached_property
+
+import numpy as np
+
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.master.lp import Solution
+
+
+class Support:
+    def __init__(self, problem: Problem, columns: Columns, solution: Solution) -> None:
+        used = solution.routes > 1e-9
+        self.problem = problem
+        self.columns, self.shares = columns[used], solution.routes[used]
+        self.variables = solution.variables
+        self.bases, self.ticks = self.columns.records["base"], self.columns.records["tick"]
+        self.visits = self.columns.visits(problem.customers)
+
+    @cached_property
+    def assigned(self) -> np.ndarray:
+        """How much of each customer each base serves."""
+        own = self.bases == np.arange(len(self.problem.graphs))[:, None]
+        return (own * self.shares) @ self.visits
+
+    @cached_property
+    def flows(self) -> np.ndarray:
+        """By stop and next stop, the last of which stands for any base."""
+        size = self.problem.customers + 1
+        ways = np.pad(self.columns.routes, ((0, 0), (1, 1)), constant_values=-1).astype(int) % size
+        arcs = (ways[:, :-1] * size + ways[:, 1:]).ravel()
+        flows = np.bincount(arcs, np.repeat(self.shares, ways.shape[1] - 1), size * size)
+        flows[-1] = 0.0
+        return flows.reshape(size, size)

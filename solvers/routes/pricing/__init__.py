@@ -1,0 +1,1 @@
+"""The pricing problem: routes of negative reduced cost, by labelling or from an enumerated pool."""

@@ -1,0 +1,61 @@
+"""What a route remembers while it is priced (ng-routes; Baldacci, Mingozzi and Roberti, 2011).
+
+Forgetting lets a route visit a customer twice. That relaxes the problem, so bounds stay valid.
+"""
+
+import threading
+
+import numpy as np
+
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.data.records import Memory
+
+FIRST_SIZE = 8
+MOST = 64
+
+
+class NgMemory:
+    def __init__(self, problem: Problem) -> None:
+        distance = problem.between + problem.between.T
+        np.fill_diagonal(distance, -1.0)
+        self._sets: list[list[int]] = distance.argsort(kind="stable")[:, :FIRST_SIZE].tolist()
+        self._lock = threading.Lock()
+        self.memory = self._arrays()
+
+    def forbid_cycles(self, columns: Columns) -> bool:
+        """Widen the neighbourhoods so that these routes' cycles cannot recur. Say if they grew."""
+        with self._lock:
+            before = sum(map(len, self._sets))
+            for r in range(len(columns)):
+                stops = columns.stops(r)
+                for place, stop in enumerate(stops):
+                    if stop in stops[place + 1 :]:
+                        self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
+            if sum(map(len, self._sets)) == before:
+                return False
+            self.memory = self._arrays()
+            return True
+
+    def permits(self, columns: Columns) -> np.ndarray:
+        routes, knows = columns.routes, self.memory.place >= 0
+        permitted = np.ones(len(columns), bool)
+        recalled = routes >= 0
+        for distance in range(1, routes.shape[1]):
+            earlier, later = routes[:, :-distance], routes[:, distance:]
+            recalled = recalled[:, :-1] & knows[later, earlier]
+            permitted &= ~(recalled & (earlier == later)).any(axis=1)
+        return permitted
+
+    def _remember(self, stop: int, between: list[int]) -> None:
+        for other in between:
+            if stop not in self._sets[other] and len(self._sets[other]) < MOST:
+                self._sets[other].append(stop)
+
+    def _arrays(self) -> Memory:
+        size = len(self._sets) + 1
+        neighbours, place = np.zeros((size, MOST), np.int16), np.full((size, size), -1, np.int8)
+        for stop, members in enumerate(self._sets):
+            neighbours[stop, : len(members)] = members
+            place[stop, members] = np.arange(len(members))
+        return Memory(neighbours, place)

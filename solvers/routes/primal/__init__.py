@@ -1,0 +1,1 @@
+"""Primal heuristics: plans from the LP's solutions."""
