@@ -46,7 +46,7 @@ lint: install
 	rm -rf .typecheck/coldroute && mkdir -p .typecheck/coldroute
 	for path in coldroute/* $(FOLDERS); do ln -s ../../$$path .typecheck/coldroute/; done
 	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p coldroute
-	cd .typecheck && ../$(BIN)/lint-imports --config ../pyproject.toml --no-cache
+	cd .typecheck && ../$(BIN)/lint-imports ../pyproject.toml --no-cache
 
 install: .venv/installed
 

@@ -1,7 +1,7 @@
 """The data model: the fields of format 1, immutable once validated. It imports no reader."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -234,3 +234,8 @@ class InstanceFields(Record):
 
 def total_demand(instance: InstanceFields) -> float:
     return math.fsum(customer.demand for customer in instance.customers)
+
+
+def fleet_size(fleet: Fleet, bases: Sequence[Base]) -> float:
+    based = sum(math.inf if base.vehicles is None else base.vehicles for base in bases)
+    return min(based, math.inf if fleet.count is None else fleet.count)

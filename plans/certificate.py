@@ -6,7 +6,7 @@ from typing import Any
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.number_format import format_value
 from coldroute.plans.result import Result
-from coldroute.plans.status import OPTIMALITY_GAP
+from coldroute.plans.status import OPTIMALITY_GAP, relative_gap
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,9 +36,7 @@ class Certificate:
     @property
     def gap(self) -> float | None:
         """(value - bound) / value. It is the true gap when `best` is optimal."""
-        if self.bound is None:
-            return None
-        return max(self.value - self.bound, 0.0) / self.value if self.value > 0 else 0.0
+        return relative_gap(self.value, self.bound)
 
     @property
     def status(self) -> str:

@@ -36,12 +36,9 @@ class Visit:
 
 
 @dataclass(frozen=True, slots=True)
-class RouteSchedule:
-    """A route as driven. `minutes` counts driving and service, but not waiting."""
+class Schedule:
+    """What a vehicle carries, drives and costs. `minutes` counts all but waiting."""
 
-    route: Route
-    visits: tuple[Visit, ...]
-    back: float
     load: float
     km: float
     minutes: float
@@ -54,22 +51,20 @@ class RouteSchedule:
 
 
 @dataclass(frozen=True, slots=True)
-class SupplySchedule:
-    """A supply trip as driven. It has clock times only under synchronised transfer."""
+class RouteSchedule(Schedule):
+    route: Route
+    visits: tuple[Visit, ...]
+    back: float
+
+
+@dataclass(frozen=True, slots=True)
+class SupplySchedule(Schedule):
+    """A supply trip has clock times only under synchronised transfer."""
 
     trip: SupplyTrip
     departure: float | None
     arrival: float | None
     back: float | None
-    load: float
-    km: float
-    minutes: float
-    costs: dict[str, float]
-    violations: tuple[Violation, ...]
-
-    @property
-    def cost(self) -> float:
-        return sum(self.costs.values())
 
 
 @dataclass(frozen=True, slots=True)

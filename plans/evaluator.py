@@ -8,13 +8,7 @@ from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Customer, Depot, Node, Satellite
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.plans.evaluation import (
-    COST_TERMS,
-    Evaluation,
-    RouteSchedule,
-    SupplySchedule,
-    Violation,
-)
+from coldroute.plans.evaluation import COST_TERMS, Evaluation, RouteSchedule, Schedule, Violation
 from coldroute.plans.plan import Plan
 from coldroute.plans.trips import departure_of, drive_route, drive_supply, excess, find_node
 
@@ -38,7 +32,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         drive_supply(instance, t, dispatch.get(t.drops[0].satellite) if t.drops else None, scales)
         for t in plan.supply
     )
-    trips: list[RouteSchedule | SupplySchedule] = [*routes, *supply]
+    trips: list[Schedule] = [*routes, *supply]
     costs = {term: math.fsum(trip.costs[term] for trip in trips) for term in COST_TERMS}
     violations = list(_coverage_violations(instance, plan))
     violations += [violation for trip in trips for violation in trip.violations]

@@ -10,7 +10,7 @@ from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.number_format import format_value
 from coldroute.plans.plan import Plan
-from coldroute.plans.status import Moment, Stage, Status
+from coldroute.plans.status import Moment, Stage, Status, relative_gap
 from coldroute.plans.text import VERDICTS, describe_costs, describe_trips, format_gap, with_notices
 
 
@@ -70,9 +70,7 @@ class Result:
     @property
     def gap(self) -> float | None:
         """(value - bound) / value: the most that a better plan could save."""
-        if self.value is None or self.bound is None:
-            return None
-        return max(self.value - self.bound, 0.0) / self.value if self.value > 0 else 0.0
+        return relative_gap(self.value, self.bound)
 
     def to_dict(self) -> dict[str, Any]:
         """The result as the plain data of a plan file."""

@@ -7,6 +7,12 @@ Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 OPTIMALITY_GAP = 1e-6
 
 
+def relative_gap(value: float | None, bound: float | None) -> float | None:
+    if value is None or bound is None:
+        return None
+    return max(value - bound, 0.0) / value if value > 0 else 0.0
+
+
 def is_proved(cost: float, bound: float | None) -> bool:
     return bound is not None and cost - bound <= OPTIMALITY_GAP * abs(cost)
 

@@ -67,9 +67,8 @@ def drive_route(instance: Instance, route: Route) -> RouteSchedule:
     name = f"the {route.vehicle} from {base.id} via {', '.join(route.stops[:2]) or 'nobody'}"
     violations += _trip_violations(fleet, base, name, total, meter)
     violations += _route_violations(instance, route, base, name, back)
-    return RouteSchedule(
-        route, tuple(visits), back, total, meter.km, meter.minutes, meter.costs, tuple(violations)
-    )
+    totals = (total, meter.km, meter.minutes, meter.costs, tuple(violations))
+    return RouteSchedule(*totals, route, tuple(visits), back)
 
 
 def drive_supply(
@@ -105,8 +104,8 @@ def drive_supply(
         message = f"{name} arrives after the vans leave at {format_clock(arrival)},"
         satellite_id = trip.drops[0].satellite
         violations += excess("synchronised", satellite_id, depot.opens - departure, message)
-    totals = (total, meter.km, meter.minutes, meter.costs)
-    return SupplySchedule(trip, departure, arrival, back, *totals, tuple(violations))
+    totals = (total, meter.km, meter.minutes, meter.costs, tuple(violations))
+    return SupplySchedule(*totals, trip, departure, arrival, back)
 
 
 def _service_start(instance: Instance, customer: Customer, arrival: float) -> float:

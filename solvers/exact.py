@@ -3,15 +3,12 @@
 import time
 from importlib.metadata import version
 
-from coldroute.instances.instance import Instance
 from coldroute.models.compact import Formulation, refuse_unless_buildable
 from coldroute.runtime.run import Run
+from coldroute.solvers.routes import MOST_CUSTOMERS, within_reach
 from coldroute.solvers.solver_process import SolverProcess
 
 LIBRARIES = ("coldroute", "highspy", "numba", "numpy", "pyomo")
-MOST_CUSTOMERS = 250
-MOST_ARCS = 1_000_000
-"""Past either, the route formulation reaches no useful bound in hours."""
 REST_BETWEEN_SEARCHES = 3
 """Beside the proof, the search works one part of the time and rests this many."""
 BUSY_SHARE = 0.7
@@ -43,11 +40,6 @@ def _choose_and_prove(run: Run) -> None:
             " it into smaller cases."
         )
         ialns(run)
-
-
-def within_reach(instance: Instance) -> bool:
-    customers = len(instance.customers)
-    return customers <= MOST_CUSTOMERS and len(instance.bases) * customers**2 <= MOST_ARCS
 
 
 def _prove_compact(run: Run, formulation: Formulation) -> None:

@@ -10,7 +10,7 @@ from coldroute.plans.archive import Archive
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.plan import Plan
 from coldroute.runtime.run import Run
-from coldroute.solvers.exact import within_reach
+from coldroute.solvers.routes import within_reach
 from coldroute.solvers.routes.branch_and_price import prepare, prove
 from coldroute.solvers.routes.context import OutOfTime
 

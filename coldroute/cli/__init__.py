@@ -38,18 +38,9 @@ app = typer.Typer(
 )
 
 
-app.command()(solve)
-app.command()(check)
-app.command()(gap)
-app.command()(front)
-app.command()(model)
-app.command()(report)
-app.command()(compare)
-app.command()(sweep)
-app.command()(study)
-app.command()(init)
-app.command()(convert)
-app.command()(generate)
+_COMMANDS = solve, check, gap, front, model, report, compare, sweep, study, init, convert, generate
+for command in _COMMANDS:
+    app.command()(command)
 app.command("list")(list_all)
 
 

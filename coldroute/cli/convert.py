@@ -5,14 +5,7 @@ from typing import Annotated
 
 import typer
 
-from coldroute.cli.options import (
-    AsJson,
-    First,
-    InstanceArgument,
-    Overrides,
-    open_instance,
-    parse_overrides,
-)
+from coldroute.cli import options
 from coldroute.cli.terminal import print_json, tell
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.output_files import check_writable, same_file
@@ -21,7 +14,7 @@ from coldroute.instances.writers import instance_json, save
 
 
 def convert(
-    source: InstanceArgument,
+    source: options.InstanceArgument,
     out: Annotated[
         Path | None,
         typer.Option(
@@ -32,17 +25,17 @@ def convert(
         str | None,
         typer.Option(metavar="wang|yang", help="Turn a Solomon file into that paper's case."),
     ] = None,
-    overrides: Overrides = None,
-    first: First = None,
-    as_json: AsJson = False,
+    overrides: options.Overrides = None,
+    first: options.First = None,
+    as_json: options.AsJson = False,
 ) -> None:
     """Write any instance that can be read as JSON, TOML or one workbook."""
     if out and same_file(out, source):
         raise InputError("is the file being converted; choose another name", str(out))
     if recipe is None:
-        instance = open_instance(source, overrides, first)
+        instance = options.open_instance(source, overrides, first)
     elif recipe in RECIPES:
-        instance = RECIPES[recipe](source, first=first).changed(parse_overrides(overrides))
+        instance = RECIPES[recipe](source, first=first).changed(options.parse_overrides(overrides))
     else:
         raise InputError(f"--recipe: must be {' or '.join(RECIPES)}, not {quoted(recipe)}")
     if out:

@@ -8,13 +8,15 @@ import typer
 from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
-from coldroute.cli.terminal import print_json, say
+from coldroute.cli.terminal import say
 from coldroute.plans.front import describe_front
 from coldroute.plans.text import describe_instance
 from coldroute.runtime.run import Settings
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS
 from coldroute.solvers.solve import default_workers
+
+_OUT = typer.Option(metavar="FRONT.json", help="Save the plans in this file.")
 
 
 def front(
@@ -26,9 +28,7 @@ def front(
     time_limit: options.TimeLimit = 60.0,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FRONT.json", help="Save the plans in this file.")
-    ] = None,
+    out: Annotated[Path | None, _OUT] = None,
     reports: options.Reports = None,
     overrides: options.Overrides = None,
     first: options.First = None,
@@ -43,10 +43,4 @@ def front(
         say(describe_instance(instance))
     with Progress(quiet=as_json) as progress:
         found = find_front(instance, method, settings, points, progress)
-    try:
-        print_json(found.to_dict()) if as_json else say(f"\n{describe_front(found)}")
-    finally:
-        if found.points:
-            outputs.write_all(found)
-    if not found.points:
-        raise typer.Exit(1)
+    outputs.finish(found, None if as_json else describe_front(found), bool(found.points))

@@ -19,6 +19,8 @@ from coldroute.plans.text import describe_instance, format_gap
 from coldroute.runtime.run import Settings
 from coldroute.solvers.solve import certify, default_workers
 
+_OUT = typer.Option(metavar="PLAN.json", help="Save the best plan found.")
+
 
 def gap(
     source: options.InstanceArgument,
@@ -28,9 +30,7 @@ def gap(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     objective: options.ObjectiveOption = "cost",
-    out: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="Save the best plan found.")
-    ] = None,
+    out: Annotated[Path | None, _OUT] = None,
     overrides: options.Overrides = None,
     first: options.First = None,
     as_json: options.AsJson = False,

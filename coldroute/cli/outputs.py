@@ -4,7 +4,9 @@ import json
 from dataclasses import dataclass
 from pathlib import Path
 
-from coldroute.cli.terminal import tell
+import typer
+
+from coldroute.cli.terminal import print_json, say, tell
 from coldroute.instances.instance import Instance
 from coldroute.instances.output_files import check_outputs, write_atomically
 from coldroute.plans.front import Front
@@ -43,3 +45,14 @@ class Outputs:
             report(outcome, path)
         for path in self.paths:
             tell(f"Wrote {path}")
+
+    def finish(self, outcome: Result | Front, text: str | None, found: bool) -> None:
+        """Print `text`, or else JSON, and write the files. Without a plan, exit with 1."""
+        # Each of the two must happen even if the other fails, as on a closed pipe or a full disk.
+        try:
+            print_json(outcome.to_dict()) if text is None else say(f"\n{text}")
+        finally:
+            if found:
+                self.write_all(outcome)
+        if not found:
+            raise typer.Exit(1)

@@ -8,7 +8,7 @@ import typer
 from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
-from coldroute.cli.terminal import print_json, say
+from coldroute.cli.terminal import say
 from coldroute.instances.output_files import check_outputs
 from coldroute.plans.given_plan import saved_document, with_plan
 from coldroute.plans.result import Result, describe_result
@@ -16,6 +16,8 @@ from coldroute.plans.text import describe_instance
 from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.methods import find_method
 from coldroute.solvers.solve import check_settings, default_workers, solve_instance
+
+_OUT = typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
 
 
 def solve(
@@ -36,9 +38,7 @@ def solve(
         bool, typer.Option("--no-warm-start", help="Give the MILP no heuristic plan.")
     ] = False,
     objective: options.ObjectiveOption = "cost",
-    out: Annotated[
-        Path | None, typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
-    ] = None,
+    out: Annotated[Path | None, _OUT] = None,
     reports: options.Reports = None,
     overrides: options.Overrides = None,
     first: options.First = None,
@@ -70,11 +70,4 @@ def solve(
         result = solve_instance(
             instance, method, settings, start=plan, objective=objective, listener=progress
         )
-    # Each of the two must happen even if the other fails, as on a closed pipe or a full disk.
-    try:
-        print_json(result.to_dict()) if as_json else say(f"\n{describe_result(result)}")
-    finally:
-        if result.plan:
-            outputs.write_all(result)
-    if result.plan is None:
-        raise typer.Exit(1)
+    outputs.finish(result, None if as_json else describe_result(result), result.plan is not None)

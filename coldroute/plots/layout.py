@@ -80,18 +80,14 @@ def _sketch(instance: Instance) -> dict[str, tuple[float, float]]:
 
 
 def _shortest_paths(legs: Any, sources: list[int]) -> Any:
-    """Km from each source to each place, by roads in either direction: Dijkstra, all at once."""
+    """Km from each source to each place, by roads in either direction."""
     import numpy as np
 
+    from coldroute.instances.arrays.shortest_paths import from_sources
+
     legs = np.minimum(legs, legs.T)
-    rows = np.arange(len(sources))
-    km = legs[sources]
-    km[rows, sources] = 0
-    settled = np.zeros(km.shape, dtype=bool)
-    for _ in legs:
-        nearest = np.where(settled, np.inf, km).argmin(1)
-        settled[rows, nearest] = True
-        np.minimum(km, km[rows, nearest, None] + legs[nearest], out=km)
+    np.fill_diagonal(legs, 0)
+    km = from_sources(legs[sources], legs)
     # A place that no road reaches goes a little way outside the rest.
     reached = km < (_NO_ROAD if km[km < _NO_ROAD].any() else np.inf)
     return np.where(reached, km, 1.2 * km[reached].max() or 1.0)

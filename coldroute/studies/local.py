@@ -4,6 +4,7 @@ import queue
 import threading
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
+from contextlib import suppress
 
 from coldroute.studies.tasks import Task
 from coldroute.studies.worker_process import Answer, WorkerProcess
@@ -18,11 +19,12 @@ def perform_locally(
     processes = [WorkerProcess(notify) for _ in range(min(workers, len(tasks)))]
 
     def drive(process: WorkerProcess) -> None:
-        while task := _take(waiting):
-            try:
-                finished.put((task, process.perform(task)))
-            except Exception as error:
-                finished.put((task, {"error": f"{type(error).__name__}: {error}"}))
+        with suppress(IndexError):
+            while task := waiting.popleft():
+                try:
+                    finished.put((task, process.perform(task)))
+                except Exception as error:
+                    finished.put((task, {"error": f"{type(error).__name__}: {error}"}))
 
     try:
         for process in processes:
@@ -33,13 +35,6 @@ def perform_locally(
         waiting.clear()
         for process in processes:
             process.close()
-
-
-def _take(waiting: deque[Task]) -> Task | None:
-    try:
-        return waiting.popleft()
-    except IndexError:
-        return None
 
 
 def _next(finished: queue.SimpleQueue[tuple[Task, Answer]]) -> tuple[Task, Answer]:

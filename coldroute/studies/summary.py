@@ -4,7 +4,7 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from coldroute.plans.status import OPTIMALITY_GAP, is_proved
+from coldroute.plans.status import OPTIMALITY_GAP, is_proved, relative_gap
 from coldroute.studies.tasks import Outcome
 
 
@@ -40,7 +40,7 @@ def summarise(outcomes: Sequence[Outcome], bound: float | None = None) -> Summar
     values = [outcome.value for outcome in outcomes if outcome.value is not None]
     seconds = [outcome.seconds for outcome in outcomes if outcome.seconds is not None]
     best = min(values, default=None)
-    gaps = [] if bound is None else [max(v - bound, 0.0) / v if v > 0 else 0.0 for v in values]
+    gaps = [gap for value in values if (gap := relative_gap(value, bound)) is not None]
     if best is not None:
         status = "optimal" if is_proved(best, bound) else "feasible"
     else:

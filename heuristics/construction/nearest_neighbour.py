@@ -4,13 +4,7 @@ import math
 
 import numpy as np
 
-from coldroute.heuristics.construction.route_builder import (
-    begin,
-    commit,
-    extend,
-    kernel,
-    may_follow,
-)
+from coldroute.heuristics.construction import route_builder as builder
 from coldroute.heuristics.kernels.route_cost import (
     RouteCost,
     evaluate_route,
@@ -24,7 +18,7 @@ MOST_REFUSALS = 40
 """A route is closed once this many of the nearest customers have failed to fit."""
 
 
-@kernel
+@builder.kernel
 def add_nearest_route(
     state: SearchState,
     home: int,
@@ -39,12 +33,12 @@ def add_nearest_route(
     are left, which are moved to the front. `distances` is scratch space.
     """
     problem, partial, pace = state.problem, state.partial, state.problem.bases[home].pace
-    begin(state, home)
+    builder.begin(state, home)
     extended = True
     while extended and left:
         for place in range(left):
             customer, distances[place] = waiting[place], math.inf
-            if may_follow(problem, partial, customer):
+            if builder.may_follow(problem, partial, customer):
                 distances[place] = problem.km[partial.here, customer] * pace
                 if by_time:
                     wait = problem.customers[customer].first - partial.soonest - distances[place]
@@ -57,23 +51,23 @@ def add_nearest_route(
                     nearest, lowest = place, distances[place]
             if lowest == math.inf:
                 break
-            if extend(state, waiting[nearest]):
+            if builder.extend(state, waiting[nearest]):
                 left, extended = left - 1, True
                 waiting[nearest] = waiting[left]
                 break
             distances[nearest] = math.inf
-    commit(state)
+    builder.commit(state)
     return left
 
 
-@kernel.inner
+@builder.kernel.inner
 def reverse(items: np.ndarray, first: int, last: int) -> None:
     while first < last:
         items[first], items[last] = items[last], items[first]
         first, last = first + 1, last - 1
 
 
-@kernel.inner
+@builder.kernel.inner
 def reorder(state: SearchState, index: int, count: int, retime: bool) -> None:
     """Make a route call at its customers in the order of `state.stops`."""
     after = state.problem.rules.nodes + index
@@ -84,7 +78,7 @@ def reorder(state: SearchState, index: int, count: int, retime: bool) -> None:
     refresh(state.problem, state.solution, state.weights, index, retime)
 
 
-@kernel
+@builder.kernel
 def two_opt(state: SearchState, index: int, first: int) -> bool:
     """Reverse a stretch of a route from its stop `first` on, if one is shorter and cheaper."""
     problem, stops, route = state.problem, state.stops, state.solution.routes[index]

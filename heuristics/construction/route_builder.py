@@ -11,8 +11,8 @@ from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.route_cost import (
     RouteCost,
     best_departure,
-    drive_in_traffic,
     evaluate_route,
+    minutes_of,
     on_grid,
 )
 from coldroute.heuristics.kernels.solution import NOWHERE, add_route, leaves_together
@@ -26,13 +26,6 @@ kernel = KernelGroup("construction", *SOURCES)
 
 EARLY_SHARE = 0.1
 """How far into the spread of its customers' ideal departures a satellite's vans leave."""
-
-
-@kernel.inner
-def after_driving(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
-    if len(traffic):
-        return clock + drive_in_traffic(traffic, km, clock, 0.0)[0]
-    return clock + km * base.pace
 
 
 @kernel
@@ -109,7 +102,7 @@ def may_follow(problem: Problem, partial: Record, customer: int) -> bool:
     if partial.soonest + km * base.pace > stop.latest + TOLERANCE:
         return False
     if problem.rules.never_waits:
-        arrival = after_driving(problem.traffic, base, km, partial.slowest)
+        arrival = partial.slowest + minutes_of(problem.traffic, base, km, partial.slowest)
         if arrival < stop.earliest - TOLERANCE:
             return False
     return partial.km + km <= base.range + TOLERANCE
@@ -156,8 +149,10 @@ def extend(state: SearchState, customer: int) -> bool:
         if not _tolerable(price, most_penalty, spare):
             return False
     ready = stop.earliest if problem.rules.never_waits else stop.ready
-    soonest = after_driving(problem.traffic, base, km, partial.soonest)
-    slowest = min(after_driving(problem.traffic, base, km, partial.slowest), stop.latest)
+    soonest = partial.soonest + minutes_of(problem.traffic, base, km, partial.soonest)
+    slowest = min(
+        partial.slowest + minutes_of(problem.traffic, base, km, partial.slowest), stop.latest
+    )
     partial.soonest = max(soonest, ready) + stop.service
     partial.slowest = max(slowest, ready) + stop.service
     partial.here, partial.count, partial.departure, partial.slack = (

@@ -1,7 +1,5 @@
 """Distances between customers that count the gap between their windows as well as kilometres."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,21 +17,12 @@ MISSED = 10.0
 DAY = 1440.0
 
 
-class Windows(NamedTuple):
-    """The customers' windows, with open ends closed so that they can be subtracted."""
-
-    earliest: Matrix
-    first: Matrix
-    last: Matrix
-    latest: Matrix
-    service: Matrix
-
-    @classmethod
-    def of(cls, instance: Instance) -> "Windows":
-        customers = InstanceArrays(instance).customers
-        edges = np.array([customers[name] for name in cls._fields[:4]])
-        horizon = edges[np.isfinite(edges)].max() + DAY
-        return cls._make([*np.minimum(edges, horizon), customers["service"]])
+def closed_windows(instance: Instance) -> np.recarray:
+    """The customers, with open ends of windows closed so that they can be subtracted."""
+    customers = InstanceArrays(instance).customers.view(np.recarray)
+    edges = np.array([customers[name] for name in ("earliest", "first", "last", "latest")])
+    customers.last, customers.latest = np.minimum(edges[2:], edges[np.isfinite(edges)].max() + DAY)
+    return customers
 
 
 def spatial_distance(instance: Instance, km: Matrix) -> Between:
@@ -70,13 +59,12 @@ def space_time_distance(instance: Instance, km: Matrix) -> Between:
 
 def temporal_distance(instance: Instance, space: Between) -> Between:
     """Sun et al. eq. 37 and 38, driving from the customer whose window opens first."""
-    windows = Windows.of(instance)
+    windows = closed_windows(instance)
     minutes_per_km = 60 / (instance.vans or instance.trucks).speed
     penalties = instance.penalties
     rates = (penalties.waiting, penalties.early, penalties.late)
     # The paper adds money to minutes. Rates relative to the dearest keep the units out of it.
     waiting, early, late = (rate / max(rates) if max(rates) else 1.0 for rate in rates)
-    soft = np.array([customer.soft for customer in instance.customers])
 
     def between(one: Indices, other: Indices) -> Matrix:
         rows, columns = one[:, None], other[None, :]
@@ -87,9 +75,9 @@ def temporal_distance(instance: Instance, space: Between) -> Between:
         a, b = windows.earliest[i] + journey, windows.latest[i] + journey
         first, last = windows.first[j], windows.last[j]
         cases = [
-            (soft[j] & (b < windows.earliest[j]), MISSED * (windows.earliest[j] - b)),
+            (windows.soft[j] & (b < windows.earliest[j]), MISSED * (windows.earliest[j] - b)),
             (a > windows.latest[j], MISSED * (a - windows.latest[j])),
-            (b < first, np.where(soft[j], early, waiting) * (first - b)),
+            (b < first, np.where(windows.soft[j], early, waiting) * (first - b)),
             (a > last, late * (a - last)),
             ((first <= a) & (b <= last), journey),
         ]

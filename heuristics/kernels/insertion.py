@@ -5,16 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.heuristics.kernels import duration_segments as segments
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.duration_segments import (
-    Segment,
-    call_at,
-    departure_near,
-    head_of,
-    joined,
-    tail_of,
-    time_warp_of,
-)
 from coldroute.heuristics.kernels.insertion_bounds import insertion_bound, penalty_free_shifts
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
@@ -95,21 +87,21 @@ def _list_with(solution: Solution, anchor: int, customer: int, after: int) -> in
 
 @kernel.inner
 def _departures(
-    rules: Record, base: Record, trip: Segment, present: float, least: float, most: float
+    rules: Record, base: Record, trip: segments.Segment, present: float, least: float, most: float
 ) -> tuple[float, float]:
     """Two departures to try: one shifted no more than needed, and a compromise in a conflict."""
     if not rules.never_waits and trip.duration + trip.earliest - present <= base.max_duration:
         # Waiting breaks no rule here, and may well cost less than the lateness that avoids it.
-        trip = Segment(trip.duration, trip.warp, base.opens - rules.step, trip.latest)
+        trip = segments.Segment(trip.duration, trip.warp, base.opens - rules.step, trip.latest)
     shift = min(max(0.0, min(least, most)), max(least, most))
     if least <= most:
         upwards = rules.step - 2 * rules.grace if least > 0 else 0.0
-        departure = departure_near(rules, base, trip, present + shift + upwards)
+        departure = segments.departure_near(rules, base, trip, present + shift + upwards)
         return departure, departure
     compromise = (least + most) / 2 if rules.early_power >= rules.late_power > 1 else most
     return (
-        departure_near(rules, base, trip, present + shift),
-        departure_near(rules, base, trip, present + compromise),
+        segments.departure_near(rules, base, trip, present + shift),
+        segments.departure_near(rules, base, trip, present + compromise),
     )
 
 
@@ -164,13 +156,15 @@ def best_position(
         delta += weights.time_warp * excess(route.km + detour - base.range) * max(base.pace, 1.0)
         departure = other = route.departure
         if rules.timed:
-            head = joined(head_of(visit), km_in * base.pace, call_at(stop))
-            trip = joined(head, km_out * base.pace, tail_of(visits[following]))
+            head = segments.joined(
+                segments.head_of(visit), km_in * base.pace, segments.call_at(stop)
+            )
+            trip = segments.joined(head, km_out * base.pace, segments.tail_of(visits[following]))
             delta += missed if trip.warp > TOLERANCE else 0.0
             if delta + weights.time_warp * trip.warp >= best.delta:
                 continue
             if rules.plain:
-                departure = departure_near(rules, base, trip, base.opens)
+                departure = segments.departure_near(rules, base, trip, base.opens)
             elif not leaves_together(rules, home):
                 least, most = penalty_free_shifts(
                     problem, route, visit, visits[following], customer
@@ -178,7 +172,7 @@ def best_position(
                 if rules.never_waits or not visits[following].early_ahead:
                     delta += conflict_penalty(rules, least - most) * (trip.warp <= TOLERANCE)
                 departure, other = _departures(rules, base, trip, departure, least, most)
-            delta += weights.time_warp * time_warp_of(base, trip, departure)
+            delta += weights.time_warp * segments.time_warp_of(base, trip, departure)
         if delta >= best.delta or (weights.blink > 0 and uniform(rng) < weights.blink):
             continue
         if rules.plain:

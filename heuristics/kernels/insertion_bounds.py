@@ -13,16 +13,11 @@ from coldroute.heuristics.kernels.route_cost import (
     RouteCost,
     arrival_penalty,
     dissatisfaction_at,
-    drive_in_traffic,
+    minutes_of,
 )
 
 # Decay is taken as linear in time, which overstates it: little on a leg, more over a whole route.
 _LEG_SHARE, _AGE_SHARE = 0.9, 0.7
-
-
-@kernel.inner
-def _minutes(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
-    return drive_in_traffic(traffic, km, clock, 0.0)[0] if len(traffic) else km * base.pace
 
 
 @kernel.inner
@@ -44,7 +39,7 @@ def cache_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: 
     visit.head_most = visit.tail_most = most = FOREVER
     for _ in range(route.length):
         before, customer, visit = visit, problem.customers[visit.next], visits[visit.next]
-        arrival = before.leave + _minutes(problem.traffic, base, before.leg, before.leave)
+        arrival = before.leave + minutes_of(problem.traffic, base, before.leg, before.leave)
         arrival = min(arrival, customer.latest)
         start = max(arrival, customer.ready)
         visit.leave, visit.on_board = start + customer.service, before.on_board - customer.demand
@@ -78,9 +73,9 @@ def penalty_free_shifts(
     and none is late. The first exceeds the second where the windows conflict."""
     base, stop = problem.bases[route.home], problem.customers[node]
     arrival = visit.leave
-    arrival += _minutes(problem.traffic, base, problem.km_to[node, visit.node], arrival)
+    arrival += minutes_of(problem.traffic, base, problem.km_to[node, visit.node], arrival)
     clock = arrival + stop.service
-    clock += _minutes(problem.traffic, base, problem.km[node, following.node], clock)
+    clock += minutes_of(problem.traffic, base, problem.km[node, following.node], clock)
     delay = clock - following.arrival
     return (
         max(visit.head_least, stop.first - arrival, following.tail_least - delay),
@@ -106,7 +101,7 @@ def insertion_bound(
         clock = visit.leave + departure - route.departure
     else:
         clock = max(departure, visit.head_earliest) + visit.head_duration - visit.head_warp
-    clock += _minutes(problem.traffic, base, km_in, clock)
+    clock += minutes_of(problem.traffic, base, km_in, clock)
     last_arrival, time_warp = clock, max(clock - stop.latest, 0.0)
     if rules.never_waits:
         time_warp += max(stop.earliest - clock, 0.0)
@@ -116,7 +111,7 @@ def insertion_bound(
     dissatisfaction = route.dissatisfaction + dissatisfaction_at(stop, clock)
     if following.node >= rules.bases:
         customer, clock = problem.customers[following.node], clock + stop.service
-        clock += _minutes(problem.traffic, base, km_out, clock)
+        clock += minutes_of(problem.traffic, base, km_out, clock)
         time_warp += max(clock - customer.latest, 0.0)
         clock = min(clock, customer.latest)
         cost += arrival_penalty(rules, customer, clock) - following.penalty

@@ -236,13 +236,15 @@ def delivered_freshness(
     base, clock, here, fresh = problem.bases[home], departure, home, 0.0
     for index in range(count):
         customer, km = problem.customers[stops[index]], problem.km[here, stops[index]]
-        if len(problem.traffic):
-            clock += drive_in_traffic(problem.traffic, km, clock, 0.0)[0]
-        else:
-            clock += km * base.pace
+        clock += minutes_of(problem.traffic, base, km, clock)
         fresh += customer.demand * math.exp(-base.decay_driving * (clock - departure))
         if not problem.rules.never_waits:
             clock = max(clock, customer.ready)
         clock += customer.service
         here = stops[index]
     return fresh
+
+
+@kernel.inner
+def minutes_of(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
+    return drive_in_traffic(traffic, km, clock, 0.0)[0] if len(traffic) else km * base.pace

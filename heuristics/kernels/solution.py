@@ -1,6 +1,6 @@
 """A plan under search: routes as linked rings, with running totals and a log of what changed.
 
-Route `r` is a ring through its anchor, visit `anchor_of(problem, r)`, which stands for its base.
+Route `r` is a ring through its anchor, visit `rules.nodes + r`, which stands for its base.
 `unlink` and `link` only change the ring; `refresh` then prices the route and updates the totals.
 """
 
@@ -8,17 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.heuristics.kernels import duration_segments as segments
 from coldroute.heuristics.kernels import kernel
-from coldroute.heuristics.kernels.duration_segments import (
-    Segment,
-    call_at,
-    departure_near,
-    head_of,
-    joined,
-    set_head,
-    set_tail,
-    time_warp_of,
-)
 from coldroute.heuristics.kernels.insertion_bounds import cache_schedule
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
@@ -89,11 +80,6 @@ def new_solution(problem: Problem) -> Solution:
     touched, stops = (np.zeros(size, np.int64) for size in (slots, rules.nodes + 1))
     routes, totals = np.zeros(slots, ROUTE), new_record(TOTALS)
     return Solution(visits, routes, base_states, totals, touched, stops, np.zeros(0, DROP))
-
-
-@kernel
-def anchor_of(problem: Problem, route: int) -> int:
-    return problem.rules.nodes + route
 
 
 @kernel
@@ -196,24 +182,26 @@ def _add_up(solution: Solution) -> None:
 
 
 @kernel.inner
-def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) -> Segment:
+def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) -> segments.Segment:
     """Renew the heads and tails of a route, and return the segment of the whole trip."""
     base, visits = problem.bases[home], solution.visits
-    head = back = tail = Segment(0.0, 0.0, base.opens, base.closes)
+    head = back = tail = segments.Segment(0.0, 0.0, base.opens, base.closes)
     if leaves_together(problem.rules, home):
         dispatch = solution.base_states[home].dispatch
-        head = Segment(0.0, 0.0, dispatch, dispatch)
+        head = segments.Segment(0.0, 0.0, dispatch, dispatch)
     # The two walks are independent, so the processor overlaps them.
     forward = backward = anchor
     while True:
-        set_head(visits[forward], head)
-        set_tail(visits[backward], tail)
+        segments.set_head(visits[forward], head)
+        segments.set_tail(visits[backward], tail)
         drive = visits[forward].leg * base.pace
         forward, backward = visits[forward].next, visits[backward].previous
         if forward == anchor:
-            return joined(head_of(visits[visits[anchor].previous]), drive, back)
-        head = joined(head, drive, call_at(problem.customers[forward]))
-        tail = joined(call_at(problem.customers[backward]), visits[backward].leg * base.pace, tail)
+            return segments.joined(segments.head_of(visits[visits[anchor].previous]), drive, back)
+        head = segments.joined(head, drive, segments.call_at(problem.customers[forward]))
+        tail = segments.joined(
+            segments.call_at(problem.customers[backward]), visits[backward].leg * base.pace, tail
+        )
 
 
 @kernel
@@ -240,15 +228,15 @@ def refresh(
         stops[place], visit, here = node, visits[node], node
     visit.leg = problem.km[here, home]
     route.km, route.load = km + visit.leg, load
-    trip = Segment(0.0, 0.0, base.opens, base.closes)
+    trip = segments.Segment(0.0, 0.0, base.opens, base.closes)
     if rules.timed:
         trip = _join_windows(problem, solution, home, anchor)
     if together:
         route.departure = solution.base_states[home].dispatch
     if rules.plain:
-        route.departure = departure_near(rules, base, trip, base.opens)
+        route.departure = segments.departure_near(rules, base, trip, base.opens)
         cost = base.fixed_cost + base.per_km * route.km + base.per_stop_minute * service
-        time_warp = time_warp_of(base, trip, route.departure)
+        time_warp = segments.time_warp_of(base, trip, route.departure)
         time_warp += excess(route.km - base.range) * max(base.pace, 1.0)
         price = RouteCost(cost, 0.0, excess(load - base.capacity), time_warp, 0.0)
     elif retime and rules.timed and not together:

@@ -6,7 +6,7 @@ from typing import Any
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.generator import city
-from coldroute.instances.generator.city import DrawnCustomer, Point
+from coldroute.instances.generator.city import Customer, Point
 from coldroute.instances.generator.feasible_plan import FeasiblePlan, find_feasible_plan
 from coldroute.instances.instance import Instance
 
@@ -82,9 +82,7 @@ def _name(customers: int, seed: int, hard_share: float, satellites: int, truck_o
     return "-".join(parts)
 
 
-def _as_data(
-    drawn: list[DrawnCustomer], places: list[Point], trucks: int, vans: int
-) -> dict[str, Any]:
+def _as_data(drawn: list[Customer], places: list[Point], trucks: int, vans: int) -> dict[str, Any]:
     return {
         "distance": {"metric": "haversine"},
         "depots": [{"id": "D1", **city.DEPOT._asdict(), "opens": city.OPENS}],

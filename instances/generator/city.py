@@ -13,7 +13,7 @@ class Point(NamedTuple):
     y: float
 
 
-class DrawnCustomer(NamedTuple):
+class Customer(NamedTuple):
     place: Point
     demand: float
     service: int
@@ -71,22 +71,22 @@ def draw_satellites(random: Random, count: int) -> list[Point]:
     return [NORTH, CENTRE, SOUTH, *more][:count]
 
 
-def draw_soft(random: Random) -> DrawnCustomer:
+def draw_soft(random: Random) -> Customer:
     place, order = _draw_point(random), pick(random, _ORDERS)
     opens = pick(random, range(450, 521, 10))
     window = (opens, opens + pick(random, (5, 10)))
     acceptable = (opens - pick(random, (10, 20, 20, 30)), opens + pick(random, (60, 70, 80, 90)))
-    return DrawnCustomer(place, *order, window, acceptable)
+    return Customer(place, *order, window, acceptable)
 
 
-def draw_hard(random: Random) -> DrawnCustomer:
+def draw_hard(random: Random) -> Customer:
     place, order = _draw_point(random), pick(random, _ORDERS)
     opens = pick(random, (390, 420, 450, 480, 500, 510))
     window = (opens, opens + pick(random, (60, 70)))
-    return DrawnCustomer(place, *order, window, window)
+    return Customer(place, *order, window, window)
 
 
-def draw_truck_only(random: Random, satellites: Sequence[Point]) -> DrawnCustomer:
+def draw_truck_only(random: Random, satellites: Sequence[Point]) -> Customer:
     """A customer that shuts before goods can reach it through any satellite."""
     while True:
         place = _draw_point(random)
@@ -97,7 +97,7 @@ def draw_truck_only(random: Random, satellites: Sequence[Point]) -> DrawnCustome
         last_minute = 5 * math.floor((by_van - 1) / 5)
         if last_minute >= minutes_between(DEPOT, place, TRUCKS) + 20:
             window = (OPENS, OPENS + last_minute)
-            return DrawnCustomer(place, *pick(random, _ORDERS), window, window)
+            return Customer(place, *pick(random, _ORDERS), window, window)
 
 
 def _draw_point(random: Random, east: float = _EAST) -> Point:

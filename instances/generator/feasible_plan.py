@@ -6,14 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from coldroute.instances.generator import city
-from coldroute.instances.generator.city import (
-    DEPOT,
-    TRUCKS,
-    VANS,
-    DrawnCustomer,
-    Point,
-    minutes_between,
-)
+from coldroute.instances.generator.city import DEPOT, TRUCKS, VANS, Customer, Point, minutes_between
 
 _DISTRICT_SIZE = 60
 _DISPATCH_MINUTES = (440, 430, 450, 420, 460, 410, 470, 400, 480, 490, 500)
@@ -33,7 +26,7 @@ class Trip:
     def __post_init__(self) -> None:
         self.place, self.clock = self.base, float(self.departure)
 
-    def start_at(self, customer: DrawnCustomer) -> float | None:
+    def start_at(self, customer: Customer) -> float | None:
         """When service would begin if the customer came next, or None if it cannot."""
         if self.load + customer.demand > self.fleet["capacity"] + 1e-9:
             return None
@@ -42,7 +35,7 @@ class Trip:
             return None
         return max(arrival, customer.acceptable[0])
 
-    def append(self, number: int, customer: DrawnCustomer, start: float) -> None:
+    def append(self, number: int, customer: Customer, start: float) -> None:
         self.stops.append(number)
         self.place, self.clock, self.load = (
             customer.place,
@@ -71,7 +64,7 @@ class FeasiblePlan:
 
 
 def find_feasible_plan(
-    customers: Sequence[DrawnCustomer], satellites: Sequence[Point], trucks: int, vans: int
+    customers: Sequence[Customer], satellites: Sequence[Point], trucks: int, vans: int
 ) -> FeasiblePlan | None:
     """A plan that meets the floor with the fewest vehicles beyond `trucks` and `vans`."""
     best, least = None, math.inf
@@ -85,9 +78,7 @@ def find_feasible_plan(
     return best
 
 
-def _attempts(
-    customers: Sequence[DrawnCustomer], satellites: Sequence[Point]
-) -> Iterator[FeasiblePlan]:
+def _attempts(customers: Sequence[Customer], satellites: Sequence[Point]) -> Iterator[FeasiblePlan]:
     soft = sum(customer.soft for customer in customers)
     layouts: list[Sequence[Point]] = [satellites or [DEPOT]]
     if len(satellites) > 1 and len(customers) <= 100:
@@ -106,7 +97,7 @@ def _attempts(
 
 
 def _districts(
-    customers: Sequence[DrawnCustomer], bases: Sequence[Point]
+    customers: Sequence[Customer], bases: Sequence[Point]
 ) -> Iterator[tuple[Point, list[int]]]:
     """Customers by their nearest base, in groups small enough to try every vehicle for each."""
     nearest = [
@@ -125,7 +116,7 @@ def _districts(
 
 
 def _serve_soft(
-    customers: Sequence[DrawnCustomer],
+    customers: Sequence[Customer],
     members: list[int],
     base: Point,
     dispatch: int,
@@ -158,9 +149,7 @@ def _serve_soft(
     return trips, total
 
 
-def _serve_hard(
-    customers: Sequence[DrawnCustomer], members: list[int], vans: list[Trip]
-) -> list[Trip]:
+def _serve_hard(customers: Sequence[Customer], members: list[int], vans: list[Trip]) -> list[Trip]:
     """Put hard customers behind the soft ones where time allows, and the rest on trucks."""
     trucks: list[Trip] = []
     for number in sorted(
@@ -178,6 +167,6 @@ def _serve_hard(
     return trucks
 
 
-def _satisfaction(customer: DrawnCustomer, start: float) -> float:
+def _satisfaction(customer: Customer, start: float) -> float:
     (first, last), (earliest, latest) = customer.window, customer.acceptable
     return min((start - earliest) / (first - earliest), (latest - start) / (latest - last), 1.0)

@@ -10,6 +10,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
+from coldroute.instances.arrays.shortest_paths import between_all
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import scope
@@ -178,9 +179,7 @@ class _BaseGraph:
         self.usable[:, 1:] &= age[:, 1:] <= self.net.oldest(self.fleet) + TOLERANCE
 
     def _shortest(self, lengths: NDArray) -> NDArray:
-        """Floyd and Warshall over the usable arcs, never passing through the base."""
+        """Over the usable arcs, never passing through the base."""
         shortest = np.where(self.usable, lengths, np.inf)
         np.fill_diagonal(shortest, 0.0)
-        for via in range(1, len(shortest)):
-            np.minimum(shortest, shortest[:, via, None] + shortest[via], out=shortest)
-        return shortest
+        return between_all(shortest, range(1, len(shortest)))

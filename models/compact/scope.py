@@ -6,7 +6,7 @@ from typing import Literal
 
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
-from coldroute.instances.model import Base, Fleet, total_demand
+from coldroute.instances.model import Base, fleet_size, total_demand
 from coldroute.instances.tolerance import TOLERANCE
 
 Formulation = Literal["textbook", "tightened"]
@@ -70,13 +70,13 @@ def customers_of(instance: Instance, base: Base) -> list[str]:
 def route_vehicles(instance: Instance, bases: tuple[Base, ...]) -> int:
     """The most routes that the fleet of these bases can drive."""
     customers = len(customers_of(instance, bases[0]))
-    return min(customers, _available(instance.fleet_at(bases[0]), bases))
+    return int(min(customers, fleet_size(instance.fleet_at(bases[0]), bases)))
 
 
 def tour_trucks(instance: Instance) -> int:
     """Enough supply tours for some optimum: the full trucks, and one more for each satellite."""
     full = math.floor(total_demand(instance) / instance.trucks.capacity + TOLERANCE)
-    return min(full + len(instance.satellites), _available(instance.trucks, instance.depots))
+    return int(min(full + len(instance.satellites), fleet_size(instance.trucks, instance.depots)))
 
 
 def has_tours(instance: Instance) -> bool:
@@ -116,9 +116,3 @@ def common_step(quantities: list[float]) -> float | None:
 def most_load(instance: Instance, capacity: float) -> float:
     """A vehicle's capacity, made finite."""
     return min(capacity, total_demand(instance))
-
-
-def _available(fleet: Fleet, bases: tuple[Base, ...]) -> int:
-    plenty = 10**9
-    based = sum(plenty if base.vehicles is None else base.vehicles for base in bases)
-    return based if fleet.count is None else min(based, fleet.count)

@@ -15,6 +15,7 @@ import numpy as np
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.distances import usable_legs
+from coldroute.instances.arrays.shortest_paths import between_all
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.model import total_demand
@@ -123,9 +124,7 @@ class _Planner:
 
     def any_tour_from(self, depot: int) -> TripKind:
         """A tour is as long as the round trip to its farthest drop, hence to its average one."""
-        km = np.array(self.km)
-        for via in self.satellites:
-            km = np.minimum(km, km[:, via, None] + km[via])
+        km = between_all(np.array(self.km), self.satellites)
         flat = self.rate.flat + min(self.rate.per_unit, 0.0) * self.load
         drops = {
             s: self.dropping

@@ -17,7 +17,7 @@ from coldroute.solvers.compact.external import find_solver
 from coldroute.solvers.compact.highs import completed
 from coldroute.solvers.compact.prover import solve
 from coldroute.solvers.compact.session import Session
-from coldroute.solvers.exact import within_reach
+from coldroute.solvers.routes import within_reach
 
 SEARCH_ITERATIONS = 10_000
 SEARCH_SHARE = 0.1

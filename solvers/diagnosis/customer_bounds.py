@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.distances import coordinates, distance_matrix, distances_from
+from coldroute.instances.arrays.shortest_paths import from_sources
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Satellite
@@ -38,24 +39,14 @@ class Roads:
             nothing = np.zeros(len(self.instance.nodes))[stops]
             return nothing, nothing
         if self.ways == "shortest":
-            out = _shortest(self._km[origin, stops], self._km[stops, stops])
+            out = from_sources(self._km[origin, stops], self._km[stops, stops])
             if matrix is None:
                 return out, out
-            return out, _shortest(self._km[stops, origin], self._km[stops, stops].T)
+            return out, from_sources(self._km[stops, origin], self._km[stops, stops].T)
         out = distances_from(self.instance, origin, self._points)[stops]
         if matrix is None:
             return out, out
         return out, distances_from(self.instance, origin, self._points, inbound=True)[stops]
-
-
-def _shortest(direct: Vector, legs: Vector) -> Vector:
-    """Dijkstra's algorithm on a full matrix."""
-    km, settled = direct.copy(), np.zeros(len(direct))
-    for _ in range(len(km)):
-        nearest = int(np.argmin(km + settled))
-        settled[nearest] = np.inf
-        np.minimum(km, km[nearest] + legs[nearest], out=km)
-    return km
 
 
 class Traffic:

@@ -7,7 +7,7 @@ import numpy as np
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.instance import Instance
-from coldroute.instances.model import Base, Fleet, total_demand
+from coldroute.instances.model import Base, Fleet, fleet_size, total_demand
 from coldroute.solvers.diagnosis.customer_bounds import (
     SLACK,
     BoundFinder,
@@ -123,11 +123,6 @@ def _upwards(share: float) -> str:
     return f"{math.ceil(share * 1e4 - 1e-9) / 1e4:g}"
 
 
-def _available(fleet: Fleet, bases: Sequence[Base]) -> float:
-    based = sum(math.inf if base.vehicles is None else base.vehicles for base in bases)
-    return min(based, math.inf if fleet.count is None else fleet.count)
-
-
 def _shortage(what: str, total: float, name: str, fleet: Fleet, count: float) -> Iterator[str]:
     # The tolerance applies to each vehicle, and to each satellite's supply.
     if count and total > count * (fleet.capacity + 2 * SLACK):
@@ -142,7 +137,7 @@ def _shortage(what: str, total: float, name: str, fleet: Fleet, count: float) ->
 def _truck_shortage(instance: Instance) -> Iterator[str]:
     """Every unit leaves a depot on a truck, whether to a customer or to a satellite."""
     total = total_demand(instance)
-    count = _available(instance.trucks, instance.depots)
+    count = fleet_size(instance.trucks, instance.depots)
     if total - len(instance.satellites) * SLACK > count * instance.trucks.capacity:
         yield from _shortage("The demand is", total, "truck", instance.trucks, count)
 
@@ -152,7 +147,7 @@ def _van_shortage(instance: Instance, demands: Vector) -> Iterator[str]:
     if vans is None or not total:
         return
     what = "The customers whom only vans can serve need"
-    yield from _shortage(what, total, "van", vans, _available(vans, instance.satellites))
+    yield from _shortage(what, total, "van", vans, fleet_size(vans, instance.satellites))
     room = sum(satellite.capacity for satellite in instance.satellites if satellite.vehicles != 0)
     if total > room + len(instance.satellites) * SLACK:
         over = _amount(total - room)
@@ -160,7 +155,7 @@ def _van_shortage(instance: Instance, demands: Vector) -> Iterator[str]:
 
 
 def _bulky_orders(name: str, fleet: Fleet, bases: Sequence[Base], demands: Vector) -> Iterator[str]:
-    bulky, count = int((demands > fleet.capacity / 2 + SLACK).sum()), _available(fleet, bases)
+    bulky, count = int((demands > fleet.capacity / 2 + SLACK).sum()), fleet_size(fleet, bases)
     if bulky > count:
         yield (
             f"{bulky} customers each fill more than half a {name}, so they need {bulky} {name}s, "

@@ -12,7 +12,7 @@ _DAY = 24 * 60
 
 
 @dataclass(frozen=True)
-class RelaxableLimit:
+class Limit:
     """A plan that is feasible at one step is feasible at all higher ones, up to `steps`."""
 
     steps: int
@@ -23,7 +23,7 @@ class RelaxableLimit:
     counts_vehicles: bool = False
 
 
-def relaxable_limits(instance: Instance) -> list[RelaxableLimit]:
+def relaxable_limits(instance: Instance) -> list[Limit]:
     """Those that apply, with the changes that are usually easiest first."""
     fleets = [("van", instance.vans)] if instance.satellites and instance.vans else []
     fleets.append(("truck", instance.trucks))
@@ -48,8 +48,8 @@ def _step_of(value: float) -> float:
     return 10.0 ** math.floor(math.log10(value) - 1) if value >= 0.1 else 0.01
 
 
-def _more_vehicles(instance: Instance, name: str, count: int) -> RelaxableLimit:
-    return RelaxableLimit(
+def _more_vehicles(instance: Instance, name: str, count: int) -> Limit:
+    return Limit(
         10 * len(instance.customers) if name == "truck" else len(instance.customers),
         lambda k: {f"{name}s.count": count + k},
         lambda k: f"{_count(k, name)} ({name}s.count={count + k})",
@@ -57,7 +57,7 @@ def _more_vehicles(instance: Instance, name: str, count: int) -> RelaxableLimit:
     )
 
 
-def _lower_floor(path: str, floor: float) -> RelaxableLimit:
+def _lower_floor(path: str, floor: float) -> Limit:
     scale = 100 if round(floor, 2) == floor else 1000
     top, quality = math.ceil(floor * scale - 1e-9), path.rpartition("_")[2]
 
@@ -65,7 +65,7 @@ def _lower_floor(path: str, floor: float) -> RelaxableLimit:
         return min((top - k) / scale, floor)
 
     subject = "satisfaction" if quality == "satisfaction" else "the lowest freshness"
-    return RelaxableLimit(
+    return Limit(
         top,
         lambda k: {path: value(k)},
         lambda k: f"a {quality} floor of {value(k):g} ({path}={value(k):g})",
@@ -73,20 +73,20 @@ def _lower_floor(path: str, floor: float) -> RelaxableLimit:
     )
 
 
-def _raised(path: str, limit: float, phrase: str, most: float) -> RelaxableLimit:
+def _raised(path: str, limit: float, phrase: str, most: float) -> Limit:
     step = _step_of(limit)
 
     def value(k: int) -> float:
         return round((math.floor(limit / step + 1e-9) + k) * step, 9)
 
-    return RelaxableLimit(
+    return Limit(
         max(math.ceil((min(most, 1e8) - limit) / step) + 1, 0),
         lambda k: {path: value(k)},
         lambda k: f"{phrase.format(f'{value(k):g}')} in place of {limit:g} ({path}={value(k):g})",
     )
 
 
-def _fleet_limits(instance: Instance, name: str, fleet: Fleet) -> Iterator[RelaxableLimit]:
+def _fleet_limits(instance: Instance, name: str, fleet: Fleet) -> Iterator[Limit]:
     total = sum(customer.demand for customer in instance.customers)
     for field, phrase, most in (
         ("range", f"a {name} range of {{}} km", 100 * fleet.range + 1000),
@@ -97,7 +97,7 @@ def _fleet_limits(instance: Instance, name: str, fleet: Fleet) -> Iterator[Relax
             yield _raised(f"{name}s.{field}", limit, phrase, most)
 
 
-def _base_limits(instance: Instance) -> Iterator[RelaxableLimit]:
+def _base_limits(instance: Instance) -> Iterator[Limit]:
     def shifted(kinds: Sequence[str], field: str, step: float) -> Callable[[int], dict[str, Any]]:
         limits = {
             f"{kind}[{number}].{field}": getattr(base, field)
@@ -110,33 +110,25 @@ def _base_limits(instance: Instance) -> Iterator[RelaxableLimit]:
     size, both = len(instance.customers), ("depots", "satellites")
     bases = "depots and satellites" if instance.satellites else "depots"
     if (vans := shifted(["satellites"], "vehicles", 1))(0):
-        yield RelaxableLimit(
-            size, vans, lambda k: f"{_count(k, 'van')} at each satellite", None, True
-        )
+        yield Limit(size, vans, lambda k: f"{_count(k, 'van')} at each satellite", None, True)
     if (trucks := shifted(["depots"], "vehicles", 1))(0):
-        yield RelaxableLimit(
-            size, trucks, lambda k: f"{_count(k, 'truck')} at each depot", None, True
-        )
+        yield Limit(size, trucks, lambda k: f"{_count(k, 'truck')} at each depot", None, True)
     if capacities := shifted(["satellites"], "capacity", 0)(0):
         step = _step_of(max(capacities.values()))
         steps = math.ceil(sum(customer.demand for customer in instance.customers) / step)
         roomier = shifted(["satellites"], "capacity", step)
-        yield RelaxableLimit(
-            steps, roomier, lambda k: f"{k * step:g} more capacity at each satellite"
-        )
+        yield Limit(steps, roomier, lambda k: f"{k * step:g} more capacity at each satellite")
     if (later := shifted(both, "closes", 1))(0):
-        yield RelaxableLimit(_DAY, later, lambda k: f"{bases} that close {k} min later")
+        yield Limit(_DAY, later, lambda k: f"{bases} that close {k} min later")
     opening = math.ceil(max(base.opens for base in instance.bases))
-    yield RelaxableLimit(
-        opening, shifted(both, "opens", -1), lambda k: f"{bases} that open {k} min earlier"
-    )
+    yield Limit(opening, shifted(both, "opens", -1), lambda k: f"{bases} that open {k} min earlier")
 
 
-def _switch(path: str, value: Any, phrase: str) -> RelaxableLimit:
-    return RelaxableLimit(1, lambda _: {path: value}, lambda _: f"{phrase} ({path}={value})")
+def _switch(path: str, value: Any, phrase: str) -> Limit:
+    return Limit(1, lambda _: {path: value}, lambda _: f"{phrase} ({path}={value})")
 
 
-def _rules(instance: Instance) -> Iterator[RelaxableLimit]:
+def _rules(instance: Instance) -> Iterator[Limit]:
     rules = instance.rules
     if not all(map(instance.truck_may_serve, instance.customers)):
         yield _switch("rules.direct", "all", "trucks that may serve anyone")
@@ -148,7 +140,7 @@ def _rules(instance: Instance) -> Iterator[RelaxableLimit]:
         yield _switch("rules.dispatch_step", 1, "departures at any minute")
 
 
-def _later_windows(instance: Instance) -> RelaxableLimit:
+def _later_windows(instance: Instance) -> Limit:
     def overrides(k: int) -> dict[str, Any]:
         customers = [customer.model_dump() for customer in instance.customers]
         for customer in customers:
@@ -158,4 +150,4 @@ def _later_windows(instance: Instance) -> RelaxableLimit:
         return {"customers": customers}
 
     limited = any(math.isfinite(customer.window[1]) for customer in instance.customers)
-    return RelaxableLimit(_DAY * limited, overrides, lambda k: f"windows that end {k} min later")
+    return Limit(_DAY * limited, overrides, lambda k: f"windows that end {k} min later")

@@ -10,10 +10,10 @@ from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
 from coldroute.runtime.run import Run
 from coldroute.solvers.diagnosis.infeasibility_proofs import obstacles
-from coldroute.solvers.diagnosis.relaxable_limits import RelaxableLimit, relaxable_limits
+from coldroute.solvers.diagnosis.relaxable_limits import Limit, relaxable_limits
 
 Solve = Callable[[Instance, float], Run]
-Setting = dict[RelaxableLimit, int]
+Setting = dict[Limit, int]
 _MOST_REMEDIES = 4
 _NOTHING_NEEDED = "A further search found a plan within all limits; solve again with more time."
 
@@ -22,7 +22,7 @@ _NOTHING_NEEDED = "A further search found a plan within all limits; solve again 
 class _Bisection:
     """`plan` is feasible at step `enough`. None was found at `failed`, or exists at `refuted`."""
 
-    limit: RelaxableLimit
+    limit: Limit
     plan: Plan
     enough: int
     failed: int = 0
@@ -98,7 +98,7 @@ class _Trials:
             return None, False
         return run.plan, run.status == "infeasible"
 
-    def least(self, plan: Plan, others: Setting, limit: RelaxableLimit, enough: int) -> int:
+    def least(self, plan: Plan, others: Setting, limit: Limit, enough: int) -> int:
         """The lowest step at which `plan` itself stays feasible."""
         too_few = -1
         while enough - too_few > 1 and time.monotonic() < self.deadline + 0.5:
@@ -140,7 +140,7 @@ def _sentence(instance: Instance, bisection: _Bisection) -> str:
     return sentence + "."
 
 
-def _joint_remedy(trials: _Trials, options: list[RelaxableLimit]) -> list[str]:
+def _joint_remedy(trials: _Trials, options: list[Limit]) -> list[str]:
     """No one change helps: make them all, then take back as many as possible."""
     setting = {limit: limit.steps for limit in options}
     plan, _ = trials.attempt(setting, share=2)

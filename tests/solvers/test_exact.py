@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import coldroute as cr
-from coldroute.solvers import exact
+from coldroute.solvers import routes
 from support import CASES, REFERENCE
 from support.pages import assert_examples_run
 
@@ -55,7 +55,7 @@ def test_another_objective_is_proved_and_the_full_cost_still_reported():
 
 
 def test_a_case_too_large_to_bound_is_searched_and_says_so(monkeypatch):
-    monkeypatch.setattr(exact, "MOST_CUSTOMERS", 5)
+    monkeypatch.setattr(routes, "MOST_CUSTOMERS", 5)
     result = cr.solve("shanghai-8", iterations=100)
     assert (result.status, result.bound, result.gap) == ("feasible", None, None)
     assert "too large to bound" in result.notices[0]

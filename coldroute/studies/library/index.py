@@ -9,6 +9,7 @@ from coldroute.instances.loader import LIBRARY
 from coldroute.instances.output_files import write_atomically
 from coldroute.plans.files import load_plan
 from coldroute.plans.plan import Plan
+from coldroute.plans.status import relative_gap
 from coldroute.text import csv_text
 
 FOLDER = LIBRARY.parent
@@ -27,7 +28,7 @@ class Entry(NamedTuple):
 
     @property
     def gap(self) -> float | None:
-        return None if self.bound is None else max(self.cost - self.bound, 0.0) / self.cost
+        return relative_gap(self.cost, self.bound)
 
     @property
     def plan(self) -> Plan:

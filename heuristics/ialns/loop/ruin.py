@@ -1,23 +1,6 @@
 """The operators by number, and how each of them opens an iteration."""
 
-from coldroute.heuristics.ialns.loop import kernel
-from coldroute.heuristics.ialns.loop.removals import (
-    choose_seed,
-    random_removal,
-    related_removal,
-    route_removal,
-    string_removal,
-    take,
-)
-from coldroute.heuristics.ialns.loop.route_moves import (
-    base_near,
-    move_departure,
-    rebase_route,
-    relocate,
-    split_route,
-    suit_dispatch,
-    two_opt_star,
-)
+from coldroute.heuristics.ialns.loop import kernel, removals, route_moves
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
@@ -39,44 +22,44 @@ def ruin(
     """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
     state, rng = work.state, work.rng
     given, state.removed, state.new_route_base = state.removed, 0, NOWHERE
-    seed = choose_seed(problem, solution, work)
+    seed = removals.choose_seed(problem, solution, work)
     index = solution.visits[seed].route
     strings = work.params.mean_removed / 2
     if operator >= GIVEN:
         for place in range(given):
-            take(solution, work, work.removed[place])
+            removals.take(solution, work, work.removed[place])
         return
     if operator == RELATED:
-        related_removal(problem, solution, work, seed)
+        removals.related_removal(problem, solution, work, seed)
         return
     if operator == RANDOM:
-        random_removal(problem, solution, work)
+        removals.random_removal(problem, solution, work)
         return
     if operator == STRING:
         strings = work.params.mean_removed
     elif operator == ROUTE:
-        route_removal(problem, solution, work, seed)
+        removals.route_removal(problem, solution, work, seed)
         weights.vehicle_share = weights.supply_share = 1.0 + 2 * uniform(rng)
     elif operator == NEW_ROUTE:
-        take(solution, work, seed)
-        state.new_route_base = base_near(problem, solution, work, seed, NOWHERE)
-        suit_dispatch(problem, solution, work, seed, state.new_route_base)
+        removals.take(solution, work, seed)
+        state.new_route_base = route_moves.base_near(problem, solution, work, seed, NOWHERE)
+        route_moves.suit_dispatch(problem, solution, work, seed, state.new_route_base)
         strings = work.params.mean_removed
     elif operator == TAILS:
-        two_opt_star(problem, solution, work, seed)
+        route_moves.two_opt_star(problem, solution, work, seed)
     elif operator == SPLIT:
-        split_route(problem, solution, work, seed)
+        route_moves.split_route(problem, solution, work, seed)
     elif operator in (DEPARTURE, RELOCATE):
         if operator == RELOCATE:
-            relocate(problem, solution, work, seed)
+            route_moves.relocate(problem, solution, work, seed)
             index = solution.visits[seed].route
         if index != NOWHERE and (operator == DEPARTURE or uniform(rng) < 0.5):
-            move_departure(problem, solution, work, index)
+            route_moves.move_departure(problem, solution, work, index)
         if operator == RELOCATE or uniform(rng) < 0.3:
             return
     else:
         _change_base(problem, solution, work, seed, operator == MOVE_BASE)
-    string_removal(problem, solution, work, seed, strings)
+    removals.string_removal(problem, solution, work, seed, strings)
 
 
 @kernel.inner
@@ -86,9 +69,9 @@ def _change_base(
     """Move the seed's route, or all the routes of its base, to another base."""
     own = solution.visits[seed].route
     home = solution.routes[own].home
-    target = base_near(problem, solution, work, seed, home)
+    target = route_moves.base_near(problem, solution, work, seed, home)
     if whole_base and (target == home or uniform(work.rng) * solution.base_states[home].routes > 8):
         whole_base = False
     for index in range(0 if whole_base else own, solution.totals.slots if whole_base else own + 1):
         if solution.routes[index].length and solution.routes[index].home == home:
-            rebase_route(problem, solution, work, index, target)
+            route_moves.rebase_route(problem, solution, work, index, target)

@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.route_builder import after_driving
 from coldroute.heuristics.kernels.rng import uniform
-from coldroute.heuristics.kernels.route_cost import RouteCost, evaluate_route, penalised_cost
+from coldroute.heuristics.kernels.route_cost import (
+    RouteCost,
+    evaluate_route,
+    minutes_of,
+    penalised_cost,
+)
 from coldroute.heuristics.kernels.solution import NOWHERE, list_stops, spare_for
 from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.state.search_context import SearchContext
@@ -40,7 +44,9 @@ def time_visits(state: SearchState, scratch: Scratch) -> None:
         for _ in range(route.length):
             customer, base = solution.visits[visit].next, problem.bases[route.home]
             stop, km = problem.customers[customer], problem.km[here, customer]
-            arrival = after_driving(problem.traffic, base, km, scratch.leave[visit])
+            arrival = scratch.leave[visit] + minutes_of(
+                problem.traffic, base, km, scratch.leave[visit]
+            )
             start = arrival if problem.rules.never_waits else max(arrival, stop.ready)
             scratch.arrival[customer], scratch.leave[customer] = arrival, start + stop.service
             here = visit = customer

@@ -5,33 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.heuristics.construction.route_builder import after_driving
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.insertion import Position, insert, new_route_position, no_position
 from coldroute.heuristics.kernels.rng import below, shuffle, uniform
+from coldroute.heuristics.kernels.route_cost import minutes_of
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution, list_stops, refresh, remove
-from coldroute.heuristics.published.shared import kernel_group
-from coldroute.heuristics.published.shared.alns import (
-    Annealing,
-    accept_or_undo,
-    most_removed,
-    removal_size,
-    select_operator,
-    update_weights,
-)
+from coldroute.heuristics.published.shared import alns, kernel_group, removal
 from coldroute.heuristics.published.shared.insertion import (
     position_after,
     random_position,
     regret_position,
 )
 from coldroute.heuristics.published.shared.moves import exchange, random_customer
-from coldroute.heuristics.published.shared.removal import (
-    Scratch,
-    highest_scored,
-    score_at_random,
-    score_by_saving,
-    time_visits,
-)
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state
 
 kernel = kernel_group("IALNS-as-published", __file__)
@@ -61,7 +46,7 @@ def suits_a_van(state: SearchState, customer: int) -> bool:
 
 
 @kernel.inner
-def _score_whole_routes(state: SearchState, scratch: Scratch, size: int) -> int:
+def _score_whole_routes(state: SearchState, scratch: removal.Scratch, size: int) -> int:
     """Mark the shortest or the dearest route, then random ones, until `size` are marked."""
     solution, by_cost = state.solution, uniform(state.rng) < 0.5
     chosen, highest, marked = 0, -math.inf, 0
@@ -75,12 +60,12 @@ def _score_whole_routes(state: SearchState, scratch: Scratch, size: int) -> int:
             marked += scratch.scores[state.stops[place]] < 1
             scratch.scores[state.stops[place]] += 1
         chosen = solution.visits[random_customer(state)].route
-    return min(marked, 2 * most_removed(state))
+    return min(marked, 2 * alns.most_removed(state))
 
 
 @kernel.inner
-def _score_dissatisfaction(state: SearchState, scratch: Scratch) -> None:
-    time_visits(state, scratch)
+def _score_dissatisfaction(state: SearchState, scratch: removal.Scratch) -> None:
+    removal.time_visits(state, scratch)
     for customer in range(state.problem.rules.bases, state.problem.rules.nodes):
         stop = state.problem.customers[customer]
         start = scratch.leave[customer] - stop.service
@@ -90,18 +75,18 @@ def _score_dissatisfaction(state: SearchState, scratch: Scratch) -> None:
 
 
 @kernel.inner
-def _destroy(state: SearchState, scratch: Scratch, operator: int) -> int:
-    size = removal_size(state)
-    score_at_random(state, scratch, 1e-9)
+def _destroy(state: SearchState, scratch: removal.Scratch, operator: int) -> int:
+    size = alns.removal_size(state)
+    removal.score_at_random(state, scratch, 1e-9)
     if operator == WORST_COST:
         for index in range(state.solution.totals.slots):
-            score_by_saving(state, scratch, index)
+            removal.score_by_saving(state, scratch, index)
     elif operator == ROUTE_REMOVAL:
         size = _score_whole_routes(state, scratch, size)
     elif operator == WORST_SATISFACTION:
         _score_dissatisfaction(state, scratch)
     for count in range(size):
-        scratch.taken[count] = highest_scored(state, scratch)
+        scratch.taken[count] = removal.highest_scored(state, scratch)
         remove(state.problem, state.solution, state.weights, scratch.taken[count])
     return size
 
@@ -124,17 +109,19 @@ def _new_vehicle_place(state: SearchState, customer: int, previous: int, by_van:
 
 @kernel.inner
 def _best_timed_place(
-    state: SearchState, scratch: Scratch, customer: int, by_van: bool
+    state: SearchState, scratch: removal.Scratch, customer: int, by_van: bool
 ) -> Position:
     """The feasible place at which the vehicle arrives closest to the opening of the window."""
     problem, solution, best, lowest = state.problem, state.solution, no_position(), math.inf
-    time_visits(state, scratch)
+    removal.time_visits(state, scratch)
     for after in range(problem.rules.bases, problem.rules.nodes + solution.totals.slots):
         visit = solution.visits[after]
         if visit.route != NOWHERE:
             base = problem.bases[solution.routes[visit.route].home]
             km = problem.km[visit.node, customer]
-            arrival = after_driving(problem.traffic, base, km, scratch.leave[after])
+            arrival = scratch.leave[after] + minutes_of(
+                problem.traffic, base, km, scratch.leave[after]
+            )
             deviation = abs(arrival - problem.customers[customer].first)
             if deviation < lowest:
                 place = position_after(state, customer, after, by_van)
@@ -144,7 +131,7 @@ def _best_timed_place(
 
 
 @kernel.inner
-def _repair(state: SearchState, scratch: Scratch, count: int, operator: int) -> None:
+def _repair(state: SearchState, scratch: removal.Scratch, count: int, operator: int) -> None:
     taken, previous = scratch.taken, NOWHERE
     shuffle(state.rng, taken, count)
     for left in range(count, 0, -1):
@@ -191,13 +178,17 @@ def _swap(state: SearchState, operator: int) -> None:
 
 @kernel
 def iterate(
-    state: SearchState, best: Best, annealing: Annealing, swapping: Swapping, scratch: Scratch
+    state: SearchState,
+    best: Best,
+    annealing: alns.Annealing,
+    swapping: Swapping,
+    scratch: removal.Scratch,
 ) -> None:
     wheels = (annealing.removals, annealing.insertions, swapping.wheel)
     chosen = (
-        select_operator(state.rng, wheels[0]),
-        select_operator(state.rng, wheels[1]),
-        select_operator(state.rng, wheels[2]),
+        alns.select_operator(state.rng, wheels[0]),
+        alns.select_operator(state.rng, wheels[1]),
+        alns.select_operator(state.rng, wheels[2]),
     )
     _repair(state, scratch, _destroy(state, scratch, chosen[0]), chosen[1])
     value = evaluate_state(state, True)
@@ -207,7 +198,7 @@ def iterate(
     if swapped > value:
         copy_solution(swapping.before, state.solution)
     value = min(value, swapped)
-    accept_or_undo(state, annealing, best, value)
+    alns.accept_or_undo(state, annealing, best, value)
     for kind in range(3):
         wheels[kind][chosen[kind]].score += 1 / max(value, 1e-9) + 1e-12
-        update_weights(wheels[kind], REACTION, False)
+        alns.update_weights(wheels[kind], REACTION, False)

@@ -13,15 +13,7 @@ from coldroute.heuristics.construction.space_time import Matrix, spatial_distanc
 from coldroute.heuristics.kernels.penalty_weights import typical_cost
 from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published import shared
-from coldroute.heuristics.published.shared.chromosomes import (
-    BROKEN,
-    POPULATION,
-    Population,
-    decode,
-    encode,
-    initial_population,
-    offspring,
-)
+from coldroute.heuristics.published.shared import chromosomes
 from coldroute.heuristics.published.wang import neighbourhoods
 from coldroute.heuristics.published.wang.distance import space_time_distance
 from coldroute.heuristics.published.wang.pareto_ranks import best_first, non_dominated
@@ -82,7 +74,7 @@ def _build_in_clusters(context: SearchContext, distance: Distance) -> None:
 
 
 def _evolve(context: SearchContext, archive: Archive, searches: int) -> None:
-    run, parents = context.run, initial_population(context)
+    run, parents = context.run, chromosomes.initial_population(context)
     if parents is None:
         return
     began = time.monotonic()
@@ -98,23 +90,27 @@ def _evolve(context: SearchContext, archive: Archive, searches: int) -> None:
         try:
             with run.within(run.remaining - checking):
                 for _ in context.iterations(run.settings.iterations, "generations"):
-                    children = offspring(context, parents)
+                    children = chromosomes.offspring(context, parents)
                     if searches:
                         chosen = parents.rows(
                             rng.integers(len(parents.order), size=(2, searches)).min(axis=0)
                         )
                         children = children.joined(_search(context, chosen, elite))
                     parents, elite = parents.joined(children), elite.joined(children)
-                    parents = parents.rows(best_first(parents.values)[:POPULATION])
+                    parents = parents.rows(best_first(parents.values)[: chromosomes.POPULATION])
                     elite = elite.rows(non_dominated(elite.values)[:ARCHIVE_SIZE])
             seconds = max(run.remaining / 2, seconds)
         finally:
             _publish(context, elite, archive, seconds)
 
 
-def _search(context: SearchContext, population: Population, elite: Population) -> Population:
+def _search(
+    context: SearchContext, population: chromosomes.Population, elite: chromosomes.Population
+) -> chromosomes.Population:
     """Replace each chromosome by what the neighbourhood search makes of it."""
-    spans = np.ptp(elite.values[:, :BROKEN], axis=0) if len(elite.order) else np.zeros(2)
+    spans = (
+        np.ptp(elite.values[:, : chromosomes.BROKEN], axis=0) if len(elite.order) else np.zeros(2)
+    )
     if not spans.all():
         spans = np.array(
             [typical_cost(context.problem), context.problem.customers["demand"].max() or 1]
@@ -122,20 +118,22 @@ def _search(context: SearchContext, population: Population, elite: Population) -
     backup = context.copy()
     for row in range(len(population.order)):
         if not context.run.finished:
-            decode(context.state, population, row)
+            chromosomes.decode(context.state, population, row)
             neighbourhoods.search(
                 context.state, context.best, backup, elite.values, spans[0] / spans[1]
             )
-            encode(context.state, population, row)
-            decode(context.state, population, row)
+            chromosomes.encode(context.state, population, row)
+            chromosomes.decode(context.state, population, row)
     return population
 
 
-def _publish(context: SearchContext, elite: Population, archive: Archive, seconds: float) -> None:
+def _publish(
+    context: SearchContext, elite: chromosomes.Population, archive: Archive, seconds: float
+) -> None:
     """Check the plans of the front, the least crowded first, for as long as there is time."""
     deadline = time.monotonic() + seconds
     archive.offer(context.plan_of(context.best.solution))
     for row in range(len(elite.order)):
         if row < 2 or time.monotonic() < deadline:
-            decode(context.state, elite, row)
+            chromosomes.decode(context.state, elite, row)
             archive.offer(context.plan_of(context.state.solution))

@@ -3,7 +3,12 @@
 import numpy as np
 
 from coldroute.heuristics.construction.k_medoids import Between, Indices
-from coldroute.heuristics.construction.space_time import Matrix, Windows, blend, spatial_distance
+from coldroute.heuristics.construction.space_time import (
+    Matrix,
+    blend,
+    closed_windows,
+    spatial_distance,
+)
 from coldroute.instances.instance import Instance
 
 IN_TIME, EARLY, LATE = 1.0, 1.5, 2.0
@@ -17,7 +22,7 @@ def space_time_distance(instance: Instance, km: Matrix) -> Between:
 
 def temporal_distance(instance: Instance, space: Between) -> Between:
     """The mean time lost by leaving one customer within its window for the other."""
-    windows = Windows.of(instance)
+    windows = closed_windows(instance)
     first, last = windows.first, windows.last
     widest = (last - first).max()
     minutes_per_km = 60 / (instance.vans or instance.trucks).speed

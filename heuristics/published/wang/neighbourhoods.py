@@ -5,14 +5,8 @@ import numpy as np
 from coldroute.heuristics.kernels.copies import copy_changes, copy_solution
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import Solution, open_route, refresh
-from coldroute.heuristics.published.shared import kernel_group
+from coldroute.heuristics.published.shared import kernel_group, moves
 from coldroute.heuristics.published.shared.chromosomes import COST, STALENESS, staleness
-from coldroute.heuristics.published.shared.moves import (
-    exchange,
-    nearby_customer,
-    random_customer,
-    relocate,
-)
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
 
 kernel = kernel_group("VNS", __file__)
@@ -40,7 +34,7 @@ def _move_tail(state: SearchState, customer: int, after: int) -> None:
     """Move a customer and the rest of its route to after a visit of another route."""
     while customer < state.problem.rules.nodes:
         following, route = state.solution.visits[customer].next, state.solution.visits[after].route
-        relocate(state, customer, after)
+        moves.relocate(state, customer, after)
         after = customer if state.solution.visits[customer].route == route else after
         customer = following
 
@@ -48,19 +42,19 @@ def _move_tail(state: SearchState, customer: int, after: int) -> None:
 @kernel.inner
 def _move(state: SearchState, neighbourhood: int, focus: int) -> None:
     problem, solution, visits = state.problem, state.solution, state.solution.visits
-    one = nearby_customer(state, focus) if below(state.rng, 8) else focus
-    other = nearby_customer(state, one)
+    one = moves.nearby_customer(state, focus) if below(state.rng, 8) else focus
+    other = moves.nearby_customer(state, one)
     source, target = visits[one].route, visits[other].route
     if neighbourhood == RELOCATE:
-        relocate(state, one, visits[other].previous if below(state.rng, 2) else other)
+        moves.relocate(state, one, visits[other].previous if below(state.rng, 2) else other)
     elif neighbourhood == EXCHANGE:
-        exchange(state, one, other)
+        moves.exchange(state, one, other)
     elif neighbourhood == CROSS_TAILS and source != target:
         before, tail = visits[one].previous, visits[other].next
         _move_tail(state, one, visits[problem.rules.nodes + target].previous)
         while tail != one and tail < problem.rules.nodes:
             following = visits[tail].next
-            relocate(state, tail, before)
+            moves.relocate(state, tail, before)
             before, tail = tail if visits[tail].route == source else before, following
     elif neighbourhood == SPLIT:
         home = solution.routes[source].home
@@ -69,7 +63,7 @@ def _move(state: SearchState, neighbourhood: int, focus: int) -> None:
         if below(state.rng, 2):
             _move_tail(state, one, problem.rules.nodes + target)
         else:
-            relocate(state, one, problem.rules.nodes + target)
+            moves.relocate(state, one, problem.rules.nodes + target)
     for route in (source, target):
         refresh(problem, solution, state.weights, route, True)
 
@@ -88,7 +82,7 @@ def search(
     price = exchange_rate * draw / (1 - draw)
     cost, stale = evaluate_state(state, False), staleness(state)
     fit, failures = fitness(cost, stale, archive), 0
-    focus, shakes = random_customer(state), below(state.rng, MOST_SHAKES + 1)
+    focus, shakes = moves.random_customer(state), below(state.rng, MOST_SHAKES + 1)
     for _ in range(MOST_MOVES):
         _move(state, below(state.rng, NEIGHBOURHOODS) if shakes else failures // TRIES, focus)
         new_cost, new_stale, new_fit = evaluate_state(state, False), stale, 0.0

@@ -5,14 +5,7 @@ import math
 from coldroute.heuristics.kernels.insertion import insert, no_position
 from coldroute.heuristics.kernels.rng import below, shuffle
 from coldroute.heuristics.kernels.solution import NOWHERE, remove
-from coldroute.heuristics.published.shared import kernel_group
-from coldroute.heuristics.published.shared.alns import (
-    Annealing,
-    accept_or_undo,
-    removal_size,
-    select_operator,
-    update_weights,
-)
+from coldroute.heuristics.published.shared import alns, kernel_group
 from coldroute.heuristics.published.shared.insertion import random_position, regret_position
 from coldroute.heuristics.published.shared.removal import (
     Scratch,
@@ -79,7 +72,7 @@ def _score_speed_difference(state: SearchState, scratch: Scratch) -> None:
 
 @kernel.inner
 def _destroy(state: SearchState, scratch: Scratch, operator: int) -> int:
-    size, solution = removal_size(state), state.solution
+    size, solution = alns.removal_size(state), state.solution
     score_at_random(state, scratch, 1e-9)
     time_visits(state, scratch)
     if operator == FARTHEST_WINDOW:
@@ -118,16 +111,16 @@ def _repair(state: SearchState, scratch: Scratch, count: int, operator: int) -> 
 
 @kernel
 def iterate(
-    state: SearchState, best: Best, annealing: Annealing, scratch: Scratch, done: int
+    state: SearchState, best: Best, annealing: alns.Annealing, scratch: Scratch, done: int
 ) -> None:
     removal, insertion = (
-        select_operator(state.rng, annealing.removals),
-        select_operator(state.rng, annealing.insertions),
+        alns.select_operator(state.rng, annealing.removals),
+        alns.select_operator(state.rng, annealing.insertions),
     )
     _repair(state, scratch, _destroy(state, scratch, removal), insertion)
-    points = SCORES[accept_or_undo(state, annealing, best, evaluate_state(state, True))]
+    points = SCORES[alns.accept_or_undo(state, annealing, best, evaluate_state(state, True))]
     annealing.removals[removal].score += points
     annealing.insertions[insertion].score += points
     if (done + 1) % SEGMENT == 0:
-        update_weights(annealing.removals, REACTION, True)
-        update_weights(annealing.insertions, REACTION, True)
+        alns.update_weights(annealing.removals, REACTION, True)
+        alns.update_weights(annealing.insertions, REACTION, True)

@@ -5,15 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.heuristics.construction import route_builder as builder
 from coldroute.heuristics.construction.nearest_neighbour import MOST_REFUSALS
-from coldroute.heuristics.construction.route_builder import (
-    assign_bases,
-    begin,
-    commit,
-    extend,
-    may_follow,
-    reset_routes,
-)
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published.shared import kernel_group
@@ -46,7 +39,7 @@ def _rate_next_stops(state: SearchState, colony: Colony, left: int) -> None:
         home = colony.homes[customer]
         if max(home, partial.home) < depots and state.alone[customer, partial.home] < math.inf:
             home = partial.home
-        if home == partial.home and may_follow(problem, partial, customer):
+        if home == partial.home and builder.may_follow(problem, partial, customer):
             km = max(problem.km[partial.here, customer], 1e-3)
             colony.appeal[place] = colony.trail[partial.here, customer] / (km * km * km)
 
@@ -67,13 +60,13 @@ def _draw(state: SearchState, appeal: np.ndarray, left: int) -> int:
 def walk(state: SearchState, best: Best, colony: Colony) -> float:
     """Let one ant build a plan, and return the kilometres of its routes."""
     problem, solution, waiting, left = state.problem, state.solution, colony.waiting, 0
-    reset_routes(state, colony.homes)
+    builder.reset_routes(state, colony.homes)
     for customer in range(problem.rules.bases, problem.rules.nodes):
         if colony.homes[customer] != NOWHERE:
             waiting[left], left = customer, left + 1
     while left:
         seed = below(state.rng, left)
-        begin(state, colony.homes[waiting[seed]])
+        builder.begin(state, colony.homes[waiting[seed]])
         refusals = 0
         while refusals < MOST_REFUSALS:
             if refusals == 0:
@@ -81,13 +74,13 @@ def walk(state: SearchState, best: Best, colony: Colony) -> float:
             drawn = _draw(state, colony.appeal, left)
             if drawn == NOWHERE:
                 break
-            if extend(state, waiting[drawn]):
+            if builder.extend(state, waiting[drawn]):
                 waiting[drawn], left, refusals = waiting[left - 1], left - 1, 0
             else:
                 colony.appeal[drawn], refusals = 0.0, refusals + 1
         if state.partial.count == 0:
             waiting[seed], left = waiting[left - 1], left - 1
-        commit(state)
+        builder.commit(state)
     for place in range(len(waiting)):
         waiting[place] = problem.rules.bases + place
     serve_the_rest(state, waiting)
@@ -103,7 +96,7 @@ def walk(state: SearchState, best: Best, colony: Colony) -> float:
 
 def run_colony(context: SearchContext, rounds: int | None) -> None:
     nodes, customers, homes = int(context.rules.nodes), context.customers, context.by_node(NOWHERE)
-    assign_bases(context.state, customers, homes)
+    builder.assign_bases(context.state, customers, homes)
     trail = np.ones((nodes, nodes), np.float32)
     colony = Colony(trail, homes, customers.copy(), np.zeros(nodes), context.by_node(0))
     # The f of eq. 18 is the first ant's distance, so that an ant lays about 1 on any map.

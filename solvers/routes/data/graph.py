@@ -8,6 +8,7 @@ import numpy as np
 
 from coldroute.instances.arrays import CUSTOMER, InstanceArrays
 from coldroute.instances.arrays.distances import usable_legs
+from coldroute.instances.arrays.shortest_paths import from_sources
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import Base, Satellite
 from coldroute.instances.tolerance import TOLERANCE
@@ -152,9 +153,7 @@ def _sensitive_until(stops: np.ndarray, ages: bool, never_waits: bool) -> np.nda
 def _shortest(lengths: np.ndarray, roads: np.ndarray, unreached: float = 0.0) -> np.ndarray:
     """From the last node to every other. A detour may be shorter than the direct leg."""
     lengths = np.where(roads, lengths, math.inf)
-    best = lengths[-1].copy()
-    while ((through := (best[:, None] + lengths).min(axis=0)) < best).any():
-        best = np.minimum(best, through)
+    best = from_sources(lengths[-1], lengths)
     return np.where(np.isinf(best), unreached, best)
 
 
