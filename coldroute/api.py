@@ -10,9 +10,8 @@ from coldroute.instances.objectives import Objective
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import load_plan, read_plan
+from coldroute.plans.files import load_plan, read_plan, with_plan
 from coldroute.plans.front import Front
-from coldroute.plans.given_plan import with_plan
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.stated_cost import cost_notice

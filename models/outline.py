@@ -1,5 +1,6 @@
 """What a Pyomo model consists of: its blocks, and the variables and rows of each."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,6 +16,16 @@ class Part:
     name: str
     size: int
     meaning: str
+
+
+def assemble(model: Any, blocks: Iterable[Callable[[Any, Any], None]], data: Any) -> Any:
+    """Call each block, and note in `built_by` which parts it defines."""
+    model.built_by = {}
+    for define in blocks:
+        define(model, data)
+        for name in model.component_map():
+            model.built_by.setdefault(name, define.__name__)
+    return model
 
 
 def outline(model: Any) -> list[Part]:

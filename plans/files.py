@@ -1,13 +1,16 @@
-"""Reading plan files."""
+"""Plan files: their plans, what else they state, and their place in an instance's origin."""
 
+import json
+import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
+from pathlib import Path
 from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coldroute.instances.errors import InputError, likely, quoted, warn
+from coldroute.instances.errors import InputError, InputWarning, likely, quoted, warn
 from coldroute.instances.faults import describe, faults_of
 from coldroute.instances.input_files import decode, errors_in, read_bytes
 from coldroute.instances.instance import Instance
@@ -33,32 +36,32 @@ def read_plan(
 ) -> tuple[Plan, float | None]:
     """The plan, and the cost that its file states."""
     name = None if isinstance(source, Mapping) else str(source)
-    warnings: list[str] = []
+    notes: list[str] = []
     cost: Any
     with errors_in(name):
         text = "" if name is None else decode(read_bytes(name), name)
         if not is_solution(text):
             data = dict(source) if isinstance(source, Mapping) else parse_json(text)
             plan, cost = _plan_of(data, instance), data.get("cost")
-            plan = _on_readers_step(plan, instance, warnings) if instance else plan
+            plan = _on_readers_step(plan, instance, notes) if instance else plan
         elif instance is None:
             raise InputError("a .sol file has no ids or departures, so pass its instance too")
         else:
-            plan, cost = read_solution(text, instance, warnings)
-    for warning in warnings:
+            plan, cost = read_solution(text, instance, notes)
+    for warning in notes:
         warn(warning, name)
     is_cost = type(cost) in (int, float) and abs(cost) < 1e300
     return plan, float(cost) if is_cost else None
 
 
-def _on_readers_step(plan: Plan, instance: Instance, warnings: list[str]) -> Plan:
+def _on_readers_step(plan: Plan, instance: Instance, notes: list[str]) -> Plan:
     """A benchmark file allows any departure, so the step that its reader chose fails no route."""
     step = instance.rules.dispatch_step
     if step != instance.origin.public.step:
         return plan
     routes = tuple(moved_onto_step(instance, route) for route in plan.routes)
     if routes != plan.routes:
-        warnings.append(f"departures were moved back to multiples of {step:g}, at the same cost")
+        notes.append(f"departures were moved back to multiples of {step:g}, at the same cost")
     return replace(plan, routes=routes)
 
 
@@ -106,3 +109,28 @@ def _strangers(plan: Plan, instance: Instance) -> Iterator[str]:
             is_base = kind == "customer" and name in instance.index
             advice = "; leave the base out of the stops" if is_base else ""
             yield f"{place}: {quoted(name)} is not a {kind} of this instance{advice}"
+
+
+def with_plan(instance: Instance, source: Plan | str | PathLike[str]) -> tuple[Instance, Plan]:
+    """The plan, and the instance with the plan's file and warnings added to its origin."""
+    if isinstance(source, Plan):
+        return instance, source
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        plan = load_plan(source, instance)
+    for warning in caught:
+        warnings.warn(warning.message, stacklevel=2)
+    texts = [str(warning.message) for warning in caught if warning.category is InputWarning]
+    files = [Path(source).absolute()] if isinstance(source, str | PathLike) else []
+    old = instance.origin
+    origin = replace(old, files=(*old.files, *files), warnings=(*old.warnings, *texts))
+    return instance.with_origin(origin), plan
+
+
+def saved_document(source: str | PathLike[str]) -> dict[str, Any]:
+    """What a JSON file holds beside its plan. The reader of plans explains any fault."""
+    try:
+        document = json.loads(read_bytes(source)) if Path(source).is_file() else {}
+    except (OSError, ValueError, RecursionError):
+        return {}
+    return document if isinstance(document, dict) else {}

@@ -8,10 +8,8 @@ MOST_TRUCKLOADS = 1_000_000
 
 
 def needs_too_many_trips(instance: Instance) -> bool:
-    return (
-        bool(instance.satellites)
-        and total_demand(instance) / instance.trucks.capacity > MOST_TRUCKLOADS
-    )
+    loads = total_demand(instance) / instance.trucks.capacity
+    return bool(instance.satellites) and loads > MOST_TRUCKLOADS
 
 
 def refuse_too_many_trips(instance: Instance) -> None:

@@ -30,10 +30,8 @@ class ChildProcess:
         group: dict[str, Any] = {"process_group": 0}
         if sys.platform == "win32":
             group = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
-        script, entry = (
-            f"from {__name__} import _serve; _serve()",
-            f"{main.__module__}:{main.__name__}",
-        )
+        script = f"from {__name__} import _serve; _serve()"
+        entry = f"{main.__module__}:{main.__name__}"
         self.process: Any = subprocess.Popen(
             [sys.executable, "-P", "-c", script, entry, *arguments],
             stdin=subprocess.PIPE,

@@ -13,7 +13,7 @@ from coldroute.cli.terminal import print_json, say
 from coldroute.instances.objectives import UNITS
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.given_plan import with_plan
+from coldroute.plans.files import with_plan
 from coldroute.plans.number_format import format_value
 from coldroute.plans.text import describe_instance, format_gap
 from coldroute.runtime.run import Settings

@@ -10,7 +10,7 @@ from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import say
 from coldroute.instances.output_files import check_outputs
-from coldroute.plans.given_plan import saved_document, with_plan
+from coldroute.plans.files import saved_document, with_plan
 from coldroute.plans.result import Result, describe_result
 from coldroute.plans.text import describe_instance
 from coldroute.runtime.run import Run, Settings

@@ -13,8 +13,8 @@ from coldroute.instances.fields import Amount
 from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.files import saved_document, with_plan
 from coldroute.plans.front import Front
-from coldroute.plans.given_plan import saved_document, with_plan
 from coldroute.plans.number_format import format_cost
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result

@@ -6,10 +6,10 @@ import numpy as np
 
 from coldroute.heuristics.construction import route_builder as builder
 from coldroute.heuristics.kernels.route_cost import (
-    RouteCost,
     evaluate_route,
     improves,
     penalised_cost,
+    stored_cost,
 )
 from coldroute.heuristics.kernels.solution import link, list_stops, refresh, spare_for, unlink
 from coldroute.heuristics.state.search_state import SearchState
@@ -84,7 +84,7 @@ def two_opt(state: SearchState, index: int, first: int) -> bool:
     problem, stops, route = state.problem, state.stops, state.solution.routes[index]
     count, km = list_stops(problem, state.solution, index, stops), problem.km
     spare = spare_for(problem.rules, state.solution.totals, route)
-    present = RouteCost(route.cost, 0.0, route.overload, route.time_warp, route.dissatisfaction)
+    present = penalised_cost(stored_cost(route), state.weights, spare)
     before = stops[first - 1] if first else route.home
     for last in range(first + 1, count):
         after = stops[last + 1] if last + 1 < count else route.home
@@ -92,10 +92,7 @@ def two_opt(state: SearchState, index: int, first: int) -> bool:
         if km[before, stops[last]] + km[stops[first], after] < saved:
             reverse(stops, first, last)
             price = evaluate_route(problem, route.home, route.departure, stops, count)
-            if improves(
-                penalised_cost(price, state.weights, spare),
-                penalised_cost(present, state.weights, spare),
-            ):
+            if improves(penalised_cost(price, state.weights, spare), present):
                 reorder(state, index, count, True)
                 return True
             reverse(stops, first, last)

@@ -35,25 +35,23 @@ def assign_bases(state: SearchState, order: np.ndarray, homes: np.ndarray) -> No
     That is the one in `homes` if possible, or else the nearest open satellite, or else the nearest
     depot, or else the nearest closed satellite. Without any, its home is NOWHERE.
     """
-    problem, base_states, rules = state.problem, state.solution.base_states, state.problem.rules
+    problem, usage, rules = state.problem, state.solution.usage, state.problem.rules
     for home in range(rules.bases):
-        base_states[home].due = 0.0
+        usage[home].due = 0.0
     for customer in order:
         demand, wish, lowest = problem.customers[customer].demand, homes[customer], math.inf
         homes[customer] = NOWHERE
         for home in range(rules.bases):
             base = problem.bases[home]
-            full = (
-                base_states[home].due + demand > base.throughput + TOLERANCE or base.vehicles == 0
-            )
+            full = usage[home].due + demand > base.throughput + TOLERANCE or base.vehicles == 0
             if full or state.alone[customer, home] == math.inf:
                 continue
-            rank = 2 if base_states[home].closed else int(home < rules.depots)
+            rank = 2 if usage[home].closed else int(home < rules.depots)
             distance = -1.0 if home == wish else problem.km[home, customer] + rank * 1e9
             if distance < lowest:
                 homes[customer], lowest = home, distance
         if homes[customer] != NOWHERE:
-            base_states[homes[customer]].due += demand
+            usage[homes[customer]].due += demand
 
 
 @kernel
@@ -72,23 +70,18 @@ def reset_routes(state: SearchState, homes: np.ndarray) -> None:
                 soonest = min(soonest, stop.first - drive)
                 members, total = members + 1, total + stop.first - drive
         wish = soonest + 2 * EARLY_SHARE * (total / members - soonest) if members else 0.0
-        state.solution.base_states[home].dispatch = on_grid(rules, base, min(wish, deadline))
+        state.solution.usage[home].dispatch = on_grid(rules, base, min(wish, deadline))
 
 
 @kernel.inner
 def begin(state: SearchState, home: int) -> None:
     partial, base = state.partial, state.problem.bases[home]
     partial.home = partial.here = home
-    partial.count, partial.load, partial.km, partial.penalty, partial.dissatisfaction = (
-        0,
-        0.0,
-        0.0,
-        0.0,
-        0.0,
-    )
+    partial.count = 0
+    partial.load = partial.km = partial.penalty = partial.dissatisfaction = 0.0
     partial.soonest, partial.slowest = base.opens, base.closes
     if leaves_together(state.problem.rules, home):
-        partial.soonest = partial.slowest = state.solution.base_states[home].dispatch
+        partial.soonest = partial.slowest = state.solution.usage[home].dispatch
     partial.departure = partial.soonest
 
 
@@ -131,10 +124,8 @@ def extend(state: SearchState, customer: int) -> bool:
     stops[count - 1], departure = customer, partial.departure
     slack = partial.slack + (partial.slack_each if stop.soft else 0.0)
     spare = max(slack - state.solution.totals.dissatisfaction, partial.dissatisfaction) + TOLERANCE
-    most_penalty, together = (
-        partial.penalty + state.alone[customer, home],
-        leaves_together(problem.rules, home),
-    )
+    most_penalty = partial.penalty + state.alone[customer, home]
+    together = leaves_together(problem.rules, home)
     if count == 1:
         spare = most_penalty = FOREVER
         if not together:
@@ -150,17 +141,11 @@ def extend(state: SearchState, customer: int) -> bool:
             return False
     ready = stop.earliest if problem.rules.never_waits else stop.ready
     soonest = partial.soonest + minutes_of(problem.traffic, base, km, partial.soonest)
-    slowest = min(
-        partial.slowest + minutes_of(problem.traffic, base, km, partial.slowest), stop.latest
-    )
+    slowest = partial.slowest + minutes_of(problem.traffic, base, km, partial.slowest)
     partial.soonest = max(soonest, ready) + stop.service
-    partial.slowest = max(slowest, ready) + stop.service
-    partial.here, partial.count, partial.departure, partial.slack = (
-        customer,
-        count,
-        departure,
-        slack,
-    )
+    partial.slowest = max(min(slowest, stop.latest), ready) + stop.service
+    partial.here, partial.count = customer, count
+    partial.departure, partial.slack = departure, slack
     partial.load, partial.km = partial.load + stop.demand, partial.km + km
     partial.penalty, partial.dissatisfaction = price.penalty, price.dissatisfaction
     return True

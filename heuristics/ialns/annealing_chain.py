@@ -34,7 +34,7 @@ class AnnealingChain:
         self.problem = problem._replace(rules=rules, bases=problem.bases.copy())
         self.random = random.Random(f"{seed} {stream}")
         self._original, self._blank = problem, new_solution(problem)
-        self._blank.base_states["dispatch"] = likely_dispatch(problem)
+        self._blank.usage["dispatch"] = likely_dispatch(problem)
         # The floor binds the whole plan, so it is no reason to break a route's own rules.
         self._strict = fill(
             strict_weights(problem), shortfall=parameters.first_weights(problem).shortfall
@@ -84,7 +84,7 @@ class AnnealingChain:
         """Work under these limits, in place of any earlier ones."""
         rules, bases = self.problem.rules, self.problem.bases
         for solution in (self.data.current, self.data.backup):
-            solution.base_states["closed"] = [base in limits.closed for base in range(rules.bases)]
+            solution.usage["closed"] = [base in limits.closed for base in range(rules.bases)]
         for fleet in ("trucks", "vans"):
             rules[fleet] = limits.fleets.get(fleet, self._original.rules[fleet])
         bases["throughput"] = self._original.bases["throughput"]

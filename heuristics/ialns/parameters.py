@@ -20,9 +20,9 @@ POOL_MARGIN = 3.0
 
 # Shares of the budget: all trials of layouts, one trial, the last intensification, and the most
 # that recombination may take.
-TRIALS_SHARE = 0.25
+TRIALS = 0.25
 TRIAL_SHARE = 0.04
-FINAL_SHARE = 0.12
+FINAL = 0.12
 RECOMBINING = 0.15
 
 # A trial round's share of a full one, and the share of a round that its extra limits last.
@@ -101,7 +101,7 @@ def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
     rules, fleet = problem.rules, problem.bases[-1]
     served = np.arange(rules.bases, rules.nodes)
     hop = usual_km(problem.km[served[:, None], near[served, 1:11]])
-    load = first.base_states["load"].sum() / max(first.base_states["routes"].sum(), 1) / 2
+    load = first.usage["load"].sum() / max(first.usage["routes"].sum(), 1) / 2
     laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
     change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost
     return max(float(change), 1e-3 * typical_cost(problem))

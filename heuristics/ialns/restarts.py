@@ -100,7 +100,7 @@ class Restarts:
     def _savings(self, solution: Solution) -> list[Limits]:
         """Ways to do with one van, truck or supply trip fewer."""
         totals, truck, van = solution.totals, self.problem.bases[0], self.problem.bases[-1]
-        loads, depots = solution.base_states["load"], self.problem.rules.depots
+        loads, depots = solution.usage["load"], self.problem.rules.depots
         vans, trucks, savings = int(totals.vans), int(totals.trucks + totals.trips), []
         if van.fixed_cost and (vans - 1) * van.capacity >= loads[depots:].sum() > 0:
             savings += [Limits(fleets={"vans": vans - 1})] * 2

@@ -64,14 +64,12 @@ class Search:
                 only = rounds == 1 and budget.left < 2 * length
                 starts = starts or [self.restarts.varied(only_round=only) for _ in self.chains]
                 self._round(
-                    starts,
-                    length,
-                    max(1 - budget.spent - parameters.FINAL_SHARE, parameters.FINAL_SHARE),
+                    starts, length, max(1 - budget.spent - parameters.FINAL, parameters.FINAL)
                 )
                 starts = []
                 if (
                     rounds % parameters.INTENSIFY_PERIOD == 0
-                    or budget.spent > 1 - 2 * parameters.FINAL_SHARE
+                    or budget.spent > 1 - 2 * parameters.FINAL
                 ):
                     self._intensify(length)
 
@@ -101,7 +99,7 @@ class Search:
                     [restarts.likeliest(share)] * len(starts), length, parameters.TRIAL_SHARE
                 )
             return
-        while not budget.over and budget.spent < parameters.TRIALS_SHARE:
+        while not budget.over and budget.spent < parameters.TRIALS:
             self._round(
                 [restarts.fresh(explore=True) for _ in starts], length, parameters.TRIAL_SHARE
             )
@@ -192,7 +190,7 @@ class Search:
     def _solution_of(self, routes: list[NumberedRoute]) -> Solution:
         solution, weights = new_solution(self.problem), self.chains[0].data.weights
         for field in ("dispatch", "sequence", "new_truck", "full_loads"):
-            solution.base_states[field] = self.best.solution.base_states[field]
+            solution.usage[field] = self.best.solution.usage[field]
         for home, departure, stops in routes:
             add_route(self.problem, solution, weights, home, departure, np.array(stops), len(stops))
         return solution

@@ -51,7 +51,7 @@ class SatelliteChoice:
         self.likeliest = self._thinned()
 
     def used_by(self, solution: Solution) -> Satellites:
-        return self.all & set(np.flatnonzero(solution.base_states["routes"]).tolist())
+        return self.all & set(np.flatnonzero(solution.usage["routes"]).tolist())
 
     def record(self, solution: Solution, cost: float) -> None:
         used = self.used_by(solution)
@@ -101,8 +101,6 @@ class SatelliteChoice:
 
     def _estimate(self, satellites: Satellites) -> float:
         homes = sorted(satellites)
-        return (
-            float(self._ways[homes].min(axis=0).sum() + self._fixed_costs[homes].sum())
-            if homes
-            else 0
-        )
+        if not homes:
+            return 0.0
+        return float(self._ways[homes].min(axis=0).sum() + self._fixed_costs[homes].sum())

@@ -74,9 +74,9 @@ def _columns_in(problem: Problem, solution: Solution) -> Columns:
 
 
 def _fits(problem: Problem, incumbent: Solution, entries: np.ndarray) -> np.ndarray:
-    base_states = incumbent.base_states[entries["home"]]
-    in_step = np.abs(base_states["dispatch"] - entries["departure"]) < 1e-6
-    supplied = (base_states["routes"] > 0) & (in_step | (not problem.rules.synchronised))
+    usage = incumbent.usage[entries["home"]]
+    in_step = np.abs(usage["dispatch"] - entries["departure"]) < 1e-6
+    supplied = (usage["routes"] > 0) & (in_step | (not problem.rules.synchronised))
     return (entries["home"] < problem.rules.depots) | supplied
 
 
@@ -89,19 +89,19 @@ def _limits(
     problem: Problem, incumbent: Solution, entries: np.ndarray
 ) -> list[tuple[np.ndarray, float]]:
     """Rows of the form coefficients · x ≤ limit."""
-    rules, base_states, homes = problem.rules, incumbent.base_states, entries["home"]
+    rules, usage, homes = problem.rules, incumbent.usage, entries["home"]
     rows = [
         (homes < rules.depots, rules.trucks - incumbent.totals.trips),
         (homes >= rules.depots, rules.vans),
         (entries["dissatisfaction"], rules.allowance),
     ]
     for home, base in enumerate(problem.bases):
-        rows.append((homes == home, base.vehicles - base_states[home].trips))
+        rows.append((homes == home, base.vehicles - usage[home].trips))
         rows.append(((homes == home) * entries["load"], base.throughput))
     capacity = problem.bases[0].capacity
-    for chain in np.unique(base_states["chain"][rules.depots :]):
-        members = base_states["chain"] == chain
-        trucks = math.ceil(base_states["load"][members].sum() / capacity - 1e-9)
+    for chain in np.unique(usage["chain"][rules.depots :]):
+        members = usage["chain"] == chain
+        trucks = math.ceil(usage["load"][members].sum() / capacity - 1e-9)
         rows.append((members[homes] * entries["load"], trucks * capacity))
     return [(row, float(limit)) for row, limit in rows if row.sum() > limit]
 

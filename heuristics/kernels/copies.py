@@ -7,8 +7,8 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 @kernel.inner
 def _copy_summary(source: Solution, target: Solution) -> None:
-    for base in range(len(source.base_states)):
-        target.base_states[base] = source.base_states[base]
+    for base in range(len(source.usage)):
+        target.usage[base] = source.usage[base]
     old, new = target.totals, source.totals
     old.cost, old.overload, old.time_warp = new.cost, new.overload, new.time_warp
     old.dissatisfaction, old.served, old.slots = new.dissatisfaction, new.served, new.slots
@@ -57,9 +57,9 @@ def clear(problem: Problem, solution: Solution) -> None:
         route, anchor = solution.routes[index], solution.visits[nodes + index]
         route.length, route.counted, route.touched = 0, False, False
         anchor.previous = anchor.next = nodes + index
-    for base in range(len(solution.base_states)):
-        base_state = solution.base_states[base]
-        base_state.load, base_state.routes, base_state.trips = 0.0, 0, 0
+    for base in range(len(solution.usage)):
+        base_use = solution.usage[base]
+        base_use.load, base_use.routes, base_use.trips = 0.0, 0, 0
     totals.cost = totals.overload = totals.time_warp = totals.dissatisfaction = 0.0
     totals.supply_cost = totals.supply_time_warp = 0.0
     totals.served = totals.trucks = totals.vans = totals.trips = totals.touched = 0

@@ -22,9 +22,7 @@ from coldroute.heuristics.kernels.solution import Solution, list_stops, refresh
 def set_dispatch(
     problem: Problem, solution: Solution, weights: Record, satellite: int, time: float
 ) -> None:
-    solution.base_states[satellite].dispatch = on_grid(
-        problem.rules, problem.bases[satellite], time
-    )
+    solution.usage[satellite].dispatch = on_grid(problem.rules, problem.bases[satellite], time)
     for index in range(solution.totals.slots):
         if solution.routes[index].length and solution.routes[index].home == satellite:
             refresh(problem, solution, weights, index, False)
@@ -54,7 +52,7 @@ def best_dispatch(
 ) -> float:
     """A dispatch time that suits the satellite's vans, near the present one unless `scan`."""
     rules, base = problem.rules, problem.bases[satellite]
-    best = solution.base_states[satellite].dispatch
+    best = solution.usage[satellite].dispatch
     lowest = _value_at(problem, solution, weights, satellite, best)
     stride = rules.step * max(np.floor(1 / rules.step), 1.0)
     if scan:

@@ -12,12 +12,12 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import uniform
 from coldroute.heuristics.kernels.route_cost import (
-    RouteCost,
     best_departure,
     conflict_penalty,
     evaluate_route,
     excess,
     penalised_cost,
+    stored_cost,
 )
 from coldroute.heuristics.kernels.solution import (
     NOWHERE,
@@ -51,23 +51,23 @@ def surcharge(
     problem: Problem, solution: Solution, weights: Record, customer: int, home: int
 ) -> float:
     """What serving a customer from this base adds beyond its route; infinite if not allowed."""
-    rules, base_states = problem.rules, solution.base_states
-    base, base_state = problem.bases[home], base_states[home]
-    if base_state.closed or (home < rules.depots and not problem.customers[customer].direct):
+    rules, usage = problem.rules, solution.usage
+    base, base_use = problem.bases[home], usage[home]
+    if base_use.closed or (home < rules.depots and not problem.customers[customer].direct):
         return math.inf
     if home < rules.depots:
         return 0.0
     demand, capacity = problem.customers[customer].demand, problem.bases[0].capacity
     extra = demand * (base.handling_cost + base.unit_supply)
-    over = base_state.load - base.throughput
+    over = base_use.load - base.throughput
     extra += weights.overload * (excess(over + demand) - excess(over))
-    chained = base_state.load
+    chained = base_use.load
     for other in range(rules.depots, rules.bases if rules.tours else 0):
-        if other != home and base_states[other].chain == base_state.chain:
-            chained += base_states[other].load
+        if other != home and usage[other].chain == base_use.chain:
+            chained += usage[other].load
     before = np.ceil(max(chained - TOLERANCE, 0.0) / capacity)
     trips = np.ceil(max(chained + demand - TOLERANCE, 0.0) / capacity) - before
-    fixed_costs = trips * base.trip_supply + (0.0 if base_state.routes else base.opening_cost)
+    fixed_costs = trips * base.trip_supply + (0.0 if base_use.routes else base.opening_cost)
     return extra + weights.supply_share * fixed_costs
 
 
@@ -124,10 +124,7 @@ def best_position(
     rules, route, visits = problem.rules, solution.routes[index], solution.visits
     home, anchor, stop = route.home, rules.nodes + index, problem.customers[customer]
     base, spare = problem.bases[home], spare_for(rules, solution.totals, route)
-    present = RouteCost(
-        route.cost, route.penalty, route.overload, route.time_warp, route.dissatisfaction
-    )
-    before = penalised_cost(present, weights, spare)
+    before = penalised_cost(stored_cost(route), weights, spare)
     floor = extra + route.cost - route.penalty - before + stop.service * base.per_stop_minute
     overloading = weights.overload * excess(route.load + stop.demand - base.capacity)
     floor += overloading
@@ -137,10 +134,8 @@ def best_position(
     for _ in range(route.length + 1):
         after, visit = following, visits[following]
         following = visit.next
-        km_in, km_out = (
-            problem.km_to[customer, visit.node],
-            problem.km[customer, visits[following].node],
-        )
+        km_in = problem.km_to[customer, visit.node]
+        km_out = problem.km[customer, visits[following].node]
         detour = km_in + km_out - visit.leg
         delta = floor + detour * base.per_km
         if delta >= best.delta:
@@ -201,13 +196,13 @@ def new_route_position(
     best: Position,
 ) -> Position:
     """A new route from base `home` if that beats `best`, or else `best`."""
-    rules, totals, base_state = problem.rules, solution.totals, solution.base_states[home]
+    rules, totals, base_use = problem.rules, solution.totals, solution.usage[home]
     base, stop = problem.bases[home], problem.customers[customer]
     if home < rules.depots:
         used_up = totals.trucks + totals.trips >= rules.trucks
     else:
         used_up = totals.vans >= rules.vans
-    if used_up or base_state.routes + base_state.trips >= base.vehicles:
+    if used_up or base_use.routes + base_use.trips >= base.vehicles:
         extra += weights.fleet
     extra -= (1 - weights.vehicle_share) * base.fixed_cost
     out, back = problem.km_to[customer, home], problem.km[customer, home]
@@ -215,7 +210,7 @@ def new_route_position(
         return best
     solution.stops[0], spare = customer, rules.allowance - totals.dissatisfaction
     if leaves_together(rules, home):
-        departure = base_state.dispatch
+        departure = base_use.dispatch
         price = evaluate_route(problem, home, departure, solution.stops, 1)
     else:
         hint = max(stop.first - out * base.pace, 0.0)

@@ -63,16 +63,14 @@ def from_plan(instance: Instance, problem: Problem, plan: Plan, weights: Record)
         ]
         if stops:
             departure = float(max(round(route.departure / step) * step, problem.bases[home].opens))
-            if not solution.base_states[home].routes:
-                solution.base_states[home].dispatch = departure
+            if not solution.usage[home].routes:
+                solution.usage[home].dispatch = departure
             add_route(problem, solution, weights, home, departure, np.array(stops), len(stops))
     calls = [index[drop.satellite] for trip in plan.supply for drop in trip.drops]
     satellites = range(problem.rules.depots, problem.rules.bases)
-    solution.base_states["sequence"][problem.rules.depots :] = list(
-        dict.fromkeys([*calls, *satellites])
-    )
+    solution.usage["sequence"][problem.rules.depots :] = list(dict.fromkeys([*calls, *satellites]))
     for trip in plan.supply:
         if trip.drops and calls.count(first := index[trip.drops[0].satellite]) == 1:
-            solution.base_states[first].new_truck = True
+            solution.usage[first].new_truck = True
     plan_supply(problem, solution, weights, True)
     return solution

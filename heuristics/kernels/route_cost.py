@@ -248,3 +248,9 @@ def delivered_freshness(
 @kernel.inner
 def minutes_of(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
     return drive_in_traffic(traffic, km, clock, 0.0)[0] if len(traffic) else km * base.pace
+
+
+@kernel.inline
+def stored_cost(route: Record) -> RouteCost:
+    cost, penalty = route.cost, route.penalty
+    return RouteCost(cost, penalty, route.overload, route.time_warp, route.dissatisfaction)

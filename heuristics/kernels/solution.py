@@ -42,7 +42,7 @@ ROUTE = layout(
 )
 # What goes on at a base. `routes` start there, and so do `trips` of supply. Vans leave at
 # `dispatch` if synchronised. The other fields belong to the supply plan.
-BASE_STATE = layout(
+BASE_USE = layout(
     "load dispatch due dropped", "routes trips sequence chain", "new_truck full_loads closed"
 )
 # Sums over the routes, and the price of the supply plan. Routes in use lie below `slots`.
@@ -56,7 +56,7 @@ DROP = layout("quantity", "trip copies depot satellite")
 class Solution(NamedTuple):
     visits: np.ndarray
     routes: np.ndarray
-    base_states: np.ndarray
+    usage: np.ndarray
     totals: Record
     touched: np.ndarray
     """The routes that changed since the last `copy_changes`; `totals.touched` counts them."""
@@ -74,12 +74,12 @@ def new_solution(problem: Problem) -> Solution:
     visits = np.zeros(rules.nodes + slots, VISIT)
     visits["node"] = visits["previous"] = visits["next"] = np.arange(len(visits))
     visits["route"] = np.concatenate([np.full(rules.nodes, NOWHERE), np.arange(slots)])
-    base_states = np.zeros(rules.bases, BASE_STATE)
-    base_states["dispatch"] = problem.bases["opens"]
-    base_states["sequence"] = base_states["chain"] = np.arange(rules.bases)
+    usage = np.zeros(rules.bases, BASE_USE)
+    usage["dispatch"] = problem.bases["opens"]
+    usage["sequence"] = usage["chain"] = np.arange(rules.bases)
     touched, stops = (np.zeros(size, np.int64) for size in (slots, rules.nodes + 1))
     routes, totals = np.zeros(slots, ROUTE), new_record(TOTALS)
-    return Solution(visits, routes, base_states, totals, touched, stops, np.zeros(0, DROP))
+    return Solution(visits, routes, usage, totals, touched, stops, np.zeros(0, DROP))
 
 
 @kernel
@@ -152,7 +152,7 @@ def spare_for(rules: Record, totals: Record, route: Record) -> float:
 
 @kernel.inner
 def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
-    totals, base_state = solution.totals, solution.base_states[route.home]
+    totals, base_use = solution.totals, solution.usage[route.home]
     totals.cost += sign * route.cost
     totals.overload += sign * route.overload
     totals.time_warp += sign * route.time_warp
@@ -161,8 +161,8 @@ def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
         totals.trucks += sign
     else:
         totals.vans += sign
-    base_state.routes += sign
-    base_state.load = base_state.load + sign * route.load if base_state.routes else 0.0
+    base_use.routes += sign
+    base_use.load = base_use.load + sign * route.load if base_use.routes else 0.0
     route.counted = sign > 0
     if sign < 0 and (route.overload + route.time_warp > HUGE or route.cost > HUGE * totals.cost):
         _add_up(solution)
@@ -187,7 +187,7 @@ def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) 
     base, visits = problem.bases[home], solution.visits
     head = back = tail = segments.Segment(0.0, 0.0, base.opens, base.closes)
     if leaves_together(problem.rules, home):
-        dispatch = solution.base_states[home].dispatch
+        dispatch = solution.usage[home].dispatch
         head = segments.Segment(0.0, 0.0, dispatch, dispatch)
     # The two walks are independent, so the processor overlaps them.
     forward = backward = anchor
@@ -232,7 +232,7 @@ def refresh(
     if rules.timed:
         trip = _join_windows(problem, solution, home, anchor)
     if together:
-        route.departure = solution.base_states[home].dispatch
+        route.departure = solution.usage[home].dispatch
     if rules.plain:
         route.departure = segments.departure_near(rules, base, trip, base.opens)
         cost = base.fixed_cost + base.per_km * route.km + base.per_stop_minute * service
@@ -270,7 +270,7 @@ def add_route(
 ) -> int:
     """Add a route of unserved customers. A negative departure asks for the best one.
 
-    At a synchronised satellite the route leaves at `base_states[home].dispatch` instead.
+    At a synchronised satellite the route leaves at `usage[home].dispatch` instead.
     """
     route = open_route(problem, solution, home, departure)
     for place in range(count):

@@ -28,11 +28,11 @@ def score(problem: Problem, solution: Solution) -> Score:
     cost, overload = totals.cost + totals.supply_cost, totals.overload
     fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
     for home in range(rules.bases):
-        base, base_state = problem.bases[home], solution.base_states[home]
-        fleet += max(base_state.routes + base_state.trips - base.vehicles, 0)
-        if base_state.routes:
-            cost += base.opening_cost + base.handling_cost * base_state.load
-            overload += excess(base_state.load - base.throughput)
+        base, base_use = problem.bases[home], solution.usage[home]
+        fleet += max(base_use.routes + base_use.trips - base.vehicles, 0)
+        if base_use.routes:
+            cost += base.opening_cost + base.handling_cost * base_use.load
+            overload += excess(base_use.load - base.throughput)
     time_warp = totals.time_warp + totals.supply_time_warp
     shortfall = totals.dissatisfaction - rules.allowance
     # The running sums carry rounding errors, which are far below any real violation.

@@ -1,6 +1,6 @@
 """The supply plan: shuttles, or tours with split deliveries.
 
-It is decoded from an order of the satellites (`base_states[place].sequence`). Trucks are filled in
+It is decoded from an order of the satellites (`usage[place].sequence`). Trucks are filled in
 that order, and a satellite's load is split when a truck is full. A satellite marked `new_truck`
 starts a new one; one marked `full_loads` first gets full trucks of its own. Satellites that share
 trucks form a `chain`.
@@ -25,14 +25,14 @@ def _price_trip(
     problem: Problem, solution: Solution, depot: int, count: int, backwards: bool
 ) -> tuple[float, float]:
     """Cost and time warp of a trip to the satellites in `stops`, each getting its `dropped`."""
-    truck, base_states = problem.bases[depot], solution.base_states
+    truck, usage = problem.bases[depot], solution.usage
     load = 0.0
     for call in range(count):
-        load += base_states[solution.stops[call]].dropped
+        load += usage[solution.stops[call]].dropped
     cost, driven, here = truck.fixed_cost, 0.0, depot
     for call in range(count):
         satellite = solution.stops[count - 1 - call if backwards else call]
-        km, quantity = problem.km[here, satellite], base_states[satellite].dropped
+        km, quantity = problem.km[here, satellite], usage[satellite].dropped
         spoiled = load * lost_share(truck.decay_driving * truck.pace * km)
         cost += km * (truck.per_km + truck.laden_per_km * load)
         load, minutes = load - quantity, quantity * truck.unloading_pace
@@ -42,9 +42,7 @@ def _price_trip(
         driven, here = driven + km, satellite
     time_warp = excess(driven + problem.km[here, depot] - truck.range) * max(truck.pace, 1.0)
     if problem.rules.synchronised:
-        time_warp += excess(
-            truck.unrounded_opens + driven * truck.pace - base_states[here].dispatch
-        )
+        time_warp += excess(truck.unrounded_opens + driven * truck.pace - usage[here].dispatch)
     return cost + problem.km[here, depot] * truck.per_km, time_warp
 
 
@@ -53,13 +51,11 @@ def _send(
     problem: Problem, solution: Solution, weights: Record, count: int, copies: int, log: np.ndarray
 ) -> None:
     """Send `copies` trucks on the trip in `stops`, each from the best depot that has one."""
-    totals, base_states = solution.totals, solution.base_states
+    totals, usage = solution.totals, solution.usage
     while copies > 0:
         lowest, best, reverse, sent, price = math.inf, 0, False, copies, (0.0, 0.0)
         for depot in range(problem.rules.depots):
-            free = (
-                problem.bases[depot].vehicles - base_states[depot].routes - base_states[depot].trips
-            )
+            free = problem.bases[depot].vehicles - usage[depot].routes - usage[depot].trips
             for way in range(min(count, 2)):
                 cost, time_warp = _price_trip(problem, solution, depot, count, way == 1)
                 value = cost + weights.time_warp * time_warp + (0.0 if free > 0 else weights.fleet)
@@ -69,13 +65,13 @@ def _send(
         for call in range(count if len(log) else 0):
             drop = log[totals.drops]
             drop.satellite = solution.stops[count - 1 - call if reverse else call]
-            drop.quantity = base_states[drop.satellite].dropped
+            drop.quantity = usage[drop.satellite].dropped
             drop.trip, drop.copies, drop.depot = totals.trips, sent, best
             totals.drops += 1
         totals.supply_cost += sent * price[0]
         totals.supply_time_warp += sent * price[1]
         totals.trips += sent
-        base_states[best].trips += sent
+        usage[best].trips += sent
         copies -= sent
 
 
@@ -91,50 +87,50 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
 
     The drops are written to `log`, unless that is empty.
     """
-    rules, totals, base_states = problem.rules, solution.totals, solution.base_states
+    rules, totals, usage = problem.rules, solution.totals, solution.usage
     capacity = problem.bases[0].capacity
     totals.supply_cost = totals.supply_time_warp = 0.0
     totals.trips = totals.drops = 0
     for depot in range(rules.depots):
-        base_states[depot].trips = 0
+        usage[depot].trips = 0
     shared = 0.0
     for place in range(rules.depots, rules.bases):
-        base_state = base_states[place]
-        base_state.chain, base_state.due = place, base_state.load
-        alone = base_state.full_loads or not rules.tours
-        if base_state.routes and alone and base_state.load > capacity:
-            solution.stops[0], base_state.dropped = place, _truckload(capacity, base_state.load)
-            full = int(base_state.load / base_state.dropped + 1e-12)
-            base_state.due = max(base_state.due - full * base_state.dropped, 0.0)
+        base_use = usage[place]
+        base_use.chain, base_use.due = place, base_use.load
+        alone = base_use.full_loads or not rules.tours
+        if base_use.routes and alone and base_use.load > capacity:
+            solution.stops[0], base_use.dropped = place, _truckload(capacity, base_use.load)
+            full = int(base_use.load / base_use.dropped + 1e-12)
+            base_use.due = max(base_use.due - full * base_use.dropped, 0.0)
             _send(problem, solution, weights, 1, full, log)
-        shared += base_state.due
+        shared += base_use.due
     capacity = _truckload(capacity, shared) if rules.tours else capacity
     count, room, chain = 0, capacity, 0
     on_board = 0.0
     for place in range(rules.depots, rules.bases + 1):
         last = place == rules.bases
-        satellite = base_states[place - 1 if last else place].sequence
-        base_state = base_states[satellite]
-        if not last and not base_state.routes:
+        satellite = usage[place - 1 if last else place].sequence
+        base_use = usage[satellite]
+        if not last and not base_use.routes:
             continue
-        if last or base_state.new_truck or not rules.tours or room <= TOLERANCE / 2:
+        if last or base_use.new_truck or not rules.tours or room <= TOLERANCE / 2:
             if on_board > TOLERANCE / 2:
                 _send(problem, solution, weights, count, 1, log)
             count, room, on_board = 0, capacity, 0.0
         if last:
             break
-        chain = base_state.chain = chain if count else satellite
-        while base_state.due > room + TOLERANCE / 2:
-            copies = 1 if count else max(int((base_state.due - TOLERANCE) / capacity), 1)
-            solution.stops[count], base_state.dropped = satellite, room
-            base_state.due -= copies * room
+        chain = base_use.chain = chain if count else satellite
+        while base_use.due > room + TOLERANCE / 2:
+            copies = 1 if count else max(int((base_use.due - TOLERANCE) / capacity), 1)
+            solution.stops[count], base_use.dropped = satellite, room
+            base_use.due -= copies * room
             _send(problem, solution, weights, count + 1, copies, log)
             count, room, on_board = 0, capacity, 0.0
-        solution.stops[count], base_state.dropped = satellite, base_state.due
-        count, room, on_board = count + 1, room - base_state.due, on_board + base_state.due
+        solution.stops[count], base_use.dropped = satellite, base_use.due
+        count, room, on_board = count + 1, room - base_use.due, on_board + base_use.due
     too_many = max(totals.trucks + totals.trips - rules.trucks, 0)
     for depot in range(rules.depots):
-        based = base_states[depot].routes + base_states[depot].trips
+        based = usage[depot].routes + usage[depot].trips
         too_many += max(based - problem.bases[depot].vehicles, 0)
     return (
         totals.supply_cost + weights.time_warp * totals.supply_time_warp + weights.fleet * too_many
@@ -142,17 +138,17 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
 
 
 @kernel.inner
-def _move_turn(base_states: np.ndarray, source: int, target: int) -> None:
-    moved, way = base_states[source].sequence, 1 if target > source else -1
+def _move_turn(usage: np.ndarray, source: int, target: int) -> None:
+    moved, way = usage[source].sequence, 1 if target > source else -1
     for place in range(source, target, way):
-        base_states[place].sequence = base_states[place + way].sequence
-    base_states[target].sequence = moved
+        usage[place].sequence = usage[place + way].sequence
+    usage[target].sequence = moved
 
 
 @kernel
 def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: bool) -> None:
     """Bring the supply plan up to date with the routes. With `improve`, look for a better one."""
-    rules, base_states, log = problem.rules, solution.base_states, solution.no_log
+    rules, usage, log = problem.rules, solution.usage, solution.no_log
     if rules.bases == rules.depots:
         return
     lowest = decode_supply(problem, solution, weights, log)
@@ -160,8 +156,8 @@ def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: 
         return
     end = rules.depots
     for place in range(rules.depots, rules.bases):
-        if base_states[base_states[place].sequence].routes:
-            _move_turn(base_states, place, end)
+        if usage[usage[place].sequence].routes:
+            _move_turn(usage, place, end)
             end += 1
     used, trial, failures = end - rules.depots, 0, 0
     # A trial moves one satellite, sets its marks, and may flip `new_truck` of the one after it.
@@ -171,17 +167,17 @@ def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: 
         target = rules.depots + (trial // variants // used + source) % used
         flips = trial % variants
         trial, failures = trial + 1, failures + 1
-        base_state = base_states[base_states[source].sequence]
-        if flips & 4 and base_state.load <= problem.bases[0].capacity:
+        base_use = usage[usage[source].sequence]
+        if flips & 4 and base_use.load <= problem.bases[0].capacity:
             continue
-        _move_turn(base_states, source, target)
-        follower = base_states[base_states[min(target + 1, end - 1)].sequence]
+        _move_turn(usage, source, target)
+        follower = usage[usage[min(target + 1, end - 1)].sequence]
         for undoing in range(2):
-            base_state.new_truck ^= flips & 1 > 0
+            base_use.new_truck ^= flips & 1 > 0
             follower.new_truck ^= flips & 2 > 0
-            base_state.full_loads ^= flips & 4 > 0
+            base_use.full_loads ^= flips & 4 > 0
             if undoing:
-                _move_turn(base_states, target, source)
+                _move_turn(usage, target, source)
                 break
             value = decode_supply(problem, solution, weights, log)
             if improves(value, lowest):

@@ -78,10 +78,10 @@ def _ruin(state: SearchState, taken: np.ndarray) -> int:
         remove(problem, solution, state.weights, nearest)
         taken[count], count = nearest, count + 1
     for other in range(rules.bases):
-        base_state = solution.base_states[other]
-        if not base_state.routes:
+        base_use = solution.usage[other]
+        if not base_use.routes:
             # An idle satellite is closed at random, so that its truck can be saved.
-            base_state.closed = rules.bases - rules.depots > 1 and uniform(state.rng) < 0.5
+            base_use.closed = rules.bases - rules.depots > 1 and uniform(state.rng) < 0.5
             if leaves_together(rules, other):
                 early = problem.km[other, seed] * problem.bases[other].pace * 3
                 time = problem.customers[seed].first - early * uniform(state.rng)
@@ -104,7 +104,7 @@ def repair(
         for _attempt in range(2):
             serve_the_rest(state, taken[:count])
             for home in range(problem.rules.bases):
-                solution.base_states[home].closed = False
+                solution.usage[home].closed = False
         value, lowest = evaluate_state(state, True), best.record.value
         if update_best(state, best) and value < lowest - 0.01 * weights.fleet:
             improved = True

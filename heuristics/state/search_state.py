@@ -82,9 +82,9 @@ def evaluate_state(state: SearchState, improve_supply: bool) -> float:
     """Fit dispatch times and supply to the routes, and return the penalised cost."""
     problem, solution, weights = state.problem, state.solution, state.weights
     for home in range(problem.rules.depots, problem.rules.bases):
-        if problem.rules.synchronised and solution.base_states[home].routes:
+        if problem.rules.synchronised and solution.usage[home].routes:
             time = best_dispatch(problem, solution, weights, home, False)
-            if time != solution.base_states[home].dispatch:
+            if time != solution.usage[home].dispatch:
                 set_dispatch(problem, solution, weights, home, time)
     plan_supply(problem, solution, weights, improve_supply)
     return penalised(score(problem, solution), weights)

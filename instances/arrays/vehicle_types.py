@@ -40,6 +40,9 @@ class VehicleType:
         self.max_age = -60 * math.log(floor) / fleet.decay_driving if ages else math.inf
         """The freshness floor, as the most minutes from a departure to an arrival."""
 
+    def hours(self, km: Any) -> Any:
+        return km / self.speed
+
     def minutes(self, km: Any) -> Any:
         """Driving times outside the traffic periods."""
         return 60 * km / self.speed

@@ -37,11 +37,8 @@ class Trip:
 
     def append(self, number: int, customer: Customer, start: float) -> None:
         self.stops.append(number)
-        self.place, self.clock, self.load = (
-            customer.place,
-            start + customer.service,
-            self.load + customer.demand,
-        )
+        self.place, self.clock = customer.place, start + customer.service
+        self.load = self.load + customer.demand
 
 
 @dataclass
@@ -100,9 +97,7 @@ def _districts(
     customers: Sequence[Customer], bases: Sequence[Point]
 ) -> Iterator[tuple[Point, list[int]]]:
     """Customers by their nearest base, in groups small enough to try every vehicle for each."""
-    nearest = [
-        min(bases, key=lambda b: minutes_between(b, customer.place, VANS)) for customer in customers
-    ]
+    nearest = [min(bases, key=lambda b: minutes_between(b, c.place, VANS)) for c in customers]
     for base in bases:
         pending = [([n for n, near in enumerate(nearest) if near == base], 1)]
         while pending:

@@ -106,10 +106,8 @@ def _add_customer(
     file: KeywordFile, data: PublicData, fields: Fields, places: dict[str, str]
 ) -> str:
     if "SERVICE_TIME" in file:
-        fields["service"], places["service"] = (
-            file.number("SERVICE_TIME"),
-            file.place("SERVICE_TIME"),
-        )
+        fields["service"] = file.number("SERVICE_TIME")
+        places["service"] = file.place("SERVICE_TIME")
     if "opens" in fields:
         fields["window"] = [fields.pop("opens"), fields.pop("closes")]
         places["window"] = places["opens"]

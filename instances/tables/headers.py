@@ -29,10 +29,8 @@ def _joined(firsts: str, seconds: str) -> str:
 
 _PREFERRED = "window timewindow tw preferred preferredwindow preferredtimewindow deliverywindow"
 _ACCEPTABLE = "acceptable acceptablewindow acceptabletimewindow accept"
-_STARTS, _ENDS = (
-    "from start begin open opens earliest early",
-    "to end until close closes latest late",
-)
+_STARTS = "from start begin open opens earliest early"
+_ENDS = "to end until close closes latest late"
 _PLACES = "node customer shop store client site stop outlet"
 _LON, _LAT = "lon lng long longitude", "lat latitude"
 

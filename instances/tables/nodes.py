@@ -178,9 +178,8 @@ def _shape_base(row: Row, table: Table) -> None:
     opens, closes = _hours(row, table)
     row.update({k: v for k, v in (("opens", opens), ("closes", closes)) if v is not None})
     ends = {"opens": "window_from", "closes": "window_to"}
-    row.headings = {k: row.headings[v] for k, v in ends.items() if v in row.headings} | {
-        **row.headings
-    }
+    renamed = {k: row.headings[v] for k, v in ends.items() if v in row.headings}
+    row.headings = {**renamed, **row.headings}
     if row.pop("service", 0):
         cause = "only a customer has a service time, so it is not used; to allow for loading"
         table.notes.warnings.append(f"{row.about('service')}: {cause}, open later")

@@ -21,6 +21,7 @@ from coldroute.models.compact import (
 )
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.preprocessing import TightenedNetwork
+from coldroute.models.outline import assemble
 from coldroute.models.scaling import ScaleHints
 
 Block = Callable[[pyo.ConcreteModel, Any], None]
@@ -48,12 +49,7 @@ def build(
         shares=("weight",),
         longest_leg=max((net.minutes(*arc) for arc in net.arcs), default=0.0),
     )
-    model.built_by = {}
-    for define in blocks(instance, formulation):
-        define(model, net)
-        for name in model.component_map():
-            model.built_by.setdefault(name, define.__name__)
-    return model
+    return assemble(model, blocks(instance, formulation), net)
 
 
 def blocks(instance: Instance, formulation: scope.Formulation) -> list[Block]:

@@ -205,7 +205,7 @@ class Network:
 
     def _longest_drive(self) -> float:
         """Minutes that no route exceeds, waiting aside, up to the end of its last service."""
-        legs = [np.where(r, self.distances, 0.0) / fleet.speed for fleet, r in self.roads.items()]
+        legs = [fleet.hours(np.where(r, self.distances, 0.0)) for fleet, r in self.roads.items()]
         hours = float(np.max(legs, axis=(0, 1))[len(self.bases) :].sum())
         return math.ceil(60 * hours + sum(c.service for c in self.instance.customers))
 

@@ -12,6 +12,7 @@ from coldroute.instances.model import total_demand
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models import rows
 from coldroute.models.aliases import Linear, Model, Row
+from coldroute.models.outline import assemble
 from coldroute.models.routes.supply import TripKind, unloading_cost
 from coldroute.plans.plan import Route
 
@@ -42,7 +43,6 @@ def build_route_model(
     min_freshness: float | None = None,
 ) -> Model:
     """The model over `columns`. `min_freshness` is a floor on the plan's mean, for fronts."""
-    m = pyo.ConcreteModel(name="routes")
     data = RouteData(instance, kinds, columns, min_freshness)
     blocks = [
         define_variables,
@@ -55,12 +55,7 @@ def build_route_model(
         *([define_dispatch] if instance.synchronised else []),
         define_cost,
     ]
-    m.built_by = {}
-    for define in blocks:
-        define(m, data)
-        for name in m.component_map():
-            m.built_by.setdefault(name, define.__name__)
-    return m
+    return assemble(pyo.ConcreteModel(name="routes"), blocks, data)
 
 
 def define_variables(m: Model, data: RouteData) -> None:
@@ -163,9 +158,8 @@ def define_fleets(m: Model, data: RouteData) -> None:
         place = instance.index[d]
         if (most := instance.depots[place].vehicles) is None:
             return pyo.Constraint.Skip
-        return (
-            m.routes_from[d] + sum(m.trips[p] for p in m.TRIPS if kinds[p].depot == place) <= most
-        )
+        trips = sum(m.trips[p] for p in m.TRIPS if kinds[p].depot == place)
+        return m.routes_from[d] + trips <= most
 
 
 def define_satellites(m: Model, data: RouteData) -> None:
@@ -182,10 +176,8 @@ def define_satellites(m: Model, data: RouteData) -> None:
 
     @m.Constraint(m.SATELLITES, doc="A satellite handles no more than its capacity")
     def satellite_capacity(m: Model, s: str) -> Row:
-        return (
-            m.handled[s]
-            <= (min(satellites[s].capacity, total_demand(instance)) + TOLERANCE) * m.open[s]
-        )
+        most = min(satellites[s].capacity, total_demand(instance)) + TOLERANCE
+        return m.handled[s] <= most * m.open[s]
 
 
 def define_supply(m: Model, data: RouteData) -> None:

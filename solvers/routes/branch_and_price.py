@@ -1,5 +1,7 @@
 """Branch-cut-and-price on the route formulation: a tree of nodes, each given to a `NodeSolver`."""
 
+from functools import partial
+
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.distances import cutoff_below_outlying
 from coldroute.runtime.kernel_cache import tiny_run
@@ -43,9 +45,9 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
     for _ in range(MOST_STARTS):
         context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
-        tree = Tree(context, Node.root(problem, problem.columns(seeds)), memory_budget // 2)
-        history = BranchingHistory()
-        tree.search([NodeSolver(context, history).solve for _ in range(threads)])
+        root = Node.root(problem, problem.columns(seeds))
+        new_solver = partial(NodeSolver, context, BranchingHistory())
+        Tree(context, root, memory_budget // 2, new_solver).search(threads)
         if run.finished or not (context.off_scale or run.cost != problem.cutoff):
             break
         cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
@@ -67,4 +69,4 @@ def _warm_up(run: Run) -> None:
     generation = ColumnGeneration(Context(run, problem, 1_000))
     generation.enter(Node.root(problem, problem.columns([])))
     generation.solve()
-    enumerate_routes(generation.pricer.labellers, 1e9, 1_000, False)
+    enumerate_routes(generation.pricer, 1e9, 1_000)

@@ -45,9 +45,7 @@ def all_routes(problem: Problem) -> Columns | None:
     generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
     generation.enter(Node.root(problem, Columns.blank(0, 1)))
     generation.prepare_pricing(np.zeros(len(problem.static.row_lower)))
-    pool = enumerate_routes(
-        generation.pricer.labellers, math.inf, MOST_LABELS, problem.with_freshness
-    )
+    pool = enumerate_routes(generation.pricer, math.inf, MOST_LABELS)
     return None if pool is None else pool.columns
 
 

@@ -38,7 +38,7 @@ class NodeSolver:
         self._diving_solves = 0.0
         self._before_cuts = -math.inf
 
-    def solve(self, node: Node) -> list[Node]:
+    def __call__(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final."""
         context, generation = self.context, self.generation
         if not node.count_forced_loads(self.problem):
@@ -123,9 +123,7 @@ class NodeSolver:
         if node.pool is not None:
             node.pool = node.pool.keep(self.pricer.pool_costs <= gap + 1e-6)
         elif gap < context.enumerable_gap and lp.exact:
-            node.pool = enumerate_routes(
-                self.pricer.labellers, gap + 1e-6, ENUMERATED_LABELS, self.problem.with_freshness
-            )
+            node.pool = enumerate_routes(self.pricer, gap + 1e-6, ENUMERATED_LABELS)
             if node.pool is None:
                 context.enumerable_gap = 0.75 * gap
             return node.pool is not None

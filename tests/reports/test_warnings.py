@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import coldroute as cr
-from coldroute.plans.given_plan import with_plan
+from coldroute.plans.files import with_plan
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
 PLAN = cr.Plan((cr.Route("truck", "D", 0, ("A",)),))

@@ -52,17 +52,17 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
 def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: Record) -> bool:
     """Find a better dispatch time for the satellite of a changed route; seldom for a big one."""
     home = solution.routes[solution.touched[int(uniform(rng) * solution.totals.touched)]].home
-    base_state = solution.base_states[home]
+    base_use = solution.usage[home]
     if (
         not leaves_together(problem.rules, home)
-        or not base_state.routes
-        or uniform(rng) * base_state.routes > 6
+        or not base_use.routes
+        or uniform(rng) * base_use.routes > 6
     ):
         return False
     time = best_dispatch(problem, solution, weights, home, uniform(rng) < 0.02)
-    if time == base_state.dispatch:
+    if time == base_use.dispatch:
         return False
-    base_state.dispatch = time
+    base_use.dispatch = time
     for index in range(solution.totals.slots):
         if solution.routes[index].length and solution.routes[index].home == home:
             touch(solution, index)
@@ -93,9 +93,8 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         outcome = data.outcomes[operator]
         outcome.tried += 1
 
-        weights.blink = (
-            work.params.blink if uniform(rng) > work.params.high_blink_share else HIGH_BLINK
-        )
+        usual = uniform(rng) > work.params.high_blink_share
+        weights.blink = work.params.blink if usual else HIGH_BLINK
         weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
         weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
         weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
@@ -156,7 +155,7 @@ def _resupply(
     """Price the supply anew, and search for a better plan of it only where that may pay."""
     moved = reopened = False
     for home in range(problem.rules.bases):
-        new, old = current.base_states[home], backup.base_states[home]
+        new, old = current.usage[home], backup.usage[home]
         moved |= abs(new.load - old.load) > 1e-9 or new.routes != old.routes
         reopened |= (new.routes > 0) != (old.routes > 0)
     plan_supply(problem, current, weights, False)

@@ -11,9 +11,9 @@ SELDOM = 0.1 * REVIEW_PERIOD
 
 
 @kernel.inner
-def _adapted(weight: float, first: float, broken: int, kept_all: int, params: Record) -> float:
+def _adapted(weight: float, first: float, broken: int, work: Workspace) -> float:
     # A chain can dodge between rules and keep each of them often, but never all at once.
-    stuck = kept_all < SELDOM
+    stuck, params = work.state.feasible < SELDOM, work.params
     if broken > (SELDOM if stuck else (1 - params.feasible_share) * REVIEW_PERIOD):
         return min(weight * params.rise, first * HEAVIEST)
     return weight if stuck else max(weight * params.fall, first * LIGHTEST)
@@ -22,21 +22,16 @@ def _adapted(weight: float, first: float, broken: int, kept_all: int, params: Re
 @kernel.inner
 def review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
     """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
-    state, params = work.state, work.params
+    state = work.state
     state.overloaded += held.overload > 0
     state.overdue += held.time_warp > 0
     state.overfleet += held.fleet > 0
     state.short += held.shortfall > 0
     state.feasible += is_feasible(held)
     if state.iteration % REVIEW_PERIOD == 0:
-        kept = state.feasible
-        weights.overload = _adapted(
-            weights.overload, first.overload, state.overloaded, kept, params
-        )
-        weights.time_warp = _adapted(
-            weights.time_warp, first.time_warp, state.overdue, kept, params
-        )
-        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, kept, params)
-        fleet = _adapted(weights.fleet, first.fleet, state.overfleet, kept, params)
+        weights.overload = _adapted(weights.overload, first.overload, state.overloaded, work)
+        weights.time_warp = _adapted(weights.time_warp, first.time_warp, state.overdue, work)
+        weights.shortfall = _adapted(weights.shortfall, first.shortfall, state.short, work)
+        fleet = _adapted(weights.fleet, first.fleet, state.overfleet, work)
         weights.fleet = max(fleet, first.fleet)
         state.overloaded = state.overdue = state.overfleet = state.short = state.feasible = 0

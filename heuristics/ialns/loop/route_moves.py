@@ -97,8 +97,8 @@ def rebase_route(
         if detour < shortest:
             entry, shortest = place, detour
     departure = on_grid(problem.rules, problem.bases[home], departure)
-    if not solution.base_states[home].routes:
-        solution.base_states[home].dispatch = departure
+    if not solution.usage[home].routes:
+        solution.usage[home].dispatch = departure
     after = problem.rules.nodes + open_route(problem, solution, home, departure)
     for place in range(count):
         after = _move_after(problem, solution, work, stops[(entry + place) % count], after)
@@ -112,7 +112,7 @@ def base_near(problem: Problem, solution: Solution, work: Workspace, seed: int, 
         home = below(work.rng, problem.rules.bases)
         allowed = home >= problem.rules.depots or problem.customers[seed].direct
         nearer = best == barred or problem.km[seed, home] < problem.km[seed, best]
-        if allowed and nearer and home != barred and not solution.base_states[home].closed:
+        if allowed and nearer and home != barred and not solution.usage[home].closed:
             best = home
     return best
 
@@ -124,22 +124,19 @@ def move_departure(problem: Problem, solution: Solution, work: Workspace, index:
     home = route.home
     if rules.synchronised and uniform(rng) < 0.2:
         home = rules.depots + below(rng, rules.bases - rules.depots)
-    base, base_state, together = (
-        problem.bases[home],
-        solution.base_states[home],
-        leaves_together(rules, home),
-    )
+    base, base_use = problem.bases[home], solution.usage[home]
+    together = leaves_together(rules, home)
     span = rules.horizon - base.opens + rules.step
     time = base.opens + span * uniform(rng)
-    if base_state.routes and uniform(rng) < 0.8:
+    if base_use.routes and uniform(rng) < 0.8:
         stride = rules.step + span * uniform(rng) ** 4
-        time = base_state.dispatch if together else route.departure
+        time = base_use.dispatch if together else route.departure
         time += stride if uniform(rng) < 0.5 else rules.step / 2 - stride
     if not together:
         route.departure = on_grid(rules, base, time) if uniform(rng) < 0.5 else SCAN
         touch(solution, index)
         return
-    base_state.dispatch = on_grid(rules, base, time)
+    base_use.dispatch = on_grid(rules, base, time)
     for other in range(solution.totals.slots):
         if solution.routes[other].length and solution.routes[other].home == home:
             touch(solution, other)
@@ -150,11 +147,11 @@ def suit_dispatch(
     problem: Problem, solution: Solution, work: Workspace, customer: int, home: int
 ) -> None:
     """Set an idle base's dispatch to a time at which a van would reach the customer in time."""
-    if home != NOWHERE and not solution.base_states[home].routes:
+    if home != NOWHERE and not solution.usage[home].routes:
         base, stop = problem.bases[home], problem.customers[customer]
         span = min(stop.last, problem.rules.horizon + problem.rules.step) - stop.earliest
         time = stop.earliest + span * uniform(work.rng) - problem.km[home, customer] * base.pace
-        solution.base_states[home].dispatch = on_grid(problem.rules, base, time)
+        solution.usage[home].dispatch = on_grid(problem.rules, base, time)
 
 
 @kernel.inner

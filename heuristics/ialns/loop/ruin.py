@@ -70,7 +70,7 @@ def _change_base(
     own = solution.visits[seed].route
     home = solution.routes[own].home
     target = route_moves.base_near(problem, solution, work, seed, home)
-    if whole_base and (target == home or uniform(work.rng) * solution.base_states[home].routes > 8):
+    if whole_base and (target == home or uniform(work.rng) * solution.usage[home].routes > 8):
         whole_base = False
     for index in range(0 if whole_base else own, solution.totals.slots if whole_base else own + 1):
         if solution.routes[index].length and solution.routes[index].home == home:

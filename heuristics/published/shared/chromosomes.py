@@ -73,14 +73,11 @@ def staleness(state: SearchState) -> float:
 @kernel
 def decode(state: SearchState, population: Population, row: int) -> None:
     """Put a chromosome's plan in the state, and note its values."""
-    base_states = state.solution.base_states
+    usage = state.solution.usage
     # The supply plan starts from scratch, so that a chromosome always gives the same plan.
-    for home in range(len(base_states)):
-        base_states[home].sequence, base_states[home].new_truck, base_states[home].full_loads = (
-            home,
-            False,
-            False,
-        )
+    for home in range(len(usage)):
+        usage[home].sequence, usage[home].new_truck = home, False
+        usage[home].full_loads = False
     follow_order(state, population.order[row], population.homes[row], population.cuts[row])
     population.values[row, COST] = evaluate_state(state, True)
     population.values[row, STALENESS] = staleness(state)

@@ -60,7 +60,7 @@ def position_after(state: SearchState, customer: int, after: int, trucks_barred:
     home, base = route.home, problem.bases[route.home]
     if home < problem.rules.depots and (trucks_barred or not stop.direct):
         return no_position()
-    room = min(base.capacity - route.load, base.throughput - solution.base_states[home].load)
+    room = min(base.capacity - route.load, base.throughput - solution.usage[home].load)
     if excess(stop.demand - room) > 0:
         return no_position()
     count = place = list_stops(problem, solution, index, stops)

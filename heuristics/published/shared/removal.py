@@ -7,10 +7,10 @@ import numpy as np
 
 from coldroute.heuristics.kernels.rng import uniform
 from coldroute.heuristics.kernels.route_cost import (
-    RouteCost,
     evaluate_route,
     minutes_of,
     penalised_cost,
+    stored_cost,
 )
 from coldroute.heuristics.kernels.solution import NOWHERE, list_stops, spare_for
 from coldroute.heuristics.published.shared import kernel
@@ -30,9 +30,7 @@ class Scratch(NamedTuple):
 
 def new_scratch(context: SearchContext) -> Scratch:
     size = len(context.state.solution.visits)
-    return Scratch(
-        context.by_node(0), context.by_node(0), np.zeros(size), np.zeros(size), np.zeros(size)
-    )
+    return Scratch(context.by_node(0), context.by_node(0), *np.zeros((3, size)))
 
 
 @kernel.inner
@@ -44,9 +42,8 @@ def time_visits(state: SearchState, scratch: Scratch) -> None:
         for _ in range(route.length):
             customer, base = solution.visits[visit].next, problem.bases[route.home]
             stop, km = problem.customers[customer], problem.km[here, customer]
-            arrival = scratch.leave[visit] + minutes_of(
-                problem.traffic, base, km, scratch.leave[visit]
-            )
+            leave = scratch.leave[visit]
+            arrival = leave + minutes_of(problem.traffic, base, km, leave)
             start = arrival if problem.rules.never_waits else max(arrival, stop.ready)
             scratch.arrival[customer], scratch.leave[customer] = arrival, start + stop.service
             here = visit = customer
@@ -65,14 +62,14 @@ def score_by_saving(state: SearchState, scratch: Scratch, index: int) -> None:
     problem, route, stops = state.problem, state.solution.routes[index], state.stops
     count = list_stops(problem, state.solution, index, stops)
     spare = spare_for(problem.rules, state.solution.totals, route)
-    present = RouteCost(route.cost, 0.0, route.overload, route.time_warp, route.dissatisfaction)
+    present = penalised_cost(stored_cost(route), state.weights, spare)
     for place in range(count):
         # The customer who is left out waits at the front, and the rest keep their order.
         stops[0], stops[place] = stops[place], stops[0]
         without = evaluate_route(problem, route.home, route.departure, stops[1:], count - 1)
         # A gap in the route is no fault of the customer's: the departure will move to close it.
         rest = without.cost - max(without.penalty - route.penalty, 0.0) if count > 1 else 0.0
-        scratch.scores[stops[0]] = penalised_cost(present, state.weights, spare) - rest
+        scratch.scores[stops[0]] = present - rest
 
 
 @kernel.inner

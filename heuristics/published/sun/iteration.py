@@ -119,9 +119,8 @@ def _best_timed_place(
         if visit.route != NOWHERE:
             base = problem.bases[solution.routes[visit.route].home]
             km = problem.km[visit.node, customer]
-            arrival = scratch.leave[after] + minutes_of(
-                problem.traffic, base, km, scratch.leave[after]
-            )
+            leave = scratch.leave[after]
+            arrival = leave + minutes_of(problem.traffic, base, km, leave)
             deviation = abs(arrival - problem.customers[customer].first)
             if deviation < lowest:
                 place = position_after(state, customer, after, by_van)

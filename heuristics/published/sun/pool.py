@@ -43,12 +43,8 @@ def new_pool(problem: Problem) -> Pool:
 @kernel.inner
 def _add(pool: Pool, home: int, departure: float, stops: np.ndarray, count: int) -> None:
     column, filled = pool.columns[pool.filled.columns], pool.filled
-    column.home, column.departure, column.start, column.length = (
-        home,
-        departure,
-        filled.stops,
-        count,
-    )
+    column.home, column.departure = home, departure
+    column.start, column.length = filled.stops, count
     for place in range(count):
         pool.stops[filled.stops + place] = stops[place]
     filled.columns, filled.stops = filled.columns + 1, filled.stops + count
@@ -57,10 +53,8 @@ def _add(pool: Pool, home: int, departure: float, stops: np.ndarray, count: int)
 @kernel
 def pool_routes(state: SearchState, pool: Pool, solution: Solution) -> None:
     for index in range(solution.totals.slots):
-        route, count = (
-            solution.routes[index],
-            list_stops(state.problem, solution, index, state.stops),
-        )
+        route = solution.routes[index]
+        count = list_stops(state.problem, solution, index, state.stops)
         if count:
             _add(pool, route.home, route.departure, state.stops, count)
 
@@ -89,7 +83,7 @@ def price_columns(state: SearchState, pool: Pool) -> None:
     for index in range(pool.filled.columns):
         column = pool.columns[index]
         if leaves_together(problem.rules, column.home):
-            column.departure = state.solution.base_states[column.home].dispatch
+            column.departure = state.solution.usage[column.home].dispatch
         stops = pool.stops[column.start : column.start + column.length]
         price = evaluate_route(problem, column.home, column.departure, stops, column.length)
         column.cost, column.dissatisfaction = price.cost, price.dissatisfaction

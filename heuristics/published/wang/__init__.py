@@ -81,10 +81,8 @@ def _evolve(context: SearchContext, archive: Archive, searches: int) -> None:
     archive.offer(context.plan_of(context.best.solution))
     # Each plan of the front is checked here, and again when the result is put together.
     checking = min(3 * ARCHIVE_SIZE * (time.monotonic() - began), CHECKING_SHARE * run.remaining)
-    elite, rng = (
-        parents.rows(non_dominated(parents.values)),
-        np.random.default_rng(run.settings.seed),
-    )
+    elite = parents.rows(non_dominated(parents.values))
+    rng = np.random.default_rng(run.settings.seed)
     seconds = SECONDS_AFTER_INTERRUPT
     with context.stage("VNS and GA" if searches else "NSGA-II"):
         try:

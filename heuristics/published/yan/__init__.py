@@ -22,9 +22,7 @@ def _evolve(context: SearchContext) -> None:
     run, rng = context.run, np.random.default_rng(context.run.settings.seed)
     # A large case looks at the clock several times a generation.
     batches = np.array_split(np.arange(SIZE), 1 + len(context.customers) // 100)
-    scratch = evolution.Scratch(
-        context.by_node(NOWHERE), context.by_node(0), context.by_node(False)
-    )
+    scratch = evolution.Scratch(*map(context.by_node, (NOWHERE, 0, False)))
     with context.stage("hybrid GA"):
         parents = _random_population(context, rng, scratch)
         context.ensure_feasible()

@@ -65,13 +65,10 @@ def cycle_crossover(
 @kernel.inner
 def _decode(state: SearchState, genes: Population, row: int, scratch: Scratch) -> float:
     """Send each customer to the nearest chosen satellite with room, and cut routes in order."""
-    problem, base_states, turns = state.problem, state.solution.base_states, genes.turns[row]
+    problem, usage, turns = state.problem, state.solution.usage, genes.turns[row]
     for turn in range(len(turns)):
-        base_states[problem.rules.depots + turn].sequence = turns[turn]
-        base_states[turns[turn]].closed, base_states[turns[turn]].new_truck = (
-            turn >= genes.opened[row],
-            False,
-        )
+        usage[problem.rules.depots + turn].sequence = turns[turn]
+        usage[turns[turn]].closed, usage[turns[turn]].new_truck = turn >= genes.opened[row], False
     for customer in genes.order[row]:
         scratch.homes[customer] = NOWHERE
     assign_bases(state, genes.order[row], scratch.homes)
@@ -79,15 +76,15 @@ def _decode(state: SearchState, genes: Population, row: int, scratch: Scratch) -
     # A load that does not fit on the last truck gets a new one, unless splitting it is cheaper.
     capacity = room = problem.bases[0].capacity
     for satellite in turns:
-        base_state = base_states[satellite]
-        base_state.closed, base_state.new_truck = False, base_state.load > room
-        room = ((capacity if base_state.new_truck else room) - base_state.load) % capacity
+        base_use = usage[satellite]
+        base_use.closed, base_use.new_truck = False, base_use.load > room
+        room = ((capacity if base_use.new_truck else room) - base_use.load) % capacity
     whole = evaluate_state(state, False)
     for satellite in turns if problem.rules.tours else turns[:0]:
-        if base_states[satellite].new_truck:
-            base_states[satellite].new_truck = False
+        if usage[satellite].new_truck:
+            usage[satellite].new_truck = False
             split = evaluate_state(state, False)
-            base_states[satellite].new_truck, whole = split >= whole, min(whole, split)
+            usage[satellite].new_truck, whole = split >= whole, min(whole, split)
     return evaluate_state(state, False)
 
 

@@ -113,10 +113,8 @@ def _repair(state: SearchState, scratch: Scratch, count: int, operator: int) -> 
 def iterate(
     state: SearchState, best: Best, annealing: alns.Annealing, scratch: Scratch, done: int
 ) -> None:
-    removal, insertion = (
-        alns.select_operator(state.rng, annealing.removals),
-        alns.select_operator(state.rng, annealing.insertions),
-    )
+    removal = alns.select_operator(state.rng, annealing.removals)
+    insertion = alns.select_operator(state.rng, annealing.insertions)
     _repair(state, scratch, _destroy(state, scratch, removal), insertion)
     points = SCORES[alns.accept_or_undo(state, annealing, best, evaluate_state(state, True))]
     annealing.removals[removal].score += points

@@ -12,6 +12,8 @@ from coldroute.solvers.routes.master.lp import LpFailure
 
 Solve = Callable[[Node], list[Node]]
 """Raises a node's bound, and returns its children."""
+NewSolver = Callable[[], Solve]
+"""Each thread calls it once."""
 
 REPORT_SECONDS = 0.2
 PLUNGE = 0.2
@@ -19,9 +21,11 @@ PLUNGE = 0.2
 
 
 class Tree:
-    def __init__(self, context: Context, root: Node, most_bytes: int) -> None:
+    def __init__(
+        self, context: Context, root: Node, most_bytes: int, new_solver: NewSolver
+    ) -> None:
         self.context, self.run, self.root = context, context.run, root
-        self.nodes = 0
+        self.nodes, self._new_solver = 0, new_solver
         self._most_bytes, self._bytes = most_bytes, root.nbytes
         self._numbers = itertools.count()
         self._waiting = [(root.bound, next(self._numbers), root)]
@@ -34,13 +38,12 @@ class Tree:
         self._reported = -math.inf
         context.on_bound = self._maybe_report
 
-    def search(self, solvers: list[Solve]) -> None:
-        """Each solver gets a thread."""
-        others = [threading.Thread(target=self._work, args=[s], daemon=True) for s in solvers[1:]]
+    def search(self, threads: int) -> None:
+        others = [threading.Thread(target=self._work, daemon=True) for _ in range(threads - 1)]
         for thread in others:
             thread.start()
         try:
-            self._work(solvers[0])
+            self._work()
             for thread in others:
                 thread.join()
         finally:
@@ -49,11 +52,12 @@ class Tree:
         if self._errors:
             raise self._errors[0]
 
-    def _work(self, solve: Solve) -> None:
+    def _work(self) -> None:
         stack: list[Node] = []
         with self._changed:
             self._held.append(stack)
         try:
+            solve = self._new_solver()
             while node := self._take(stack):
                 self._put_back(stack, self._children(solve, node))
         except BaseException as error:

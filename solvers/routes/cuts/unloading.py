@@ -35,9 +35,8 @@ def underpriced_waits(problem: Problem, values: np.ndarray) -> Iterator[Wait]:
             continue
         drops = [variable["dropped"][p, instance.bases[s].id] for s in problem.kinds[p].drops]
         place = drops.index(variable["dropped"][p, satellite])
-        true = values[drops[place + 1 :]].sum() * unloading_cost(
-            problem.truck, values[drops[place]]
-        )
+        left = values[drops[place + 1 :]].sum()
+        true = left * unloading_cost(problem.truck, values[drops[place]])
         if true - values[cost] > 1e-7 * true:
             yield Wait(cost, trips, drops[place], drops[place + 1 :], true - values[cost])
 
@@ -57,11 +56,8 @@ def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut
             (fewest, low, least),
             (greatest, low + slope * (most - least), most),
         ):
-            terms = [
-                (wait.cost, 1.0),
-                (wait.drop, -left * slope),
-                *((k, -rate) for k in wait.later),
-            ]
+            terms = [(wait.cost, 1.0), (wait.drop, -left * slope)]
+            terms += [(k, -rate) for k in wait.later]
             lower = -left * slope * quantity
             if sum(value * values[k] for k, value in terms) < lower - wait.omitted / 1000:
                 cuts.append(Cut(STATIC, lower=lower, terms=tuple(terms)))

@@ -6,7 +6,7 @@ import numpy as np
 
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import total_of
-from coldroute.solvers.routes.data.records import Limits
+from coldroute.solvers.routes.data.records import Duals, Limits
 
 ENTRIES, SUBSET, ASSIGNED, STATIC = range(4)
 """What a cut counts of a route: its entries into a set, its pairs of visits to a set, its visits
@@ -14,18 +14,6 @@ to a set from one base, or nothing."""
 
 STALENESS_SCALE = 1e3
 """Plans differ so little in freshness that the LP's tolerance would otherwise blur them."""
-
-
-class Duals(NamedTuple):
-    """As `Prices`, with `route` and `arcs` for every base."""
-
-    weight: float
-    route: np.ndarray
-    satisfaction: float
-    staleness: float
-    arcs: np.ndarray
-    subset_masks: np.ndarray
-    subset_duals: np.ndarray
 
 
 class Rows(NamedTuple):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from coldroute.solvers.routes.data import column_kernels
-from coldroute.solvers.routes.data.records import COLUMN, Limits
+from coldroute.solvers.routes.data.records import COLUMN, Duals, Limits
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,7 @@ class Columns:
         counts = np.bincount(cells.ravel(), minlength=len(self) * (customers + 1))
         return counts.reshape(len(self), customers + 1)[:, :-1]
 
-    def reduced_costs(
-        self, duals: column_kernels.Duals, chosen: np.ndarray | None = None
-    ) -> np.ndarray:
+    def reduced_costs(self, duals: Duals, chosen: np.ndarray | None = None) -> np.ndarray:
         chosen = np.arange(len(self), dtype=np.int32) if chosen is None else chosen
         out = np.empty(len(chosen))
         column_kernels.reduced_costs(duals, self.records, self.routes, chosen, out)

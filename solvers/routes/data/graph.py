@@ -95,11 +95,8 @@ def tick_from(clock: float, step: float) -> int:
 
 
 def _terms(arrays: InstanceArrays, place: int, for_front: bool) -> Terms:
-    instance, vehicle, demands = (
-        arrays.instance,
-        arrays.vehicles[place],
-        arrays.customers["demand"].tolist(),
-    )
+    instance, vehicle = arrays.instance, arrays.vehicles[place]
+    demands = arrays.customers["demand"].tolist()
     base, product = instance.bases[place], instance.product
     decay, total = vehicle.decay_driving / 60, sum(demands)
     capacity = min(vehicle.capacity, total, arrays.throughput[place])
@@ -124,7 +121,7 @@ def _terms(arrays: InstanceArrays, place: int, for_front: bool) -> Terms:
 
 def _legs(km: np.ndarray, vehicle: VehicleType, terms: Terms) -> np.ndarray:
     rate, legs = vehicle.per_km(), np.zeros(km.shape, LEG)
-    legs["km"], legs["minutes"], legs["cost"] = km, vehicle.minutes(km), rate.flat * km
+    legs["km"], legs["minutes"], legs["cost"] = km, 60 * vehicle.hours(km), rate.flat * km
     legs["carry"] = rate.per_unit * km - terms.leg_price * np.expm1(-terms.decay * legs["minutes"])
     return legs
 

@@ -13,11 +13,11 @@ from coldroute.plans.plan import Route
 from coldroute.solvers.routes.data.bucket_grid import build_grid, common_unit
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import build_graph
-from coldroute.solvers.routes.data.records import Limits, Prices
+from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.data.route_cost import retime
 from coldroute.solvers.routes.data.static_rows import StaticRows
 
-BY_COST = Prices(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
+BY_COST = Duals(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
 
 
 class Problem:
@@ -33,10 +33,8 @@ class Problem:
         arrays, bases = InstanceArrays(instance), len(instance.bases)
         self.truck, self.between = arrays.truck, arrays.km[bases:, bases:]
         self.kinds = trip_kinds(arrays, cutoff)
-        self.graphs = [
-            build_graph(arrays, base, self.kinds, self.with_freshness, cutoff)
-            for base in range(bases)
-        ]
+        front = self.with_freshness
+        self.graphs = [build_graph(arrays, b, self.kinds, front, cutoff) for b in range(bases)]
         self.grids = [build_grid(graph, len(self.graphs)) for graph in self.graphs]
         self.arcs = np.array([graph.arcs for graph in self.graphs])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
@@ -62,10 +60,8 @@ class Problem:
         columns = Columns.blank(len(routes), max((len(r.stops) for r in routes), default=1))
         for record, stops, route in zip(columns.records, columns.routes, routes, strict=True):
             record["base"], record["length"] = instance.index[route.base], len(route.stops)
-            graph, tick = (
-                self.graphs[record["base"]],
-                route.departure / instance.rules.dispatch_step,
-            )
+            graph = self.graphs[record["base"]]
+            tick = route.departure / instance.rules.dispatch_step
             record["tick"] = min(max(round(tick), graph.first_tick), graph.last_tick)
             stops[: len(route.stops)] = [instance.index[stop] - bases for stop in route.stops]
         return self._retimed(columns, columns.records["tick"])
@@ -99,9 +95,8 @@ class Problem:
         for graph in self.graphs:
             legs, stops, periods, terms = graph.net
             by_clock = any(stops[field].any() for field in ("early", "late", "late_fixed"))
-            if by_clock or len(periods) or terms.age_price or legs["carry"].any():
-                return 0.0
-            if stops["carry"].any():
+            by_load = legs["carry"].any() or stops["carry"].any()
+            if by_clock or by_load or len(periods) or terms.age_price:
                 return 0.0
             amounts += [legs["cost"][graph.arcs], stops["cost"], np.array([terms.fixed_cost])]
         step = common_unit(np.concatenate(amounts)) or 0.0

@@ -1,6 +1,6 @@
 """The arrays that the kernels work on. Customers are numbered from 0; the base comes last."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -67,11 +67,11 @@ class Network(NamedTuple):
     terms: Terms
 
 
-class Prices(NamedTuple):
-    """The duals as one base's routes see them. `arcs` holds those of the stop that is entered."""
+class Duals(NamedTuple):
+    """`route` and `arcs` are one base's, or by base. `arcs` holds the dual of the stop entered."""
 
     weight: float
-    route: float
+    route: Any
     satisfaction: float
     staleness: float
     arcs: np.ndarray

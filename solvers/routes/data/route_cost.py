@@ -6,7 +6,7 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.records import Network, Prices
+from coldroute.solvers.routes.data.records import Duals, Network
 
 
 @kernel.inline
@@ -95,7 +95,7 @@ def evaluate_route(
 
 @kernel
 def retime(
-    net: Network, prices: Prices, columns: np.ndarray, routes: np.ndarray, ticks: np.ndarray
+    net: Network, duals: Duals, columns: np.ndarray, routes: np.ndarray, ticks: np.ndarray
 ) -> None:
     """Give each column its best departure among `ticks[r]`: first, last and stride."""
     for r in range(len(columns)):
@@ -104,8 +104,8 @@ def retime(
         for tick in range(ticks[r, 0], ticks[r, 1] + 1, ticks[r, 2]):
             departure = tick * net.terms.step
             cost, load, satisfied, stale = evaluate_route(net, routes[r], column.length, departure)
-            value = prices.weight * cost - prices.satisfaction * satisfied
-            value += prices.staleness * stale
+            value = duals.weight * cost - duals.satisfaction * satisfied
+            value += duals.staleness * stale
             if cost < math.inf and value < best - 1e-12:
                 best = value
                 column.tick, column.cost, column.load = tick, cost, load

@@ -10,10 +10,11 @@ import numpy as np
 
 from coldroute.runtime.highs import new_highs
 from coldroute.solvers.routes.data import column_kernels
-from coldroute.solvers.routes.data.column_kernels import ASSIGNED, ENTRIES, SUBSET, Duals, Rows
+from coldroute.solvers.routes.data.column_kernels import ASSIGNED, ENTRIES, SUBSET, Rows
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.node import Basis, Cut, Node
 from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.data.records import Duals
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
@@ -40,10 +41,8 @@ class Master:
         self.highs = new_highs(presolve="off")
         static = self.static
         load_rows = np.concatenate([[-1] * problem.depots, static.places(static.row["count_load"])])
-        self._count_rows, self._load_rows = (
-            static.places(static.row["count_routes"]),
-            load_rows.astype(int),
-        )
+        self._count_rows = static.places(static.row["count_routes"])
+        self._load_rows = load_rows.astype(int)
         self._satisfaction_row = static.row["satisfaction_floor"].get(None, -1)
         self._staleness_row = static.row["freshness_floor"].get(None, -1)
         self._artificials = self._artificial_entries()
@@ -112,10 +111,8 @@ class Master:
         places, zeros = np.concatenate([changed, routes]).astype(np.int32), np.zeros(len(routes))
 
         def limit(to: Node, most: float) -> None:
-            lower, upper = (
-                np.append(to.lower[changed], zeros),
-                np.append(to.upper[changed], zeros + most),
-            )
+            lower = np.append(to.lower[changed], zeros)
+            upper = np.append(to.upper[changed], zeros + most)
             highs.changeColsBounds(len(places), places, lower, upper)
 
         basis = highs.getBasis()
@@ -170,10 +167,8 @@ class Master:
         columns, rows = np.zeros(total, np.int8), np.ones(len(self.row_lower), np.int8)
         columns[: len(basis.columns)], rows[: len(basis.rows)] = basis
         statuses = highspy.HighsBasis()
-        statuses.col_status, statuses.row_status = (
-            _STATUSES[columns].tolist(),
-            _STATUSES[rows].tolist(),
-        )
+        statuses.col_status = _STATUSES[columns].tolist()
+        statuses.row_status = _STATUSES[rows].tolist()
         statuses.valid = True
         statuses.alien = int(columns.sum()) + int(rows.sum()) != len(rows)
         self.highs.setBasis(statuses)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.records import Limits, Network, Prices, Table
+from coldroute.solvers.routes.data.records import Duals, Limits, Network, Table
 from coldroute.solvers.routes.data.route_cost import penalty, satisfaction
 from coldroute.solvers.routes.pricing.simd import BEST, SECOND, SUCCESSOR, WIDTH, relax_buckets
 
@@ -37,22 +37,22 @@ def bucket_of(table: Table, time: float) -> int:
 
 
 @kernel.inline
-def price_arrivals(net: Network, prices: Prices, table: Table, work: Recursion) -> None:
+def price_arrivals(net: Network, duals: Duals, table: Table, work: Recursion) -> None:
     """The least that arriving in each bucket costs, which is at the time nearest the window."""
     for i in range(len(work.spans)):
         stop = net.stops[i]
         for bucket in range(work.spans[i, 0], work.spans[i, 2] + 1):
             begins = table.origin + bucket * table.width
             arrival = min(max(stop.first, begins), begins + table.width)
-            cost = prices.weight * (stop.cost + penalty(stop, net.terms.late_power, arrival))
+            cost = duals.weight * (stop.cost + penalty(stop, net.terms.late_power, arrival))
             satisfied = satisfaction(stop, max(arrival, stop.wait_for))
-            work.arrival_costs[i, bucket] = cost - prices.satisfaction * satisfied
+            work.arrival_costs[i, bucket] = cost - duals.satisfaction * satisfied
             table.least[i, bucket] = math.inf
 
 
 @kernel.inline
 def leave(
-    net: Network, prices: Prices, limits: Limits, table: Table, work: Recursion, i: int, units: int
+    net: Network, duals: Duals, limits: Limits, table: Table, work: Recursion, i: int, units: int
 ) -> None:
     """Fill `row` with the cheapest ways on from stop i with so many units on board."""
     base, stop, row = len(net.stops) - 1, net.stops[i], work.row
@@ -65,9 +65,9 @@ def leave(
         rest = units - net.stops[j].units
         if rest < 0 or (j == base and units > 0) or not limits.arcs[i, j]:
             continue
-        carry = prices.weight * (move.carry + stop.carry) + table.ageing * move.minutes
+        carry = duals.weight * (move.carry + stop.carry) + table.ageing * move.minutes
         load = table.loads[units] if carry >= 0 or j == base else net.terms.capacity
-        cost = prices.weight * move.cost - prices.arcs[i, j] + carry * load
+        cost = duals.weight * move.cost - duals.arcs[i, j] + carry * load
         first = max(np.int64(move.first), work.spans[i, 1])
         last = min(np.int64(move.last), work.spans[i, 2])
         shift = 0
@@ -103,15 +103,14 @@ def arrive(net: Network, table: Table, work: Recursion, i: int, units: int) -> N
 
 
 @kernel
-def fill_table(net: Network, prices: Prices, limits: Limits, table: Table, work: Recursion) -> None:
+def fill_table(net: Network, duals: Duals, limits: Limits, table: Table, work: Recursion) -> None:
     """Every customer takes at least one unit, so the loads are filled from the lightest up."""
-    price_arrivals(net, prices, table, work)
+    price_arrivals(net, duals, table, work)
     for units in range(len(table.loads)):
         for i in range(len(net.stops)):
-            if work.spans[i, 1] <= work.spans[i, 2] and units + net.stops[i].units < len(
-                table.loads
-            ):
-                leave(net, prices, limits, table, work, i, units)
+            fits = units + net.stops[i].units < len(table.loads)
+            if fits and work.spans[i, 1] <= work.spans[i, 2]:
+                leave(net, duals, limits, table, work, i, units)
                 arrive(net, table, work, i, units)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data.bucket_grid import BucketGrid
 from coldroute.solvers.routes.data.graph import BaseGraph
-from coldroute.solvers.routes.data.records import CELL, Limits, Prices, Table
+from coldroute.solvers.routes.data.records import CELL, Duals, Limits, Table
 from coldroute.solvers.routes.pricing.completion_bounds import Recursion, fill_table
 from coldroute.solvers.routes.pricing.simd import WIDTH
 
@@ -31,12 +31,12 @@ class CompletionTable:
         )
         self.work.entering[0, -1] = np.array([[0.0], [0.0], [-2.0]])
 
-    def fill(self, prices: Prices, limits: Limits, first: int, last: int) -> Table:
+    def fill(self, duals: Duals, limits: Limits, first: int, last: int) -> Table:
         """For departures from tick `first` to `last`."""
         graph, grid = self.graph, self.grid
         stops, terms = graph.net.stops, graph.net.terms
         oldest = min(terms.max_age, terms.max_duration, grid.width * grid.buckets)
-        price = prices.weight * terms.age_price + prices.staleness * terms.share
+        price = duals.weight * terms.age_price + duals.staleness * terms.share
         # Loss grows concavely with age, so its chord lies below it.
         ageing = price * -math.expm1(-terms.decay * oldest) / oldest
         table = Table(self.cells, self.least, grid.origin, grid.width, grid.loads, ageing)
@@ -50,7 +50,7 @@ class CompletionTable:
         spans[:] = buckets_of(table, times)
         spans[:, :2] = np.minimum(spans[:, :2], spans[:, 2:])
         spans[:-1][~limits.arcs[:, :-1].any(axis=0), 2] = -1
-        fill_table(graph.net, prices, limits, table, self.work)
+        fill_table(graph.net, duals, limits, table, self.work)
         return table
 
 

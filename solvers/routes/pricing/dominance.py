@@ -12,7 +12,7 @@ import numpy as np
 
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import total_of
-from coldroute.solvers.routes.data.records import Network, Prices
+from coldroute.solvers.routes.data.records import Duals, Network
 from coldroute.solvers.routes.pricing.extension import PATH_MIXER
 
 SAME_TIME = 1e-9
@@ -78,7 +78,7 @@ def dominance_margin(net: Network, rules: Rules, one: np.record, other: np.recor
 @kernel.inline
 def dominated_in_chain(
     net: Network,
-    prices: Prices,
+    duals: Duals,
     rules: Rules,
     store: Store,
     place: int,
@@ -91,7 +91,7 @@ def dominated_in_chain(
         if rival.reduced <= need and rival.stop == label.stop and not rival.memory & ~label.memory:
             worst = rival.reduced + dominance_margin(net, rules, rival, label)
             if worst <= label.reduced + 1e-10:
-                worst += total_of(rival.subsets & ~label.subsets, prices.subset_duals, 0)
+                worst += total_of(rival.subsets & ~label.subsets, duals.subset_duals, 0)
                 if worst <= label.reduced + 1e-10:
                     return True
         place = rival.next
@@ -100,12 +100,7 @@ def dominated_in_chain(
 
 @kernel
 def filter_dominated(
-    net: Network,
-    prices: Prices,
-    rules: Rules,
-    store: Store,
-    extended: np.ndarray,
-    order: np.ndarray,
+    net: Network, duals: Duals, rules: Rules, store: Store, extended: np.ndarray, order: np.ndarray
 ) -> int:
     """Keep those of `extended[order]`, cheapest first, that none beats. Return the new size."""
     labels, size, buckets = store.labels, store.size, len(rules.slopes)
@@ -127,7 +122,7 @@ def filter_dominated(
                     break
             if rigid or store.lowest[row + bucket] <= need:
                 head = store.heads[chain if rigid else row + bucket]
-                dominated = dominated_in_chain(net, prices, rules, store, head, label, need)
+                dominated = dominated_in_chain(net, duals, rules, store, head, label, need)
                 if dominated:
                     break
         if not dominated:

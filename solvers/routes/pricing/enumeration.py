@@ -10,6 +10,7 @@ from coldroute.solvers.routes.data.records import Network
 from coldroute.solvers.routes.pricing.dominance import Rules, Store, dominance_margin
 from coldroute.solvers.routes.pricing.extension import PATH_MIXER, mark_path
 from coldroute.solvers.routes.pricing.labelling import Labeller
+from coldroute.solvers.routes.pricing.pricer import Pricer
 
 
 @kernel.inline
@@ -59,14 +60,12 @@ def filter_enumerated(
     return size
 
 
-def enumerate_routes(
-    labellers: list[Labeller], gap: float, most_labels: int, with_freshness: bool
-) -> RoutePool | None:
+def enumerate_routes(pricer: Pricer, gap: float, most_labels: int) -> RoutePool | None:
     """The undominated routes at the prepared duals, unless they take more than `most_labels`."""
     found: list[Columns] = []
-    for labeller in labellers:
+    for labeller in pricer.labellers:
         if labeller.least < gap:
-            used = _enumerate_base(labeller, gap, most_labels, with_freshness, found)
+            used = _enumerate_base(labeller, gap, most_labels, pricer.with_freshness, found)
             if used is None:
                 return None
             most_labels -= used

@@ -7,7 +7,7 @@ import numpy as np
 
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import has, lowest_member, total_of
-from coldroute.solvers.routes.data.records import ONE, Limits, Memory, Network, Prices, Table
+from coldroute.solvers.routes.data.records import ONE, Duals, Limits, Memory, Network, Table
 from coldroute.solvers.routes.data.route_cost import (
     back_in_time,
     drive,
@@ -56,7 +56,7 @@ def remembered(memory: Memory, word: np.uint64, origin: int, goal: int) -> np.ui
 
 @kernel
 def extend(
-    net: Network, prices: Prices, limits: Limits, table: Table, memory: Memory, front: Frontier
+    net: Network, duals: Duals, limits: Limits, table: Table, memory: Memory, front: Frontier
 ) -> tuple[int, int]:
     """Stop when `extensions` may overflow. Return the next label to extend and the new count."""
     terms, base, count = net.terms, len(net.stops) - 1, front.extended
@@ -79,11 +79,8 @@ def extend(
             if load > terms.capacity or km + stop.home > terms.range or idle > terms.most_idle:
                 continue
             if i == base:
-                if (
-                    not limits.earliest[j]
-                    <= round(label.departure / terms.step)
-                    <= limits.latest[j]
-                ):
+                tick = round(label.departure / terms.step)
+                if not limits.earliest[j] <= tick <= limits.latest[j]:
                     continue
             elif front.marks[j] or has(label.memory, memory.place[i, j]):
                 continue
@@ -98,12 +95,12 @@ def extend(
             cost += stop.cost + penalty(stop, terms.late_power, arrival)
             cost += stop.demand * (carry + terms.age_price * lost)
             satisfied, stale = satisfaction(stop, start), terms.share * stop.demand * lost
-            reduced = label.reduced + prices.weight * cost - prices.arcs[i, j]
-            reduced += prices.staleness * stale - prices.satisfaction * satisfied
-            subsets = prices.subset_masks[j, 0]
-            reduced += total_of(label.subsets & subsets, prices.subset_duals, 0)
+            reduced = label.reduced + duals.weight * cost - duals.arcs[i, j]
+            reduced += duals.staleness * stale - duals.satisfaction * satisfied
+            subsets = duals.subset_masks[j, 0]
+            reduced += total_of(label.subsets & subsets, duals.subset_duals, 0)
             behind = i if i < base and (front.enumerating or memory.place[j, i] >= 0) else -1
-            later = prices.weight * carry + table.ageing * (start - label.departure)
+            later = duals.weight * carry + table.ageing * (start - label.departure)
             room, enough = terms.capacity - load, front.cutoff - reduced
             bound = reduced + completion_bound(table, j, start, room, later, behind, enough)
             if bound >= front.cutoff:
@@ -123,7 +120,7 @@ def extend(
             mark_path(front.labels, place, front.marks, False)
         if limits.arcs[i, base] and label.km + net.legs[i, base].km <= terms.range:
             back, cost, _ = drive(net, i, base, label.time)
-            reduced = label.reduced + prices.weight * cost - prices.arcs[i, base]
+            reduced = label.reduced + duals.weight * cost - duals.arcs[i, base]
             if reduced < front.cutoff and back_in_time(net, label.departure, back):
                 front.extensions[count] = label
                 child = front.extensions[count]

@@ -10,7 +10,7 @@ import numpy as np
 from coldroute.solvers.routes.data.bucket_grid import BucketGrid
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import BaseGraph
-from coldroute.solvers.routes.data.records import LABEL, Limits, Memory, Prices
+from coldroute.solvers.routes.data.records import LABEL, Duals, Limits, Memory
 from coldroute.solvers.routes.data.route_cost import retime
 from coldroute.solvers.routes.pricing.completion_table import CompletionTable, buckets_of
 from coldroute.solvers.routes.pricing.dominance import Rules, Store, filter_dominated
@@ -49,7 +49,7 @@ class Workspace:
 
 
 class Labeller:
-    """Call `prepare` with new prices, then `cheapest` as often as needed."""
+    """Call `prepare` with new duals, then `cheapest` as often as needed."""
 
     def __init__(self, place: int, graph: BaseGraph, grid: BucketGrid, space: Workspace) -> None:
         self.place, self.graph, self.space = place, graph, space
@@ -67,23 +67,21 @@ class Labeller:
         steep = (power < 1) & (stops["early"] > 0)
         self._rigid_until = max(graph.rigid_until, stops["first"][steep].max(initial=0.0))
 
-    def prepare(self, prices: Prices, limits: Limits, memory: Memory) -> float:
-        """Return a quick lower bound on the reduced cost of every route."""
-        self.prices, self.limits, self.memory = prices, limits, memory
+    def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
+        """Set `least`, a quick lower bound on the reduced cost of every route."""
+        self.duals, self.limits, self.memory = duals, limits, memory
         starts = limits.arcs[-1, :-1]
         if not starts.any():
             self.least = math.inf
-            return math.inf
+            return
         self.first_tick = int(limits.earliest[starts].min())
         self.last_tick = int(limits.latest[starts].max())
-        self._table = self._bounds.fill(prices, limits, self.first_tick, self.last_tick)
+        self._table = self._bounds.fill(duals, limits, self.first_tick, self.last_tick)
         terms = self.graph.net.terms
-        self._empty = prices.weight * terms.fixed_cost - prices.route
-        first, last = buckets_of(
-            self._table, np.array([self.first_tick, self.last_tick]) * terms.step
-        )
+        self._empty = duals.weight * terms.fixed_cost - duals.route
+        ticks = np.array([self.first_tick, self.last_tick])
+        first, last = buckets_of(self._table, ticks * terms.step)
         self.least = self._empty + self._table.least[-1, first : last + 1].min()
-        return self.least
 
     def cheapest(self, cutoff: float, wanted: int, effort: Effort) -> BaseResult:
         """Up to `wanted` routes with the least reduced costs below `cutoff`."""
@@ -98,9 +96,7 @@ class Labeller:
         found: list[Columns] = []
         reduced, first, skipped = np.empty(0), 0, math.inf
         while first < size:
-            extended, dropped = self.extend_level(
-                first, size, cutoff, effort.beam, enumerating=False
-            )
+            extended, dropped = self.extend_level(first, size, cutoff, effort.beam)
             skipped = min(skipped, dropped)
             closed = extended["stop"] == len(self.graph.arcs) - 1
             if closed.any():
@@ -116,7 +112,7 @@ class Labeller:
             first = size
             for piece in self.pieces(order[:room]):
                 store = store._replace(size=size)
-                size = filter_dominated(self.graph.net, self.prices, rules, store, extended, piece)
+                size = filter_dominated(self.graph.net, self.duals, rules, store, extended, piece)
         columns = Columns.joined(found)[reduced.argsort()[:wanted]]
         least = reduced.min(initial=cutoff)
         exact = stride == 1 and skipped >= least
@@ -137,7 +133,7 @@ class Labeller:
         return len(ticks)
 
     def extend_level(
-        self, first: int, last: int, cutoff: float, beam: int, enumerating: bool
+        self, first: int, last: int, cutoff: float, beam: int, enumerating: bool = False
     ) -> tuple[np.ndarray, float]:
         """The `beam` most promising extensions, and the least bound of those left out."""
         space, count, dropped = self.space, 0, math.inf
@@ -149,7 +145,7 @@ class Labeller:
                 space.labels, first, last, buffer, count, cutoff, enumerating, space.marks
             )
             first, count = extend(
-                self.graph.net, self.prices, self.limits, self._table, self.memory, front
+                self.graph.net, self.duals, self.limits, self._table, self.memory, front
             )
             if count > beam:
                 if enumerating:
@@ -195,18 +191,18 @@ class Labeller:
         back = np.minimum(ticks - self.limits.earliest[starts], stride)
         spans[:, 0] = ticks - back // fine * fine
         spans[:, 1] = np.minimum(ticks + stride, self.limits.latest[starts])
-        retime(self.graph.net, self.prices, columns.records, columns.routes, spans)
+        retime(self.graph.net, self.duals, columns.records, columns.routes, spans)
 
     def dominance_rules(self, enumerating: bool, with_freshness: bool = False) -> Rules:
-        terms, stops, prices = self.graph.net.terms, self.graph.net.stops[:-1], self.prices
-        weight, rigid_until = 1.0 if enumerating else prices.weight, self._rigid_until
+        terms, stops, duals = self.graph.net.terms, self.graph.net.stops[:-1], self.duals
+        weight, rigid_until = 1.0 if enumerating else duals.weight, self._rigid_until
         slopes = weight * self._early_slopes
         age_price = weight * terms.age_price
         if enumerating:
             rigid_until = max(rigid_until, stops["first"][self._ramps > 0].max(initial=0.0))
         else:
-            slopes = slopes + prices.satisfaction * self._ramps
-            age_price += prices.staleness * terms.share
+            slopes = slopes + duals.satisfaction * self._ramps
+            age_price += duals.staleness * terms.share
         ahead = self._ahead * slopes
         limited = min(terms.max_age, terms.max_duration) < math.inf or with_freshness
         return Rules(

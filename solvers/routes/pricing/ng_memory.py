@@ -23,8 +23,8 @@ class NgMemory:
         self._lock = threading.Lock()
         self.memory = self._arrays()
 
-    def forbid_cycles(self, columns: Columns) -> bool:
-        """Widen the neighbourhoods so that these routes' cycles cannot recur. Say if they grew."""
+    def forbid_cycles(self, columns: Columns) -> None:
+        """Widen the neighbourhoods so that these routes' cycles cannot recur."""
         with self._lock:
             before = sum(map(len, self._sets))
             for r in range(len(columns)):
@@ -32,10 +32,8 @@ class NgMemory:
                 for place, stop in enumerate(stops):
                     if stop in stops[place + 1 :]:
                         self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
-            if sum(map(len, self._sets)) == before:
-                return False
-            self.memory = self._arrays()
-            return True
+            if sum(map(len, self._sets)) > before:
+                self.memory = self._arrays()
 
     def permits(self, columns: Columns) -> np.ndarray:
         routes, knows = columns.routes, self.memory.place >= 0

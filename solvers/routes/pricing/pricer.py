@@ -1,13 +1,13 @@
 """The improving routes of all bases: by inspection of the pool, or else by labelling."""
 
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
-from coldroute.solvers.routes.data.column_kernels import Duals
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
-from coldroute.solvers.routes.data.records import Limits, Memory, Prices
+from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labelling import Effort, Labeller, Workspace
 
 IMPROVING = -1e-6
@@ -38,6 +38,7 @@ class Pricer:
             Labeller(place, graph, grid, space)
             for place, (graph, grid) in enumerate(zip(problem.graphs, problem.grids, strict=True))
         ]
+        self.with_freshness = problem.with_freshness
         self.pool_costs = np.empty(0)
         """The reduced costs of the pool that was scanned last."""
 
@@ -57,11 +58,9 @@ class Pricer:
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> np.ndarray:
         """Fill the tables for new duals, and return the least reduced costs that they prove."""
         self._duals = duals
-        least_reduced = [
-            labeller.prepare(prices_at(duals, b), Limits(*(part[b] for part in limits)), memory)
-            for b, labeller in enumerate(self.labellers)
-        ]
-        self._least = np.array(least_reduced)
+        for b, labeller in enumerate(self.labellers):
+            labeller.prepare(duals_at(duals, b), Limits(*(part[b] for part in limits)), memory)
+        self._least = np.array([labeller.least for labeller in self.labellers])
         return np.minimum(self._least, 0.0)
 
     def label(self, efforts: slice) -> PricingResult:
@@ -74,9 +73,7 @@ class Pricer:
             results = [labeller.cheapest(0.0, WANTED_A_BASE, effort) for labeller in pending]
             for labeller, result in zip(pending, results, strict=True):
                 least_reduced[labeller.place] = max(least_reduced[labeller.place], result.least)
-            pending = [
-                lab for lab, result in zip(pending, results, strict=True) if not result.exact
-            ]
+            pending = list(compress(pending, [not result.exact for result in results]))
             columns = Columns.joined([result.columns for result in results])
             columns = columns[columns.reduced_costs(self._duals) < IMPROVING]
         return PricingResult(columns, least_reduced, not pending)
@@ -90,7 +87,7 @@ class Pricer:
         return np.minimum(least_reduced, 0.0)
 
 
-def prices_at(duals: Duals, base: int) -> Prices:
+def duals_at(duals: Duals, base: int) -> Duals:
     route, floors = float(duals.route[base]), (float(duals.satisfaction), float(duals.staleness))
     subsets = duals.subset_masks, duals.subset_duals
-    return Prices(duals.weight, route, *floors, duals.arcs[base], *subsets)
+    return Duals(duals.weight, route, *floors, duals.arcs[base], *subsets)

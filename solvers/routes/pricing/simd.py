@@ -37,11 +37,8 @@ def relax_buckets(
             return builder.bitcast(pointer, _VECTOR.as_pointer())
 
         def spread(number: Any) -> Any:
-            number = (
-                number
-                if number.type == ir.DoubleType()
-                else builder.sitofp(number, ir.DoubleType())
-            )
+            if number.type != ir.DoubleType():
+                number = builder.sitofp(number, ir.DoubleType())
             one = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
             return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WIDTH)(None))
 

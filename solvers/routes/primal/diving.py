@@ -49,13 +49,9 @@ def _roundings(node: Node, support: Support) -> list[Changes]:
     sure = np.flatnonzero((support.shares > NEARLY_CHOSEN) & (support.visits.max(axis=1) == 1))
     options = [_with_routes(node, support, [*sure, r]) for r in order[:2]]
     changing = [o for o in options if any((o[key] != getattr(node, key)).any() for key in o)]
-    if changing:
-        return changing
-    return [
-        side
-        for branch in list(rules.departure_branches(node, support, FRACTIONAL))[:1]
-        for side in branch.sides
-    ]
+    if not changing and (timed := next(rules.departure_branches(node, support, FRACTIONAL), None)):
+        return list(timed.sides)
+    return changing
 
 
 def _narrowed_dispatch(node: Node, support: Support) -> list[Changes]:
