@@ -1,9 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
-SOLOMON ?= ../shared/benchmarks/solomon
+COLDROUTE_BENCHMARKS ?= ../shared/benchmarks
+SOLOMON ?= $(COLDROUTE_BENCHMARKS)/solomon
 FOLDERS := heuristics instances models plans runtime solvers
 
-.PHONY: bench library studies demo test lowest lint install clean
+.PHONY: bench library studies demo test lowest lint docs links install clean
 
 demo: install
 	$(BIN)/coldroute solve shanghai-30
@@ -39,14 +40,20 @@ bench: install
 	$(BIN)/pip install --quiet -c constraints.txt -e ".[bench]"
 	$(BIN)/python benchmarks/public_sets.py $(ARGS)
 
-# Static tools cannot follow the package-dir mapping, so they read a folder of links.
-lint: install
+lint: links
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p coldroute
+	cd .typecheck && ../$(BIN)/lint-imports --no-cache ../pyproject.toml
+
+# The manual, into site/. A broken link fails it.
+docs: links
+	$(BIN)/mkdocs build --strict
+
+# Static tools cannot follow the package-dir mapping, so they read a folder of links.
+links: install
 	rm -rf .typecheck/coldroute && mkdir -p .typecheck/coldroute
 	for path in coldroute/* $(FOLDERS); do ln -s ../../$$path .typecheck/coldroute/; done
-	cd .typecheck && ../$(BIN)/mypy --config-file ../pyproject.toml -p coldroute
-	cd .typecheck && ../$(BIN)/lint-imports ../pyproject.toml --no-cache
 
 install: .venv/installed
 
@@ -56,4 +63,4 @@ install: .venv/installed
 	touch $@
 
 clean:
-	rm -rf .venv .venv-lowest .typecheck build dist *.egg-info
+	rm -rf .venv .venv-lowest .typecheck build dist site *.egg-info

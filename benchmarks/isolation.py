@@ -1,4 +1,4 @@
-"""What the search's benchmarks share: a fresh process for each run, and their tables' page."""
+"""What the benchmarks share: a fresh process for each run, and their tables' page."""
 
 import multiprocessing
 import os
@@ -10,7 +10,7 @@ from typing import TypeVar
 
 T = TypeVar("T")
 ROOT = Path(__file__).resolve().parents[1]
-PAGE = ROOT / "docs" / "benchmarks.md"
+PAGE = ROOT / "docs" / "figures.md"
 
 
 def in_own_process(function: Callable[..., T], *arguments: object) -> T:
@@ -25,11 +25,11 @@ def _keep_to_one_core() -> None:
         os.sched_setaffinity(0, {max(os.sched_getaffinity(0))})
 
 
-def replace_table(name: str, rows: Sequence[Sequence[object]], page: Path = PAGE) -> str:
+def replace_table(name: str, rows: Sequence[Sequence[object]]) -> str:
     """Write a table between the page's two marks of that name, and return it."""
     lines = ["| " + " | ".join(map(str, row)) + " |" for row in rows]
     table = "\n".join([lines[0], "|---" + "|--:" * (len(rows[0]) - 1) + "|", *lines[1:]])
     marked = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    text = page.read_text(encoding="utf-8")
-    page.write_text(marked.sub(lambda marks: f"{marks[1]}\n{table}\n\n{marks[2]}", text), "utf-8")
+    text = PAGE.read_text(encoding="utf-8")
+    PAGE.write_text(marked.sub(lambda marks: f"{marks[1]}\n{table}\n\n{marks[2]}", text), "utf-8")
     return table

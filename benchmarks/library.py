@@ -26,7 +26,7 @@ def overview(rows: list[Entry]) -> Table:
         for name, family in FAMILIES.items()
     ]
     proved = sum(entry.status == "optimal" for entry in rows)
-    return Table(columns, cells, scratch=[f"{proved} of the {len(rows)} cases are proved optimal."])
+    return Table(columns, cells, notes=[f"{proved} of the {len(rows)} cases are proved optimal."])
 
 
 def main() -> int:

@@ -1,12 +1,12 @@
-"""What `coldroute solve` proves, and how fast. Writes the tables of docs/proofs.md.
+"""What `coldroute solve` proves, and how fast. Writes the tables of docs/figures.md.
 
     python benchmarks/proofs.py [TABLE ...] [--data FOLDER]
+    python benchmarks/proofs.py --each --data FOLDER [--seconds 60]
 
 Each run is the command itself in a fresh process, so start-up and heuristics are included.
 """
 
 import argparse
-import csv
 import json
 import subprocess
 import sys
@@ -17,12 +17,12 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from isolation import ROOT, replace_table
+from isolation import replace_table
+from public_data import add_folder_option, entries
 
 import coldroute as cr
 from coldroute.instances.recipes import RECIPES
 
-PAGE = ROOT / "docs" / "proofs.md"
 HEADER = ["Case", "Limit s", "After IALNS", "Cost", "Root gap", "Gap", "Nodes", "Seconds", "MB"]
 WANG = ("R101", "C101", "RC101")
 YANG = ("C201", "C202", "R201", "R202", "RC201", "RC202")
@@ -43,6 +43,8 @@ def solve(source: cr.Instance | Path | str, limit: float, *flags: str) -> dict[s
                 peak = max(peak, megabytes(process.pid))
                 time.sleep(0.05)
             output.seek(0)
+            if process.returncode == 2:
+                return {"status": "refused", "cost": None, "bound": None, "seconds": 0.0}
             return json.load(output) | {"seconds": time.monotonic() - began, "megabytes": peak}
 
 
@@ -58,6 +60,8 @@ def megabytes(pid: int) -> float:
 def verdict(plan: dict[str, Any]) -> str:
     if plan["status"] == "optimal":
         return "proved"
+    if plan["status"] in ("refused", "infeasible"):
+        return plan["status"]
     return "no bound" if plan["gap"] is None else f"{plan['gap']:.2%}"
 
 
@@ -95,42 +99,29 @@ def hundred(_: Path) -> Table:
     return [HEADER, *(row(f"seed {s}", cr.generate(100, seed=s), 600) for s in (101,))]
 
 
-def compact(_: Path) -> Table:
-    rows = [["Case", "Optimum", "Routes: seconds", "Compact: seconds", "Compact: gap", "Ratio"]]
-    for name in (f"shanghai-{size}" for size in (8, 12, 15, 20, 30)):
-        routes, arcs = (solve(name, 150, "--formulation", f) for f in ("routes", "compact"))
-        assert routes["status"] == "optimal"
-        over = "" if arcs["status"] == "optimal" else "over "
-        seconds = [f"{plan['seconds']:.1f}" for plan in (routes, arcs)]
-        ratio = f"{over}{arcs['seconds'] / routes['seconds']:.0f}"
-        rows.append([f"`{name}`", f"{routes['cost']:.4f}", *seconds, verdict(arcs), ratio])
-        print(*rows[-1], flush=True)
-    return rows
-
-
 def public(data: Path) -> Table:
-    with (data / "best_known.csv").open() as file:
-        known = [entry for entry in csv.DictReader(file) if entry["status"] == "optimal"]
+    known = [entry for entry in entries(data) if entry.optimal]
     first_series = tuple(f"solomon/{series}" for series in ("C1", "R1", "RC1"))
-    solomon = [entry for entry in known if entry["file"].startswith(first_series)]
+    solomon = [entry for entry in known if entry.file.startswith(first_series)]
     rows = [["Files", "Limit s", "Proved at the published optimum", "Slowest proof s", "Left open"]]
-    for name, limit, entries in (
-        ("Solomon C1, R1, RC1: 25 customers", 60, [e for e in solomon if e["first"] == "25"]),
-        ("Two-echelon E-n13", 60, [e for e in known if "E-n13" in e["file"]]),
-        ("Two-echelon E-n22", 60, [e for e in known if "E-n22" in e["file"]]),
-        ("Solomon C1, R1, RC1: 50 customers", 300, [e for e in solomon if e["first"] == "50"]),
+    for name, limit, chosen in (
+        ("Solomon C1, R1, RC1: 25 customers", 60, [e for e in solomon if e.first == 25]),
+        ("Two-echelon E-n13", 60, [e for e in known if "E-n13" in e.file]),
+        ("Two-echelon E-n22", 60, [e for e in known if "E-n22" in e.file]),
+        ("Two-echelon Set 4a: 50 customers", 60, [e for e in known if "Set4a" in e.file]),
+        ("Solomon C1, R1, RC1: 50 customers", 300, [e for e in solomon if e.first == 50]),
     ):
         seconds, left = [], []
-        for entry in entries:
-            first = ["--first", entry["first"]] if entry["first"] else []
-            plan = solve(data / entry["file"], limit, *first)
-            print(entry["file"], *first, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
-            assert (plan["bound"] or 0) < float(entry["value"]) + 1e-3 < plan["cost"] + 2e-3
+        for entry in chosen:
+            first = ["--first", str(entry.first)] if entry.first else []
+            plan = solve(data / entry.file, limit, *first)
+            print(entry.file, *first, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
+            assert (plan["bound"] or 0) < entry.value + 1e-3 < plan["cost"] + 2e-3
             if plan["status"] == "optimal":
                 seconds.append(plan["seconds"])
             else:
-                left.append(f"{Path(entry['file']).stem} {verdict(plan)}")
-        proved, slowest = f"{len(seconds)} of {len(entries)}", f"{max(seconds, default=0):.1f}"
+                left.append(f"{Path(entry.file).stem} {verdict(plan)}")
+        proved, slowest = f"{len(seconds)} of {len(chosen)}", f"{max(seconds, default=0):.1f}"
         rows.append([name, str(limit), proved, slowest, ", ".join(left) or "none"])
     return rows
 
@@ -154,18 +145,33 @@ def recipes(data: Path) -> Table:
     return rows
 
 
+def each_file(data: Path, limit: float) -> None:
+    """Any folder. A bound above a known value fails."""
+    for file, first, value, _ in entries(data):
+        plan = solve(data / file, limit, *(["--first", str(first)] if first else []))
+        print(
+            file, first or "", plan["cost"], verdict(plan), f"{plan['seconds']:.1f} s", flush=True
+        )
+        assert value is None or (plan["bound"] or 0) <= value + 0.01, f"the best known is {value}"
+
+
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, generated, hundred, compact, public, recipes)}
+    tables = {f.__name__: f for f in (bundled, generated, hundred, public, recipes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "benchmarks")
+    add_folder_option(parser)
+    parser.add_argument("--each", action="store_true", help="prove each file; write no table")
+    parser.add_argument("--seconds", type=float, default=60, help="the limit with --each")
     arguments = parser.parse_args()
     solve("shanghai-8", 60)  # Compiles the kernels, which no figure should include.
+    if arguments.each:
+        each_file(arguments.data, arguments.seconds)
+        return
     for name in arguments.tables or tables:
         if name in ("public", "recipes") and not arguments.data.is_dir():
             print(f"Skipping {name}: give the folder of the public files with --data.")
             continue
-        print(replace_table(name, tables[name](arguments.data), PAGE), end="\n\n")
+        print(replace_table(name, tables[name](arguments.data)), end="\n\n")
 
 
 if __name__ == "__main__":

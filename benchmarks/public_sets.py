@@ -2,6 +2,7 @@
 
 Each run has a process and one core to itself, and the same time. Results are kept in
 benchmarks/results/public_sets.csv, so that a run of a subset replaces only its own rows.
+A folder that holds none of the sets is run file by file, and saves nothing.
 """
 
 import argparse
@@ -17,6 +18,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from isolation import ROOT, in_own_process, replace_table
+from public_data import add_folder_option, entries
 
 import coldroute as cr
 
@@ -28,16 +30,16 @@ class Set(NamedTuple):
     title: str
     files: str
     seconds: float
-    has_peers: bool = True
 
 
 SETS = {
     "solomon": Set("Solomon, 100 customers", "solomon/*", 10),
     "homberger": Set("Homberger, 1,000 customers", "homberger/*", 60),
     "cordeau": Set("Cordeau, several depots", "cordeau/*", 30),
-    "two-echelon": Set("Two-echelon Sets 2 and 4", "two_echelon/Set[24]*", 10, False),
-    "set5": Set("Two-echelon Set 5", "two_echelon/Set5*", 60, False),
+    "two-echelon": Set("Two-echelon Sets 2 and 4", "two_echelon/Set[24]*", 10),
+    "set5": Set("Two-echelon Set 5", "two_echelon/Set5*", 60),
 }
+ANY_FOLDER = Set("", "*", 10)
 
 
 def measure(path: Path, solver: str, seconds: float, seed: int) -> dict[str, str]:
@@ -80,16 +82,17 @@ def mean_gap(rows: list[dict[str, str]], files: int) -> str:
     gaps = [gap for gap in map(gap_of, rows) if gap is not None]
     if not gaps:
         return "no plan" if rows else "–"
-    scratch = [f"{len(rows)} of the files"] if len(rows) < files else []
-    scratch += [f"no plan for {len(rows) - len(gaps)}"] if len(gaps) < len(rows) else []
-    return f"{round(fmean(gaps), 2) + 0.0:.2f}%" + (f" ({'; '.join(scratch)})" if scratch else "")
+    notes = [f"{len(rows)} of the files"] if len(rows) < files else []
+    notes += [f"no plan for {len(rows) - len(gaps)}"] if len(gaps) < len(rows) else []
+    return f"{round(fmean(gaps), 2) + 0.0:.2f}%" + (f" ({'; '.join(notes)})" if notes else "")
 
 
 def write_tables(rows: dict[tuple[str, str], dict[str, str]]) -> None:
     summary = [["set", "files", "seconds", *SOLVERS.values(), "our peak memory"]]
     details = [["file", "best known", *SOLVERS.values()]]
+    valued = {file for (file, _), row in rows.items() if row["best_known"]}
     for chosen in SETS.values():
-        files = sorted({file for file, _ in rows if fnmatch(file, chosen.files)})
+        files = sorted(file for file in valued if fnmatch(file, chosen.files))
         runs = {s: [rows[file, s] for file in files if (file, s) in rows] for s in SOLVERS}
         if not runs["coldroute"]:
             continue
@@ -106,31 +109,32 @@ def write_tables(rows: dict[tuple[str, str], dict[str, str]]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=ROOT.parent / "shared" / "benchmarks")
+    add_folder_option(parser)
     parser.add_argument("--sets", nargs="*", choices=SETS, default=list(SETS))
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     parser.add_argument("--files", default="*", help="a pattern of file names, such as 'RC1*'")
     parser.add_argument("--seconds", type=float, help="a trial at another time; saves nothing")
     parser.add_argument("--seed", type=int, default=0, help="any but 0 is a trial too")
     options = parser.parse_args()
-    if not (options.data / "best_known.csv").is_file():
-        sys.exit(f"{options.data} has no best_known.csv. Name the folder of the sets with --data.")
     if "pyvrp" in options.solvers and not find_spec("pyvrp"):
         sys.exit("PyVRP is missing. Install the bench extra, or leave it out with --solvers.")
-    trial = options.seconds is not None or options.seed != 0
-    known = [row for row in read_rows(options.data / "best_known.csv") if not row["first"]]
+    known = [entry for entry in entries(options.data) if not entry.first]
+    listed = any(e.value and fnmatch(e.file, s.files) for e in known for s in SETS.values())
+    trial = options.seconds is not None or options.seed != 0 or not listed
     rows = {(r["file"], r["solver"]): r for r in (read_rows(RESULTS) if RESULTS.exists() else [])}
-    for chosen in (SETS[name] for name in options.sets):
-        solvers = [s for s in options.solvers if chosen.has_peers or s == "coldroute"]
-        for file, value in ((row["file"], row["value"]) for row in known):
-            wanted = fnmatch(file, chosen.files) and fnmatch(Path(file).stem, options.files)
-            for solver in solvers if wanted else ():
-                task = options.data / file, solver, options.seconds or chosen.seconds, options.seed
-                row = {"file": file, "solver": solver, "best_known": value}
+    for chosen in [SETS[name] for name in options.sets] if listed else [ANY_FOLDER]:
+        for file, _, value, _ in known:
+            if not (fnmatch(file, chosen.files) and fnmatch(Path(file).stem, options.files)):
+                continue
+            path = options.data / file
+            for solver in options.solvers:
+                if solver != "coldroute" and cr.load(path).satellites:
+                    continue
+                task = path, solver, options.seconds or chosen.seconds, options.seed
+                row = {"file": file, "solver": solver, "best_known": str(value or "")}
                 rows[file, solver] = row = row | in_own_process(measure, *task)
-                print(
-                    f"{file:<45}{solver:<11}{row['cost']:>12} {mean_gap([row], 1):>8}", flush=True
-                )
+                gap = mean_gap([row], 1) if value else ""
+                print(f"{file:<45}{solver:<11}{row['cost']:>12} {gap:>8}", flush=True)
                 if not trial:
                     save(rows)
     if not trial:

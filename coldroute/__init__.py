@@ -1,4 +1,7 @@
-"""Plan deliveries of perishable goods, and prove how good the plan is."""
+"""Plan deliveries of perishable goods, and prove how good the plan is.
+
+Start with `load` and `solve`. The examples in the docstrings assume `import coldroute as cr`.
+"""
 
 from coldroute.api import check, front, gap, solve
 from coldroute.instances.errors import InputError, InputWarning

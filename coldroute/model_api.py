@@ -19,7 +19,33 @@ def build(
     *,
     objective: Objective = "cost",
 ) -> Any:
-    """The instance's MILP as a plain Pyomo `ConcreteModel`, to read, change or export."""
+    """Build the instance's MILP as a plain Pyomo model, to read, change or export.
+
+    Parameters
+    ----------
+    instance : Instance, str or path
+        An instance, its file, or the name of a bundled case.
+    formulation : {"compact", "textbook"}, default "compact"
+        The tightened model, or the one with an index for each vehicle.
+    objective : {"cost", "distance", "time"}, default "cost"
+        What to minimise. Time is the minutes of driving and unloading.
+
+    Returns
+    -------
+    pyomo.environ.ConcreteModel
+        Indexed by the instance's ids. `solve_model` solves it.
+
+    Raises
+    ------
+    InputError
+        If an option of the instance is not linear, or the model would be too large.
+
+    Examples
+    --------
+    >>> model = cr.build("shanghai-8")
+    >>> list(model.used)
+    ['S1', 'S2', 'S3']
+    """
     from coldroute.models.compact import builder
 
     if formulation not in FORMULATIONS:
@@ -41,8 +67,41 @@ def solve_model(
 ) -> Result:
     """Solve a model from `build`, with whatever was added to it, and check the plan.
 
-    The solver begins from `start`, or else from a short search. A start that breaks a row is
-    dropped with a notice. Afterwards the model's variables hold the best solution.
+    Afterwards the model's variables hold the best solution.
+
+    Parameters
+    ----------
+    model : pyomo.environ.ConcreteModel
+        A model from `build`. Rows and variables that were added must be linear.
+    start : Plan, str or path, optional
+        A plan to begin from; by default that of a short search. One that breaks a row is dropped,
+        with a notice.
+    warm_start : bool, default True
+        If false, the solver begins without a plan.
+    time_limit : float, default 60
+        Seconds for all stages together. The one-time compilation is not counted.
+    solver : str, default "highs"
+        Any MILP solver that Pyomo finds, for the compact model.
+    seed : int, default 0
+        Seeds the random choices.
+
+    Returns
+    -------
+    Result
+        Its status and bound hold for the changed model.
+
+    Raises
+    ------
+    InputError
+        If `build` did not make the model, a row is not linear, or a setting is bad.
+
+    Examples
+    --------
+    >>> import pyomo.environ as pyo
+    >>> model = cr.build(cr.load("shanghai-8", first=5))
+    >>> model.by_truck = pyo.Constraint(expr=model.served_from["C3", "D1"] == 1)
+    >>> round(cr.solve_model(model).cost, 2)
+    2013.92
     """
     from coldroute.solvers.compact.user_model import solve_user_model
 

@@ -9,7 +9,23 @@ _MOST_SHOWN = 100
 
 
 class InputError(ValueError):
-    """Bad input. Each of `faults` names a place and a cause; `source` names the file."""
+    """Bad input.
+
+    Parameters
+    ----------
+    faults : str or iterable of str
+        Each names a place and a cause. They are kept as the tuple `faults`.
+    source : str, optional
+        The file or case at fault, kept as `source`.
+
+    Examples
+    --------
+    >>> try:
+    ...     cr.load("shanghai-8", overrides={"vans.count": -1})
+    ... except cr.InputError as error:
+    ...     print(error.source, error.faults)
+    shanghai-8 ('vans.count: must be 0 or more, not -1',)
+    """
 
     def __init__(self, faults: str | Iterable[str], source: str | None = None) -> None:
         self.faults = (faults,) if isinstance(faults, str) else tuple(faults)
@@ -31,7 +47,16 @@ class UnsupportedError(InputError):
 
 
 class InputWarning(UserWarning):
-    """Input that was read, but may not mean what its author meant."""
+    """Input that was read, but may not mean what its author meant.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="ignore", category=cr.InputWarning):
+    ...     instance = cr.load("shanghai-8", overrides={"distance.metric": "euclidean"})
+    >>> instance.origin.warnings[0][:33]
+    'the coordinates look like degrees'
+    """
 
 
 def warn(text: str, source: str | None = None) -> None:

@@ -16,7 +16,27 @@ from coldroute.instances.source import Source
 
 
 class Instance(InstanceFields):
-    """One day's problem."""
+    """One day's problem. It is immutable: make one with `load`, and a copy with `changed`.
+
+    Attributes
+    ----------
+    name : str
+        What results call it.
+    depots, satellites, customers : tuple
+        The places, each with an `id`. `bases` holds the first two kinds, and `nodes` all three.
+    trucks, vans : Fleet
+        The vehicles of depots and of satellites. `vans` may be None.
+    distance, product, penalties, traffic, rules
+        The other fields of the file format.
+    origin : Origin
+        The `files` that were read, the `warnings`, and the `readings` of each table's columns.
+
+    Examples
+    --------
+    >>> instance = cr.load("shanghai-8")
+    >>> instance.customers[0].id, instance.vans.capacity
+    ('C1', 2.5)
+    """
 
     _origin: Origin = PrivateAttr(default=Origin())
 
@@ -36,7 +56,28 @@ class Instance(InstanceFields):
         return copied
 
     def changed(self, overrides: dict[str, Any]) -> "Instance":
-        """A validated copy with fields replaced, as in {"rules.min_satisfaction": 0.9}."""
+        """Make a validated copy with some fields replaced.
+
+        Parameters
+        ----------
+        overrides : dict
+            Values by dotted path, as in `load`.
+
+        Returns
+        -------
+        Instance
+            The copy.
+
+        Raises
+        ------
+        InputError
+            If a path names no field, or the copy is not valid.
+
+        Examples
+        --------
+        >>> cr.load("shanghai-8").changed({"rules.min_satisfaction": 0.9}).rules.min_satisfaction
+        0.9
+        """
         source = Source(self.to_dict())
         with errors_in(self.name or None):
             changed = build_instance(Instance, source, overrides)

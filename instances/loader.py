@@ -25,10 +25,39 @@ def load(
     overrides: Mapping[str, Any] | None = None,
     first: int | None = None,
 ) -> Instance:
-    """Read an instance from a bundled name, a file, or the plain data of one.
+    """Read and validate an instance.
 
-    `overrides` replaces fields by dotted path; `first` keeps the first so many customers.
-    Bad input raises `InputError`, and doubtful input warns with `InputWarning`.
+    Parameters
+    ----------
+    source : str, path or mapping
+        The name of a bundled case, the plain data of an instance, or a file: JSON, TOML, CSV, XLSX
+        or a public benchmark format.
+    overrides : mapping, optional
+        Values by dotted path, such as "vans.count", "customers.C3.demand" or "customers.*.service".
+    first : int, optional
+        Keep only the first so many customers.
+
+    Returns
+    -------
+    Instance
+        The validated instance.
+
+    Raises
+    ------
+    InputError
+        If the input is bad. It names each fault's place and cause.
+    TypeError
+        If `source` is none of those types.
+
+    Warns
+    -----
+    InputWarning
+        If the input was read, but may not mean what its author meant.
+
+    Examples
+    --------
+    >>> cr.load("shanghai-30", overrides={"vans.count": 9}, first=10)
+    <Instance 'shanghai-30': 1 depot, 3 satellites, 10 customers>
     """
     if not isinstance(source, str | PathLike | Mapping):
         raise TypeError(f"load takes a name, a path or a mapping, not {type(source).__name__}")

@@ -25,7 +25,29 @@ _TEXTS = ("name", "address", "phone", "notes")
 
 
 def save(instance: Instance, path: str | PathLike[str]) -> None:
-    """Write an instance in format 1. The name's ending chooses: .json, .toml or .xlsx."""
+    """Write an instance in format 1.
+
+    Parameters
+    ----------
+    instance : Instance
+        What to save.
+    path : str or path
+        Its ending chooses the form: .json, .toml or .xlsx.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written, has another ending, or is a table that the instance was read
+        from.
+    TypeError
+        If `instance` is no `Instance`.
+
+    Examples
+    --------
+    >>> cr.save(cr.load("shanghai-8"), "day.toml")
+    >>> len(cr.load("day.toml").customers)
+    8
+    """
     if not isinstance(instance, Instance):
         raise TypeError(f"save takes an Instance, not {type(instance).__name__}")
     writers: dict[str, Callable[[Instance], str | bytes]]

@@ -11,9 +11,25 @@ from coldroute.plans.status import OPTIMALITY_GAP, relative_gap
 
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """The verdict on a plan. `best` is the solve behind the bound; a broken plan gets none.
+    """The verdict on a plan. `gap` returns one.
 
-    `cost` is the plan's full cost. `value`, `bound` and `gap` refer to the objective.
+    Attributes
+    ----------
+    status : {"optimal", "feasible", "infeasible"}
+        Of the plan itself.
+    cost : float
+        The plan's full cost, and `evaluation` its terms and violations.
+    value, bound, gap : float
+        Of the objective. The last two are None without a bound.
+    best : Result
+        The solve behind the bound, with the best plan found. None if the plan breaks a rule.
+    warnings : tuple of str
+        What was doubtful in the input.
+
+    Examples
+    --------
+    >>> cr.gap("shanghai-8", cr.solve("shanghai-8").plan)
+    <Certificate: optimal, cost 1898.4141, bound 1898.4141, gap 0.00%>
     """
 
     evaluation: Evaluation

@@ -69,7 +69,33 @@ class SupplySchedule(Schedule):
 
 @dataclass(frozen=True, slots=True)
 class Evaluation:
-    """A plan, priced and checked. `costs` holds the seven terms by name."""
+    """A plan, priced and checked. `check` returns one.
+
+    Attributes
+    ----------
+    feasible : bool
+        Whether no rule is broken.
+    cost : float
+        The sum of `costs`.
+    costs : dict
+        By term: fixed, transport, refrigeration, spoilage, penalty, handling and carbon.
+    violations : tuple
+        Each has a `rule`, a `subject`, an `amount` and a `message`.
+    routes, supply : tuple
+        The schedule of each trip, with its `load`, `km` and `cost`. A route's has its `visits`.
+    km, minutes : float
+        Summed over vehicles. Waiting is left out.
+    satisfaction : float
+        The mean over soft customers.
+    freshness : float
+        The mean over customers, weighted by demand.
+
+    Examples
+    --------
+    >>> evaluation = cr.check("shanghai-8", cr.solve("shanghai-8").plan)
+    >>> evaluation.feasible, evaluation.costs["fixed"]
+    (True, 1100.0)
+    """
 
     costs: dict[str, float]
     violations: tuple[Violation, ...]

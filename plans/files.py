@@ -24,9 +24,30 @@ from coldroute.plans.sol_files import is_solution, read_solution
 def load_plan(
     source: str | PathLike[str] | Mapping[str, Any], instance: Instance | None = None
 ) -> Plan:
-    """Read the decisions of a plan file or of its plain data. Whatever else it claims is ignored.
+    """Read the decisions of a plan. Whatever else its file claims is ignored.
 
-    With `instance`, every id must be one of its own. A .sol file always needs the instance.
+    Parameters
+    ----------
+    source : str, path or mapping
+        A JSON or .sol file, or the plain data of a plan.
+    instance : Instance, optional
+        If given, every id must be one of its own. A .sol file always needs it.
+
+    Returns
+    -------
+    Plan
+        Not yet checked against the rules; `check` does that.
+
+    Raises
+    ------
+    InputError
+        If the file is no plan, or names a place that the instance lacks.
+
+    Examples
+    --------
+    >>> route = {"vehicle": "truck", "base": "D1", "departure": "06:30", "stops": ["C1"]}
+    >>> cr.load_plan({"routes": [route]}).routes[0].departure
+    390.0
     """
     return read_plan(source, instance)[0]
 

@@ -18,8 +18,23 @@ REFERENCE_MARGIN = 0.1
 class Front:
     """Checked plans from the cheapest to the freshest, none better than another on both counts.
 
-    A point is "optimal" when no plan as fresh is cheaper. `complete` says that, besides, no
-    point is missing.
+    `front` returns one. It is a sequence of its points.
+
+    Attributes
+    ----------
+    points : tuple of Result
+        A point is "optimal" when no plan as fresh is cheaper.
+    pairs : list of tuple
+        The cost and freshness of each.
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        "optimal" if every point is.
+    complete : bool
+        Whether it is proved, besides, that no point is missing.
+
+    Examples
+    --------
+    >>> cr.front(cr.load("fresh-8", first=4)).complete
+    True
     """
 
     instance: Instance
@@ -42,10 +57,26 @@ class Front:
         return [(p.evaluation.cost, p.evaluation.freshness) for p in self.points if p.evaluation]
 
     def hypervolume(self, against: "Front | None" = None) -> float:
-        """The area that this front dominates, as a share of the area that `against` dominates.
+        """The area that this front dominates.
 
-        Both are scaled so that `against` spans the unit square. Without `against`, the result is
-        the area that the front dominates on its own scale.
+        The plane is scaled so that `against` spans the unit square, and the reference point is
+        (1.1, 1.1).
+
+        Parameters
+        ----------
+        against : Front, optional
+            The front to compare with. Without one, this front sets the scale.
+
+        Returns
+        -------
+        float
+            A share of the area that `against` dominates, or else the area itself.
+
+        Examples
+        --------
+        >>> ends = cr.front("fresh-8", points=2)
+        >>> round(ends.hypervolume(), 2), ends.hypervolume(against=ends)
+        (0.21, 1.0)
         """
         import moocore
         import numpy as np

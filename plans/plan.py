@@ -14,7 +14,24 @@ PLAN_FORMAT = 1
 
 @dataclass(frozen=True, slots=True)
 class Route:
-    """One vehicle's trip from its base through `stops` and back."""
+    """One vehicle's trip from its base through customers and back.
+
+    Parameters
+    ----------
+    vehicle : {"truck", "van"}
+        Trucks start at depots, and vans at satellites.
+    base : str
+        The id of that depot or satellite.
+    departure : float
+        Minutes after midnight.
+    stops : tuple of str
+        The customers' ids, in order.
+
+    Examples
+    --------
+    >>> cr.Route("van", "S1", 450, ("C1", "C2")).stops
+    ('C1', 'C2')
+    """
 
     vehicle: Vehicle
     base: Id
@@ -24,13 +41,41 @@ class Route:
 
 @dataclass(frozen=True, slots=True)
 class Drop:
+    """What a supply trip leaves at one satellite.
+
+    Parameters
+    ----------
+    satellite : str
+        Its id.
+    quantity : float
+        In the unit of the demands.
+
+    Examples
+    --------
+    >>> cr.Drop("S1", 2.5)
+    Drop(satellite='S1', quantity=2.5)
+    """
+
     satellite: Id
     quantity: Number
 
 
 @dataclass(frozen=True, slots=True)
 class SupplyTrip:
-    """One truck's trip from a depot to satellites and back."""
+    """One truck's trip from a depot to satellites and back.
+
+    Parameters
+    ----------
+    base : str
+        The depot's id.
+    drops : tuple of Drop
+        In the order of the calls. A shuttle has one.
+
+    Examples
+    --------
+    >>> cr.SupplyTrip("D1", (cr.Drop("S1", 2.5),)).drops[0].satellite
+    'S1'
+    """
 
     base: Id
     drops: tuple[Drop, ...]
@@ -38,6 +83,24 @@ class SupplyTrip:
 
 @dataclass(frozen=True, slots=True)
 class Plan:
+    """The decisions for one day. `check` prices them.
+
+    Parameters
+    ----------
+    routes : tuple of Route
+        The trips to customers.
+    supply : tuple of SupplyTrip, optional
+        The trips to satellites.
+    instance : str, optional
+        The name of the instance that it is for.
+
+    Examples
+    --------
+    >>> plan = cr.Plan((cr.Route("truck", "D1", 360, ("C1",)),))
+    >>> cr.load_plan(plan.to_dict()) == plan
+    True
+    """
+
     routes: tuple[Route, ...]
     supply: tuple[SupplyTrip, ...] = ()
     instance: str = ""

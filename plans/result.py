@@ -16,10 +16,33 @@ from coldroute.plans.text import VERDICTS, describe_costs, describe_trips, forma
 
 @dataclass(frozen=True, repr=False)
 class Result:
-    """A checked plan, if there is one, and what is proved about it.
+    """A checked plan, if there is one, and what is proved about it. `solve` returns one.
 
-    `cost` is always the full cost. `value`, `bound` and `gap` refer to the objective, so they
-    are in kilometres or minutes when distance or time was minimised.
+    `print` gives the text of `coldroute solve`. A figure that does not exist is None.
+
+    Attributes
+    ----------
+    status : {"optimal", "feasible", "infeasible", "unknown"}
+        "optimal" has a bound within a millionth of the value, and "infeasible" is proved.
+    plan : Plan
+        The best one found, and `evaluation` its costs and schedules.
+    cost : float
+        The full cost, whatever the objective.
+    value, bound, gap : float
+        Of the objective, so in kilometres or minutes when distance or time was minimised.
+    seconds : float
+        The time taken. `stages` splits it, and `history` has the value and bound over it.
+    notices, warnings : tuple of str
+        What to know about the solve, and about the input.
+    reasons : tuple of str
+        Why there is no plan, and which changes would give one.
+    facts : dict
+        Counts such as "iterations" and "nodes".
+
+    Examples
+    --------
+    >>> cr.solve("shanghai-8")
+    <Result for 'shanghai-8': optimal, cost 1898.4141, bound 1898.4141, gap 0.00%>
     """
 
     instance: Instance
@@ -36,7 +59,6 @@ class Result:
     notices: tuple[str, ...] = ()
     facts: dict[str, Any] = field(default_factory=dict)
     reasons: tuple[str, ...] = ()
-    """Why there is no plan, and which changes would give one."""
 
     @classmethod
     def of(cls, run: Any, instance: Instance, method: str, objective: Objective = "cost") -> Self:

@@ -19,7 +19,33 @@ if TYPE_CHECKING:
 def plot_costs(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """The seven cost terms as bars."""
+    """Draw the seven cost terms as bars.
+
+    Parameters
+    ----------
+    subject : Result, Instance, str or path
+        A result, or the instance that `plan` is for.
+    plan : Plan, str or path, optional
+        The plan to draw, in place of a result's own.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If there is no plan.
+
+    Examples
+    --------
+    >>> from coldroute import plots
+    >>> plots.plot_costs(cr.solve("shanghai-8")).get_xlabel()
+    'cost (total 1,898.41)'
+    """
     checked, ax = Scene.of(subject, plan).checked, prepared(ax, 6.0, 3.0)
     bars = ax.barh(list(checked.costs), list(checked.costs.values()), 0.65, color=ACCENT)
     labels = [format_cost(value, checked.cost) for value in checked.costs.values()]
@@ -31,7 +57,31 @@ def plot_costs(
 
 
 def plot_progress(result: Result, *, ax: "Axes | None" = None) -> "Axes":
-    """The best plan and the lower bound over the seconds of a solve."""
+    """Draw the best plan and the lower bound over the seconds of a solve.
+
+    Parameters
+    ----------
+    result : Result
+        What `solve` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the result has no history.
+
+    Examples
+    --------
+    >>> from coldroute import plots
+    >>> plots.plot_progress(cr.solve("shanghai-8")).get_xlabel()
+    'seconds'
+    """
     if not isinstance(result, Result) or not (curves := progress_curves(result)):
         raise InputError("there is no record of a solve to show")
     ax = prepared(ax, 6.0, 3.0)
@@ -59,7 +109,31 @@ def progress_curves(result: Result) -> dict[str, list[tuple[float, float]]]:
 
 
 def plot_front(front: Front, *, ax: "Axes | None" = None) -> "Axes":
-    """Cost against freshness. Draw several fronts on one `ax` to compare them."""
+    """Draw cost against freshness. Draw several fronts on one `ax` to compare them.
+
+    Parameters
+    ----------
+    front : Front
+        What `front` returned.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the front is empty.
+
+    Examples
+    --------
+    >>> from coldroute import plots
+    >>> plots.plot_front(cr.front("fresh-8", points=2)).get_ylabel()
+    'freshness'
+    """
     if not isinstance(front, Front) or not front.points:
         raise InputError("there is no front to show")
     ax = prepared(ax, 6.0, 4.0)

@@ -31,7 +31,34 @@ def map_size(scene: Scene) -> tuple[float, float]:
 def plot_map(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Depots, satellites, numbered stops and every trip. An instance alone gives its places."""
+    """Draw the depots, satellites, numbered stops and every trip.
+
+    An instance alone gives its places.
+
+    Parameters
+    ----------
+    subject : Result, Instance, str or path
+        A result, or the instance that `plan` is for.
+    plan : Plan, str or path, optional
+        The plan to draw, in place of a result's own.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If the instance or the plan is bad.
+
+    Examples
+    --------
+    >>> from coldroute import plots
+    >>> plots.plot_map(cr.solve("shanghai-8")).figure.savefig("map.png")
+    """
     scene = Scene.of(subject, plan)
     ax, layout = prepared(ax, *map_size(scene)), lay_out(scene.instance)
     width, height = (pixels / ax.figure.dpi for pixels in ax.bbox.size)

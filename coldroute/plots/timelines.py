@@ -62,9 +62,33 @@ def timeline_height(scene: Scene) -> float:
 def plot_timeline(
     subject: Drawable, plan: PlanSource | None = None, *, ax: "Axes | None" = None
 ) -> "Axes":
-    """Each stop in a row: its windows, and when the vehicle drives, waits and unloads.
+    """Draw each stop in a row: its windows, and when the vehicle drives, waits and unloads.
 
     In a large plan each vehicle gets one row, and colour tells how a stop meets its window.
+
+    Parameters
+    ----------
+    subject : Result, Instance, str or path
+        A result, or the instance that `plan` is for.
+    plan : Plan, str or path, optional
+        The plan to draw, in place of a result's own.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. By default on a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Raises
+    ------
+    InputError
+        If there is no plan.
+
+    Examples
+    --------
+    >>> from coldroute import plots
+    >>> plots.plot_timeline(cr.solve("shanghai-8")).figure.savefig("day.png")
     """
     scene = Scene.of(subject, plan)
     if scene.evaluation is None:

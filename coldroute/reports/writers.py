@@ -31,10 +31,30 @@ def report(
     plan: PlanSource | None = None,
     point: int | None = None,
 ) -> None:
-    """Write a result, a front, or an instance with `plan`, as the kind of file that `path` names.
+    """Write a plan as a page, a picture, a schedule or a map layer.
 
-    The kinds are .html, .png, .svg, .csv, .xlsx and .geojson. Of a front, the plan shown in full
-    is number `point`, counted from the cheapest, which is 1.
+    Parameters
+    ----------
+    subject : Result, Front, Instance, str or path
+        A result, a front, or the instance that `plan` is for.
+    path : str or path
+        Its ending chooses the kind: .html, .png, .svg, .csv, .xlsx or .geojson.
+    plan : Plan, str or path, optional
+        Needed with an instance.
+    point : int, optional
+        Of a front, the plan to show in full. The cheapest is 1.
+
+    Raises
+    ------
+    InputError
+        If there is no plan, or the file cannot be written, has another ending, or is an input.
+
+    Examples
+    --------
+    >>> cr.report(cr.solve("shanghai-8"), "plan.csv")
+    >>> from pathlib import Path
+    >>> Path("plan.csv").read_text().startswith("vehicle,")
+    True
     """
     check_report_path(path)
     if isinstance(subject, Result | Front) and plan is None:

@@ -32,7 +32,34 @@ def compare(
     methods: str | Iterable[str] = ("greedy", "ialns", "exact"),
     **options: Any,
 ) -> Study:
-    """Run each method on each instance. The options are those of `sweep`."""
+    """Run each method on each instance, into one table.
+
+    Parameters
+    ----------
+    instances : Instance, str, path, or an iterable of these
+        The cases.
+    methods : str or iterable of str, default ("greedy", "ialns", "exact")
+        Names that `solve` takes.
+    **options
+        Those of `sweep`.
+
+    Returns
+    -------
+    Study
+        A row for each instance and method.
+
+    Raises
+    ------
+    InputError
+        If an instance, a method or an option is bad. A run that fails only gets a note.
+
+    Examples
+    --------
+    >>> from coldroute.studies import compare
+    >>> study = compare("shanghai-8", ["greedy", "exact"])
+    >>> [row["method"] for row in study.table.to_records()]
+    ['greedy', 'exact']
+    """
     return sweep(instances, {}, methods, **options)
 
 
@@ -54,11 +81,58 @@ def sweep(
     watcher: Watcher | None = None,
     _outputs: Iterable[Path] = (),
 ) -> Study:
-    """Run each method on each instance, for every combination of the fields' `values`.
+    """Run each method on each instance, for every combination of some fields' values.
 
-    `seeds` is a count from 0 or the seeds themselves. `prove` gives one more run of `exact` that
-    many seconds a case, for a bound. With a `folder`, runs are saved there and reused. On Ctrl-C
-    the study so far is returned, with `complete` false.
+    On Ctrl-C the study so far is returned, with `complete` false.
+
+    Parameters
+    ----------
+    instances : Instance, str, path, or an iterable of these
+        The cases.
+    values : mapping
+        The values of each field, by dotted path. The field "first" is the number of customers.
+    methods : str or iterable of str, default "exact"
+        Names that `solve` takes.
+    seeds : int or iterable of int, default 1
+        A count from 0, or the seeds themselves.
+    time_limit : float, default 60
+        Seconds for each run.
+    iterations : int, optional
+        Search for this many iterations. With the same seed the run then repeats, unless the time
+        limit cuts in.
+    objective : {"cost", "distance", "time"}, default "cost"
+        What to minimise. Time is the minutes of driving and unloading.
+    formulation : str, default "auto"
+        For "exact", as in `solve`.
+    prove : float, optional
+        Also run "exact" once a case, for this many seconds, to get a bound.
+    workers : int, optional
+        Runs at a time. By default one a core.
+    scheduler : str, optional
+        The address of a Dask scheduler to run on.
+    folder : str or path, optional
+        Where runs are saved, and reused from. By default nothing is saved.
+    fresh : bool, default False
+        Run again what is already saved.
+    watcher : optional
+        Hears of progress, through `began(reused, total)`, `finished(outcome)` and `noticed(text)`.
+
+    Returns
+    -------
+    Study
+        A row for each instance, combination and method.
+
+    Raises
+    ------
+    InputError
+        If an instance, a value, a method or an option is bad. A run that fails only gets a note.
+
+    Examples
+    --------
+    >>> from coldroute.studies import sweep
+    >>> study = sweep("shanghai-8", {"vans.fixed_cost": [250, 300]})
+    >>> [round(row["best"]) for row in study.table.to_records()]
+    [1898, 1998]
     """
     methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
     seeds = range(seeds) if isinstance(seeds, int) else list(dict.fromkeys(map(int, seeds)))

@@ -31,7 +31,26 @@ _OF_BEST_PLAN = (Column("vehicles", "d"), Column("satisfaction", ".3f"), Column(
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """Prints as its table. `outcomes` holds every run, with its plan."""
+    """The runs of `compare` or `sweep`. It prints as its table.
+
+    Attributes
+    ----------
+    table : Table
+        A row for each case and method; `to_records()` gives one dict a row.
+    outcomes : tuple
+        Every run, with its `status`, `cost`, `bound`, `seconds` and `plan`.
+    complete : bool
+        False if the study was stopped.
+
+    Examples
+    --------
+    >>> from coldroute.studies import compare
+    >>> study = compare("shanghai-8", "greedy", seeds=2)
+    >>> study.complete, len(study.outcomes)
+    (True, 2)
+    >>> study.write("gaps.md")
+    >>> study.plot().figure.savefig("gaps.png")
+    """
 
     cases: tuple[Case, ...]
     outcomes: tuple[Outcome, ...]
@@ -78,13 +97,35 @@ class Study:
         return Table(columns, rows, title.get(self.objective, ""), notes, 2 + len(fields))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """A sweep as curves over its first field; a comparison as each run's gap."""
+        """Draw a sweep as curves over its first field, or a comparison as each run's gap.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. By default on a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+        """
         from coldroute.studies.plot import plot_study
 
         return plot_study(self.lines, self.objective, ax)
 
     def write(self, path: str | PathLike[str]) -> None:
-        """Save the table as .csv, .md, .tex, .json or .txt, or the plot as .png or .svg."""
+        """Save the table or the plot.
+
+        Parameters
+        ----------
+        path : str or path
+            The table goes to .csv, .md, .tex, .json or .txt, and the plot to .png or .svg.
+
+        Raises
+        ------
+        InputError
+            If the file cannot be written, has another ending, or is an input.
+        """
         check_study_path(path)
         check_writable(path, self.inputs)
         suffix = Path(path).suffix.lower()

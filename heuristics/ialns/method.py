@@ -21,10 +21,34 @@ def ialns(run: Run) -> None:
 
 
 def with_removals(*removals: Removal, every: int = 20) -> Callable[[Run], None]:
-    """`ialns` with removal operators of your own, as a method for `coldroute.solve`.
+    """Make a method for `coldroute.solve`: "ialns" with removal operators of your own.
 
-    An operator takes the instance, the present plan and a `random.Random`, and returns the ids of
-    the customers to remove. Every `every`-th iteration goes to one of them, in turn.
+    Parameters
+    ----------
+    *removals : callable
+        Each takes the instance, the present plan and a `random.Random`, and returns the ids of the
+        customers to remove. The plan may break rules.
+    every : int, default 20
+        Every so many iterations go to one of them, in turn.
+
+    Returns
+    -------
+    callable
+        The method. Its result counts each operator's success in `facts["operators"]`.
+
+    Raises
+    ------
+    InputError
+        If no function is given, or `every` is no whole number from 1.
+
+    Examples
+    --------
+    >>> from coldroute.heuristics.ialns import with_removals
+    >>> def first_route(instance, plan, rng):
+    ...     return plan.routes[0].stops
+    >>> result = cr.solve("shanghai-12", with_removals(first_route, every=10), iterations=100)
+    >>> result.facts["operators"]["first_route"]["tried"]
+    10
     """
     if not removals or not all(map(callable, removals)):
         raise InputError("with_removals: give one or more functions (instance, plan, rng) -> ids")

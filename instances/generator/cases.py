@@ -23,10 +23,38 @@ def generate(
     satellites: int = 3,
     truck_only: int = 0,
 ) -> Instance:
-    """A feasible case like the Shanghai one. The same arguments give the same case for good.
+    """Make a feasible case like the Shanghai one.
 
-    `hard_share` of the customers have hard windows. `truck_only` of those shut before any van can
-    reach them; if that is more than the share allows, the share is raised.
+    The same arguments give the same case on every platform and in every release.
+
+    Parameters
+    ----------
+    customers : int
+        From 1 to 5,000.
+    seed : int, default 0
+        Seeds the random choices.
+    hard_share : float, default 0.4
+        The share of customers with hard windows.
+    satellites : int, default 3
+        From 0 to 50. With none, trucks serve everyone.
+    truck_only : int, default 0
+        How many hard customers shut before any van can reach them. The hard share is raised if need
+        be.
+
+    Returns
+    -------
+    Instance
+        A case that has a plan.
+
+    Raises
+    ------
+    InputError
+        If an argument is out of range, or no draw has a plan.
+
+    Examples
+    --------
+    >>> cr.generate(20, seed=3, satellites=2)
+    <Instance 'generated-20-seed3-satellites2': 1 depot, 2 satellites, 20 customers>
     """
     return generate_with_plan(customers, seed, hard_share, satellites, truck_only)[0]
 

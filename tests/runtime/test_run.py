@@ -5,7 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 import coldroute as cr
-from coldroute.plans import run as runs
+from coldroute.runtime import run as runs
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """What the tests share: where the data is, and a way to run the command."""
 
 import csv
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,10 +11,11 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 CASES = ROOT / "tests" / "cases"
 INPUTS = ROOT / "tests" / "inputs"
-BENCHMARKS = ROOT.parent / "shared" / "benchmarks"
+BENCHMARKS = Path(os.environ.get("COLDROUTE_BENCHMARKS") or ROOT.parent / "shared" / "benchmarks")
 
 needs_benchmarks = pytest.mark.skipif(
-    not BENCHMARKS.is_dir(), reason="the public benchmark files are not in ../shared/benchmarks"
+    not BENCHMARKS.is_dir(),
+    reason="no public benchmark files; name their folder in COLDROUTE_BENCHMARKS",
 )
 
 with (CASES / "optima.csv").open() as file:

@@ -8,7 +8,7 @@ from pathlib import Path
 import psutil
 
 from coldroute.runtime.run import Run
-from coldroute.solvers.solver_process import Worker
+from coldroute.solvers.solver_process import SolverProcess
 
 JOB = f"{__name__}:job"
 
@@ -18,7 +18,7 @@ def job(instance, method, seed, folder):
     folder = Path(folder)
     first_try = not list(folder.glob(f"{method}-{seed}-*"))
     if method == "parent":
-        with Worker(Run(instance)):
+        with SolverProcess(Run(instance)):
             mark(folder, method, seed)
             time.sleep(600)
     mark(folder, method, seed)

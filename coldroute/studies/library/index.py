@@ -16,7 +16,30 @@ FOLDER = LIBRARY.parent
 
 
 class Entry(NamedTuple):
-    """A case's best known cost, and the bound that `exact` proved in `seconds`."""
+    """A case of the library, with the best that is known of it.
+
+    Attributes
+    ----------
+    name : str
+        What `load` and `solve` take.
+    customers : int
+        Its size.
+    options : str
+        What sets its family apart.
+    cost : float
+        That of `plan`, the best known.
+    bound : float
+        What "exact" proved in `seconds`, or None. `gap` follows from it.
+    status : {"optimal", "feasible"}
+        Whether the bound meets the cost.
+
+    Examples
+    --------
+    >>> from coldroute.studies.library import entries
+    >>> entry = entries()[0]
+    >>> entry.name, cr.check(entry.name, entry.plan).feasible
+    ('joint-8', True)
+    """
 
     name: str
     customers: int
@@ -37,7 +60,19 @@ class Entry(NamedTuple):
 
 
 def entries() -> list[Entry]:
-    """Every case of the library, by family and size."""
+    """List the benchmark library.
+
+    Returns
+    -------
+    list of Entry
+        Every case, by family and size.
+
+    Examples
+    --------
+    >>> from coldroute.studies.library import entries
+    >>> len(entries())
+    66
+    """
     return read_index(FOLDER)
 
 

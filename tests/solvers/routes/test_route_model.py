@@ -14,6 +14,7 @@ from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.full_model import all_routes, full_model, readable
+from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master
 from coldroute.solvers.routes.pricing.pricer import EFFORTS
 from support import pages
@@ -64,7 +65,7 @@ def test_the_hot_loop_solves_the_relaxation_of_the_pyomo_model(seed):
         assert optimum(model) is None
     else:
         assert solution.value == pytest.approx(optimum(model))
-        assert master.frame_bound(solution.row_duals)[0] == pytest.approx(solution.value)
+        assert static_bound(master, solution.row_duals)[0] == pytest.approx(solution.value)
 
 
 @pytest.mark.parametrize("seed", range(20, 40))
