@@ -100,10 +100,10 @@ def hundred(_: Path) -> Table:
 
 
 def public(data: Path) -> Table:
-    known = [entry for entry in entries(data) if entry.optimal]
+    known = [entry for entry in entries(data) if entry.value]
     first_series = tuple(f"solomon/{series}" for series in ("C1", "R1", "RC1"))
-    solomon = [entry for entry in known if entry.file.startswith(first_series)]
-    rows = [["Files", "Limit s", "Proved at the published optimum", "Slowest proof s", "Left open"]]
+    solomon = [entry for entry in known if entry.optimal and entry.file.startswith(first_series)]
+    rows = [["Files", "Limit s", "Proved", "Slowest proof s", "Left open"]]
     for name, limit, chosen in (
         ("Solomon C1, R1, RC1: 25 customers", 60, [e for e in solomon if e.first == 25]),
         ("Two-echelon E-n13", 60, [e for e in known if "E-n13" in e.file]),
@@ -116,7 +116,8 @@ def public(data: Path) -> Table:
             first = ["--first", str(entry.first)] if entry.first else []
             plan = solve(data / entry.file, limit, *first)
             print(entry.file, *first, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
-            assert (plan["bound"] or 0) < entry.value + 1e-3 < plan["cost"] + 2e-3
+            assert (plan["bound"] or 0) < entry.value + 1e-3
+            assert not entry.optimal or entry.value < plan["cost"] + 1e-3
             if plan["status"] == "optimal":
                 seconds.append(plan["seconds"])
             else:

@@ -66,14 +66,13 @@ def load(
         read = Source(dict(source)) if isinstance(source, Mapping) else read_source(_locate(source))
         instance = build_instance(Instance, read, overrides or {}, first)
     data, notes = read.data, read.files.notes
-    # Tables have their own words for this doubt, and benchmark files have no real units.
+    # Tables have their own words for this warning, and benchmark files have no real units.
     typed = name and type(data) is dict and isinstance(data.get("customers"), list)
     warnings = (*notes.warnings, *input_warnings(instance), *(in_metres(instance) if typed else ()))
     for text in warnings:
         warn(text, name)
-    readings = (*notes.readings, *getattr(data, "readings", ()))
-    public = getattr(data, "public", Origin.public)
-    return instance.with_origin(Origin(read.files.paths, warnings, readings, public))
+    origin = Origin(read.files.paths, warnings, tuple(notes.readings), read.public)
+    return instance.with_origin(origin)
 
 
 def bundled_names() -> list[str]:

@@ -8,6 +8,7 @@ from typing import Any
 from coldroute.instances.errors import InputError
 from coldroute.instances.input_files import decode, read_bytes
 from coldroute.instances.json_toml import parse_json, parse_toml
+from coldroute.instances.origin import PublicFile
 from coldroute.instances.public import read_public
 from coldroute.instances.tables.grids import text_grid
 from coldroute.instances.tables.headers import header_score
@@ -24,6 +25,7 @@ class Source:
     files: TableFiles = field(default_factory=TableFiles)
     bare: bool = False
     """Whether it is only a table of nodes, without fleets or rules."""
+    public: PublicFile = field(default_factory=PublicFile)
 
 
 def read_source(path: Path) -> Source:
@@ -44,7 +46,8 @@ def read_source(path: Path) -> Source:
         return table
     if public := read_public(text, named["name"]):
         files.notes.warnings += public.warnings
-        return Source(public, files)
+        files.notes.readings += public.readings
+        return Source(public, files, public=public.public)
     if suffix == ".json":
         return Source(parse_json(text), files)
     if suffix == ".toml" or _TOML_OPENING.match(text):

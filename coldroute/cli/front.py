@@ -16,7 +16,7 @@ from coldroute.solvers.fronts import find_front
 from coldroute.solvers.methods import FRONT_METHODS
 from coldroute.solvers.solve import default_workers
 
-_OUT = typer.Option(metavar="FRONT.json", help="Save the plans in this file.")
+_FRONT_FILE = typer.Option(metavar="FRONT.json", help="Save the plans in this file.")
 
 
 def front(
@@ -28,7 +28,7 @@ def front(
     time_limit: options.TimeLimit = 60.0,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
-    out: Annotated[Path | None, _OUT] = None,
+    out: Annotated[Path | None, _FRONT_FILE] = None,
     reports: options.Reports = None,
     overrides: options.Overrides = None,
     first: options.First = None,

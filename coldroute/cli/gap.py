@@ -19,7 +19,7 @@ from coldroute.plans.text import describe_instance, format_gap
 from coldroute.runtime.run import Settings
 from coldroute.solvers.solve import certify, default_workers
 
-_OUT = typer.Option(metavar="PLAN.json", help="Save the best plan found.")
+_BEST_PLAN_FILE = typer.Option(metavar="PLAN.json", help="Save the best plan found.")
 
 
 def gap(
@@ -30,7 +30,7 @@ def gap(
     seed: options.Seed = 0,
     workers: options.Workers = None,
     objective: options.ObjectiveOption = "cost",
-    out: Annotated[Path | None, _OUT] = None,
+    out: Annotated[Path | None, _BEST_PLAN_FILE] = None,
     overrides: options.Overrides = None,
     first: options.First = None,
     as_json: options.AsJson = False,

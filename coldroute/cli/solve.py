@@ -17,7 +17,7 @@ from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.methods import find_method
 from coldroute.solvers.solve import check_settings, default_workers, solve_instance
 
-_OUT = typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
+_PLAN_FILE = typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
 
 
 def solve(
@@ -38,7 +38,7 @@ def solve(
         bool, typer.Option("--no-warm-start", help="Give the MILP no heuristic plan.")
     ] = False,
     objective: options.ObjectiveOption = "cost",
-    out: Annotated[Path | None, _OUT] = None,
+    out: Annotated[Path | None, _PLAN_FILE] = None,
     reports: options.Reports = None,
     overrides: options.Overrides = None,
     first: options.First = None,

@@ -24,16 +24,16 @@ def plot_costs(
     Parameters
     ----------
     subject : Result, Instance, str or path
-        A result, or the instance that `plan` is for.
+        A result, or the instance that prices `plan`.
     plan : Plan, str or path, optional
-        The plan to draw, in place of a result's own.
+        The plan to price, in place of a result's own.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default on a new figure.
+        Where to draw the bars. By default on a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        One bar for each term.
 
     Raises
     ------
@@ -64,12 +64,12 @@ def plot_progress(result: Result, *, ax: "Axes | None" = None) -> "Axes":
     result : Result
         What `solve` returned.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default on a new figure.
+        Where to draw the curves. By default on a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        The two step curves.
 
     Raises
     ------
@@ -116,12 +116,12 @@ def plot_front(front: Front, *, ax: "Axes | None" = None) -> "Axes":
     front : Front
         What `front` returned.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default on a new figure.
+        Where to draw the front. By default on a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        One more curve, labelled by its method.
 
     Raises
     ------

@@ -33,21 +33,19 @@ def plot_map(
 ) -> "Axes":
     """Draw the depots, satellites, numbered stops and every trip.
 
-    An instance alone gives its places.
-
     Parameters
     ----------
     subject : Result, Instance, str or path
-        A result, or the instance that `plan` is for.
+        A result, or an instance.
     plan : Plan, str or path, optional
-        The plan to draw, in place of a result's own.
+        Without one, an instance shows only its places.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default on a new figure.
+        Where to draw the map. By default on a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        The map, with its legend below.
 
     Raises
     ------

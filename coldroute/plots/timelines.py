@@ -71,14 +71,14 @@ def plot_timeline(
     subject : Result, Instance, str or path
         A result, or the instance that `plan` is for.
     plan : Plan, str or path, optional
-        The plan to draw, in place of a result's own.
+        The plan whose day to draw, in place of a result's own.
     ax : matplotlib.axes.Axes, optional
-        Where to draw. By default on a new figure.
+        Where to draw the timeline. By default on a new figure.
 
     Returns
     -------
     matplotlib.axes.Axes
-        The axes that were drawn on.
+        The timeline, in minutes after midnight.
 
     Raises
     ------

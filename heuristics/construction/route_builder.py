@@ -117,9 +117,8 @@ def extend(state: SearchState, customer: int) -> bool:
     problem, partial, stops = state.problem, state.partial, state.stops
     home, count, stop = partial.home, partial.count + 1, problem.customers[customer]
     base, km = problem.bases[home], problem.km[partial.here, customer]
-    if not may_follow(problem, partial, customer) or (
-        home < problem.rules.depots and not stop.direct
-    ):
+    barred = home < problem.rules.depots and not stop.direct
+    if barred or not may_follow(problem, partial, customer):
         return False
     stops[count - 1], departure = customer, partial.departure
     slack = partial.slack + (partial.slack_each if stop.soft else 0.0)
@@ -155,14 +154,11 @@ def extend(state: SearchState, customer: int) -> bool:
 def commit(state: SearchState) -> None:
     """Add the partial route to the solution, at its best departure."""
     problem, partial, departure = state.problem, state.partial, state.partial.departure
-    if partial.count == 0:
+    home, stops, count, weights = partial.home, state.stops, partial.count, state.weights
+    if count == 0:
         return
-    if not (problem.rules.plain or leaves_together(problem.rules, partial.home)):
+    if not (problem.rules.plain or leaves_together(problem.rules, home)):
         spare = max(partial.slack - state.solution.totals.dissatisfaction, partial.dissatisfaction)
-        departure = best_departure(
-            problem, state.weights, partial.home, state.stops, partial.count, departure, spare
-        )[0]
-    add_route(
-        problem, state.solution, state.weights, partial.home, departure, state.stops, partial.count
-    )
+        departure = best_departure(problem, weights, home, stops, count, departure, spare)[0]
+    add_route(problem, state.solution, weights, home, departure, stops, count)
     partial.count = 0

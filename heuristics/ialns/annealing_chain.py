@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.columns import thin_out
 from coldroute.heuristics.ialns.loop.annealing import DRAWN, OUTCOME, ChainData, anneal
 from coldroute.heuristics.ialns.loop.recreate import recreate
@@ -37,15 +37,15 @@ class AnnealingChain:
         self._blank.usage["dispatch"] = likely_dispatch(problem)
         # The floor binds the whole plan, so it is no reason to break a route's own rules.
         self._strict = fill(
-            strict_weights(problem), shortfall=parameters.first_weights(problem).shortfall
+            strict_weights(problem), shortfall=params.first_weights(problem).shortfall
         )
-        rng, params = new_rng(seed, stream), parameters.params_for(problem)
-        self.work = new_workspace(problem, len(self._blank.routes), near, rng, params)
+        rng, record = new_rng(seed, stream), params.params_for(problem)
+        self.work = new_workspace(problem, len(self._blank.routes), near, rng, record)
         self.state = self.work.state
         outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
-        outcomes["share"][:GIVEN] = parameters.operator_shares(problem)
+        outcomes["share"][:GIVEN] = params.operator_shares(problem)
         current, backup, best = (new_solution(problem) for _ in range(3))
-        weights, first = parameters.first_weights(problem), parameters.first_weights(problem)
+        weights, first = params.first_weights(problem), params.first_weights(problem)
         self.data = ChainData(current, backup, best, weights, first, outcomes, new_pool(problem))
         self.state.best_cost = math.inf
 

@@ -8,7 +8,7 @@ import math
 import random
 from dataclasses import dataclass, field
 
-from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.satellite_choice import SatelliteChoice
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.problem import Problem
@@ -31,7 +31,7 @@ class Start:
     """Without a `source`, a solution is built, with `direct_share` of those allowed on trucks."""
 
     source: Solution | None = None
-    heat: float = 1.0
+    temperature: float = 1.0
     limits: Limits = field(default_factory=Limits)
     direct_share: float = 0.0
     strict: bool = False
@@ -67,32 +67,32 @@ class Restarts:
     def likeliest(self, direct_share: float = 0.0) -> Start:
         """A new solution on the satellites that look best at first sight."""
         closed = self.satellites.all - self.satellites.likeliest
-        return Start(None, parameters.HOT, Limits(closed), direct_share, strict=not self._elite)
+        return Start(None, params.HOT, Limits(closed), direct_share, strict=not self._elite)
 
     def fresh(self, *, explore: bool) -> Start:
         rng, closed = self.rng, self.satellites.all - self.satellites.propose(explore)
         share = max(rng.uniform(-0.2, 1.0), 0.0) if self.mixed else 0.0
         strict = not self._elite and rng.random() < 0.5
-        return Start(None, self._heat(), Limits(closed), share, strict)
+        return Start(None, self._temperature(), Limits(closed), share, strict)
 
     def varied(self, *, only_round: bool) -> Start:
         """A fresh start, or a good solution that is reheated and may have to save something."""
         rng, ranked = self.rng, self._ranked()
         if not ranked and self._unfinished and (only_round or rng.random() < 0.3):
-            return Start(self._unfinished, parameters.HOT)
-        if not ranked or (not only_round and rng.random() < parameters.FRESH):
+            return Start(self._unfinished, params.HOT)
+        if not ranked or (not only_round and rng.random() < params.FRESH):
             return self.fresh(explore=rng.random() < 0.3)
         rank = 0 if only_round else min(int(rng.expovariate(1.0)), len(ranked) - 1)
         source = self._elite[ranked[rank]][1]
         savings = self._savings(source)
-        if savings and not only_round and rng.random() < parameters.SAVING:
-            return Start(source, self._heat(), rng.choice(savings))
-        return Start(source, self._heat())
+        if savings and not only_round and rng.random() < params.SAVING:
+            return Start(source, self._temperature(), rng.choice(savings))
+        return Start(source, self._temperature())
 
-    def _heat(self) -> float:
-        """No one heat suits all cases, and a tiny one's scale says little of its barriers."""
-        hottest = parameters.HOTTEST * max(100 / parameters.size_of(self.problem) ** 1.5, 1.0)
-        return parameters.HOT * hottest ** self.rng.random()
+    def _temperature(self) -> float:
+        """No one value suits all cases, and a tiny case's scale says little of its barriers."""
+        hottest = params.HOTTEST * max(100 / params.size_of(self.problem) ** 1.5, 1.0)
+        return params.HOT * hottest ** self.rng.random()
 
     def _ranked(self) -> list[tuple[object, ...]]:
         return sorted(self._elite, key=lambda layout: self._elite[layout][0])

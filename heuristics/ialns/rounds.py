@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.columns import Columns, columns_of, merged
@@ -33,7 +33,7 @@ class Search:
         self.run, self.own = run, own
         self.instance = with_neighbours_together(run.instance)
         self.problem = problem = build_problem(self.instance)
-        self.size, near = parameters.size_of(problem), nearest_customers(problem)
+        self.size, near = params.size_of(problem), nearest_customers(problem)
         self.scale = 1.0
         extra = len(own.removals) if own else 0
         self.chains = [
@@ -51,26 +51,21 @@ class Search:
 
     def explore(self, plan: Plan | None) -> None:
         """Search, from `plan` if there is one, until the budget is spent."""
-        budget, length, rounds = self.budget, parameters.round_length(self.problem), 0
+        budget, length, rounds = self.budget, params.round_length(self.problem), 0
         with self._threads:
             starts = self._first_starts(plan)
             if not starts:
                 return
-            if self.restarts.has_choices and starts[0].heat == parameters.HOT:
-                self._try_layouts(starts, length * parameters.TRIAL_LENGTH)
+            if self.restarts.has_choices and starts[0].temperature == params.HOT:
+                self._try_layouts(starts, length * params.TRIAL_LENGTH)
                 starts = []
             while not budget.over:
                 rounds += 1
                 only = rounds == 1 and budget.left < 2 * length
                 starts = starts or [self.restarts.varied(only_round=only) for _ in self.chains]
-                self._round(
-                    starts, length, max(1 - budget.spent - parameters.FINAL, parameters.FINAL)
-                )
+                self._round(starts, length, max(1 - budget.spent - params.FINAL, params.FINAL))
                 starts = []
-                if (
-                    rounds % parameters.INTENSIFY_PERIOD == 0
-                    or budget.spent > 1 - 2 * parameters.FINAL
-                ):
+                if rounds % params.INTENSIFY_PERIOD == 0 or budget.spent > 1 - 2 * params.FINAL:
                     self._intensify(length)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
@@ -79,37 +74,35 @@ class Search:
         if not self._begin(self.chains[0], starts[0]):
             return []
         first = self.chains[0]
-        self.scale = parameters.cost_scale(self.problem, first.work.near, first.data.current)
+        self.scale = params.cost_scale(self.problem, first.work.near, first.data.current)
         if plan is None:
-            return [Start(first.data.current, parameters.HOT, starts[0].limits), *starts[1:]]
+            return [Start(first.data.current, params.HOT, starts[0].limits), *starts[1:]]
         given = from_plan(self.instance, self.problem, plan, strict_weights(self.problem))
         self._begin(self.chains[0], Start(given))
         resumed = self.run.start is not None or "iterating_seconds" in self.run.facts
-        if self.size > parameters.LARGE and resumed and first.state.found:
-            return [Start(given, parameters.REHEATED)] * len(starts)
-        return [Start(given, parameters.HOT), *starts[1:]]
+        if self.size > params.LARGE and resumed and first.state.found:
+            return [Start(given, params.REHEATED)] * len(starts)
+        return [Start(given, params.HOT), *starts[1:]]
 
     def _try_layouts(self, starts: list[Start], length: float) -> None:
         """Try layouts in short rounds. Where those would say too little, try only a few."""
         budget, restarts = self.budget, self.restarts
-        self._round(starts, length, parameters.TRIAL_SHARE)
-        if budget.done < parameters.TRIAL_ITERATIONS * self.size and self.size > parameters.LARGE:
+        self._round(starts, length, params.TRIAL_SHARE)
+        if budget.done < params.TRIAL_ITERATIONS * self.size and self.size > params.LARGE:
             for share in (0.0, 0.5, 1.0) if restarts.mixed and self.best.found else ():
-                self._round(
-                    [restarts.likeliest(share)] * len(starts), length, parameters.TRIAL_SHARE
-                )
+                self._round([restarts.likeliest(share)] * len(starts), length, params.TRIAL_SHARE)
             return
-        while not budget.over and budget.spent < parameters.TRIALS:
-            self._round(
-                [restarts.fresh(explore=True) for _ in starts], length, parameters.TRIAL_SHARE
-            )
+        while not budget.over and budget.spent < params.TRIALS:
+            self._round([restarts.fresh(explore=True) for _ in starts], length, params.TRIAL_SHARE)
 
     def _intensify(self, length: int) -> None:
-        """Recombine the pooled routes, and anneal the best solution at a lower heat."""
+        """Recombine the pooled routes, and anneal the best solution at a lower temperature."""
         if self.best.found and not self.budget.over:
             self._recombine()
-            heat = parameters.REHEATED * min(2 * self.budget.left / length, 1.0) ** (1 / 3)
-            self._round([Start(self.best.solution, heat)] * len(self.chains), length / 2, 1.0)
+            temperature = params.REHEATED * min(2 * self.budget.left / length, 1.0) ** (1 / 3)
+            self._round(
+                [Start(self.best.solution, temperature)] * len(self.chains), length / 2, 1.0
+            )
 
     def _begin(self, chain: AnnealingChain, start: Start) -> bool:
         if not chain.begin(start, lambda: self.run.finished):
@@ -126,20 +119,20 @@ class Search:
             # Closing satellites can leave a customer with no base.
             if not (self._begin(chain, start) or self._begin(chain, Start())):
                 return
-            chain.state.temperature = max(start.heat, parameters.COLD) * self.scale
-            chain.state.pool_margin = parameters.POOL_MARGIN * self.scale
+            chain.state.temperature = max(start.temperature, params.COLD) * self.scale
+            chain.state.pool_margin = params.POOL_MARGIN * self.scale
         while not budget.over:
             end = math.ceil(min(length, share * (budget.done + budget.left)))
             # A round takes what remains if that would be too little for another.
             end = done + math.ceil(budget.left) if done + budget.left < 1.05 * end else end
             if done >= end:
                 break
-            release = math.ceil(parameters.LIMITED * end)
+            release = math.ceil(params.LIMITED * end)
             for chain in self.chains:
                 if limited and done >= release:
                     chain.restrict(Limits())
                 if budget.fixed is None or done == 0:
-                    chain.cool_to(parameters.COLD * self.scale, end - done)
+                    chain.cool_to(params.COLD * self.scale, end - done)
             limited = done < release
             count = min(budget.batch, (release if limited else end) - done)
             self._iterate(count)
@@ -171,9 +164,9 @@ class Search:
 
     def _recombine(self) -> None:
         budget, run = self.budget, self.run
-        too_dear = self._recombining > parameters.RECOMBINING * budget.done
+        too_dear = self._recombining > params.RECOMBINING * budget.done
         hurried = run.remaining < 0.3 if budget.fixed is None else budget.done < 100 * self.size
-        if not 15 <= self.size <= parameters.MOST_RECOMBINED or too_dear or hurried:
+        if not 15 <= self.size <= params.MOST_RECOMBINED or too_dear or hurried:
             return
         from coldroute.heuristics.ialns.set_partitioning import Recombination
 

@@ -7,7 +7,7 @@ from concurrent.futures import Executor, wait
 import highspy
 import numpy as np
 
-from coldroute.heuristics.ialns import parameters
+from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.columns import Columns, merged
 from coldroute.heuristics.ialns.loop.route_pool import ENTRY
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of
@@ -28,7 +28,7 @@ class Recombination:
     def cheaper_routes(self, pool: Columns) -> list[NumberedRoute] | None:
         problem, own = self.problem, _columns_in(self.problem, self.incumbent)
         usable = pool.select(np.flatnonzero(_fits(problem, self.incumbent, pool.entries)))
-        columns, kept = merged([own, usable.best(parameters.RELAXED_COLUMNS)]), len(own.entries)
+        columns, kept = merged([own, usable.best(params.RELAXED_COLUMNS)]), len(own.entries)
         cutoff = float(_costs(problem, own.entries).sum())
         highs = self._solved(_model(problem, self.incumbent, columns))
         gap = cutoff - highs.getInfo().objective_function_value
@@ -38,7 +38,7 @@ class Recombination:
         if np.abs(values - values.round()).max() > 1e-6:
             reduced = np.array(highs.getSolution().col_dual)
             reduced[:kept] = -math.inf
-            order = np.argsort(reduced, kind="stable")[: kept + parameters.INTEGER_COLUMNS]
+            order = np.argsort(reduced, kind="stable")[: kept + params.INTEGER_COLUMNS]
             columns = columns.select(order[reduced[order] < gap])
             highs = _in_integers(_model(problem, self.incumbent, columns), kept)
             values = np.array(self._solved(highs).getSolution().col_value)
@@ -126,7 +126,7 @@ def _in_integers(highs: highspy.Highs, kept: int) -> highspy.Highs:
     everything = np.arange(highs.getNumCol(), dtype=np.int32)
     highs.changeColsIntegrality(len(everything), everything, np.ones(len(everything), np.uint8))
     highs.setSolution(len(everything), everything, (everything < kept).astype(float))
-    highs.setOptionValue("mip_max_nodes", parameters.MOST_NODES)
+    highs.setOptionValue("mip_max_nodes", params.MOST_NODES)
     highs.setOptionValue("mip_rel_gap", 1e-6)
     highs.setOptionValue("mip_allow_restart", False)
     highs.setOptionValue("mip_heuristic_run_feasibility_jump", False)

@@ -14,10 +14,9 @@ from coldroute.instances.arrays.distances import distance_matrix
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import Customer, InstanceFields
 
-_FIGURES = "demand service earliest first last latest ready penalty_scale early early_power late"
-CUSTOMER = np.dtype(
-    [(name, "f8") for name in [*_FIGURES.split(), "late_fixed"]] + [("soft", "?"), ("direct", "?")]
-)
+_FIGURES = "demand service earliest first last latest ready"
+_FIGURES += " penalty_scale early early_power late late_fixed"
+CUSTOMER = np.dtype([*((name, "f8") for name in _FIGURES.split()), ("soft", "?"), ("direct", "?")])
 """Service starts in [earliest, latest], and is preferred in [first, last]. A vehicle that may wait
 does so until `ready`. `early` and `late` are the penalties for one minute, which `penalty_scale`
 has multiplied. `direct` says whether a truck may call."""

@@ -84,11 +84,11 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         state.iteration += 1
         state.temperature *= state.cooling
         review_weights(weights, data.first_weights, work, held)
-        value, heat = penalised(held, weights), state.temperature
+        value, temperature = penalised(held, weights), state.temperature
         if not state.found:
             # Growing penalties would otherwise freeze a chain that has yet to find a plan.
-            heat += 0.5 * (value - held.cost) / totals.served
-        limit = value - heat * math.log(1.0 - uniform(rng))
+            temperature += 0.5 * (value - held.cost) / totals.served
+        limit = value - temperature * math.log(1.0 - uniform(rng))
         operator = _draw_operator(data.outcomes, rng) if forced == DRAWN else forced
         outcome = data.outcomes[operator]
         outcome.tried += 1

@@ -24,12 +24,12 @@ MOST_WORK = 2e7
 NEW_BEST, IMPROVED, ACCEPTED, REJECTED = range(4)
 
 OPERATOR = layout("weight score", "uses")
-HEAT = layout("first now")
+TEMPERATURES = layout("first now")
 
 
 class Annealing(NamedTuple):
     accepted: Solution
-    heat: Record
+    cooling: Record
     removals: np.ndarray
     insertions: np.ndarray
 
@@ -38,9 +38,9 @@ def new_annealing(
     context: SearchContext, temperature: float, removals: int, insertions: int, weight: float
 ) -> Annealing:
     """Start from the solution in the state, with each operator at the same weight."""
-    heat = new_record(HEAT, first=temperature, now=temperature)
+    cooling = new_record(TEMPERATURES, first=temperature, now=temperature)
     return Annealing(
-        context.copy(), heat, new_wheel(removals, weight), new_wheel(insertions, weight)
+        context.copy(), cooling, new_wheel(removals, weight), new_wheel(insertions, weight)
     )
 
 
@@ -96,18 +96,18 @@ def removal_size(state: SearchState) -> int:
 @kernel.inner
 def accept_or_undo(state: SearchState, annealing: Annealing, best: Best, value: float) -> int:
     """Keep or undo the evaluated solution in the state, cool down, and return the outcome."""
-    heat = annealing.heat
+    cooling = annealing.cooling
     rise = value - penalised(score(state.problem, annealing.accepted), state.weights)
     outcome = REJECTED
     if update_best(state, best):
         outcome = NEW_BEST
     elif improves(value, value - rise):
         outcome = IMPROVED
-    elif uniform(state.rng) < math.exp(-rise / heat.now):
+    elif uniform(state.rng) < math.exp(-rise / cooling.now):
         outcome = ACCEPTED
     if outcome == REJECTED:
         copy_solution(annealing.accepted, state.solution)
     else:
         copy_solution(state.solution, annealing.accepted)
-    heat.now = heat.now * COOLING if heat.now > FROZEN * heat.first else heat.first
+    cooling.now = cooling.now * COOLING if cooling.now > FROZEN * cooling.first else cooling.first
     return outcome
