@@ -50,9 +50,14 @@ def toml_value(value: Any) -> str:
     """Plain data on one line of TOML."""
     import tomlkit
 
-    line = tomlkit.array()
-    line.append(value)
-    return line.as_string()[1:-1]
+    def inline(part: Any) -> Any:
+        if not isinstance(part, dict):
+            return tomlkit.item(part)
+        table = tomlkit.inline_table()
+        table.update({key: inline(item) for key, item in part.items()})
+        return table
+
+    return inline(value).as_string()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
