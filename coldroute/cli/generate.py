@@ -37,7 +37,7 @@ def generate(
     if out:
         check_writable(out, instance.origin.files)
     if as_json or out is None:
-        print(instance_json(instance), end="")
+        typer.echo(instance_json(instance).encode(), nl=False)
     if out:
         save(instance, out)
         tell(f"Wrote {instance.name} to {out}. Next: coldroute solve {out}")

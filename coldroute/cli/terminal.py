@@ -20,7 +20,9 @@ def printable(text: str) -> str:
 
 
 def say(text: str = "") -> None:
-    output.print(printable(text), soft_wrap=True)
+    # Under an ASCII locale a name is spelt out, as standard error does by itself.
+    encoded = printable(text).encode(output.encoding, "backslashreplace")
+    output.print(encoded.decode(output.encoding), soft_wrap=True)
 
 
 def tell(text: str) -> None:

@@ -147,3 +147,11 @@ def test_help_and_check_import_nothing_heavy():
         "print(*{'numpy', 'numba', 'pyomo', 'highspy', 'matplotlib'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == ""
+
+
+def test_names_survive_an_ascii_locale(tmp_path):
+    cr.save(cr.load("shanghai-8").changed({"name": "Café 店"}), case := tmp_path / "case.json")
+    ascii_only = {"env": os.environ | {"PYTHONIOENCODING": "ascii"}, "encoding": "utf-8"}
+    checked = coldroute("check", case, CASES / "shanghai-8.plan.json", **ascii_only)
+    assert checked.returncode == 0 and checked.stdout.startswith(r"Caf\xe9 \u5e97: 8 customers")
+    assert json.loads(coldroute("convert", case, **ascii_only).stdout)["name"] == "Café 店"
