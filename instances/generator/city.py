@@ -1,4 +1,4 @@
-"""The places, prices and kinds of customer of Sun et al.'s case, and random customers like them."""
+"""The places, prices and kinds of customer of Sun et al.'s case, and random ones like them."""
 
 import math
 from collections.abc import Sequence

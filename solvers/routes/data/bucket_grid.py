@@ -36,7 +36,7 @@ def common_unit(amounts: np.ndarray) -> float | None:
 
 
 def build_grid(graph: BaseGraph, bases: int) -> BucketGrid:
-    """Also writes each stop's units into the site's network."""
+    """Also writes each stop's units into the base's graph."""
     stops, capacity = graph.net.stops[:-1], graph.net.terms.capacity
     origin, served = graph.first_tick * graph.net.terms.step, stops[graph.serves]
     unit = common_unit(served["demand"]) or 0.0
