@@ -4,17 +4,19 @@ import io
 import json
 import math
 import re
+import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from coldroute.instances.clock import OPEN_END, format_clock
-from coldroute.instances.errors import InputError
+from coldroute.instances.errors import InputError, warn
 from coldroute.instances.faults import NODE_KINDS
 from coldroute.instances.input_files import read_bytes
 from coldroute.instances.instance import Instance
 from coldroute.instances.json_toml import toml_value
+from coldroute.instances.limits import MAX_FILE_BYTES, MAX_TOML_BYTES, MAX_UNPACKED_BYTES
 from coldroute.instances.output_files import check_writable, write_atomically
 from coldroute.instances.tables.sheets import workbook_grids
 
@@ -42,6 +44,11 @@ def save(instance: Instance, path: str | PathLike[str]) -> None:
     TypeError
         If `instance` is no `Instance`.
 
+    Warns
+    -----
+    InputWarning
+        If the file is larger than `load` accepts.
+
     Examples
     --------
     >>> cr.save(cr.load("shanghai-8"), "day.toml")
@@ -57,7 +64,17 @@ def save(instance: Instance, path: str | PathLike[str]) -> None:
         raise InputError("an instance is saved as .json, .toml or .xlsx", str(path))
     files = instance.origin.files
     check_writable(path, files[1:] if files and _may_be_saved_over(files[0]) else files)
-    write_atomically(path, writer(instance))
+    content = writer(instance)
+    write_atomically(path, content)
+    if isinstance(content, bytes):
+        size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
+        limit = MAX_UNPACKED_BYTES
+    else:
+        size = len(content.encode())
+        limit = MAX_TOML_BYTES if writer is instance_toml else MAX_FILE_BYTES
+    if size > limit:
+        advice = "save it as .json" if writer is instance_toml else "keep the files it came from"
+        warn(f"is saved, but is over the {limit >> 20} MB that can be loaded; {advice}", str(path))
 
 
 def _may_be_saved_over(file: Path) -> bool:

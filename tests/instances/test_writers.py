@@ -2,6 +2,7 @@
 
 import json
 import math
+import warnings
 
 import openpyxl
 import pytest
@@ -124,3 +125,23 @@ def test_convert_never_replaces_its_source(tmp_path):
     cr.save(cr.load("fresh-8"), tmp_path / "a.xlsx")
     done = coldroute("convert", "a.xlsx", "--out", "./a.xlsx", cwd=tmp_path)
     assert (done.returncode, "is the file being converted" in done.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("suffix", "reader", "limit"),
+    [
+        (".toml", "json_toml", "MAX_TOML_BYTES"),
+        (".json", "input_files", "MAX_FILE_BYTES"),
+        (".xlsx", "tables.sheets", "MAX_UNPACKED_BYTES"),
+    ],
+)
+def test_saving_a_file_too_large_to_load_warns(tmp_path, monkeypatch, suffix, reader, limit):
+    instance, path = cr.load("shanghai-30"), tmp_path / f"day{suffix}"
+    with warnings.catch_warnings(action="error"):
+        cr.save(instance, path)
+    for module in ("writers", reader):
+        monkeypatch.setattr(f"coldroute.instances.{module}.{limit}", 1000)
+    with pytest.warns(cr.InputWarning, match="is saved, but is over the"):
+        cr.save(instance, path)
+    with pytest.raises(cr.InputError, match="the limit of"):
+        cr.load(path)
