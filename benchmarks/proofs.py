@@ -122,7 +122,8 @@ def public(data: Path) -> Table:
                 seconds.append(plan["seconds"])
             else:
                 left.append(f"{Path(entry.file).stem} {verdict(plan)}")
-        proved, slowest = f"{len(seconds)} of {len(chosen)}", f"{max(seconds, default=0):.1f}"
+        proved = f"{len(seconds)} of {len(chosen)}"
+        slowest = f"{max(seconds):.1f}" if seconds else "–"
         rows.append([name, str(limit), proved, slowest, ", ".join(left) or "none"])
     return rows
 
