@@ -8,6 +8,7 @@ import json
 import pytest
 
 import coldroute as cr
+from coldroute.reports import write_report
 from support import ROOT, coldroute
 from support.releases import surface
 
@@ -69,6 +70,11 @@ def test_released_commands_keep_their_flags_and_defaults(release, today):
 def test_released_methods_and_model_components_keep_their_names(release, today):
     for kind, names in read(release / "surface.json")["names"].items():
         assert set(names) <= set(today["names"][kind]), kind
+
+
+def test_write_report_still_takes_the_path_first(tmp_path):
+    write_report(tmp_path / "plan.csv", cr.solve("shanghai-8", "greedy"))
+    assert (tmp_path / "plan.csv").read_text(encoding="utf-8").startswith("vehicle,")
 
 
 @each_release

@@ -68,6 +68,11 @@ def report(
         raise InputError("give a result or a front, or else an instance and plan=")
 
 
+def write_report(path: str | PathLike[str], outcome: Result | Front) -> None:
+    """A released name for `report`, with the path first."""
+    report(outcome, path)
+
+
 def write_subject(path: str | PathLike[str], subject: Subject, plot: str | None = None) -> None:
     suffix = Path(path).suffix.lower()
     if suffix in PICTURES:
