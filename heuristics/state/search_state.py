@@ -92,7 +92,7 @@ def evaluate_state(state: SearchState, improve_supply: bool) -> float:
 
 @kernel
 def update_best(state: SearchState, best: Best) -> bool:
-    """Copy a evaluated solution if it is the best so far. Feasible beats infeasible at any cost."""
+    """Copy an evaluated solution if it is the best yet. Feasible beats infeasible at any cost."""
     scored, record = score(state.problem, state.solution), best.record
     value, feasible = penalised(scored, state.weights), is_feasible(scored)
     better = improves(value, record.value) if feasible == record.feasible else feasible

@@ -19,7 +19,7 @@ from coldroute.solvers.routes.data.node import Cut, Node
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
 from coldroute.solvers.routes.primal.diving import dive
-from coldroute.solvers.routes.primal.plan_recovery import overloads, plan_of
+from coldroute.solvers.routes.primal.plan_recovery import offer_plan, overloads
 
 SUBSETS_IN_LABELLING = 64
 """A label holds the state of the subset rows in one word."""
@@ -50,8 +50,7 @@ class NodeSolver:
         self._before_cuts = -math.inf
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
-            if plan := plan_of(support):
-                context.run.offer(plan)
+            offer_plan(context.run, support)
             if node.bound >= context.cutoff:
                 break
             gap = context.gap_above(lp.bound)

@@ -11,7 +11,7 @@ from coldroute.solvers.routes.branching.rules import FRACTIONAL, Changes
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
-from coldroute.solvers.routes.primal.plan_recovery import plan_of
+from coldroute.solvers.routes.primal.plan_recovery import offer_plan
 
 DEAD_ENDS = 8
 NEARLY_CHOSEN = 0.9
@@ -25,8 +25,7 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
         options: list[Changes] = []
         if generation.enter(node) and (lp := generation.estimate()):
             support = Support(context.problem, node.columns, lp.solution)
-            if plan := plan_of(support):
-                context.run.offer(plan)
+            offer_plan(context.run, support)
             options = _roundings(node, support)
             generation.reload(generation.purge(lp))
         stack += [node.child(**changes) for changes in reversed(options)]

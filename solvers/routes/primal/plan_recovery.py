@@ -9,10 +9,16 @@ import numpy as np
 from coldroute.plans.drops import with_exact_drops
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
+from coldroute.runtime.run import Run
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.master.support import Support
 
 NEARLY_WHOLE = 1e-5
+
+
+def offer_plan(run: Run, support: Support) -> None:
+    if plan := plan_of(support):
+        run.offer(plan)
 
 
 def plan_of(support: Support) -> Plan | None:
