@@ -4,18 +4,15 @@ from functools import partial
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.distances import cutoff_below_outlying
-from coldroute.runtime.kernel_cache import tiny_run
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.branching.tree import Tree
 from coldroute.solvers.routes.coarse_departures import bound_by_coarse_grid, coarse_step
-from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
-from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.node_solver import NodeSolver
-from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
+from coldroute.solvers.routes.warm_up import prepare
 
 MEMORY_BUDGET = 2_400 * 2**20
 """Bytes for labels and for open nodes together, over all threads."""
@@ -28,7 +25,6 @@ MOST_STARTS = 12
 
 def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
-    prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     arrays = InstanceArrays(run.instance)
@@ -43,6 +39,7 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
     # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
     threads = run.settings.workers if run.settings.iterations is None else 1
     for _ in range(MOST_STARTS):
+        prepare(run, problem)
         context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
         root = Node.root(problem, problem.columns(seeds))
@@ -57,16 +54,3 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
             "The proof stopped unfinished, at the limit of the LP's precision. Quantities"
             " or prices may span too much, or a limit may be missed by next to nothing."
         )
-
-
-def prepare(run: Run | None = None) -> None:
-    """Compile the kernels, or load them from the cache."""
-    kernel.ensure_compiled(run or tiny_run(), _warm_up)
-
-
-def _warm_up(run: Run) -> None:
-    problem = Problem(run.instance)
-    generation = ColumnGeneration(Context(run, problem, 1_000))
-    generation.enter(Node.root(problem, problem.columns([])))
-    generation.solve()
-    enumerate_routes(generation.pricer, 1e9, 1_000)

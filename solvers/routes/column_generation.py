@@ -11,7 +11,8 @@ from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
 from coldroute.solvers.routes.master.lp import LpFailure, Master, Solution
-from coldroute.solvers.routes.pricing.labelling import Workspace
+from coldroute.solvers.routes.master.smoothing import Smoothing
+from coldroute.solvers.routes.pricing.labeller import IMPROVING, STAGES, Workspace
 from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
 
 FIRST_PENALTY = 2_000.0
@@ -21,12 +22,15 @@ FEASIBLE = 1e-8
 NEAR_ENOUGH = 0.15
 """Pricing stops when the bound is within this share of the gap of the LP's value."""
 COLUMNS_A_CUSTOMER = 5
+SPARE_COLUMNS = 1_000
+"""So many more are tolerated before the dearest go."""
 LIGHT = 2
-"""How many of pricing's efforts are quick."""
+"""How many of pricing's stages are quick."""
+HARD_PRICING = 2e9
 POOR = 0.9
 """A bound below this share of the LP's value is worth raising by shrunken duals."""
-FIRST_SHRINKING, PATIENCE = 12, 40
-"""That is tried when quick pricing fails, and every so many rounds."""
+FIRST_SHRINKING = 2e8
+"""That is tried after so much work, and again each time that the work has tripled."""
 BISECTIONS = 5
 FIRST_BEAM, LAST_BEAM = 5_000, 160_000
 
@@ -48,9 +52,12 @@ class ColumnGeneration:
         problem = context.problem
         self.context, self.problem = context, problem
         self.master = Master(problem)
-        space = Workspace(context.most_labels, problem.customers, context.check_clock)
+        space = Workspace(context.most_labels, context.check_clock)
         self.pricer = Pricer(problem, space)
-        self._poor_rounds, self._beam = 0, FIRST_BEAM
+        self._shrink_at, self._beam = FIRST_SHRINKING, FIRST_BEAM
+        self.hard_work, self._most_work = HARD_PRICING, math.inf
+        self.last_work = 0
+        """What the last round of pricing took."""
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
@@ -63,16 +70,19 @@ class ColumnGeneration:
         allowed = node.columns.allowed(self.limits)
         moved = self.problem.moved_within(node.columns[~allowed], self.limits)
         node.columns = Columns.joined([node.columns, moved])
-        self.reload(np.concatenate([allowed, np.ones(len(moved), bool)]))
+        self._wanted = np.concatenate([allowed, np.ones(len(moved), bool)])
+        self.reload()
         return True
 
-    def purge(self, lp: NodeLp, without_cycles: bool = False) -> np.ndarray:
-        """Drop the slack cuts, and return which columns are worth keeping."""
+    def allows(self, columns: Columns) -> bool:
+        return bool(columns.allowed(self.limits).all())
+
+    def purge(self, lp: NodeLp, without_cycles: bool = False) -> None:
+        """Drop the slack cuts, and the columns that are dear or ruled out. `reload` must follow."""
         node, master, context = self.node, self.master, self.context
-        reduced = node.columns.reduced_costs(master.duals(lp.solution.row_duals))
-        most = 60 + COLUMNS_A_CUSTOMER * self.problem.customers
-        limit = np.partition(reduced, most)[most] if len(reduced) > most else math.inf
-        wanted = ~master.barred & (reduced <= max(min(limit, context.gap_above(lp.bound)), 1e-6))
+        self.limits = node.limits(self.problem)
+        wanted = self._cheap(lp.solution, context.gap_above(lp.bound))
+        wanted &= node.columns.allowed(self.limits)
         if without_cycles and node.pool is not None:
             wanted &= node.columns.visits(self.problem.customers).max(axis=1) <= 1
         elif without_cycles:
@@ -80,14 +90,23 @@ class ColumnGeneration:
         basis, first_cut = master.basis(), len(self.problem.static.row_lower)
         needed = ~basis.rows
         needed[:first_cut] = True
-        needed[first_cut:] |= np.array([cut.terms != () for cut in node.cuts], bool)
+        needed[first_cut:] |= np.array([cut.branch or cut.terms != () for cut in node.cuts], bool)
         node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
         node.basis = Basis(basis.columns, basis.rows[needed])
-        return wanted
+        self._wanted = wanted
 
-    def reload(self, wanted: np.ndarray) -> None:
+    def _cheap(self, solution: Solution, gap: float) -> np.ndarray:
+        reduced, most = solution.reduced, self._most_columns
+        limit = np.partition(reduced, most)[most] if len(reduced) > most else math.inf
+        return ~self.master.barred & (reduced <= max(min(limit, gap), 1e-6))
+
+    @property
+    def _most_columns(self) -> int:
+        return 60 + COLUMNS_A_CUSTOMER * self.problem.customers + 2 * len(self.node.cuts)
+
+    def reload(self) -> None:
         """Hand the node to HiGHS with only the wanted columns, and those that its basis needs."""
-        node, first = self.node, self.master.first_route
+        node, first, wanted = self.node, self.master.first_route, self._wanted
         kept = wanted.copy()
         if node.basis:
             basic = np.zeros(len(kept), bool)
@@ -98,8 +117,12 @@ class ColumnGeneration:
         node.columns = node.columns[kept]
         self.master.load(node, self.context.weight, self.penalty, ~wanted[kept])
 
-    def solve(self, thorough: bool = False) -> NodeLp | None:
-        """Raise the node's bound as far as its LP can. None means that the node is done with."""
+    def solve(self, thorough: bool = False, may_give_up: bool = False) -> NodeLp | None:
+        """Raise the node's bound as far as its LP can. None means that the node is done with.
+
+        Giving up on a round of pricing that is too hard raises `TooHard`.
+        """
+        self._most_work = self.hard_work if may_give_up else math.inf
         while lp := self._generate(self.context.weight, thorough):
             if lp.solution.artificial <= FEASIBLE:
                 return lp
@@ -116,18 +139,29 @@ class ColumnGeneration:
 
     def estimate(self) -> NodeLp | None:
         """As `solve`, but with light pricing, and giving up where feasibility is in doubt."""
-        lp = self._generate(self.context.weight, thorough=False, efforts=LIGHT)
+        self._most_work = math.inf
+        lp = self._generate(self.context.weight, thorough=False, light=True)
         return lp if lp and lp.solution.artificial <= FEASIBLE else None
 
     def _generate(
-        self, weight: float, thorough: bool = True, efforts: int | None = None
+        self, weight: float, thorough: bool = True, light: bool = False
     ) -> NodeLp | None:
         node, master, added = self.node, self.master, False
+        smoothing, cleaned_at = Smoothing(master), math.inf
         while True:
             self.context.check_clock()
             solution = master.solve()
             if weight == 0 and solution.value <= FEASIBLE:
                 return NodeLp(solution, 0.0, np.empty(0), False)
+            stalled = added and not master.moved
+            crowded = len(node.columns) > self._most_columns + SPARE_COLUMNS
+            # Dropping columns while the value stands still could go round in circles.
+            if crowded and weight and solution.value < cleaned_at - 1e-3:
+                master.keep(self._cheap(solution, math.inf))
+                cleaned_at, solution = solution.value, master.solve()
+            if weight and node.pool is None and not stalled and self._add_smoothed(smoothing, solution):
+                added = True
+                continue
             bound, reduced = static_bound(master, solution.row_duals)
             if node.pool is not None:
                 priced = self.pricer.scan(node.pool, master.duals(solution.row_duals))
@@ -135,12 +169,17 @@ class ColumnGeneration:
                 least_reduced = self.prepare_pricing(solution.row_duals)
                 if self._prunes(bound + lagrangian_term(master, least_reduced), weight):
                     return None
-                priced = self._label(solution, weight, efforts)
+                work = self.pricer.space.work
+                with self.pricer.space.limited(self._most_work):
+                    priced = self._label(solution, weight, light)
+                self.last_work = self.pricer.space.work - work
+                found = priced.columns.reduced_costs(self.pricer.duals)
+                smoothing.learn(solution, solution.row_duals, found)
             bound += lagrangian_term(master, priced.least_reduced)
             if self._prunes(bound, weight):
                 return None
             # Columns that do not move the LP differ from it by no more than its tolerance.
-            if not len(priced.columns) or (added and not master.moved):
+            if not len(priced.columns) or stalled:
                 return NodeLp(solution, bound, reduced, priced.exact)
             if weight and not thorough and self._near_enough(solution, bound):
                 return NodeLp(solution, bound, reduced, priced.exact, converged=False)
@@ -148,19 +187,33 @@ class ColumnGeneration:
             master.add(priced.columns)
             added = True
 
-    def _label(self, solution: Solution, weight: float, efforts: int | None) -> PricingResult:
+    def _add_smoothed(self, smoothing: Smoothing, solution: Solution) -> bool:
+        """Price quickly at smoothed duals, and say whether that gave the LP a column."""
+        if (duals := smoothing.duals(solution)) is None:
+            return False
+        self.prepare_pricing(duals)
+        columns = self.pricer.label(range(1)).columns
+        found = columns.reduced_costs(self.pricer.duals)
+        estimate = smoothing.learn(solution, duals, found)
+        at_lp = columns.reduced_costs(self.master.duals(solution.row_duals))
+        smoothing.steer(solution, estimate, at_lp[found.argmin()] if len(found) else 0.0)
+        if len(columns := columns[at_lp < IMPROVING]):
+            self.context.columns += len(columns)
+            self.master.add(columns)
+        return len(columns) > 0
+
+    def _label(self, solution: Solution, weight: float, light: bool) -> PricingResult:
         """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
         poor = solution.value > 0 and self.node.bound * weight <= POOR * solution.value
-        if efforts or not weight or not poor:
-            return self.pricer.label(slice(efforts))
-        priced = self.pricer.label(slice(LIGHT))
-        self._poor_rounds += 1
+        if light or not weight or not poor:
+            return self.pricer.label(range(LIGHT if light else STAGES))
+        priced = self.pricer.label(range(LIGHT))
         enough = priced.exact or len(priced.columns) > 0
-        if priced.exact or (enough and self._poor_rounds % PATIENCE != FIRST_SHRINKING):
-            return priced
-        self.bound_by_shrunken_duals(solution, weight)
-        self.prepare_pricing(solution.row_duals)
-        return priced if enough else self.pricer.label(slice(LIGHT, None))
+        if not priced.exact and self.pricer.space.work > self._shrink_at:
+            self.bound_by_shrunken_duals(solution, weight)
+            self.prepare_pricing(solution.row_duals)
+            self._shrink_at = 3 * self.pricer.space.work
+        return priced if enough else self.pricer.label(range(LIGHT, STAGES))
 
     def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
         """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""

@@ -9,13 +9,12 @@ from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
 from coldroute.models.routes.model import Column, build_route_model
 from coldroute.runtime.run import Run, Settings
-from coldroute.solvers.routes.branch_and_price import prepare
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
-from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
+from coldroute.solvers.routes.warm_up import prepare
 
 MOST_LABELS = 300_000
 MOST_CUSTOMERS = 50
@@ -41,11 +40,11 @@ def full_model(instance: Instance) -> Any:
 def all_routes(problem: Problem) -> Columns | None:
     """Every undominated route, or None if there are too many."""
     run = Run(problem.instance, Settings(time_limit=math.inf))
-    prepare(run)
+    prepare(run, problem)
     generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
     generation.enter(Node.root(problem, Columns.blank(0, 1)))
     generation.prepare_pricing(np.zeros(len(problem.static.row_lower)))
-    pool = enumerate_routes(generation.pricer, math.inf, MOST_LABELS)
+    _, pool = generation.pricer.within(math.inf, MOST_LABELS, np.zeros(problem.arcs.shape[1:], np.uint64))
     return None if pool is None else pool.columns
 
 

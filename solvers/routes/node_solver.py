@@ -1,8 +1,7 @@
-"""The loop at one node: generate columns, enumerate them if they are few, cut, and branch."""
+"""The loop at one node: generate columns, eliminate and enumerate, cut, and branch."""
 
 import math
-
-import numpy as np
+from dataclasses import replace
 
 from coldroute.solvers.routes.branching.candidates import candidate_branches
 from coldroute.solvers.routes.branching.rules import Branch, fleet_is_fractional, load_branches
@@ -10,24 +9,26 @@ from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.column_generation import ColumnGeneration, NodeLp
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
-from coldroute.solvers.routes.cuts.rank_one import subset_row_cuts
+from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
-from coldroute.solvers.routes.data.column_kernels import SUBSET
+from coldroute.solvers.routes.data.column_kernels import RANK_ONE
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.node import Cut, Node
+from coldroute.solvers.routes.data.cut import Cut
+from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
-from coldroute.solvers.routes.pricing.enumeration import enumerate_routes
+from coldroute.solvers.routes.pricing.labeller import TooHard
 from coldroute.solvers.routes.primal.diving import dive
 from coldroute.solvers.routes.primal.plan_recovery import offer_plan, overloads
+from coldroute.solvers.routes.reduction import Reducer
 
-SUBSETS_IN_LABELLING = 64
-"""A label holds the state of the subset rows in one word."""
-SUBSETS_IN_POOL = 120
-ENUMERATED_LABELS = 300_000
-WORTHWHILE_ROUND = 0.05
-"""Cutting goes on while a round closes this share of the gap."""
-DIVING_SHARE = 0.15
+WORTHWHILE_ROUND = 0.03
+"""A round of cuts tails off when it closes less than this share of the gap."""
+TAILING_ROUNDS = 2
+MOST_RANK_ONE = 300
+SLOW_PRICING = 3e8
+"""No rank-1 cut is added once a round of pricing takes so much work."""
+DIVING_SHARE = 0.1
 
 
 class NodeSolver:
@@ -35,8 +36,8 @@ class NodeSolver:
         self.context, self.problem, self.history = context, context.problem, history
         self.generation = ColumnGeneration(context)
         self.master, self.pricer = self.generation.master, self.generation.pricer
+        self.reducer = Reducer(self.generation)
         self._diving_solves = 0.0
-        self._before_cuts = -math.inf
 
     def __call__(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final."""
@@ -47,15 +48,16 @@ class NodeSolver:
         lp = generation.solve() if generation.enter(node) else None
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
-        self._before_cuts = -math.inf
+        self._before_cuts, self._tailing, self._robust_only = -math.inf, 0, True
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
             if node.bound >= context.cutoff:
                 break
             gap = context.gap_above(lp.bound)
-            if self._tighten(node, support, lp, gap):
-                lp = generation.solve()
+            changed, cuts = self._tighten(node, support, lp, gap)
+            if changed or cuts:
+                lp = self._solve_with(node, cuts)
             elif candidates := candidate_branches(node, support, gap / context.weight):
                 return self._split(node, support, candidates, gap)
             elif not lp.converged:
@@ -66,29 +68,63 @@ class NodeSolver:
                 break
         return []
 
-    def _tighten(self, node: Node, support: Support, lp: NodeLp, gap: float) -> bool:
-        """Fix, enumerate and cut, and reload the LP. Say if that rules out its present solution."""
+    def _tighten(
+        self, node: Node, support: Support, lp: NodeLp, gap: float
+    ) -> tuple[bool, list[Cut]]:
+        """Reduce the node. Say if that rules out the LP's solution, and which cuts would."""
         value = lp.solution.value
         paying = value - self._before_cuts > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
-        self._fix_variables(node, lp, gap)
-        enumerated = self._enumerate(node, lp, gap)
+        enumerated = self.reducer.reduce(node, lp, gap)
         cycles = support.columns[support.visits.max(axis=1) > 1]
-        decycled = len(cycles) > 0 and (enumerated or (paying and self._forbid(cycles)))
+        going = self._tailing < TAILING_ROUNDS
+        decycled = len(cycles) > 0 and (enumerated or (going and self._forbid(cycles)))
+        self.generation.purge(lp, without_cycles=decycled or enumerated)
         new = opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
         # While a fleet is fractional, branching on it gains more than these cuts do.
-        if paying and not (new or decycled or fleet_is_fractional(support)):
+        if not (new or enumerated or fleet_is_fractional(support)):
+            self._tailing += not (paying or self._robust_only)
+            self._robust_only &= paying
             new, self._before_cuts = self._route_cuts(node, support, lp), value
-        wanted = self.generation.purge(lp, without_cycles=decycled or enumerated)
-        node.cuts = (*node.cuts, *new)
-        self.generation.reload(wanted)
-        return decycled or bool(new)
+        if enumerated:
+            node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
+            self._before_cuts, self._tailing = -math.inf, 0
+        changed = decycled or enumerated or not self.generation.allows(support.columns)
+        if not (changed or new):
+            self.generation.reload()
+        return changed, new
+
+    def _route_cuts(self, node: Node, support: Support, lp: NodeLp) -> list[Cut]:
+        if self._tailing >= TAILING_ROUNDS:
+            return []
+        known = set(node.cuts)
+        new = [cut for cut in capacity_cuts(support) if cut not in known]
+        self._robust_only &= len(new) >= 5
+        held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
+        labelling = node.pool is None
+        quick = not labelling or self.generation.last_work < SLOW_PRICING
+        if not self._robust_only and lp.exact and quick and len(held) < MOST_RANK_ONE:
+            bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
+            new += rank_one_cuts(support, node.cuts, bits, limited=labelling)
+        return [cut for cut in new if cut not in known]
+
+    def _solve_with(self, node: Node, cuts: list[Cut]) -> NodeLp | None:
+        """Rank-1 cuts that slow the pricing too much are rolled back (Pecin et al., 2017)."""
+        generation, before = self.generation, replace(node)
+        node.cuts = (*node.cuts, *cuts)
+        generation.reload()
+        try:
+            return generation.solve(may_give_up=any(cut.kind == RANK_ONE for cut in cuts))
+        except TooHard:
+            node.cuts, node.columns, node.basis = before.cuts, before.columns, before.basis
+            self._tailing = TAILING_ROUNDS
+            return generation.solve() if generation.enter(node) else None
 
     def _split(
         self, node: Node, support: Support, branches: list[Branch], gap: float
     ) -> list[Node]:
         start = node.child()
-        children = strongest_children(self.master, branches, gap, self.history)
+        children = strongest_children(self.generation, branches, gap, self.history)
         if not fleet_is_fractional(support):
             self._maybe_dive(start)
         return children
@@ -96,7 +132,7 @@ class NodeSolver:
     def _maybe_dive(self, node: Node) -> None:
         """Effort is counted in LP solves, not seconds, so that a run can be repeated."""
         solves = self.master.solves
-        if node.pool is None and self._diving_solves <= DIVING_SHARE * solves:
+        if self._diving_solves <= DIVING_SHARE * solves:
             cost = self.context.run.cost
             dive(self.generation, node)
             improved = self.context.run.cost < cost
@@ -106,34 +142,3 @@ class NodeSolver:
         neighbourhoods = self.context.neighbourhoods
         neighbourhoods.forbid_cycles(cycles)
         return not neighbourhoods.permits(cycles).all()
-
-    def _fix_variables(self, node: Node, lp: NodeLp, gap: float) -> None:
-        """A count cannot move farther from its cheap end than the gap pays for."""
-        reduced, whole = lp.reduced, self.problem.static.integer
-        if gap < math.inf:
-            reach = np.floor(max(gap, 0.0) / np.maximum(np.abs(reduced), 1e-9) + 1e-6)
-            upper = np.where(whole & (reduced > 0), node.lower + reach, np.inf)
-            lower = np.where(whole & (reduced < 0), node.upper - reach, -np.inf)
-            node.lower, node.upper = np.maximum(node.lower, lower), np.minimum(node.upper, upper)
-
-    def _enumerate(self, node: Node, lp: NodeLp, gap: float) -> bool:
-        """Keep the routes that the gap can pay for. Say if they were enumerated just now."""
-        context = self.context
-        if node.pool is not None:
-            node.pool = node.pool.keep(self.pricer.pool_costs <= gap + 1e-6)
-        elif gap < context.enumerable_gap and lp.exact:
-            node.pool = enumerate_routes(self.pricer, gap + 1e-6, ENUMERATED_LABELS)
-            if node.pool is None:
-                context.enumerable_gap = 0.75 * gap
-            return node.pool is not None
-        context.enumerable_gap *= 1.002
-        return False
-
-    def _route_cuts(self, node: Node, support: Support, lp: NodeLp) -> list[Cut]:
-        new = capacity_cuts(support) if node.pool is None or len(node.pool) > 5000 else []
-        slack = self.master.basis().rows[len(self.problem.static.row_lower) :]
-        active = sum(c.kind == SUBSET and not s for c, s in zip(node.cuts, slack, strict=True))
-        room = (SUBSETS_IN_LABELLING if node.pool is None else SUBSETS_IN_POOL) - active
-        if len(new) < 10 and room > 0 and lp.exact:
-            new += subset_row_cuts(support, room)
-        return [cut for cut in new if cut not in node.cuts]

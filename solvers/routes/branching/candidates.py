@@ -6,6 +6,7 @@ from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
 CANDIDATES = 3
+ROUTE_CANDIDATES = 30
 
 
 def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]:
@@ -16,16 +17,17 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         if fleet and fleet[0].kind in ("open", "supply_trucks"):
             return fleet[:1]
         dispatch = list(rules.dispatch_branches(node, support, tolerance))
-        if fleet:
+        if fleet and support.problem.counts_cost:
             return fleet + dispatch
         trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
         if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
             return unloading
         found = [
+            *fleet,
             *trips,
             *rules.count_branches(node, support, ("routes_from",), tolerance, 2),
             *dispatch,
-            *rules.route_branches(node, support, tolerance, CANDIDATES),
+            *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
         ]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
         if found := found or rules.unloading_branches(node, support, 0.0):

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from coldroute.solvers.routes.cuts.unloading import split_point, underpriced_waits
+from coldroute.solvers.routes.data.column_kernels import ENTRIES
+from coldroute.solvers.routes.data.cut import Cut, pattern_of
 from coldroute.solvers.routes.data.graph import tick_from
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
-Changes = dict[str, np.ndarray]
+Changes = dict[str, Any]
 FRACTIONAL = 1e-6
 FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
 """The counts that say how many vehicles go where, those that move the most money first."""
@@ -21,9 +24,14 @@ FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
 class Branch:
     kind: str
     sides: tuple[Changes, Changes]
+    subject: object = None
+    """What it decides, so that its gains can be remembered."""
 
 
 def fleet_is_fractional(support: Support) -> bool:
+    """Whether a count that moves money is. Such a count is branched on before anything else."""
+    if not support.problem.counts_cost:
+        return False
     places = np.concatenate([support.problem.static.of(name) for name in FLEET])
     return bool(_fractionality(support.variables[places]).max() > FRACTIONAL)
 
@@ -90,10 +98,18 @@ def route_branches(node: Node, support: Support, tolerance: float, most: int) ->
     assigned = support.assigned
     for base, customer in _most_fractional(assigned, tolerance, most):
         yield _by_base(node, base, customer)
-    for i, j in _most_fractional(support.flows[:-1, :-1], tolerance, most):
+    flows = support.flows[:-1, :-1]
+    if support.problem.reversible and (edges := _most_fractional(np.triu(flows + flows.T), tolerance, most)):
+        for i, j in edges:
+            used = Cut(ENTRIES, pattern_of((i, j), len(flows)), upper=1.0, branch=True)
+            unused = _with(node.follows, ((i, j), (j, i)), False)
+            yield Branch("edge", ({"follows": unused}, {"cuts": (*node.cuts, used)}), (i, j))
+        return
+    for i, j in _most_fractional(flows, tolerance, most):
         forced = node.follows.copy()
         forced[i], forced[:, j], forced[i, j] = False, False, True
-        yield Branch("arc", ({"follows": _with(node.follows, (i, j), False)}, {"follows": forced}))
+        unused = _with(node.follows, (i, j), False)
+        yield Branch("arc", ({"follows": unused}, {"follows": forced}), (i, j))
 
 
 def load_branches(node: Node, support: Support) -> list[Branch]:
@@ -122,7 +138,7 @@ def departure_branches(node: Node, support: Support, tolerance: float) -> Iterat
 def _by_base(node: Node, base: int, customer: int) -> Branch:
     others = np.arange(len(node.serves)) != base
     elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
-    return Branch("base", ({"serves": elsewhere}, {"serves": here}))
+    return Branch("base", ({"serves": elsewhere}, {"serves": here}), (base, customer))
 
 
 def _most_fractional(amounts: np.ndarray, tolerance: float, most: int) -> list[tuple[int, ...]]:
@@ -138,7 +154,7 @@ def _fractionality(values: np.ndarray) -> np.ndarray:
 
 def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
     lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
-    return Branch(kind, ({"upper": upper}, {"lower": lower}))
+    return Branch(kind, ({"upper": upper}, {"lower": lower}), place)
 
 
 def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:

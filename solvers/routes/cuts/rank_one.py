@@ -1,35 +1,178 @@
-"""Rank-1 cuts: subset-row inequalities on three customers."""
+"""Rank-1 cuts on up to five customers, with limited memory.
+
+Multiply some customers' rows by fractions, add them, and round both sides down. Three rows at one
+half give the subset rows of Jepsen et al. (2008). The other multipliers are the optimal ones of
+Pecin, Pessoa, Poggi, Uchoa and Santos (2017).
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.cuts import MOST_A_ROUND, VIOLATED
-from coldroute.solvers.routes.data.column_kernels import SUBSET
-from coldroute.solvers.routes.data.node import Cut
+from coldroute.solvers.routes.cuts import VIOLATED, kernel
+from coldroute.solvers.routes.data.column_kernels import RANK_ONE
+from coldroute.solvers.routes.data.cut import REMEMBERED, Cut
 from coldroute.solvers.routes.master.support import Support
 
-SUBSETS_A_CUSTOMER = 4
+MULTIPLIERS = np.array(
+    [  # The denominator, then the numerators.
+        (2, 1, 0, 0, 0, 0),
+        (2, 1, 1, 1, 0, 0),
+        (3, 2, 1, 1, 1, 0),
+        (2, 1, 1, 1, 1, 1),
+        (3, 1, 1, 1, 1, 1),
+        (3, 2, 2, 1, 1, 1),
+        (4, 2, 2, 1, 1, 1),
+        (4, 3, 1, 1, 1, 1),
+        (4, 3, 3, 2, 2, 1),
+        (5, 3, 2, 2, 1, 1),
+    ]
+)
+STARTS_A_CUSTOMER = 2
+MOST_A_ROUND = 100
+CUTS_A_CUSTOMER = 8
+"""In one round, so that the cuts spread over the solution."""
 
 
-def subset_row_cuts(support: Support, most: int) -> list[Cut]:
-    """Of three customers, at most one route visits two or more (Jepsen et al., 2008)."""
+class Fractional(NamedTuple):
+    """The routes in part use. `visits` is by customer and route."""
+
+    routes: np.ndarray
+    shares: np.ndarray
+    visits: np.ndarray
+
+
+def rank_one_cuts(support: Support, known: tuple[Cut, ...], bits: int, limited: bool) -> list[Cut]:
+    """New cuts whose states take at most `bits`. One that is `known` keeps its memory, and more."""
     partial = support.shares < 1 - 1e-6
-    visits, shares = support.visits[partial], support.shares[partial]
-    split = np.flatnonzero(visits.any(axis=0))
-    visits = visits[:, split].astype(np.int8)
-    pairs = ((visits.T * shares) @ visits).astype(np.float32)
-    first, second = np.nonzero(np.triu(pairs, 1) > 1e-6)
-    # A violated triple has all three pairs together at times, so it is met from its first pair.
-    sums = pairs[first, second, None] + pairs[first] + pairs[second]
-    pair, third = np.nonzero((sums > 1 + VIOLATED) & (np.arange(len(split)) > second[:, None]))
-    triples = np.column_stack([first[pair], second[pair], third])
-    counted = visits[:, triples[:, 0]] + visits[:, triples[:, 1]] + visits[:, triples[:, 2]]
-    values = shares @ (counted // 2)
-    cuts: list[Cut] = []
-    uses = np.zeros(len(split), int)
-    for k in (-values).argsort(kind="stable")[:500]:
-        if values[k] < 1 + VIOLATED or len(cuts) >= min(most, MOST_A_ROUND):
+    visits = np.ascontiguousarray(support.visits[partial].T, np.int8)
+    used = Fractional(support.columns.routes[partial], support.shares[partial], visits)
+    kinds, members = _starts(used)
+    violations, scratch = np.empty(len(kinds)), np.zeros(len(used.shares), np.int64)
+    improve_cuts(used, MULTIPLIERS, (kinds, members, violations), scratch, np.zeros(len(visits)))
+    memories = {_key(cut.pattern, cut.denominator): cut for cut in known if cut.kind == RANK_ONE}
+    cuts: dict[tuple[bytes, int], Cut] = {}
+    uses = np.zeros(len(visits), int)
+    # A larger cut is a denser row, and costs pricing more.
+    merits = violations / np.sqrt(np.maximum(np.count_nonzero(MULTIPLIERS, axis=1), 4))[kinds]
+    for k in (-merits).argsort(kind="stable")[: np.count_nonzero(violations > VIOLATED)]:
+        denominator, *numerators = filter(None, MULTIPLIERS[kinds[k]].tolist())
+        own, pattern = members[k, : len(numerators)], np.zeros(len(visits), np.int8)
+        pattern[own] = numerators
+        key = _key(pattern.tobytes(), denominator)
+        if key in cuts or uses[own].max() >= CUTS_A_CUSTOMER or violations[k] <= VIOLATED:
+            continue
+        if len(cuts) == MOST_A_ROUND or (bits := bits - (denominator - 1)) < 0:
             break
-        if uses[triples[k]].max() < SUBSETS_A_CUSTOMER:
-            uses[triples[k]] += 1
-            cuts.append(Cut(SUBSET, tuple(split[triples[k]].tolist()), upper=1.0))
-    return cuts
+        uses[own] += 1
+        if key in memories:
+            pattern[:] = np.frombuffer(memories[key].pattern, np.int8)
+        remember(used.routes, pattern, denominator)
+        upper = sum(numerators) // denominator
+        cut = Cut(RANK_ONE, pattern.tobytes(), upper=upper, denominator=denominator)
+        cuts[key] = cut if limited else cut.with_full_memory()
+    return list(cuts.values())
+
+
+def _key(pattern: bytes, denominator: int) -> tuple[bytes, int]:
+    return pattern.replace(np.int8(REMEMBERED).tobytes(), b"\0"), denominator
+
+
+def _starts(used: Fractional) -> tuple[np.ndarray, np.ndarray]:
+    """Rows of `MULTIPLIERS` and members: cycles, and the best triples under each multiplier."""
+    visits = used.visits.astype(np.float32)
+    pairs = (visits * used.shares.astype(np.float32)) @ visits.T
+    first, second = np.nonzero(np.triu(pairs, 1) > 1e-6)
+    # Routes that visit all three of a triple count once, not for each pair.
+    sums = pairs[first, second, None] + pairs[first] + pairs[second]
+    sums -= 2 * (visits[first] * visits[second] * used.shares.astype(np.float32)) @ visits.T
+    pair, third = np.nonzero((sums > 0.7) & (np.arange(len(visits)) > second[:, None]))
+    values, triples = sums[pair, third], np.column_stack([first[pair], second[pair], third])
+    order, rng = (-values).argsort(kind="stable"), np.random.default_rng(len(pair))
+    violated = order[: min(np.count_nonzero(values > 1 + VIOLATED), 1000)]
+    count = min(STARTS_A_CUSTOMER * len(visits), len(order))
+    larger = np.repeat(np.arange(2, len(MULTIPLIERS)), count)
+    cycling = np.flatnonzero(used.visits.max(axis=1, initial=0) > 1)
+    kinds = np.concatenate([np.zeros(len(cycling), int), np.ones(len(violated), int), larger])
+    members = np.full((len(kinds), 5), -1)
+    members[: len(cycling), 0] = cycling
+    drawn = order[rng.integers(max(min(10 * count, len(order)), 1), size=len(larger))]
+    members[len(cycling) :, :3] = rng.permuted(triples[np.append(violated, drawn)], axis=1)
+    return kinds, members
+
+
+@kernel.inner
+def _shift(used: Fractional, sums: np.ndarray, customer: int, numerator: int) -> None:
+    for r in range(len(sums) * (customer >= 0)):
+        sums[r] += numerator * used.visits[customer, r]
+
+
+@kernel.inner
+def _best_member(
+    used: Fractional, sums: np.ndarray, gains: np.ndarray, members: np.ndarray, multiplier: tuple
+) -> int:
+    """The customer that adds most to the cut, with `sums` from its other `members`."""
+    place, numerator, denominator = multiplier
+    for r in range(len(sums)):
+        rest = sums[r] - denominator * (sums[r] >= denominator)
+        if rest - denominator * (rest >= denominator) + numerator >= denominator:
+            for k in range(used.routes.shape[1]):
+                if used.routes[r, k] < 0:
+                    break
+                gains[used.routes[r, k]] += used.shares[r]
+    best = members[place]
+    most = gains[best] + 1e-6 if best >= 0 else -1.0
+    for k in range(len(members)):
+        if members[k] >= 0:
+            gains[members[k]] = -2.0
+    for customer in range(len(gains)):
+        if gains[customer] > most:
+            best, most = customer, gains[customer]
+        gains[customer] = 0.0
+    return best
+
+
+@kernel
+def improve_cuts(
+    used: Fractional, multipliers: np.ndarray, cuts: tuple, sums: np.ndarray, gains: np.ndarray
+) -> None:
+    """Local search: complete each cut of over three rows, and replace a member while that pays."""
+    kinds, all_members, violations = cuts
+    for c in range(len(kinds)):
+        denominator, numerators, members = multipliers[kinds[c], 0], multipliers[kinds[c]], all_members[c]
+        size = total = 0
+        for place in range(len(members)):
+            size, total = size + (numerators[place + 1] > 0), total + numerators[place + 1]
+            _shift(used, sums, members[place], numerators[place + 1])
+        place, unchanged = 3, 0
+        for _ in range(4 * size * (3 < size <= len(gains))):
+            numerator = numerators[place + 1]
+            _shift(used, sums, members[place], -numerator)
+            best = _best_member(used, sums, gains, members, (place, numerator, denominator))
+            unchanged, members[place] = (unchanged + 1) * (best == members[place]), best
+            _shift(used, sums, best, numerator)
+            place = (place + 1) % size
+            if unchanged == size - 1:
+                break
+        violations[c] = -(total // denominator) - (size > len(gains)) * 1e9
+        for r in range(len(sums)):
+            if sums[r] >= denominator:
+                violations[c] += used.shares[r] * (sums[r] // denominator)
+            sums[r] = 0
+
+
+@kernel
+def remember(routes: np.ndarray, pattern: np.ndarray, denominator: int) -> None:
+    """Add to the memory the stops that these routes must pass to keep their coefficients."""
+    for r in range(len(routes)):
+        state = since = 0
+        for place in range(routes.shape[1]):
+            if routes[r, place] < 0:
+                break
+            since = since if state else place
+            state += max(pattern[routes[r, place]], 0)
+            if state >= denominator:
+                for passed in range(since, place):
+                    if pattern[routes[r, passed]] == 0:
+                        pattern[routes[r, passed]] = REMEMBERED
+                state -= denominator

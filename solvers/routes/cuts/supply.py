@@ -5,7 +5,7 @@ import numpy as np
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.cuts import VIOLATED
 from coldroute.solvers.routes.data.column_kernels import ASSIGNED
-from coldroute.solvers.routes.data.node import Cut
+from coldroute.solvers.routes.data.cut import Cut, pattern_of
 from coldroute.solvers.routes.master.support import Support
 
 
@@ -22,7 +22,7 @@ def opening_cuts(support: Support) -> list[Cut]:
         for base, limit in enumerate(problem.static.of(name).tolist(), problem.depots):
             excess = support.assigned[base] * customers - support.variables[limit]
             cuts += [
-                Cut(ASSIGNED, (int(i),), upper=0.0, base=base, terms=((limit, -1.0),))
+                Cut(ASSIGNED, pattern_of([i], len(excess)), upper=0.0, base=base, terms=((limit, -1.0),))
                 for i in (-excess).argsort()[:10]
                 if excess[i] > VIOLATED
             ]

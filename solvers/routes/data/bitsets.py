@@ -19,6 +19,16 @@ def lowest_member(_: Any, word: Any) -> Any:
     return types.int64(types.uint64), emit
 
 
+@intrinsic
+def size_of(_: Any, word: Any) -> Any:
+    from numba import types
+
+    def emit(_: Any, builder: Any, __: Any, arguments: Any) -> Any:
+        return builder.ctpop(arguments[0])
+
+    return types.int64(types.uint64), emit
+
+
 @kernel.inline
 def has(word: np.uint64, member: int) -> bool:
     return member >= 0 and (word >> np.uint64(member)) & ONE != 0

@@ -44,6 +44,15 @@ class Columns:
     def stops(self, r: int) -> list[int]:
         return self.routes[r, : self.records[r]["length"]].tolist()
 
+    def distinct(self, either_way: bool = False) -> "Columns":
+        """The first column of each base and order of stops."""
+        weights, stops = np.sqrt(np.arange(self.routes.shape[1]) + np.pi), self.routes + 1.0
+        keys = stops @ weights
+        if either_way:
+            backwards = self.records["length"][:, None] - 1 - np.arange(len(weights))
+            keys = np.minimum(keys, np.take_along_axis(stops, backwards, axis=1) @ weights)
+        return self[np.sort(np.unique(keys + self.records["base"], return_index=True)[1])]
+
     def visits(self, customers: int) -> np.ndarray:
         """How often each route visits each customer."""
         cells = np.arange(len(self))[:, None] * (customers + 1) + self.routes % (customers + 1)

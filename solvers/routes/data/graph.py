@@ -13,7 +13,9 @@ from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import Base, Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.supply import TripKind
+from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.records import LEG, PERIOD, STOP, Network, Terms
+from coldroute.solvers.routes.data.route_cost import retime
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class BaseGraph:
     @property
     def serves(self) -> np.ndarray:
         return np.any(self.arcs[:, :-1], axis=0)
+
+    def priced(self, place: int, columns: Columns, ticks: np.ndarray | int) -> Columns:
+        """The columns that can be driven from this base at these departures, priced there."""
+        spans = np.ones((len(columns), 3), np.int64)
+        spans[:, 0] = spans[:, 1] = ticks
+        columns.records["base"] = place
+        retime(self.net, (1.0, 0.0, 0.0), columns.records, columns.routes, spans)
+        return columns[np.isfinite(columns.records["cost"])]
 
 
 def build_graph(

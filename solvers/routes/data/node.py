@@ -8,19 +8,9 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
+from coldroute.solvers.routes.data.cut import Cut
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Limits
-
-
-class Cut(NamedTuple):
-    """lower <= what `kind` counts of the routes + `terms` (variable, coefficient) <= upper."""
-
-    kind: int
-    members: tuple[int, ...] = ()
-    lower: float = -math.inf
-    upper: float = math.inf
-    base: int = -1
-    terms: tuple[tuple[int, float], ...] = ()
 
 
 class Basis(NamedTuple):
@@ -52,11 +42,16 @@ class Node:
     earliest: np.ndarray
     latest: np.ndarray
     """Departure ticks, by base and first customer."""
+    arcs: np.ndarray
+    """By base: those that arc elimination has left."""
     columns: Columns
     cuts: tuple[Cut, ...] = ()
     basis: Basis | None = None
     pool: RoutePool | None = None
     forecast: Forecast | None = None
+    reduced_at: float = math.inf
+    """The gap at the last arc elimination."""
+    depth: int = 0
 
     @classmethod
     def root(cls, problem: Problem, columns: Columns) -> "Node":
@@ -65,12 +60,11 @@ class Node:
         earliest, latest = (np.repeat(ticks[:, [end]], customers, axis=1) for end in (0, 1))
         serves = np.array([graph.serves for graph in problem.graphs])
         follows = np.ones((customers + 1, customers + 1), bool)
-        return cls(
-            -math.inf, static.lower, static.upper, serves, follows, earliest, latest, columns
-        )
+        limits = static.lower, static.upper, serves, follows, earliest, latest, problem.arcs
+        return cls(-math.inf, *limits, columns)
 
     def child(self, **changes: object) -> "Node":
-        return replace(self, forecast=None, **changes)  # type: ignore[arg-type]
+        return replace(self, forecast=None, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
 
     def count_forced_loads(self, problem: Problem) -> bool:
         """Ask for the trucks that the customers tied to a satellite need, and say if they fit.
@@ -96,7 +90,7 @@ class Node:
         active = self.upper[static.of("routes_from")] > 0
         active[problem.depots :] &= self.upper[static.of("open")] > 0
         stops = np.concatenate([self.serves, active[:, None]], axis=1) & active[:, None]
-        arcs = problem.arcs & self.follows & stops[:, :, None] & stops[:, None, :]
+        arcs = self.arcs & self.follows & stops[:, :, None] & stops[:, None, :]
         arcs[:, -1, :-1] &= self.earliest <= self.latest
         return Limits(arcs, self.earliest, self.latest)
 
@@ -104,4 +98,4 @@ class Node:
     def nbytes(self) -> int:
         """About what the node adds to memory. Its sibling shares much of it."""
         pooled = self.pool.live.nbytes if self.pool else 0
-        return 2000 + self.columns.nbytes + self.follows.nbytes + 2 * self.lower.nbytes + pooled
+        return 2000 + self.columns.nbytes + self.arcs.nbytes + 2 * self.lower.nbytes + pooled

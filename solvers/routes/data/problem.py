@@ -13,11 +13,9 @@ from coldroute.plans.plan import Route
 from coldroute.solvers.routes.data.bucket_grid import build_grid, common_unit
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import build_graph
-from coldroute.solvers.routes.data.records import Duals, Limits
-from coldroute.solvers.routes.data.route_cost import retime
+from coldroute.solvers.routes.data.records import Limits
+from coldroute.solvers.routes.data.resources import resources_of
 from coldroute.solvers.routes.data.static_rows import StaticRows
-
-BY_COST = Duals(1.0, 0.0, 0.0, 0.0, np.zeros((0, 0)), np.zeros((0, 0), np.uint64), np.zeros(0))
 
 
 class Problem:
@@ -35,7 +33,15 @@ class Problem:
         self.kinds = trip_kinds(arrays, cutoff)
         front = self.with_freshness
         self.graphs = [build_graph(arrays, b, self.kinds, front, cutoff) for b in range(bases)]
-        self.grids = [build_grid(graph, len(self.graphs)) for graph in self.graphs]
+        self.resources = [resources_of(graph) for graph in self.graphs]
+        """By base: None where the labels must go forward only, and need a grid."""
+        self.grids = {
+            b: build_grid(graph, bases)
+            for b, graph in enumerate(self.graphs)
+            if self.resources[b] is None
+        }
+        self.reversible = all(plain and plain.reversible for plain in self.resources)
+        self.counts_cost = bool(instance.satellites or instance.trucks.fixed_cost)
         self.arcs = np.array([graph.arcs for graph in self.graphs])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
         self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness))
@@ -78,14 +84,13 @@ class Problem:
 
     def _retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
         """The columns that are feasible at these departures, priced there."""
-        parts = []
-        for place, graph in enumerate(self.graphs):
-            own = np.flatnonzero(columns.records["base"] == place)
-            part, spans = columns[own], np.ones((len(own), 3), np.int64)
-            spans[:, :2] = ticks[own, None]
-            retime(graph.net, BY_COST, part.records, part.routes, spans)
-            parts.append(part[np.isfinite(part.records["cost"])])
-        return Columns.joined(parts)
+        bases = columns.records["base"]
+        return Columns.joined(
+            [
+                graph.priced(place, columns[bases == place], ticks[bases == place])
+                for place, graph in enumerate(self.graphs)
+            ]
+        )
 
     def _cost_step(self) -> float:
         static = self.static

@@ -5,17 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 ONE = np.uint64(1)
+MIXER = np.uint64(0x9E3779B97F4A7C15)
+"""A multiplier that spreads a key over all bits."""
 
 
-def _record(**fields: str) -> np.dtype:
+def record(**fields: str) -> np.dtype:
     layout = [(name, kind) for kind, names in fields.items() for name in names.split()]
     return np.dtype(layout, align=True)
 
 
-LEG = _record(f8="km minutes cost carry")
+LEG = record(f8="km minutes cost carry")
 """`carry` is the cost for each unit on board, here and below."""
-PERIOD = _record(f8="until km_a_minute cost carry")
-STOP = _record(
+PERIOD = record(f8="until km_a_minute cost carry")
+STOP = record(
     f8="demand service cost carry wait_for earliest first last latest deadline"
     " early early_power late late_fixed soft home",
     u8="key",
@@ -23,20 +25,15 @@ STOP = _record(
 )
 """`first` and `last` are the preferred window, `earliest` and `latest` the acceptable one. No
 route can start here after `deadline`, or get back to the base in fewer km than `home`."""
-COLUMN = _record(f8="cost load satisfaction staleness", i8="tick", i4="base length")
+COLUMN = record(f8="cost load satisfaction staleness", i8="tick", i4="base length")
 """`tick` is the departure, counted in dispatch steps."""
-LABEL = _record(
-    f8="reduced time load carry km departure cost satisfaction staleness bound",
-    u8="memory subsets key",
-    i4="stop parent next idle",
-)
-"""A partial route. `bound` is the least reduced cost of its completions; `idle` counts its stops
-without demand, which no other resource would limit."""
-MOVE = _record(f8="minutes cost carry", i4="origin goal first last shift")
+MOVE = record(f8="minutes cost carry", i4="origin goal first last shift")
 """Starting service in the buckets `first` to `last`, the goal is reached `shift` buckets later or
 one more, for at least these costs."""
-CELL = _record(f8="best second successor")
-"""The two cheapest completions that begin with different successors."""
+FIELD_MASKS = record(u8="remembers counts pays")
+"""At a stop: the fields that it keeps, the first bits of those that it raises, and the bit of each
+from which that reaches the denominator."""
+ENTRY = record(f8="key", i4="one other")
 
 
 class Terms(NamedTuple):
@@ -67,6 +64,20 @@ class Network(NamedTuple):
     terms: Terms
 
 
+class RankOne(NamedTuple):
+    """The rank-1 cuts that have duals, as fields of bits. See `rank_one_states`."""
+
+    masks: np.ndarray
+    """By stop and word."""
+    multipliers: np.ndarray
+    """By stop and a field's first bit."""
+    firsts: np.ndarray
+    """By word: the first bit of each field."""
+    widths: np.ndarray
+    duals: np.ndarray
+    """By bit. A route pays them."""
+
+
 class Duals(NamedTuple):
     """`route` and `arcs` are one base's, or by base. `arcs` holds the dual of the stop entered."""
 
@@ -75,8 +86,7 @@ class Duals(NamedTuple):
     satisfaction: float
     staleness: float
     arcs: np.ndarray
-    subset_masks: np.ndarray
-    subset_duals: np.ndarray
+    rank_one: RankOne
 
 
 class Limits(NamedTuple):
@@ -87,20 +97,10 @@ class Limits(NamedTuple):
     latest: np.ndarray
 
 
-class Table(NamedTuple):
-    """Completion bounds by stop, bucket of its start, and units still to deliver."""
-
-    cells: np.ndarray
-    least: np.ndarray
-    origin: float
-    width: float
-    loads: np.ndarray
-    ageing: float
-    """A price for each unit and minute of age that never exceeds the true one."""
-
-
 class Memory(NamedTuple):
     """The ng-neighbourhoods: a route remembers a visit while it stays among its neighbours."""
 
     neighbours: np.ndarray
     place: np.ndarray
+    words: np.ndarray
+    """By stop: its neighbours as bits, one for every stop."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.records import Duals, Network
+from coldroute.solvers.routes.data.records import Network
 
 
 @kernel.inline
@@ -95,17 +95,19 @@ def evaluate_route(
 
 @kernel
 def retime(
-    net: Network, duals: Duals, columns: np.ndarray, routes: np.ndarray, ticks: np.ndarray
+    net: Network, prices: tuple, columns: np.ndarray, routes: np.ndarray, ticks: np.ndarray
 ) -> None:
-    """Give each column its best departure among `ticks[r]`: first, last and stride."""
+    """Give each column its best departure among `ticks[r]`: first, last and stride.
+
+    `prices` are those of cost, satisfaction and staleness.
+    """
     for r in range(len(columns)):
         column, best = columns[r], math.inf
         column.cost = math.inf
         for tick in range(ticks[r, 0], ticks[r, 1] + 1, ticks[r, 2]):
             departure = tick * net.terms.step
             cost, load, satisfied, stale = evaluate_route(net, routes[r], column.length, departure)
-            value = duals.weight * cost - duals.satisfaction * satisfied
-            value += duals.staleness * stale
+            value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale
             if cost < math.inf and value < best - 1e-12:
                 best = value
                 column.tick, column.cost, column.load = tick, cost, load

@@ -10,10 +10,12 @@ import numpy as np
 
 from coldroute.runtime.highs import new_highs
 from coldroute.solvers.routes.data import column_kernels
-from coldroute.solvers.routes.data.column_kernels import ASSIGNED, ENTRIES, SUBSET, Rows
+from coldroute.solvers.routes.data.column_kernels import ASSIGNED, ENTRIES, RANK_ONE, Rows, Sparse
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.node import Basis, Cut, Node
+from coldroute.solvers.routes.data.cut import Cut, patterns_of
+from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.data.rank_one_states import pack
 from coldroute.solvers.routes.data.records import Duals
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
@@ -31,6 +33,8 @@ class Solution:
     artificial: float
     routes: np.ndarray
     row_duals: np.ndarray
+    reduced: np.ndarray
+    """Of the routes."""
 
 
 class Master:
@@ -89,6 +93,13 @@ class Master:
         self.barred = np.concatenate([self.barred, np.zeros(count, bool)])
         self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
 
+    def keep(self, wanted: np.ndarray) -> None:
+        """Delete the other routes, but for those in the basis."""
+        kept = wanted | self.basis().columns[self.first_route :]
+        dropped = (self.first_route + np.flatnonzero(~kept)).astype(np.int32)
+        self.highs.deleteCols(len(dropped), dropped)
+        self.node.columns, self.barred = self.node.columns[kept], self.barred[kept]
+
     def solve(self) -> Solution:
         self.solves += 1
         if not self._run():
@@ -101,7 +112,8 @@ class Master:
         duals[np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))] = 0.0
         artificial = float(values[variables : self.first_route].sum())
         value = self.highs.getObjectiveValue()
-        return Solution(value, values[:variables], artificial, values[self.first_route :], duals)
+        routes, reduced = values[self.first_route :], np.array(solution.col_dual[self.first_route :])
+        return Solution(value, values[:variables], artificial, routes, duals, reduced)
 
     def value_in(self, child: Node, barred: np.ndarray, enough: float) -> float:
         """The LP's value within a child's limits, up to `enough`. The LP is left as it was."""
@@ -117,13 +129,25 @@ class Master:
 
         basis = highs.getBasis()
         limit(child, 0.0)
+        for cut in child.cuts[len(node.cuts) :]:
+            self._add_row(cut)
         highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
         highs.setOptionValue("objective_bound", enough)
         value = highs.getObjectiveValue() if self._run() else enough
         highs.setOptionValue("objective_bound", np.inf)
         limit(node, np.inf)
+        added = np.arange(len(self.row_lower), highs.getNumRow(), dtype=np.int32)
+        highs.deleteRows(len(added), added)
         highs.setBasis(basis)
         return float(value)
+
+    def _add_row(self, cut: Cut) -> None:
+        """A branch on the entries into a set, for a trial."""
+        inside = patterns_of([cut], self.problem.customers)[:, 0][self.node.columns.routes]
+        entries = (np.diff(inside, prepend=0) > 0).sum(axis=1)
+        places = np.append(self.first_route - 1, self.first_route + np.flatnonzero(entries))
+        values = np.append(float(cut.lower > -np.inf), entries[entries > 0])
+        self.highs.addRow(cut.lower, cut.upper, len(places), places.astype(np.int32), values)
 
     @property
     def moved(self) -> bool:
@@ -144,19 +168,17 @@ class Master:
         padded = np.append(row_duals, 0.0)
         entering = np.zeros((len(problem.graphs), customers + 1))
         entering[:, :-1] = row_duals[:customers] + np.outer(padded[rows.load], problem.demand)
-        for cut in np.flatnonzero((rows.cut_kinds == ASSIGNED) & (of_cuts != 0)):
-            entering[rows.cut_bases[cut]] += of_cuts[cut] * rows.members[:, cut]
+        priced = of_cuts != 0
+        for cut in np.flatnonzero((self._kinds == ASSIGNED) & priced):
+            entering[rows.bases[cut]] += of_cuts[cut] * rows.patterns[:, cut]
         arcs = np.repeat(entering[:, None, :], customers + 1, axis=1)
-        if len(sets := np.flatnonzero((rows.cut_kinds == ENTRIES) & (of_cuts != 0))):
-            inside = rows.members[:, sets]
-            arcs += (~inside * of_cuts[sets]) @ inside.T
-        subsets = np.flatnonzero((rows.cut_kinds == SUBSET) & (of_cuts != 0))
-        bits = np.zeros((customers + 1, 64 * (len(subsets) // 64 + 1)), bool)
-        bits[:, : len(subsets)] = rows.members[:, subsets]
-        masks = np.packbits(bits, axis=1, bitorder="little").view("<u8")
+        if len(sets := np.flatnonzero((self._kinds == ENTRIES) & priced)):
+            inside = rows.patterns[:, sets].astype(float)
+            arcs += ((1 - inside) * of_cuts[sets]) @ inside.T
+        rank_one = pack(rows.patterns, rows.denominators, -of_cuts * (self._kinds == RANK_ONE))
         staleness = -column_kernels.STALENESS_SCALE * padded[rows.staleness]
         route, satisfaction = row_duals[rows.routes], padded[rows.satisfaction]
-        return Duals(self.weight, route, satisfaction, staleness, arcs, masks, -of_cuts[subsets])
+        return Duals(self.weight, route, satisfaction, staleness, arcs, rank_one)
 
     def _run(self) -> bool:
         self.highs.run()
@@ -175,27 +197,27 @@ class Master:
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
-        members = np.zeros((self.problem.customers + 1, len(cuts)), bool)
-        places = np.repeat(np.arange(len(cuts)), [len(cut.members) for cut in cuts])
-        members[[member for cut in cuts for member in cut.members], places] = True
-        kinds, bases = (np.array([getattr(c, key) for c in cuts], int) for key in ("kind", "base"))
-        floors = self._satisfaction_row, self._staleness_row
-        counts = self._count_rows, self._load_rows
-        self._rows = Rows(*counts, *floors, static.route_rows, kinds, bases, members)
+        self._kinds = np.array([cut.kind for cut in cuts], int)
+        self._rows = Rows(
+            *(self._count_rows, self._load_rows, self._satisfaction_row, self._staleness_row),
+            first_cut=first,
+            entering=(self._kinds == ENTRIES).astype(np.int8),
+            bases=np.array([cut.base for cut in cuts], np.int32),
+            denominators=np.array([cut.denominator for cut in cuts], np.int16),
+            patterns=patterns_of(cuts, self.problem.customers),
+        )
         self.row_lower = np.concatenate([static.row_lower, [cut.lower for cut in cuts]])
         self.row_upper = np.concatenate([static.row_upper, [cut.upper for cut in cuts]])
         terms = [(first + k, *term) for k, cut in enumerate(cuts) for term in cut.terms]
         self.entries = np.concatenate([static.entries, np.reshape(terms, (-1, 3))])
 
-    def _sparse(self, columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        near, first_cut = self.static.route_rows, len(self.static.row_lower)
-        dense = np.zeros((len(columns), near + len(self.node.cuts)))
-        column_kernels.coefficients(self._rows, columns.records, columns.routes, dense)
-        filled = np.flatnonzero(dense != 0)
-        starts = np.searchsorted(filled, np.arange(len(columns)) * dense.shape[1])
-        index = filled % dense.shape[1]
-        index[index >= near] += first_cut - near
-        return starts.astype(np.int32), index.astype(np.int32), dense.ravel()[filled]
+    def _sparse(self, columns: Columns) -> Sparse:
+        cuts = len(self._kinds)
+        most = len(columns) * (columns.routes.shape[1] + 4 + cuts) + 1
+        matrix = Sparse(np.empty(len(columns), np.int32), np.empty(most, np.int32), np.empty(most))
+        zeros = np.zeros((3, max(self.problem.customers, cuts)), np.int16)
+        size = column_kernels.coefficients(self._rows, columns.records, columns.routes, zeros, matrix)
+        return Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
 
     def _artificial_entries(self) -> np.ndarray:
         """One for each side of a row that branching could make unreachable, on the row's scale."""

@@ -56,4 +56,5 @@ class NgMemory:
         for stop, members in enumerate(self._sets):
             neighbours[stop, : len(members)] = members
             place[stop, members] = np.arange(len(members))
-        return Memory(neighbours, place)
+        bits = np.pad(place >= 0, ((0, 0), (0, -size % 64)))
+        return Memory(neighbours, place, np.packbits(bits, axis=1, bitorder="little").view("<u8"))

@@ -8,18 +8,8 @@ import numpy as np
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
-from coldroute.solvers.routes.pricing.labelling import Effort, Labeller, Workspace
+from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
 
-IMPROVING = -1e-6
-MOST_DEPARTURES = 100_000
-EFFORTS: tuple[Effort, ...] = (
-    Effort(300, 16),
-    Effort(3_000, 256),
-    Effort(30_000, 4_096),
-    Effort(1_000_000, MOST_DEPARTURES),
-)
-"""Each is tried only when those before it find nothing."""
-WANTED_A_BASE = 40
 WANTED_FROM_POOL = 100
 
 
@@ -32,62 +22,82 @@ class PricingResult:
     exact: bool
 
 
+def new_labeller(problem: Problem, place: int, space: Workspace) -> Labeller:
+    """Each algorithm's kernels are imported only if a base needs them."""
+    if resources := problem.resources[place]:
+        from coldroute.solvers.routes.pricing.bidirectional.labeller import BidirectionalLabeller
+
+        return BidirectionalLabeller(place, problem.graphs[place], resources, space)
+    from coldroute.solvers.routes.pricing.forward.labeller import ForwardLabeller
+
+    return ForwardLabeller(place, problem.graphs[place], problem.grids[place], space)
+
+
 class Pricer:
     def __init__(self, problem: Problem, space: Workspace) -> None:
-        self.labellers = [
-            Labeller(place, graph, grid, space)
-            for place, (graph, grid) in enumerate(zip(problem.graphs, problem.grids, strict=True))
-        ]
-        self.with_freshness = problem.with_freshness
+        self.space = space
+        self.labellers = [new_labeller(problem, b, space) for b in range(len(problem.graphs))]
+        self.cut_bits = min(labeller.cut_bits for labeller in self.labellers)
         self.pool_costs = np.empty(0)
         """The reduced costs of the pool that was scanned last."""
 
     def scan(self, pool: RoutePool, duals: Duals) -> PricingResult:
         self.pool_costs = reduced = pool.columns.reduced_costs(duals, pool.live)
+        self.space.count(100 * len(pool))
         improving = np.flatnonzero(reduced < IMPROVING)
         if len(improving) > 8 * WANTED_FROM_POOL:
             improving = improving[reduced[improving].argpartition(8 * WANTED_FROM_POOL)]
             improving = improving[: 8 * WANTED_FROM_POOL]
-        columns = pool.columns[pool.live[improving[reduced[improving].argsort()]]]
         # One departure of a route is enough for now.
-        keys = (columns.routes + 2.0) @ np.sqrt(np.arange(columns.routes.shape[1]) + np.pi)
-        firsts = np.unique(keys + columns.records["base"], return_index=True)[1]
+        columns = pool.columns[pool.live[improving[reduced[improving].argsort()]]].distinct()
         least_reduced = np.full(len(self.labellers), reduced.min(initial=0.0))
-        return PricingResult(columns[np.sort(firsts)[:WANTED_FROM_POOL]], least_reduced, True)
+        return PricingResult(columns[np.arange(len(columns))[:WANTED_FROM_POOL]], least_reduced, True)
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> np.ndarray:
-        """Fill the tables for new duals, and return the least reduced costs that they prove."""
-        self._duals = duals
+        """Take new duals, and return the least reduced costs that are quickly proved."""
+        self.duals, self._limits = duals, limits
         for b, labeller in enumerate(self.labellers):
             labeller.prepare(duals_at(duals, b), Limits(*(part[b] for part in limits)), memory)
         self._least = np.array([labeller.least for labeller in self.labellers])
         return np.minimum(self._least, 0.0)
 
-    def label(self, efforts: slice) -> PricingResult:
+    def label(self, stages: range) -> PricingResult:
+        """A stage is tried only when those before it find nothing."""
         least_reduced = np.minimum(self._least, 0.0)
-        pending = [labeller for labeller in self.labellers if least_reduced[labeller.place] < 0]
+        pending = np.flatnonzero(least_reduced < 0).tolist()
         columns = Columns.blank(0, 1)
-        for effort in EFFORTS[efforts]:
+        for stage in stages:
             if not pending or len(columns):
                 break
-            results = [labeller.cheapest(0.0, WANTED_A_BASE, effort) for labeller in pending]
-            for labeller, result in zip(pending, results, strict=True):
-                least_reduced[labeller.place] = max(least_reduced[labeller.place], result.least)
+            results = [self.labellers[b].cheapest(stage) for b in pending]
+            for b, result in zip(pending, results, strict=True):
+                least_reduced[b] = max(least_reduced[b], result.least)
             pending = list(compress(pending, [not result.exact for result in results]))
             columns = Columns.joined([result.columns for result in results])
-            columns = columns[columns.reduced_costs(self._duals) < IMPROVING]
+            columns = columns[columns.reduced_costs(self.duals) < IMPROVING]
         return PricingResult(columns, least_reduced, not pending)
 
-    def least_within(self, beam: int) -> np.ndarray:
-        """The least reduced costs that one pass over all departures proves."""
-        least_reduced, effort = np.minimum(self._least, 0.0), Effort(beam, MOST_DEPARTURES)
-        for labeller in self.labellers:
-            if least_reduced[labeller.place] < 0:
-                least_reduced[labeller.place] = labeller.cheapest(0.0, 1, effort).least
+    def least_within(self, labels: int) -> np.ndarray:
+        """The least reduced costs that about so many labels prove."""
+        least_reduced = np.minimum(self._least, 0.0)
+        for b in np.flatnonzero(least_reduced < 0):
+            least_reduced[b] = self.labellers[b].least_within(labels)
         return np.minimum(least_reduced, 0.0)
+
+    def within(
+        self, gap: float, most_labels: int, branches: np.ndarray
+    ) -> tuple[np.ndarray, RoutePool | None]:
+        """The arcs of the routes within the gap, and those routes if they take few enough labels."""
+        arcs, found = np.zeros_like(self._limits.arcs), []
+        for b, labeller in enumerate(self.labellers):
+            if labeller.least < gap:
+                arcs[b], columns, labels = labeller.within(gap, most_labels, branches)
+                most_labels = 0 if columns is None else most_labels - labels
+                found.append(columns)
+        listed = [columns for columns in found if columns is not None]
+        return arcs, RoutePool.of(Columns.joined(listed)) if len(listed) == len(found) else None
 
 
 def duals_at(duals: Duals, base: int) -> Duals:
     route, floors = float(duals.route[base]), (float(duals.satisfaction), float(duals.staleness))
-    subsets = duals.subset_masks, duals.subset_duals
-    return Duals(duals.weight, route, *floors, duals.arcs[base], *subsets)
+    return Duals(duals.weight, route, *floors, duals.arcs[base], duals.rank_one)

@@ -27,7 +27,8 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
             support = Support(context.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
             options = _roundings(node, support)
-            generation.reload(generation.purge(lp))
+            generation.purge(lp)
+            generation.reload()
         stack += [node.child(**changes) for changes in reversed(options)]
         dead_ends += not options
 

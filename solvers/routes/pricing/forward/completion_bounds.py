@@ -2,7 +2,7 @@
 
 A backward recursion over stops, buckets of time and whole units of load. It relaxes the routes in
 three ways: a stop may recur, though not after just one other; any time in a bucket counts; and
-range, duration and the duals of subset rows are left out.
+range, duration and the duals of rank-1 cuts are left out.
 """
 
 import math
@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.records import Duals, Limits, Network, Table
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.solvers.routes.pricing.forward import kernel
+from coldroute.solvers.routes.data.records import Duals, Limits, Network
 from coldroute.solvers.routes.data.route_cost import penalty, satisfaction
-from coldroute.solvers.routes.pricing.simd import BEST, SECOND, SUCCESSOR, WIDTH, relax_buckets
+from coldroute.solvers.routes.pricing.forward.records import Table
+from coldroute.solvers.routes.pricing.forward.simd import BEST, SECOND, SUCCESSOR, WIDTH, relax_buckets
 
 
 class Recursion(NamedTuple):
@@ -22,6 +24,9 @@ class Recursion(NamedTuple):
     moves: np.ndarray
     first_move: np.ndarray
     """By stop: where its moves begin."""
+    soonest: np.ndarray
+    """By stop: the fewest minutes from the base."""
+    never_waits: bool
     spans: np.ndarray
     """By stop: the buckets of its first arrival, its first start and its last start."""
     arrival_costs: np.ndarray
@@ -34,6 +39,24 @@ class Recursion(NamedTuple):
 @kernel.inline
 def bucket_of(table: Table, time: float) -> int:
     return int(min(max((time - table.origin) / table.width, 0.0), table.least.shape[1] - 1.0))
+
+
+@kernel.inline
+def find_spans(net: Network, limits: Limits, table: Table, work: Recursion, ticks: tuple) -> None:
+    base, leaves = len(net.stops) - 1, ticks[0] * net.terms.step
+    for i in range(base + 1):
+        stop, entered = net.stops[i], i == base
+        arrives = leaves + work.soonest[i] - TOLERANCE
+        if work.never_waits:
+            arrives = max(arrives, stop.earliest - 2 * TOLERANCE)
+        starts, ends = max(arrives, stop.wait_for), stop.deadline
+        if i == base:
+            arrives, starts, ends = leaves, leaves, ticks[1] * net.terms.step
+        for before in range(base + 1):
+            entered |= limits.arcs[before, i]
+        work.spans[i, 0] = bucket_of(table, min(arrives, ends))
+        work.spans[i, 1] = bucket_of(table, min(starts, ends))
+        work.spans[i, 2] = bucket_of(table, ends) if entered else -1
 
 
 @kernel.inline
@@ -103,8 +126,14 @@ def arrive(net: Network, table: Table, work: Recursion, i: int, units: int) -> N
 
 
 @kernel
-def fill_table(net: Network, duals: Duals, limits: Limits, table: Table, work: Recursion) -> None:
-    """Every customer takes at least one unit, so the loads are filled from the lightest up."""
+def fill_table(
+    net: Network, duals: Duals, limits: Limits, table: Table, work: Recursion, ticks: tuple
+) -> float:
+    """For departures within `ticks`. Return the least completion from the base.
+
+    Every customer takes at least one unit, so the loads are filled from the lightest up.
+    """
+    find_spans(net, limits, table, work, ticks)
     price_arrivals(net, duals, table, work)
     for units in range(len(table.loads)):
         for i in range(len(net.stops)):
@@ -112,6 +141,10 @@ def fill_table(net: Network, duals: Duals, limits: Limits, table: Table, work: R
             if fits and work.spans[i, 1] <= work.spans[i, 2]:
                 leave(net, duals, limits, table, work, i, units)
                 arrive(net, table, work, i, units)
+    least = math.inf
+    for bucket in range(work.spans[-1, 0], work.spans[-1, 2] + 1):
+        least = min(least, table.least[-1, bucket])
+    return least
 
 
 @kernel.inline

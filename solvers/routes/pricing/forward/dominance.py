@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.bitsets import total_of
-from coldroute.solvers.routes.data.records import Duals, Network
-from coldroute.solvers.routes.pricing.extension import PATH_MIXER
+from coldroute.solvers.routes.data.rank_one_states import lead_of
+from coldroute.solvers.routes.data.records import MIXER, Duals, Network
+from coldroute.solvers.routes.pricing.forward import kernel
+from coldroute.solvers.routes.pricing.forward.records import Store
 
 SAME_TIME = 1e-9
 
@@ -31,19 +31,6 @@ class Rules(NamedTuple):
     """What leaving a minute earlier can cost for each unit; infinite under a hard limit."""
     same_departure: bool
     with_freshness: bool
-
-
-class Store(NamedTuple):
-    """`labels[:size]` are kept. They are chained by stop and bucket, or by hash in an enumeration.
-
-    The heads past those that have a `lowest` chain the rigid labels, by a hash of their time.
-    """
-
-    labels: np.ndarray
-    size: int
-    heads: np.ndarray
-    lowest: np.ndarray
-    marks: np.ndarray
 
 
 @kernel.inline
@@ -86,50 +73,41 @@ def dominated_in_chain(
     need: float,
 ) -> bool:
     """Whether a label chained from `place`, and cheaper than `need`, beats this one."""
+    cuts = duals.rank_one
     while place >= 0:
         rival = store.labels[place]
         if rival.reduced <= need and rival.stop == label.stop and not rival.memory & ~label.memory:
             worst = rival.reduced + dominance_margin(net, rules, rival, label)
+            for word in range(len(cuts.firsts) * (worst <= label.reduced + 1e-10)):
+                worst += lead_of(cuts, word, rival.states[word], label.states[word])
             if worst <= label.reduced + 1e-10:
-                worst += total_of(rival.subsets & ~label.subsets, duals.subset_duals, 0)
-                if worst <= label.reduced + 1e-10:
-                    return True
+                return True
+        store.progress[0].work += 3
         place = rival.next
     return False
 
 
-@kernel
-def filter_dominated(
-    net: Network, duals: Duals, rules: Rules, store: Store, extended: np.ndarray, order: np.ndarray
-) -> int:
-    """Keep those of `extended[order]`, cheapest first, that none beats. Return the new size."""
-    labels, size, buckets = store.labels, store.size, len(rules.slopes)
-    hashed = len(store.heads) - len(store.lowest)
-    for k in range(len(order)):
-        label = extended[order[k]]
-        row, own = label.stop * (buckets + 1), time_bucket(rules, label.time)
-        room, dominated, chain = net.terms.capacity - label.load, False, row + own
-        rigid = label.time < rules.rigid_until
-        if rigid:
-            key = (np.uint64(1e3 * label.time + 0.5) * PATH_MIXER + np.uint64(row)) * PATH_MIXER
-            chain = len(store.lowest) + np.int64(key >> np.uint64(32)) % hashed
-        for bucket in range(own, own - 1 if rigid else -1, -1):
-            ends = rules.origin + (bucket + 1) * rules.width
-            need = label.reduced + 1e-10
-            if bucket < own:
-                need -= (label.time - ends) * slope_at(rules, bucket, room)
-                if ends < rules.rigid_until or store.lowest[row + buckets] > need:
-                    break
-            if rigid or store.lowest[row + bucket] <= need:
-                head = store.heads[chain if rigid else row + bucket]
-                dominated = dominated_in_chain(net, duals, rules, store, head, label, need)
-                if dominated:
-                    break
-        if not dominated:
-            labels[size] = label
-            labels[size].next, store.heads[chain] = store.heads[chain], size
-            if not rigid:
-                store.lowest[chain] = min(store.lowest[chain], label.reduced)
-                store.lowest[row + buckets] = min(store.lowest[row + buckets], label.reduced)
-            size += 1
-    return size
+@kernel.inner
+def undominated_chain(net: Network, duals: Duals, rules: Rules, store: Store, label: np.record) -> int:
+    """The chain that the label joins, or -1 if a stored label dominates it."""
+    buckets, room = len(rules.slopes), net.terms.capacity - label.load
+    row, own = label.stop * (buckets + 1), time_bucket(rules, label.time)
+    if label.time < rules.rigid_until:
+        key = (np.uint64(1e3 * label.time + 0.5) * MIXER + np.uint64(row)) * MIXER
+        hashed = len(store.heads) - len(store.lowest)
+        chain = len(store.lowest) + np.int64(key >> np.uint64(32)) % hashed
+        head, need = store.heads[chain], label.reduced + 1e-10
+        return -1 if dominated_in_chain(net, duals, rules, store, head, label, need) else chain
+    for bucket in range(own, -1, -1):
+        ends, need = rules.origin + (bucket + 1) * rules.width, label.reduced + 1e-10
+        if bucket < own:
+            need -= (label.time - ends) * slope_at(rules, bucket, room)
+            if ends < rules.rigid_until or store.lowest[row + buckets] > need:
+                break
+        if store.lowest[row + bucket] <= need:
+            head = store.heads[row + bucket]
+            if dominated_in_chain(net, duals, rules, store, head, label, need):
+                return -1
+    store.lowest[row + own] = min(store.lowest[row + own], label.reduced)
+    store.lowest[row + buckets] = min(store.lowest[row + buckets], label.reduced)
+    return row + own

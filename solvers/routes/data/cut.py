@@ -1,0 +1,45 @@
+"""A row that a node adds to the master: a cut, or a branching decision."""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.solvers.routes.data.column_kernels import RANK_ONE
+
+REMEMBERED = -1
+"""In a pattern: the stop is no member, but a route that passes it keeps its count."""
+
+
+class Cut(NamedTuple):
+    """lower <= what `kind` counts of the routes + `terms` (variable, coefficient) <= upper."""
+
+    kind: int
+    pattern: bytes = b""
+    """A signed byte for each customer: a member's multiplier, `REMEMBERED`, or zero."""
+    lower: float = -math.inf
+    upper: float = math.inf
+    base: int = -1
+    terms: tuple[tuple[int, float], ...] = ()
+    denominator: int = 1
+    branch: bool = False
+    """Whether it holds only because the node says so."""
+
+    def with_full_memory(self) -> "Cut":
+        if self.kind != RANK_ONE:
+            return self
+        return self._replace(pattern=self.pattern.replace(b"\0", np.int8(REMEMBERED).tobytes()))
+
+
+def pattern_of(members: Iterable[int], customers: int) -> bytes:
+    pattern = bytearray(customers)
+    for member in members:
+        pattern[member] = 1
+    return bytes(pattern)
+
+
+def patterns_of(cuts: Iterable[Cut], customers: int) -> np.ndarray:
+    """By stop and cut. The last stop, the base, is in no pattern."""
+    joined = b"".join(cut.pattern.ljust(customers + 1, b"\0") for cut in cuts)
+    return np.frombuffer(joined, np.int8).reshape(-1, customers + 1).T.copy()

@@ -1,0 +1,45 @@
+"""Dual smoothing (Wentges, 1997), with the automatic weight of Pessoa et al. (2018).
+
+The LP's duals swing wildly while it has few columns. Pricing between them and the best duals so
+far finds the columns that last.
+"""
+
+import math
+
+import numpy as np
+
+from coldroute.solvers.routes.master.lagrangian_bound import static_bound
+from coldroute.solvers.routes.master.lp import Master, Solution
+
+FIRST_WEIGHT = 0.5
+UNSMOOTHED_ROUNDS = 2
+
+
+class Smoothing:
+    def __init__(self, master: Master) -> None:
+        self.master, self._weight, self._rounds = master, FIRST_WEIGHT, 0
+        self._centre, self._best = np.empty(0), -math.inf
+
+    def duals(self, solution: Solution) -> np.ndarray | None:
+        """Where to price, unless that is at the LP's own duals."""
+        if self._rounds < UNSMOOTHED_ROUNDS or self._weight < 0.1 or self._best >= solution.value:
+            return None
+        return self._weight * self._centre + (1 - self._weight) * solution.row_duals
+
+    def learn(self, solution: Solution, duals: np.ndarray, reduced: np.ndarray) -> float:
+        """Estimate the bound of `duals` from the reduced costs that heuristic pricing found."""
+        estimate = self._estimate(solution, duals, reduced.min(initial=0.0))
+        self._rounds += 1
+        if estimate > self._best:
+            self._centre, self._best = duals, estimate
+        return estimate
+
+    def steer(self, solution: Solution, estimate: float, reduced_at_lp: float) -> None:
+        """Smooth less if the best route says that the bound rises towards the LP's duals."""
+        if self._estimate(solution, solution.row_duals, reduced_at_lp) > estimate:
+            self._weight = max(self._weight - 0.1, 0.0)
+        else:
+            self._weight += 0.1 * (1 - self._weight)
+
+    def _estimate(self, solution: Solution, duals: np.ndarray, least: float) -> float:
+        return static_bound(self.master, duals)[0] + max(solution.routes.sum(), 1.0) * least

@@ -1,0 +1,152 @@
+"""Pricing, arc elimination and enumeration for one base, by labels from every departure."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.solvers.routes.data.bucket_grid import BucketGrid
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.graph import BaseGraph
+from coldroute.solvers.routes.data.rank_one_states import BITS_A_WORD
+from coldroute.solvers.routes.data.records import ENTRY, Duals, Limits, Memory
+from coldroute.solvers.routes.data.route_cost import retime
+from coldroute.solvers.routes.pricing.forward.completion_table import CompletionTable
+from coldroute.solvers.routes.pricing.forward.dominance_rules import TIME_BUCKETS, DominanceRules
+from coldroute.solvers.routes.pricing.forward.labelling import advance, trace
+from coldroute.solvers.routes.pricing.forward.records import (
+    CUT_WORDS,
+    ELIMINATING,
+    ENUMERATING,
+    LABEL,
+    PRICING,
+    PROGRESS,
+    Store,
+    Subproblem,
+)
+from coldroute.solvers.routes.pricing.labeller import BaseResult, Reduction, Workspace
+
+
+class Effort(NamedTuple):
+    """At most `beam` partial routes of each length, from at most `departures` departures."""
+
+    beam: int
+    departures: int
+
+
+MOST_DEPARTURES = 100_000
+EFFORTS: tuple[Effort, ...] = (
+    Effort(300, 16),
+    Effort(3_000, 256),
+    Effort(30_000, 4_096),
+    Effort(1_000_000, MOST_DEPARTURES),
+)
+"""By stage."""
+WANTED = 40
+ELIMINATION_BEAM = 30_000
+
+
+class _Memory:
+    def __init__(self, labels: int, stops: int) -> None:
+        self.labels, self.extensions = np.empty(labels, LABEL), np.empty(labels, LABEL)
+        self.heap, self.routes = np.empty(labels, ENTRY), np.empty(WANTED, LABEL)
+        self.lowest = np.empty(stops * (TIME_BUCKETS + 1))
+        self.heads = np.empty(len(self.lowest) + 4 * labels, np.int32)
+        self.marks, self.progress = np.zeros(stops, bool), np.zeros(1, PROGRESS)
+        self.rng = np.random.default_rng(0)
+
+
+class ForwardLabeller:
+    cut_bits = CUT_WORDS * BITS_A_WORD
+
+    def __init__(self, place: int, graph: BaseGraph, grid: BucketGrid, space: Workspace) -> None:
+        self.place, self.graph, self.space = place, graph, space
+        self._memory = space.arrays(_Memory, len(graph.arcs))
+        self._bounds, self._dominance = CompletionTable(graph, grid), DominanceRules(graph)
+
+    def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
+        starts, net = limits.arcs[-1, :-1], self.graph.net
+        if not starts.any():
+            self.least = math.inf
+            return
+        self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
+        table, onward = self._bounds.fill(duals, limits, self._ticks)
+        self._problem = Subproblem(net, duals, limits, table, memory)
+        self._rules = None
+        self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
+
+    def cheapest(self, stage: int) -> BaseResult:
+        return self._cheapest(EFFORTS[stage], WANTED)
+
+    def least_within(self, labels: int) -> float:
+        return self._cheapest(Effort(labels, MOST_DEPARTURES), 1).least
+
+    def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
+        arcs, (first, last) = self._problem.limits.arcs, self._ticks
+        most = min(most_labels or ELIMINATION_BEAM, len(self._memory.labels))
+        if last - first >= most:
+            return Reduction(arcs)
+        task = ENUMERATING if most_labels else ELIMINATING
+        store = self._label(task, (first, last + 1, 1), gap, most, 0)
+        progress = store.progress[0]
+        if progress["skipped"] < math.inf:
+            return Reduction(arcs)
+        if task == ELIMINATING:
+            return Reduction(store.useful)
+        labels = store.labels[last + 1 - first : progress["size"]]
+        columns = self._columns(labels["parent"][labels["stop"] == len(arcs) - 1])
+        priced = self.graph.priced(self.place, columns, columns.records["tick"])
+        return Reduction(store.useful, priced, len(labels))
+
+    def _cheapest(self, effort: Effort, wanted: int) -> BaseResult:
+        (first, last), most = self._ticks, len(self._memory.labels) // 2
+        stride = -(-(last - first + 1) // min(effort.departures, most))
+        first += int(self._memory.rng.integers(stride)) if stride > 1 else 0
+        store = self._label(PRICING, (first, last + 1, stride), 0.0, min(effort.beam, most), wanted)
+        skipped, found = store.progress[["skipped", "routes"]].item()
+        routes = store.routes[:found]
+        least = routes["reduced"].min(initial=0.0)
+        columns = self._at_best_departures(self._columns(routes["parent"]), stride)
+        proved = max(min(least, skipped) if stride == 1 else -math.inf, self.least)
+        return BaseResult(columns, proved, stride == 1 and skipped >= least)
+
+    def _label(self, task: int, ticks: tuple, cutoff: float, beam: int, wanted: int) -> Store:
+        memory, duals = self._memory, self._problem.duals
+        if task == ENUMERATING:
+            rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
+            heads = memory.heads[:beam]
+        else:
+            rules = self._rules = self._rules or self._dominance.for_pricing(duals)
+            hashed = 4 * beam if rules.rigid_until > rules.origin else 1
+            labels, heads = memory.labels, memory.heads[: len(memory.lowest) + hashed]
+        store = Store(
+            *(task, labels, heads, memory.lowest, memory.extensions, memory.heap[:beam]),
+            *(memory.routes[:wanted], np.zeros_like(self.graph.arcs), memory.marks),
+            memory.progress,
+        )
+        ended = False
+        while not ended:
+            ended, ticks = advance(self._problem, rules, store, ticks, cutoff), (0, 0, 0)
+            self.space.count(int(memory.progress[0]["work"]))
+        return store
+
+    def _columns(self, lasts: np.ndarray) -> Columns:
+        labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8
+        while longest > width:
+            columns = Columns.blank(len(lasts), width := longest)
+            longest = trace(labels, lasts, self.graph.net.terms.step, columns.records, columns.routes)
+        return columns
+
+    def _at_best_departures(self, columns: Columns, stride: int) -> Columns:
+        """Priced, after trying the departures that a stride passed over."""
+        _, duals, limits, _, _ = self._problem
+        ticks, starts = columns.records["tick"], columns.routes[:, 0]
+        fine = -(-stride // 16)
+        spans = np.full((len(columns), 3), fine)
+        back = np.minimum(ticks - limits.earliest[starts], stride - 1)
+        spans[:, 0] = ticks - back // fine * fine
+        spans[:, 1] = np.minimum(ticks + (stride - 1), limits.latest[starts])
+        prices = duals.weight, duals.satisfaction, duals.staleness
+        columns.records["base"] = self.place
+        retime(self.graph.net, prices, columns.records, columns.routes, spans)
+        return columns

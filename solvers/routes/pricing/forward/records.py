@@ -1,0 +1,67 @@
+"""The arrays of forward labelling."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.solvers.routes.data.records import Duals, Limits, Memory, Network, record
+
+CUT_WORDS = 3
+LABEL = record(
+    f8="reduced time load carry km departure cost satisfaction staleness bound",
+    u8="memory key",
+    i4="stop parent next idle",
+    **{f"{CUT_WORDS}u8": "states"},
+)
+"""A partial route. `bound` is the least reduced cost of its completions; `idle` counts its stops
+without demand, which no other resource would limit; `states` are those of the rank-1 cuts."""
+CELL = record(f8="best second successor")
+"""The two cheapest completions that begin with different successors."""
+PROGRESS = record(f8="cutoff skipped", i8="size extending level_end waiting routes work")
+"""Labels from `extending` to `level_end` are still to be extended, and `waiting` extensions to be
+filtered. No route below `cutoff` was passed over, but for those from `skipped` up."""
+
+PRICING, ELIMINATING, ENUMERATING = range(3)
+
+
+class Table(NamedTuple):
+    """Completion bounds by stop, bucket of its start, and units still to deliver."""
+
+    cells: np.ndarray
+    least: np.ndarray
+    origin: float
+    width: float
+    loads: np.ndarray
+    ageing: float
+    """A price for each unit and minute of age that never exceeds the true one."""
+
+
+class Subproblem(NamedTuple):
+    """One base's pricing problem at the present duals."""
+
+    net: Network
+    duals: Duals
+    limits: Limits
+    table: Table
+    memory: Memory
+
+
+class Store(NamedTuple):
+    """`labels` are chained from `heads`, by stop and bucket, or by hash in an enumeration.
+
+    The heads past those that have a `lowest` chain the rigid labels, by a hash of their time.
+    """
+
+    task: int
+    labels: np.ndarray
+    heads: np.ndarray
+    lowest: np.ndarray
+    extensions: np.ndarray
+    heap: np.ndarray
+    """Of the extensions. Its length is the beam: the most labels of one length."""
+    routes: np.ndarray
+    """The best closed labels, when pricing."""
+    useful: np.ndarray
+    """The arcs along which a label was extended."""
+    marks: np.ndarray
+    progress: np.ndarray

@@ -1,0 +1,75 @@
+"""What the gap cannot pay for leaves a node: counts, arcs, and at last all but a pool of routes."""
+
+import math
+
+import numpy as np
+
+from coldroute.solvers.routes.column_generation import ColumnGeneration, NodeLp
+from coldroute.solvers.routes.data.cut import patterns_of
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.pricing.labeller import TooHard
+
+FALL = 0.85
+"""Arcs are eliminated again when the gap has fallen to this share."""
+WIDEST = 0.06
+"""No arc goes while the gap is above this share of the bound."""
+FEWEST_LABELS, MOST_LABELS = 50_000, 2_000_000
+WORK_A_LABEL = 2_000
+"""Enumeration gets as many labels as the pricing since its last try would have paid for."""
+
+
+class Reducer:
+    def __init__(self, generation: ColumnGeneration) -> None:
+        self.generation, self.context = generation, generation.context
+        self._last_try = 0
+
+    def reduce(self, node: Node, lp: NodeLp, gap: float) -> bool:
+        """Say if the routes were enumerated just now."""
+        self._fix_variables(node, lp, gap)
+        if node.pool is not None:
+            node.pool = node.pool.keep(self.generation.pricer.pool_costs <= gap + 1e-6)
+            return False
+        small = self.context.problem.customers <= 15
+        due = gap < min(FALL * node.reduced_at, WIDEST * lp.bound)
+        if lp.exact and (due or (small and node.depth == 0 and node.reduced_at == math.inf)):
+            node.reduced_at = min(gap, 1e300)
+            self._eliminate_and_enumerate(node, gap, small)
+        return node.pool is not None
+
+    def _fix_variables(self, node: Node, lp: NodeLp, gap: float) -> None:
+        """A count cannot move farther from its cheap end than the gap pays for."""
+        reduced, whole = lp.reduced, self.context.problem.static.integer
+        if gap < math.inf:
+            reach = np.floor(max(gap, 0.0) / np.maximum(np.abs(reduced), 1e-9) + 1e-6)
+            upper = np.where(whole & (reduced > 0), node.lower + reach, np.inf)
+            lower = np.where(whole & (reduced < 0), node.upper - reach, -np.inf)
+            node.lower, node.upper = np.maximum(node.lower, lower), np.minimum(node.upper, upper)
+
+    def _eliminate_and_enumerate(self, node: Node, gap: float, small: bool) -> None:
+        context, pricer = self.context, self.generation.pricer
+        space, labels = pricer.space, 0
+        if small or gap < context.enumerable_gap:
+            paid = (space.work - self._last_try) // WORK_A_LABEL
+            labels = min(max(paid, FEWEST_LABELS), MOST_LABELS, context.most_labels)
+        try:
+            with space.limited(self.generation.hard_work):
+                arcs, node.pool = pricer.within(gap + 1e-6, labels, _branch_keys(node))
+        except TooHard:
+            return
+        node.arcs = node.arcs & arcs
+        if labels:
+            self._last_try = space.work
+        if labels and node.pool is None:
+            context.enumerable_gap = 0.8 * gap
+        context.enumerable_gap *= 1.02
+
+
+def _branch_keys(node: Node) -> np.ndarray:
+    """By arc: the sum of a random key for each branching row that it enters.
+
+    Paths that differ in those rows cannot stand in for each other.
+    """
+    rows = [cut for cut in node.cuts if cut.branch]
+    inside = patterns_of(rows, len(node.follows) - 1).astype(np.uint64)
+    keys = np.random.default_rng(1).integers(2**64, size=len(rows), dtype=np.uint64)
+    return ((1 - inside) * keys) @ inside.T
