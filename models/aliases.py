@@ -2,7 +2,7 @@
 
 from typing import Any, TypeAlias
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 Model: TypeAlias = pyo.ConcreteModel
 Linear: TypeAlias = Any

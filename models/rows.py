@@ -1,6 +1,6 @@
 """Rows that both formulations state alike."""
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import TOLERANCE

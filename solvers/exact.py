@@ -2,15 +2,19 @@
 
 import time
 from importlib.metadata import version
+from typing import TYPE_CHECKING
 
-from coldroute.models.compact import Formulation, refuse_unless_buildable
+from coldroute.instances.errors import InputError
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes import MOST_CUSTOMERS, within_reach
 from coldroute.solvers.solver_process import SolverProcess
 
+if TYPE_CHECKING:
+    from coldroute.models.compact import Formulation
+
 LIBRARIES = ("coldroute", "highspy", "numba", "numpy", "pyomo")
 REST_BETWEEN_SEARCHES = 3
-"""Beside the proof, the search works one part of the time and rests this many."""
+"""Beside a compact model's proof, the search works one part of the time and rests this many."""
 BUSY_SHARE = 0.7
 """A search that gets less of a core than this has no core to itself."""
 
@@ -42,7 +46,10 @@ def _choose_and_prove(run: Run) -> None:
         ialns(run)
 
 
-def _prove_compact(run: Run, formulation: Formulation) -> None:
+def _prove_compact(run: Run, formulation: "Formulation") -> None:
+    with run.loading():
+        from coldroute.models.compact import refuse_unless_buildable
+
     refuse_unless_buildable(run.instance, formulation)
     if run.settings.solver != "highs":
         from coldroute.solvers.compact.external import find_solver
@@ -50,7 +57,13 @@ def _prove_compact(run: Run, formulation: Formulation) -> None:
         find_solver(run.settings.solver)
     with SolverProcess(run, "coldroute.solvers.compact") as prover:
         name = "textbook" if formulation == "textbook" else "compact"
-        _prove(run, prover, _warm_start(run), name, "coldroute.solvers.compact:prove", formulation)
+        share = _warm_start(run, _first_search_seconds(run))
+        with run.stage(f"MILP ({name})"):
+            prover.start("coldroute.solvers.compact:prove", formulation)
+            if share < BUSY_SHARE:
+                _await_first_bound(run, prover)
+            _attend(run, prover)
+        _excuse_missing_bound(run, name, share, prover.seconds, prover.failed)
     if _is_doubted(run) and not run.finished and within_reach(run.instance):
         run.notice("The route formulation, which checks its own bounds, takes over the proof.")
         run.facts = facts = run.facts | {"confirmed_by": "routes"}
@@ -63,39 +76,44 @@ def _is_doubted(run: Run) -> bool:
 
 
 def _prove_by_routes(run: Run, started: bool = False) -> None:
-    with SolverProcess(run, "coldroute.solvers.routes.branch_and_price:prepare") as prover:
-        await_kernels(run, prover)
-        share = 1.0 if started else _warm_start(run)
-        _prove(run, prover, share, "routes", "coldroute.solvers.routes.branch_and_price:prove")
-
-
-def _prove(
-    run: Run, prover: SolverProcess, share: float, name: str, entry: str, *args: object
-) -> None:
-    with run.stage(f"MILP ({name})"):
-        prover.start(entry, *args)
-        if share < BUSY_SHARE:
-            _await_first_bound(run, prover)
-        _attend(run, prover)
-    if run.bound is None and run.status != "infeasible" and not _is_doubted(run):
-        run.notice(_why_no_bound(run, prover, name, share))
-
-
-def await_kernels(run: Run, prover: SolverProcess) -> None:
-    """On first use the prover compiles the proof's kernels while this process does the search's."""
+    """In this process, since a second one would take longer to start than many proofs do."""
     with run.loading():
-        from coldroute.heuristics.ialns import prepare
-        from coldroute.solvers.routes.data import kernel
+        from coldroute.solvers.routes.branch_and_price import prove
+        from coldroute.solvers.search_turns import SearchTurns
 
-    if not kernel.cached:
+    _compile_side_by_side(run)
+    settings, seconds = run.settings, 0.1 + len(run.instance.customers) / 200
+    share = 1.0 if started else _warm_start(run, min(seconds, run.remaining / 4))
+    turns = SearchTurns(run, seconds) if settings.warm_start and settings.iterations is None else None
+    failed = False
+    with run.stage("MILP (routes)"):
+        try:
+            prove(run, search=turns)
+        except InputError:
+            raise
+        except Exception as error:
+            failed = True
+            run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
+        while turns and not run.finished:
+            turns(lambda: True)
+    _excuse_missing_bound(run, "routes", share, run.stages[-1].seconds, failed)
+
+
+def _compile_side_by_side(run: Run) -> None:
+    """On first use a child compiles the proof's kernels while this process does the search's."""
+    from coldroute.heuristics.ialns import prepare
+    from coldroute.solvers.routes.data import kernel
+
+    if kernel.folder and not kernel.cached and run.settings.warm_start and run.settings.workers > 1:
         run.listener.noticed(run, "Compiling the proof kernels. This happens once.")
-        with run.off_the_clock():
-            if run.settings.warm_start:
-                prepare(run)
-            prover.wait_until_ready()
+        with run.off_the_clock(), SolverProcess(Run(run.instance)) as child:
+            child.start("coldroute.solvers.routes.warm_up:prepare")
+            prepare(run)
+            while not child.done:
+                time.sleep(0.05)
 
 
-def _warm_start(run: Run) -> float:
+def _warm_start(run: Run, seconds: float) -> float:
     """Find a first plan, and return the share of a core that the search got."""
     if not run.settings.warm_start:
         return 1.0
@@ -106,9 +124,8 @@ def _warm_start(run: Run) -> float:
     if run.start is None:
         greedy_start(run)
     iterations = run.settings.iterations
-    seconds = _first_search_seconds(run) if iterations is None else run.remaining
     began = time.process_time()
-    with run.stage("IALNS"), run.within(seconds):
+    with run.stage("IALNS"), run.within(seconds if iterations is None else run.remaining):
         search(run, iterations=iterations, workers=1)
     # The clocks are too coarse to judge a shorter search.
     took = run.stages[-1].seconds
@@ -146,21 +163,26 @@ def _attend(run: Run, prover: SolverProcess) -> None:
     prover.wait()
 
 
-def _why_no_bound(run: Run, prover: SolverProcess, name: str, share: float) -> str:
+def _excuse_missing_bound(run: Run, name: str, share: float, proving: float, failed: bool) -> None:
+    if run.bound is None and run.status != "infeasible" and not _is_doubted(run):
+        run.notice(_why_no_bound(run, name, share, proving, failed))
+
+
+def _why_no_bound(run: Run, name: str, share: float, proving: float, failed: bool) -> str:
     other = f"try the {'compact' if name == 'routes' else 'routes'} formulation"
-    if run.refuted or prover.failed:
+    if run.refuted or failed:
         fault = "gave a wrong one" if run.refuted else "failed, perhaps for lack of memory"
         return f"There is no bound, because the solver {fault}. To get one, {other}."
     searching = sum(stage.seconds for stage in run.stages[:-1])
-    starting = max(run.elapsed - searching - prover.seconds, 0.0)
+    starting = max(run.elapsed - searching - proving, 0.0)
     remedies = {
         "raise the time limit": True,
-        "ask for fewer iterations": run.settings.iterations and searching > prover.seconds,
+        "ask for fewer iterations": run.settings.iterations and searching > proving,
         f"free a core (the search got only {share:.0%} of one)": share < BUSY_SHARE,
         other: name != "routes",
     }
     return (
         f"There is no bound, because the proof found none in time: start-up took {starting:.1f} s"
-        f" and the first search {searching:.1f} s, which left it {prover.seconds:.1f} s. To get"
+        f" and the first search {searching:.1f} s, which left it {proving:.1f} s. To get"
         f" one, {', or '.join(remedy for remedy, helps in remedies.items() if helps)}."
     )

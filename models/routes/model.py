@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-import pyomo.environ as pyo
+import pyomo.core as pyo
 
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.instance import Instance

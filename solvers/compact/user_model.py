@@ -43,7 +43,8 @@ def solve_user_model(run: Run, model: pyo.ConcreteModel) -> None:
 
 def _bound_by_routes(run: Run) -> None:
     """Every result passes the evaluator, so a bound on all plans holds for the user's model too."""
-    from coldroute.solvers.routes.branch_and_price import prepare, prove
+    from coldroute.solvers.routes.branch_and_price import prove
+    from coldroute.solvers.routes.warm_up import prepare
 
     if not within_reach(run.instance):
         return

@@ -8,7 +8,7 @@ from coldroute.runtime.run import Run
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.branching.tree import Tree
 from coldroute.solvers.routes.coarse_departures import bound_by_coarse_grid, coarse_step
-from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.context import Context, Search
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.node_solver import NodeSolver
@@ -17,21 +17,29 @@ from coldroute.solvers.routes.warm_up import prepare
 MEMORY_BUDGET = 2_400 * 2**20
 """Bytes for labels and for open nodes together, over all threads."""
 LABEL_BYTES = 400
-"""A stored label, a new one, and NumPy's copies while they are sorted."""
+"""A stored label, and the extensions that wait to be stored."""
 SEEDS = 2_000
 MOST_STARTS = 12
 """The proof starts anew when its costs prove badly scaled, or a better plan may end a stall."""
 
 
-def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEMORY_BUDGET) -> None:
+def prove(
+    run: Run,
+    min_freshness: float | None = None,
+    memory_budget: int = MEMORY_BUDGET,
+    search: Search | None = None,
+) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
+    if run.finished:
+        return
     run.facts = run.facts | {"formulation": "routes"}
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     arrays = InstanceArrays(run.instance)
     cutoff = min(run.cost, cutoff_below_outlying(arrays.km, arrays.vehicles))
     problem = Problem(run.instance, min_freshness, cutoff)
     if min_freshness is None and (step := coarse_step(problem)):
-        bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget))
+        prepare(run, problem)
+        bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))
         if run.finished:
             return
     if not all(kind.path for kind in problem.kinds):
@@ -40,7 +48,8 @@ def prove(run: Run, min_freshness: float | None = None, memory_budget: int = MEM
     threads = run.settings.workers if run.settings.iterations is None else 1
     for _ in range(MOST_STARTS):
         prepare(run, problem)
-        context = Context(run, problem, max(memory_budget // (2 * threads * LABEL_BYTES), 1_000))
+        labels = max(memory_budget // (2 * threads * LABEL_BYTES), 1_000)
+        context = Context(run, problem, labels, search)
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
         root = Node.root(problem, problem.columns(seeds))
         new_solver = partial(NodeSolver, context, BranchingHistory())

@@ -16,13 +16,18 @@ TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
 
+Search = Callable[[Callable[[], bool] | None], bool]
+"""Gives a heuristic a turn if one is due, or for as long as its argument says that a thread is idle."""
+
+
 class OutOfTime(Exception):
     pass
 
 
 class Context:
-    def __init__(self, run: Run, problem: Problem, most_labels: int) -> None:
+    def __init__(self, run: Run, problem: Problem, most_labels: int, search: Search | None = None) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
+        self.search = search
         self.neighbourhoods = NgMemory(problem)
         self._rough_cost = _rough_cost(problem)
         typical = self._typical_cost()
@@ -63,6 +68,8 @@ class Context:
             self.on_bound()
 
     def check_clock(self) -> None:
+        if self.search:
+            self.search(None)
         if self.stopped or self.run.finished or self.off_scale:
             raise OutOfTime
 

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+import pyomo.environ  # noqa: F401  It registers the writers and solvers, which a proof does without.
 
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance

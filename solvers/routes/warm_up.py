@@ -22,7 +22,8 @@ def kernels_for(problem: Problem) -> list[KernelGroup]:
     return [data.kernel, cuts.kernel, *(group for group, used in labelling.items() if used)]
 
 
-def prepare(run: Run, problem: Problem) -> None:
+def prepare(run: Run, problem: Problem | None = None) -> None:
+    problem = problem or Problem(run.instance)
     for group in kernels_for(problem):
         if not group.cached:
             by_load = group is forward.kernel or not any(problem.resources)

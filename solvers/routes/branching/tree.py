@@ -77,16 +77,21 @@ class Tree:
             return []
 
     def _take(self, stack: list[Node]) -> Node | None:
+        search = self.context.search
+        while not stack and self._idle() and search and search(self._idle):
+            pass
         with self._changed:
-            while not stack and not self.context.stopped:
-                if self._waiting:
-                    stack.append(heapq.heappop(self._waiting)[2])
-                    self._bytes -= stack[0].nbytes
-                elif any(self._held):
-                    self._changed.wait()
-                else:
-                    return None
-            return None if self.context.stopped else stack[-1]
+            while not stack and self._idle():
+                self._changed.wait()
+            if not stack and self._waiting:
+                stack.append(heapq.heappop(self._waiting)[2])
+                self._bytes -= stack[0].nbytes
+            return stack[-1] if stack and not self.context.stopped else None
+
+    def _idle(self) -> bool:
+        """Whether no node waits, although one that is being solved may yet have children."""
+        with self._changed:
+            return not (self._waiting or self.context.stopped) and any(self._held)
 
     def _put_back(self, stack: list[Node], children: list[Node]) -> None:
         with self._changed:

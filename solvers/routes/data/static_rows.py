@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
+import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
 from coldroute.solvers.routes.data.column_kernels import STALENESS_SCALE

@@ -19,7 +19,7 @@ from coldroute.solvers.routes.data.rank_one_states import pack
 from coldroute.solvers.routes.data.records import Duals
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
+_DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
 
 
 class LpFailure(Exception):
@@ -42,8 +42,15 @@ class Master:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.static = problem, problem.static
-        self.highs = new_highs(presolve="off")
         static = self.static
+        # Each solve takes few steps, so scaling and exact edge weights cost more than they save.
+        sizes = np.abs(np.concatenate([static.entries[:, 2], problem.demand]))
+        tame = 1e-2 <= sizes.min() and sizes.max() <= 1e5 and not problem.with_freshness
+        self.highs = new_highs(
+            presolve="off",
+            simplex_dual_edge_weight_strategy=_DEVEX,
+            **({"simplex_scale_strategy": 0} if tame else {}),
+        )
         load_rows = np.concatenate([[-1] * problem.depots, static.places(static.row["count_load"])])
         self._count_rows = static.places(static.row["count_routes"])
         self._load_rows = load_rows.astype(int)
