@@ -95,7 +95,7 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
             failed = True
             run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
         while turns and not run.finished:
-            turns(lambda: True)
+            turns.turn(lambda: True)
     _excuse_missing_bound(run, "routes", share, run.stages[-1].seconds, failed)
 
 

@@ -5,7 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from coldroute.heuristics.ialns import search
+from coldroute.heuristics.ialns.rounds import Search
 from coldroute.plans.plan import Plan
+from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
 
 SHARE, SHARE_WHEN_STALLED = 0.3, 0.08
@@ -14,6 +16,10 @@ PATIENCE = 3
 """The search has stalled when so many turns in a row find nothing."""
 GROWTH = 1.4
 """Longer turns anneal more slowly, and so reach plans that short ones do not."""
+HINTED_SHARE = 0.15
+HINTED_ITERATIONS = 80
+"""For each customer."""
+HINTED_TEMPERATURE = 0.3
 
 
 class SearchTurns:
@@ -23,8 +29,24 @@ class SearchTurns:
         self.run, self._seconds, self._turns, self._fruitless = run, seconds, 0, 0
         self._due = run.elapsed + seconds / SHARE
         self._lock = threading.Lock()
+        self._follower: Search | None = None
+        self._hint_due = 0.0
 
-    def __call__(self, idle: Callable[[], bool] | None = None) -> bool:
+    def follow(self, hint: Callable[[], Hint]) -> None:
+        """Anneal a rounded LP solution, if a short turn of that kind is due."""
+        run, began = self.run, self.run.elapsed
+        if began >= self._hint_due and self._lock.acquire(blocking=False):
+            try:
+                self._follower = self._follower or Search(
+                    _Turn(run, run.remaining, lambda: True), 2**62, run.settings.seed, 1, None
+                )
+                length = HINTED_ITERATIONS * len(run.instance.customers)
+                self._follower.follow(hint(), length, HINTED_TEMPERATURE)
+                self._hint_due = began + (run.elapsed - began) / HINTED_SHARE
+            finally:
+                self._lock.release()
+
+    def turn(self, idle: Callable[[], bool] | None = None) -> bool:
         """Take a turn if one is due or free, and say whether one was taken."""
         if (idle or self.run.elapsed >= self._due) and self._lock.acquire(blocking=False):
             try:

@@ -21,6 +21,7 @@ from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, from_pla
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.kernels.solution import Solution, add_route, new_solution
 from coldroute.plans.plan import Plan
+from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
 
 
@@ -67,6 +68,23 @@ class Search:
                 starts = []
                 if rounds % params.INTENSIFY_PERIOD == 0 or budget.spent > 1 - 2 * params.FINAL:
                     self._intensify(length)
+
+    def follow(self, hint: Hint, length: int, temperature: float) -> None:
+        """Complete a hint and anneal it, at first within the hint's own fleets and supply."""
+        index, capacity = self.instance.index, self.instance.trucks.capacity
+        limits = Limits(
+            closed=frozenset(index[name] for name, calls in hint.calls.items() if not calls),
+            fleets=hint.fleets,
+            throughputs={
+                index[name]: min(calls * capacity, self.problem.bases[index[name]].throughput)
+                for name, calls in hint.calls.items()
+                if calls
+            },
+        )
+        given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
+        self.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
+        self._round([Start(given, temperature, limits)], length, 1.0)
+        self.best.offer(now=True)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
         """No starts if even a greedy one fails. A large plan resumed is reheated gently."""

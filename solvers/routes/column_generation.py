@@ -27,6 +27,8 @@ SPARE_COLUMNS = 1_000
 LIGHT = 2
 """How many of pricing's stages are quick."""
 HARD_PRICING = 2e9
+LP_WORK = 3e6
+"""About what a solve of the LP takes, in steps of labelling."""
 POOR = 0.9
 """A bound below this share of the LP's value is worth raising by shrunken duals."""
 FIRST_SHRINKING = 2e8
@@ -58,6 +60,10 @@ class ColumnGeneration:
         self.hard_work, self._most_work = HARD_PRICING, math.inf
         self.last_work = 0
         """What the last round of pricing took."""
+
+    @property
+    def work(self) -> float:
+        return self.pricer.space.work + LP_WORK * self.master.solves
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""

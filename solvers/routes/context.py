@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable
+from typing import Protocol
 
 from coldroute.instances.arrays.distances import outlying
 from coldroute.instances.tolerance import ROUNDING
+from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
@@ -16,8 +18,13 @@ TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
 
-Search = Callable[[Callable[[], bool] | None], bool]
-"""Gives a heuristic a turn if one is due, or for as long as its argument says that a thread is idle."""
+
+
+class Search(Protocol):
+    """A heuristic that works in the proof's threads, and paces itself."""
+
+    def turn(self, idle: Callable[[], bool] | None = None) -> bool: ...
+    def follow(self, hint: Callable[[], Hint]) -> None: ...
 
 
 class OutOfTime(Exception):
@@ -69,7 +76,7 @@ class Context:
 
     def check_clock(self) -> None:
         if self.search:
-            self.search(None)
+            self.search.turn()
         if self.stopped or self.run.finished or self.off_scale:
             raise OutOfTime
 

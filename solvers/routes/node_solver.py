@@ -20,6 +20,7 @@ from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.pricing.labeller import TooHard
 from coldroute.solvers.routes.primal.diving import dive
 from coldroute.solvers.routes.primal.plan_recovery import offer_plan, overloads
+from coldroute.solvers.routes.primal.rounding import rounded
 from coldroute.solvers.routes.reduction import Reducer
 
 WORTHWHILE_ROUND = 0.03
@@ -126,6 +127,8 @@ class NodeSolver:
         start = node.child()
         children = strongest_children(self.generation, branches, gap, self.history)
         if not fleet_is_fractional(support):
+            if self.context.search:
+                self.context.search.follow(lambda: rounded(support))
             self._maybe_dive(start)
         return children
 

@@ -1,6 +1,7 @@
 """What the gap cannot pay for leaves a node: counts, arcs, and at last all but a pool of routes."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -11,17 +12,19 @@ from coldroute.solvers.routes.pricing.labeller import TooHard
 
 FALL = 0.85
 """Arcs are eliminated again when the gap has fallen to this share."""
-WIDEST = 0.06
+WIDEST = 0.04
 """No arc goes while the gap is above this share of the bound."""
-FEWEST_LABELS, MOST_LABELS = 50_000, 2_000_000
-WORK_A_LABEL = 2_000
-"""Enumeration gets as many labels as the pricing since its last try would have paid for."""
+FEWEST_LABELS, MOST_LABELS = 40_000, 2_000_000
+WORK_A_LABEL = 3_000
+"""Enumeration gets as many labels as the other work since its last try would have paid for."""
+WASTE = 0.15
+"""The share of the work that may go to tries which gain next to nothing."""
 
 
 class Reducer:
     def __init__(self, generation: ColumnGeneration) -> None:
         self.generation, self.context = generation, generation.context
-        self._last_try = 0
+        self._last_try = self._wasted = 0.0
 
     def reduce(self, node: Node, lp: NodeLp, gap: float) -> bool:
         """Say if the routes were enumerated just now."""
@@ -31,6 +34,7 @@ class Reducer:
             return False
         small = self.context.problem.customers <= 15
         due = gap < min(FALL * node.reduced_at, WIDEST * lp.bound)
+        due = due and self._wasted <= WASTE * self.generation.work
         if lp.exact and (due or (small and node.depth == 0 and node.reduced_at == math.inf)):
             node.reduced_at = min(gap, 1e300)
             self._eliminate_and_enumerate(node, gap, small)
@@ -46,19 +50,18 @@ class Reducer:
             node.lower, node.upper = np.maximum(node.lower, lower), np.minimum(node.upper, upper)
 
     def _eliminate_and_enumerate(self, node: Node, gap: float, small: bool) -> None:
-        context, pricer = self.context, self.generation.pricer
-        space, labels = pricer.space, 0
+        context, generation, labels = self.context, self.generation, 0
+        began, before = generation.work, np.count_nonzero(generation.limits.arcs)
         if small or gap < context.enumerable_gap:
-            paid = (space.work - self._last_try) // WORK_A_LABEL
+            paid = int((began - self._last_try) / WORK_A_LABEL)
             labels = min(max(paid, FEWEST_LABELS), MOST_LABELS, context.most_labels)
-        try:
-            with space.limited(self.generation.hard_work):
-                arcs, node.pool = pricer.within(gap + 1e-6, labels, _branch_keys(node))
-        except TooHard:
-            return
-        node.arcs = node.arcs & arcs
-        if labels:
-            self._last_try = space.work
+        arcs = generation.limits.arcs
+        with suppress(TooHard), generation.pricer.space.limited(2 * generation.hard_work):
+            arcs, node.pool = generation.pricer.within(gap + 1e-6, labels, _branch_keys(node))
+            node.arcs = node.arcs & arcs
+        self._last_try = generation.work if labels else self._last_try
+        if node.pool is None and np.count_nonzero(arcs) > 0.8 * before:
+            self._wasted += generation.work - began
         if labels and node.pool is None:
             context.enumerable_gap = 0.8 * gap
         context.enumerable_gap *= 1.02

@@ -22,10 +22,12 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
         if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
             return unloading
+        counts = [*trips, *rules.count_branches(node, support, ("routes_from",), tolerance, 2)]
+        if counts and support.problem.supply_first:
+            return counts
         found = [
             *fleet,
-            *trips,
-            *rules.count_branches(node, support, ("routes_from",), tolerance, 2),
+            *counts,
             *dispatch,
             *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
         ]

@@ -18,6 +18,7 @@ Changes = dict[str, Any]
 FRACTIONAL = 1e-6
 FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
 """The counts that say how many vehicles go where, those that move the most money first."""
+SUPPLY = ("trips", "routes_from")
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,11 @@ class Branch:
 
 def fleet_is_fractional(support: Support) -> bool:
     """Whether a count that moves money is. Such a count is branched on before anything else."""
-    if not support.problem.counts_cost:
+    problem = support.problem
+    if not problem.counts_cost:
         return False
-    places = np.concatenate([support.problem.static.of(name) for name in FLEET])
+    names = FLEET + SUPPLY * problem.supply_first
+    places = np.concatenate([problem.static.of(name) for name in names])
     return bool(_fractionality(support.variables[places]).max() > FRACTIONAL)
 
 
@@ -64,7 +67,9 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         if ticks.min() < ready:
             tick = ready - 1
         elif ticks.min() < ticks.max():
-            tick = np.clip(int(shares @ ticks / shares.sum()), ticks.min(), ticks.max() - 1)
+            # The mean alone peels slivers off a range where most vans leave at its end.
+            between = (shares @ ticks / shares.sum() + (ticks.min() + ticks.max()) / 2) / 2
+            tick = np.clip(int(between), ticks.min(), ticks.max() - 1)
         else:
             continue
         sooner = {

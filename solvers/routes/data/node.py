@@ -67,7 +67,7 @@ class Node:
         return replace(self, forecast=None, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
 
     def count_forced_loads(self, problem: Problem) -> bool:
-        """Ask for the trucks that the customers tied to a satellite need, and say if they fit.
+        """Ask for the vehicles that loads tied to a fleet or satellite need, and say if they fit.
 
         Unlike the LP, this notices a load of millions that is over a limit by a hair.
         """
@@ -79,11 +79,23 @@ class Node:
             load = math.fsum(problem.demand[own])
             if load - satellite.capacity > TOLERANCE + 4 * math.ulp(load):
                 return False
-            trucks = (load - 8 * math.ulp(load)) / (instance.trucks.capacity + TOLERANCE)
-            if load > TOLERANCE and trucks > self.lower[k]:
-                self.lower = self.lower.copy()
-                self.lower[k] = math.ceil(trucks)
+            self._ask_for(k, load, instance.trucks.capacity)
+        by_van = math.fsum(problem.demand[~self.serves[: problem.depots].any(axis=0)])
+        for name, load, fleet in (
+            ("trucks", math.fsum(problem.demand), instance.trucks),
+            ("supply_trucks", by_van, instance.trucks),
+            ("vans", by_van, instance.vans),
+        ):
+            # Each satellite may get the tolerance less than it hands out.
+            load -= TOLERANCE * len(problem.graphs)
+            self._ask_for(problem.static.of(name)[0], load, fleet.capacity if fleet else math.inf)
         return True
+
+    def _ask_for(self, place: int, load: float, capacity: float) -> None:
+        vehicles = (load - 8 * math.ulp(load)) / (capacity + TOLERANCE)
+        if load > TOLERANCE and vehicles > self.lower[place]:
+            self.lower = self.lower.copy()
+            self.lower[place] = math.ceil(vehicles)
 
     def limits(self, problem: Problem) -> Limits:
         static = problem.static

@@ -34,7 +34,7 @@ def plan_of(support: Support) -> Plan | None:
     if _fractional(np.array(list(shares.values()))):
         return None
     routes = tuple(route for route, share in shares.items() if share > 0.5)
-    return with_exact_drops(problem.instance, Plan(routes, tuple(_supply(problem, values))))
+    return with_exact_drops(problem.instance, Plan(routes, tuple(supply_trips(problem, values))))
 
 
 def overloads(support: Support) -> bool:
@@ -48,7 +48,7 @@ def _fractional(counts: np.ndarray) -> bool:
     return bool(np.abs(counts - np.rint(counts)).max(initial=0.0) > NEARLY_WHOLE)
 
 
-def _supply(problem: Problem, values: np.ndarray) -> Iterator[SupplyTrip]:
+def supply_trips(problem: Problem, values: np.ndarray) -> Iterator[SupplyTrip]:
     instance, variable = problem.instance, problem.static.variable
     capacity = instance.trucks.capacity
     for p, kind in enumerate(problem.kinds):

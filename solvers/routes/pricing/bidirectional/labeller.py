@@ -34,7 +34,8 @@ from coldroute.solvers.routes.data.resources import Resources
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, BaseResult, Reduction, Workspace
 
 BLOCK_SIZES = (1, 6, 40, 2**62)
-"""By stage."""
+SUCCESSORS = (15, 25, 1_000, 1_000)
+"""Both by stage."""
 WANTED = 100
 LABELS_AT_ONCE = 2_000
 """Between such pieces the clock is looked at."""
@@ -147,14 +148,16 @@ class BidirectionalLabeller:
         self._meeting = horizon / 2 if self._symmetric else self._middle
         self._memory.holder = None
         for side, _, until in self._directions():
-            start(side)
+            start(side, SUCCESSORS[stage])
             self._sweep(side, side, Sweep(-1.0, until, math.inf))
         if not self._symmetric and stage > 0:
             balance = math.log(_size(backward) / _size(forward))
             self._middle += min(max(0.03 * balance, -0.04), 0.04) * horizon
             self._middle = min(max(self._middle, 0.1 * horizon), 0.9 * horizon)
         progress = [side.progress[0] for side in self._sides]
-        exact = stage > 0 and not any(p["truncated"] or p["overflowed"] for p in progress)
+        cut_short = any(p["truncated"] or p["overflowed"] for p in progress)
+        thinned = any(side.graph.degrees[:-1].max() >= SUCCESSORS[stage] for side in self._sides)
+        exact = stage > 0 and not (cut_short or thinned)
         self._memory.holder = self.duals if exact else None
         return exact
 

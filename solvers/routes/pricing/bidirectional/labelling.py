@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.data.bitsets import has
-from coldroute.solvers.routes.data.heap import heapify, pop
+from coldroute.solvers.routes.data.bitsets import has, size_of
+from coldroute.solvers.routes.data.heap import heapify, keep_greatest, pop
 from coldroute.solvers.routes.data.rank_one_states import lead_of, paid_at, state_after
 from coldroute.solvers.routes.data.records import ONE
 from coldroute.solvers.routes.pricing.bidirectional import kernel
@@ -54,10 +54,10 @@ def extend(rules: Rules, side: Side, sweep: Sweep, first: int, last: int) -> Non
             for word in range(memory, len(words)):
                 cost += paid_at(rules.cuts, stop, word - memory, words[word])
             bucket = bucket_of(rules, resource)
+            if cost >= side.ceilings[bucket, stop]:
+                continue
             if rules.by_cost_alone:
-                if cost >= side.cheapest_waiting[bucket, stop]:
-                    continue
-                side.cheapest_waiting[bucket, stop] = cost
+                side.ceilings[bucket, stop] = cost
             if progress.free >= 0:
                 slot, progress.free = progress.free, side.queue[progress.free].other
             elif progress.queued < len(side.queue):
@@ -122,6 +122,22 @@ def dominated(rules: Rules, side: Side, place: int, block: int) -> bool:
 
 
 @kernel.inline
+def lower_ceilings(rules: Rules, side: Side, place: int, bucket: int) -> None:
+    """A label that remembers only its own stop dominates by cost alone in all later buckets."""
+    label, words, memory = side.labels[place], side.words[place], rules.neighbours.shape[1]
+    cost, remembered = label.cost, 0
+    for word in range(memory):
+        remembered += size_of(words[word])
+    if rules.by_cost_alone or (remembered == 1 and label.load == 0):
+        for word in range(memory, len(words) * (not rules.by_cost_alone)):
+            cost += lead_of(rules.cuts, word - memory, words[word], np.uint64(0))
+        for later in range(bucket + 1, BUCKETS):
+            if side.ceilings[later, label.stop] <= cost:
+                break
+            side.ceilings[later, label.stop] = cost
+
+
+@kernel.inline
 def take_waiting(side: Side, bucket: int, stop: int) -> int:
     progress, slot, count = side.progress[0], side.waiting[bucket, stop], 0
     side.waiting[bucket, stop] = -1
@@ -129,7 +145,7 @@ def take_waiting(side: Side, bucket: int, stop: int) -> int:
         entry = side.heap[count] = side.queue[slot]
         following = entry.other
         entry.other, progress.free = progress.free, slot
-        slot, count = following, count + 1
+        slot, count = following, count + (entry.key <= side.ceilings[bucket, stop])
     heapify(side.heap, count)
     return count
 
@@ -155,6 +171,7 @@ def settle(rules: Rules, side: Side, opposite: Side, sweep: Sweep, bucket: int, 
             arriving, words = along(side.graph, side.labels[parent], stop), side.words[parent]
             if best_completion(rules, opposite, stop, arriving, words, sweep.gap, True)[1] < 0:
                 continue
+        lower_ceilings(rules, side, block.last, bucket)
         block.least, block.last = min(block.least, cost), block.last + 1
     progress.truncated |= count > 0
     if block.last > block.first:
@@ -165,19 +182,22 @@ def settle(rules: Rules, side: Side, opposite: Side, sweep: Sweep, bucket: int, 
 
 
 @kernel
-def start(side: Side) -> None:
-    """List the arcs of finite cost, and leave only the label of the empty route."""
+def start(side: Side, most_successors: int) -> None:
+    """List each customer's cheapest arcs, and leave only the label of the empty route."""
     graph, progress, base = side.graph, side.progress[0], len(side.graph.degrees) - 1
     for here in range(base + 1):
-        degree = 0
+        degree, best = 0, side.heap[: most_successors if here < base else base]
         for stop in range(base):
-            graph.successors[here, degree] = stop
-            degree += graph.costs[here, stop] < math.inf
+            cost = graph.costs[here, stop]
+            if cost < (-best[0].key if degree == len(best) else math.inf):
+                degree = keep_greatest(best, degree, -cost, stop, 0)
+        for k in range(degree):
+            graph.successors[here, k] = best[k].one
         graph.degrees[here] = degree
     for bucket in range(BUCKETS):
         for stop in range(base + 1):
             side.newest[bucket, stop] = 0 if stop == base else -1
-            side.waiting[bucket, stop], side.cheapest_waiting[bucket, stop] = -1, math.inf
+            side.waiting[bucket, stop], side.ceilings[bucket, stop] = -1, math.inf
     for word in range(side.words.shape[1]):
         side.words[0, word] = 0
     label, block = side.labels[0], side.blocks[0]

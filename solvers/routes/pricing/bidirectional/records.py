@@ -58,7 +58,8 @@ class Side(NamedTuple):
     """By bucket and stop: the last block up to that bucket, or -1."""
     waiting: np.ndarray
     """By bucket and stop: the head of a chain in `queue`, or -1."""
-    cheapest_waiting: np.ndarray
+    ceilings: np.ndarray
+    """By bucket and stop: the cost from which any extension is dominated."""
     queue: np.ndarray
     """Extensions that wait for their bucket's turn: cost, parent label and next in the chain."""
     heap: np.ndarray
