@@ -172,9 +172,7 @@ class ColumnGeneration:
             if node.pool is not None:
                 priced = self.pricer.scan(node.pool, master.duals(solution.row_duals))
             else:
-                least_reduced = self.prepare_pricing(solution.row_duals)
-                if self._prunes(bound + lagrangian_term(master, least_reduced), weight):
-                    return None
+                self.prepare_pricing(solution.row_duals)
                 work = self.pricer.space.work
                 with self.pricer.space.limited(self._most_work):
                     priced = self._label(solution, weight, light)
@@ -232,9 +230,9 @@ class ColumnGeneration:
             low, high = (low, share) if term < -1e-6 else (share, high)
         self._beam = min(2 * self._beam, LAST_BEAM)
 
-    def prepare_pricing(self, row_duals: np.ndarray) -> np.ndarray:
+    def prepare_pricing(self, row_duals: np.ndarray) -> None:
         memory = self.context.neighbourhoods.memory
-        return self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
+        self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
 
     def _near_enough(self, solution: Solution, bound: float) -> bool:
         """The node will be split anyway, and its bound is nearly as good as it can get."""

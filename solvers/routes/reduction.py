@@ -17,7 +17,7 @@ WIDEST = 0.04
 FEWEST_LABELS, MOST_LABELS = 40_000, 2_000_000
 WORK_A_LABEL = 3_000
 """Enumeration gets as many labels as the other work since its last try would have paid for."""
-WASTE = 0.15
+WASTE = 0.1
 """The share of the work that may go to tries which gain next to nothing."""
 
 

@@ -11,24 +11,23 @@ ROUTE_CANDIDATES = 30
 
 def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]:
     """Coarse decisions first. None are left when the solution is a plan at its true cost."""
+    problem = support.problem
     # The second round is for a solution that is nearly whole, yet not a plan.
     for tolerance in (FRACTIONAL, 1e-10):
         fleet = list(rules.count_branches(node, support, rules.FLEET, tolerance))
         if fleet and fleet[0].kind in ("open", "supply_trucks"):
             return fleet[:1]
-        dispatch = list(rules.dispatch_branches(node, support, tolerance))
-        if fleet and support.problem.counts_cost:
-            return fleet + dispatch
+        if fleet and problem.counts_cost:
+            return fleet
         trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
         if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
             return unloading
-        counts = [*trips, *rules.count_branches(node, support, ("routes_from",), tolerance, 2)]
-        if counts and support.problem.supply_first:
+        routes = rules.count_branches(node, support, ("routes_from",), tolerance, CANDIDATES)
+        if (counts := [*fleet, *trips, *routes]) and problem.instance.satellites:
             return counts
         found = [
-            *fleet,
             *counts,
-            *dispatch,
+            *rules.dispatch_branches(node, support, tolerance),
             *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
         ]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]

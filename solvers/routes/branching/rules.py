@@ -34,7 +34,7 @@ def fleet_is_fractional(support: Support) -> bool:
     problem = support.problem
     if not problem.counts_cost:
         return False
-    names = FLEET + SUPPLY * problem.supply_first
+    names = FLEET + SUPPLY * bool(problem.instance.satellites)
     places = np.concatenate([problem.static.of(name) for name in names])
     return bool(_fractionality(support.variables[places]).max() > FRACTIONAL)
 

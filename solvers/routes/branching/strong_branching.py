@@ -58,7 +58,7 @@ def strongest_children(
     for branch, score in zip(candidates, scores, strict=True):
         history.scores[branch.kind, branch.subject] = score / scores[order[0]]
     finalists = [options[k] for k in order[: PRICED[level]] if scores[k] > 0.3 * scores[order[0]]]
-    if len(finalists) == 1 or node.pool is not None:
+    if len(finalists) == 1 or node.pool is not None or master.problem.instance.satellites:
         return finalists[0]
     return max(finalists, key=lambda children: _priced_score(generation, children, value, gap))
 

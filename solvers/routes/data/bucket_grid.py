@@ -11,7 +11,7 @@ from coldroute.solvers.routes.data.records import MOVE
 
 LEVELS = 40
 """About how many units a vehicle holds, unless the demands have a coarser unit of their own."""
-BUCKETS_A_WINDOW = 48
+BUCKETS_A_WINDOW = 32
 MOST_BUCKETS = 600
 MOST_CELLS = 3_000_000
 """For all bases together."""

@@ -42,7 +42,6 @@ class Problem:
         }
         self.reversible = all(plain and plain.reversible for plain in self.resources)
         self.counts_cost = bool(instance.satellites or instance.trucks.fixed_cost)
-        self.supply_first = bool(instance.satellites) and instance.rules.supply == "tour"
         self.arcs = np.array([graph.arcs for graph in self.graphs])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
         self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness))

@@ -12,7 +12,7 @@ from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master, Solution
 
 FIRST_WEIGHT = 0.5
-UNSMOOTHED_ROUNDS = 2
+UNSMOOTHED_ROUNDS = 5
 
 
 class Smoothing:

@@ -58,12 +58,12 @@ class Pricer:
         self.duals, self._limits = duals, limits
         for b, labeller in enumerate(self.labellers):
             labeller.prepare(duals_at(duals, b), Limits(*(part[b] for part in limits)), memory)
-        self._least = np.array([labeller.least for labeller in self.labellers])
-        return np.minimum(self._least, 0.0)
+        self._least = np.minimum([labeller.least for labeller in self.labellers], 0.0)
+        return self._least
 
     def label(self, stages: range) -> PricingResult:
         """A stage is tried only when those before it find nothing."""
-        least_reduced = np.minimum(self._least, 0.0)
+        least_reduced = self._least.copy()
         pending = np.flatnonzero(least_reduced < 0).tolist()
         columns = Columns.blank(0, 1)
         for stage in stages:
@@ -79,10 +79,10 @@ class Pricer:
 
     def least_within(self, labels: int) -> np.ndarray:
         """The least reduced costs that about so many labels prove."""
-        least_reduced = np.minimum(self._least, 0.0)
+        least_reduced = self._least.copy()
         for b in np.flatnonzero(least_reduced < 0):
-            least_reduced[b] = self.labellers[b].least_within(labels)
-        return np.minimum(least_reduced, 0.0)
+            least_reduced[b] = min(self.labellers[b].least_within(labels), 0.0)
+        return least_reduced
 
     def within(
         self, gap: float, most_labels: int, branches: np.ndarray

@@ -8,7 +8,7 @@ from coldroute.solvers.routes.data.bucket_grid import BucketGrid
 from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.pricing.forward.completion_bounds import Recursion, fill_table
-from coldroute.solvers.routes.pricing.forward.records import CELL, Table
+from coldroute.solvers.routes.pricing.forward.records import NONE, SUCCESSOR, Table
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH
 
 
@@ -18,9 +18,11 @@ class CompletionTable:
     def __init__(self, graph: BaseGraph, grid: BucketGrid) -> None:
         self.graph, self.grid = graph, grid
         stops, levels = len(graph.arcs), len(grid.loads)
-        # Loads that never fit beside a stop's own are not filled, and stay infinite.
-        self.cells = np.full((stops, grid.buckets, levels), np.array((math.inf, math.inf, 0), CELL))
-        self.least = np.empty((stops, grid.buckets))
+        assert stops <= SUCCESSOR
+        # Loads that never fit beside a stop's own are not filled, and keep no completion.
+        cells = np.full((stops, levels, 2, grid.buckets + WIDTH), NONE, np.int32)
+        arriving = np.zeros((stops, levels, grid.buckets), np.int32)
+        self._table = Table(cells, arriving, np.ones(1), grid.origin, grid.width, grid.loads, 0.0)
         self.work = Recursion(
             moves=grid.moves,
             first_move=np.searchsorted(grid.moves["origin"], np.arange(stops + 1)),
@@ -28,10 +30,12 @@ class CompletionTable:
             never_waits=not graph.net.stops["wait_for"].any(),
             spans=np.zeros((stops, 3), np.int64),
             arrival_costs=np.empty((stops, grid.buckets)),
-            row=np.zeros((3, grid.buckets + WIDTH)),
-            entering=np.full((levels, stops, 3, grid.buckets + 2 * WIDTH), math.inf),
+            steps=np.empty((len(grid.moves), 2)),
+            arrival_steps=np.empty((stops, grid.buckets), np.int32),
+            row=np.zeros((2, grid.buckets + WIDTH), np.int32),
+            entering=np.full((levels, stops, 2, grid.buckets + 2 * WIDTH), NONE, np.int32),
         )
-        self.work.entering[0, -1] = np.array([[0.0], [0.0], [-2.0]])
+        self.work.entering[0, -1] = SUCCESSOR
 
     def fill(self, duals: Duals, limits: Limits, ticks: tuple[int, int]) -> tuple[Table, float]:
         """The table for the first to the last of `ticks`, and the least completion from the base."""
@@ -41,5 +45,5 @@ class CompletionTable:
         price = duals.weight * terms.age_price + duals.staleness * terms.share
         # Loss grows concavely with age, so its chord lies below it.
         ageing = price * -math.expm1(-terms.decay * oldest) / oldest
-        table = Table(self.cells, self.least, grid.origin, grid.width, grid.loads, ageing)
+        table = self._table._replace(ageing=ageing)
         return table, fill_table(graph.net, duals, limits, table, self.work, ticks)

@@ -19,13 +19,14 @@ from coldroute.solvers.routes.data.route_cost import (
     satisfaction,
 )
 from coldroute.solvers.routes.pricing.forward import kernel
-from coldroute.solvers.routes.pricing.forward.completion_bounds import completion_bound
+from coldroute.solvers.routes.pricing.forward.completion_bounds import bucket_of, completion_bound
 from coldroute.solvers.routes.pricing.forward.records import (
-    ENUMERATING,
-    PRICING,
+    SHIFT,
     Store,
     Subproblem,
 )
+
+WORK_AN_EXTENSION = 200
 
 
 @kernel.inline
@@ -58,6 +59,7 @@ def new_extension(store: Store, bound: float) -> np.record:
     """A place in the beam. In a full one it is that of the least promising extension."""
     progress = store.progress[0]
     slot = progress.waiting if progress.waiting < len(store.heap) else np.int64(store.heap[0].one)
+    progress.work += WORK_AN_EXTENSION
     progress.waiting = keep_greatest(store.heap, progress.waiting, -bound, slot, 0)
     return store.extensions[slot]
 
@@ -90,10 +92,9 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
     back, cost, _ = drive(net, i, base, label.time)
     reduced = label.reduced + problem.duals.weight * cost - problem.duals.arcs[i, base]
     if reduced < store.progress[0].cutoff and back_in_time(net, label.departure, back):
-        store.useful[i, base] = True
-        if store.task == PRICING:
+        if not store.enumerating:
             keep_route(store, place, reduced)
-        elif store.task == ENUMERATING:
+        else:
             route = new_extension(store, reduced)
             route.reduced, route.bound, route.cost = reduced, math.inf, label.cost + cost
             route.satisfaction, route.staleness = label.satisfaction, label.staleness
@@ -105,7 +106,7 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
 def extend(problem: Subproblem, store: Store, place: int) -> None:
     net, duals, limits, table, memory = problem
     terms, base, label, cuts = net.terms, len(net.stops) - 1, store.labels[place], duals.rank_one
-    i, enumerating = np.int64(label.stop), store.task == ENUMERATING
+    i, enumerating = np.int64(label.stop), store.enumerating
     ages = terms.age_price > 0 or terms.share > 0
     close(problem, store, place)
     cutoff = beam_cutoff(store)
@@ -113,10 +114,21 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         return
     if enumerating:
         mark_path(store.labels, place, store.marks, True)
+    units = len(table.loads) - 1
+    while units and table.loads[units] > terms.capacity - label.load:
+        units -= 1
     for j in range(base):
-        if not limits.arcs[i, j]:
-            continue
         stop = net.stops[j]
+        if not limits.arcs[i, j] or stop.units > units:
+            continue
+        arrival, cost, carry = drive(net, i, j, label.time)
+        start, age, carry = max(arrival, stop.wait_for), arrival - label.departure, carry + label.carry
+        reduced = label.reduced - duals.arcs[i, j]
+        # Most extensions fail this rough bound, which takes one look at the table.
+        onward = table.arriving[j, units - stop.units, bucket_of(table, arrival)] >> SHIFT
+        rough = onward * table.quantum[0] + reduced + duals.weight * (cost + stop.demand * carry)
+        if (rough >= cutoff and carry >= 0) or not in_time(stop, start) or age > terms.max_age:
+            continue
         load, km = label.load + stop.demand, label.km + net.legs[i, j].km
         idle = label.idle + (stop.demand == 0)
         if load > terms.capacity or km + stop.home > terms.range or idle > terms.most_idle:
@@ -127,25 +139,19 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
                 continue
         elif store.marks[j] or has(label.memory, memory.place[i, j]):
             continue
-        arrival, cost, carry = drive(net, i, j, label.time)
-        start, age = max(arrival, stop.wait_for), arrival - label.departure
-        if not in_time(stop, start) or age > terms.max_age:
-            continue
         if not back_in_time(net, label.departure, start + stop.service):
             continue
         lost = -math.expm1(-terms.decay * age) if ages else 0.0
-        carry += label.carry
         cost += stop.cost + penalty(stop, terms.late_power, arrival)
         cost += stop.demand * (carry + terms.age_price * lost)
         satisfied, stale = satisfaction(stop, start), terms.share * stop.demand * lost
-        reduced = label.reduced + duals.weight * cost - duals.arcs[i, j]
+        reduced += duals.weight * cost
         reduced += duals.staleness * stale - duals.satisfaction * satisfied
         for word in range(len(cuts.firsts)):
             reduced += paid_at(cuts, j, word, label.states[word])
         behind = i if i < base and (enumerating or memory.place[j, i] >= 0) else -1
         later = duals.weight * carry + table.ageing * (start - label.departure)
-        room, enough = terms.capacity - load, cutoff - reduced
-        bound = reduced + completion_bound(table, j, start, room, later, behind, enough)
+        bound = reduced + completion_bound(table, j, start, terms.capacity - load, later, behind)
         if bound >= cutoff:
             continue
         child = new_extension(store, bound)
@@ -159,6 +165,6 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
             child.states[word] = state_after(cuts, j, word, label.states[word])
         child.key = (label.key if enumerating else label.key * MIXER) + stop.key
         child.stop, child.parent, child.idle = j, place, idle
-        store.useful[i, j], cutoff = True, beam_cutoff(store)
+        cutoff = beam_cutoff(store)
     if enumerating:
         mark_path(store.labels, place, store.marks, False)

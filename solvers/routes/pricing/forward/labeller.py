@@ -1,4 +1,4 @@
-"""Pricing, arc elimination and enumeration for one base, by labels from every departure."""
+"""Pricing and enumeration for one base, by labels from every departure."""
 
 import math
 from typing import NamedTuple
@@ -16,10 +16,7 @@ from coldroute.solvers.routes.pricing.forward.dominance_rules import TIME_BUCKET
 from coldroute.solvers.routes.pricing.forward.labelling import advance, trace
 from coldroute.solvers.routes.pricing.forward.records import (
     CUT_WORDS,
-    ELIMINATING,
-    ENUMERATING,
     LABEL,
-    PRICING,
     PROGRESS,
     Store,
     Subproblem,
@@ -42,8 +39,7 @@ EFFORTS: tuple[Effort, ...] = (
     Effort(1_000_000, MOST_DEPARTURES),
 )
 """By stage."""
-WANTED = 40
-ELIMINATION_BEAM = 30_000
+WANTED = 80
 
 
 class _Memory:
@@ -82,27 +78,23 @@ class ForwardLabeller:
         return self._cheapest(Effort(labels, MOST_DEPARTURES), 1).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
+        """No arcs are eliminated: without backward labels that costs as much as enumeration."""
         arcs, (first, last) = self._problem.limits.arcs, self._ticks
-        most = min(most_labels or ELIMINATION_BEAM, len(self._memory.labels))
-        if last - first >= most:
+        if last - first >= (most := min(most_labels, len(self._memory.labels))):
             return Reduction(arcs)
-        task = ENUMERATING if most_labels else ELIMINATING
-        store = self._label(task, (first, last + 1, 1), gap, most, 0)
-        progress = store.progress[0]
-        if progress["skipped"] < math.inf:
+        store = self._label(True, (first, last + 1, 1), gap, most, 0)
+        if store.progress[0]["skipped"] < math.inf:
             return Reduction(arcs)
-        if task == ELIMINATING:
-            return Reduction(store.useful)
-        labels = store.labels[last + 1 - first : progress["size"]]
+        labels = store.labels[last + 1 - first : store.progress[0]["size"]]
         columns = self._columns(labels["parent"][labels["stop"] == len(arcs) - 1])
         priced = self.graph.priced(self.place, columns, columns.records["tick"])
-        return Reduction(store.useful, priced, len(labels))
+        return Reduction(arcs, priced, len(labels))
 
     def _cheapest(self, effort: Effort, wanted: int) -> BaseResult:
         (first, last), most = self._ticks, len(self._memory.labels) // 2
         stride = -(-(last - first + 1) // min(effort.departures, most))
         first += int(self._memory.rng.integers(stride)) if stride > 1 else 0
-        store = self._label(PRICING, (first, last + 1, stride), 0.0, min(effort.beam, most), wanted)
+        store = self._label(False, (first, last + 1, stride), 0.0, min(effort.beam, most), wanted)
         skipped, found = store.progress[["skipped", "routes"]].item()
         routes = store.routes[:found]
         least = routes["reduced"].min(initial=0.0)
@@ -110,9 +102,9 @@ class ForwardLabeller:
         proved = max(min(least, skipped) if stride == 1 else -math.inf, self.least)
         return BaseResult(columns, proved, stride == 1 and skipped >= least)
 
-    def _label(self, task: int, ticks: tuple, cutoff: float, beam: int, wanted: int) -> Store:
+    def _label(self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int) -> Store:
         memory, duals = self._memory, self._problem.duals
-        if task == ENUMERATING:
+        if enumerating:
             rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
             heads = memory.heads[:beam]
         else:
@@ -120,9 +112,8 @@ class ForwardLabeller:
             hashed = 4 * beam if rules.rigid_until > rules.origin else 1
             labels, heads = memory.labels, memory.heads[: len(memory.lowest) + hashed]
         store = Store(
-            *(task, labels, heads, memory.lowest, memory.extensions, memory.heap[:beam]),
-            *(memory.routes[:wanted], np.zeros_like(self.graph.arcs), memory.marks),
-            memory.progress,
+            *(enumerating, labels, heads, memory.lowest, memory.extensions, memory.heap[:beam]),
+            *(memory.routes[:wanted], memory.marks, memory.progress),
         )
         ended = False
         while not ended:

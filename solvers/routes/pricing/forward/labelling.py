@@ -6,11 +6,11 @@ import numpy as np
 
 from coldroute.solvers.routes.data.heap import heapify, pop
 from coldroute.solvers.routes.pricing.forward import kernel
-from coldroute.solvers.routes.pricing.forward.completion_bounds import bucket_of
+from coldroute.solvers.routes.pricing.forward.completion_bounds import completion_bound
 from coldroute.solvers.routes.pricing.forward.dominance import Rules, undominated_chain
 from coldroute.solvers.routes.pricing.forward.enumeration import enumerated_chain
 from coldroute.solvers.routes.pricing.forward.extension import extend
-from coldroute.solvers.routes.pricing.forward.records import ENUMERATING, PRICING, Store, Subproblem
+from coldroute.solvers.routes.pricing.forward.records import Store, Subproblem
 
 WORK_AT_ONCE = 20_000_000
 """Between such pieces the clock is looked at."""
@@ -28,7 +28,7 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
         label.load = label.carry = label.km = label.satisfaction = label.staleness = 0.0
         label.reduced, label.cost, label.memory, label.key = empty, terms.fixed_cost, 0, 0
         label.stop, label.parent, label.idle = len(problem.net.stops) - 1, -1, 0
-        label.bound = empty + problem.table.least[-1, bucket_of(problem.table, label.time)]
+        label.bound = empty + completion_bound(problem.table, label.stop, label.time, terms.capacity, 0.0, -1)
         for word in range(len(label.states)):
             label.states[word] = 0
     for chain in range(len(store.heads)):
@@ -47,7 +47,7 @@ def sort_extensions(store: Store) -> None:
         progress.skipped = min(progress.skipped, -store.heap[0].key)
     for k in range(progress.waiting):
         label = store.extensions[store.heap[k].one]
-        store.heap[k].key = label.cost if store.task == ENUMERATING else label.reduced
+        store.heap[k].key = label.cost if store.enumerating else label.reduced
     heapify(store.heap, progress.waiting)
 
 
@@ -55,14 +55,14 @@ def sort_extensions(store: Store) -> None:
 def store_next(problem: Subproblem, rules: Rules, store: Store) -> None:
     progress, label = store.progress[0], store.extensions[store.heap[0].one]
     progress.waiting = pop(store.heap, progress.waiting)
-    if store.task == ENUMERATING:
+    if store.enumerating:
         chain = enumerated_chain(problem.net, rules, store, label)
     elif label.bound < progress.cutoff:
         chain = undominated_chain(problem.net, problem.duals, rules, store, label)
     else:
         return
     if chain >= 0 and progress.size == len(store.labels):
-        progress.skipped = min(progress.skipped, label.bound if store.task == PRICING else -math.inf)
+        progress.skipped = min(progress.skipped, -math.inf if store.enumerating else label.bound)
     elif chain >= 0:
         label.next, store.heads[chain] = store.heads[chain], progress.size
         store.labels[progress.size] = label
@@ -77,9 +77,9 @@ def advance(problem: Subproblem, rules: Rules, store: Store, ticks: tuple, cutof
     if ticks[2]:
         begin(problem, store, ticks, cutoff)
     while progress.work < WORK_AT_ONCE:
-        if store.task != PRICING and progress.waiting == len(store.heap):
+        if store.enumerating and progress.waiting == len(store.heap):
             progress.skipped = -math.inf
-        if store.task != PRICING and progress.skipped < math.inf:
+        if store.enumerating and progress.skipped < math.inf:
             return True
         if progress.extending < progress.level_end:
             if store.labels[progress.extending].bound < progress.cutoff:

@@ -15,20 +15,28 @@ LABEL = record(
 )
 """A partial route. `bound` is the least reduced cost of its completions; `idle` counts its stops
 without demand, which no other resource would limit; `states` are those of the rank-1 cuts."""
-CELL = record(f8="best second successor")
-"""The two cheapest completions that begin with different successors."""
 PROGRESS = record(f8="cutoff skipped", i8="size extending level_end waiting routes work")
 """Labels from `extending` to `level_end` are still to be extended, and `waiting` extensions to be
 filtered. No route below `cutoff` was passed over, but for those from `skipped` up."""
 
-PRICING, ELIMINATING, ENUMERATING = range(3)
+
+# A completion is a 32-bit word: its cost in whole quanta, rounded down, then its first stop.
+SHIFT = 8
+SUCCESSOR = 2**SHIFT - 1
+DEAREST = 2**21
+"""In quanta: what stands for no completion. None gains half as much."""
+NONE = DEAREST << SHIFT | SUCCESSOR
+BEST, SECOND = range(2)
+"""The two cheapest completions that begin with different stops."""
 
 
 class Table(NamedTuple):
-    """Completion bounds by stop, bucket of its start, and units still to deliver."""
+    """Completion bounds by stop, units still to deliver, and last the bucket of the stop's start."""
 
     cells: np.ndarray
-    least: np.ndarray
+    arriving: np.ndarray
+    """The best, by the bucket of arrival, with the stop's own cost, for at most so many units."""
+    quantum: np.ndarray
     origin: float
     width: float
     loads: np.ndarray
@@ -52,7 +60,7 @@ class Store(NamedTuple):
     The heads past those that have a `lowest` chain the rigid labels, by a hash of their time.
     """
 
-    task: int
+    enumerating: bool
     labels: np.ndarray
     heads: np.ndarray
     lowest: np.ndarray
@@ -61,7 +69,5 @@ class Store(NamedTuple):
     """Of the extensions. Its length is the beam: the most labels of one length."""
     routes: np.ndarray
     """The best closed labels, when pricing."""
-    useful: np.ndarray
-    """The arcs along which a label was extended."""
     marks: np.ndarray
     progress: np.ndarray

@@ -11,23 +11,25 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic
 
+from coldroute.solvers.routes.pricing.forward.records import BEST, SECOND, SUCCESSOR
+
 WIDTH = 8
-BEST, SECOND, SUCCESSOR = range(3)
-_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_WORD = ir.IntType(32)
+_VECTOR = ir.VectorType(_WORD, WIDTH)
 
 
 @intrinsic
 def relax_buckets(
-    _: Any, row: Any, ahead: Any, at: Any, shift: Any, span: Any, cost: Any, stops: Any
+    _: Any, row: Any, ahead: Any, at: Any, shift: Any, span: Any, step: Any, here: Any
 ) -> Any:
-    """For each bucket b from `at` that lies in `span` = (first, last), with stops = (i, j):
+    """For each bucket b from `at` that lies in `span` = (first, last):
 
-    onward = ahead[SECOND if ahead[SUCCESSOR, b + shift] == i else BEST, b + shift]
-    and `row[:, b]` takes cost + onward as its best or second value, with j as the successor.
+    onward = ahead[BEST, b + shift], or the SECOND if the best one's successor is `here`;
+    and `row[:, b]` takes onward's cost + `step` as its best or second completion.
     """
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        row, ahead, at, shift, span, cost, stops = arguments
+        row, ahead, at, shift, span, step, here = arguments
 
         def vector_at(array: Any, part: int, start: Any) -> Any:
             kind = signature.args[0]
@@ -37,31 +39,29 @@ def relax_buckets(
             return builder.bitcast(pointer, _VECTOR.as_pointer())
 
         def spread(number: Any) -> Any:
-            if number.type != ir.DoubleType():
-                number = builder.sitofp(number, ir.DoubleType())
-            one = builder.insert_element(_VECTOR(None), number, ir.IntType(32)(0))
-            return builder.shuffle_vector(one, one, ir.VectorType(ir.IntType(32), WIDTH)(None))
+            one = builder.insert_element(_VECTOR(None), builder.trunc(number, _WORD), _WORD(0))
+            return builder.shuffle_vector(one, one, _VECTOR(None))
 
         def pick(left: Any, test: str, right: Any, if_so: Any, if_not: Any) -> Any:
-            return builder.select(builder.fcmp_ordered(test, left, right), if_so, if_not)
+            return builder.select(builder.icmp_signed(test, left, right), if_so, if_not)
 
         first, last = map(spread, cgutils.unpack_tuple(builder, span))
-        here, goal = map(spread, cgutils.unpack_tuple(builder, stops))
-        held = [vector_at(row, part, at) for part in range(3)]
-        best, second, successor = (builder.load(pointer, align=8) for pointer in held)
-        later = [
-            builder.load(vector_at(ahead, p, builder.add(at, shift)), align=8) for p in range(3)
-        ]
-        onward = pick(later[SUCCESSOR], "==", here, later[SECOND], later[BEST])
-        bucket = builder.fadd(spread(at), _VECTOR([float(k) for k in range(WIDTH)]))
-        never = _VECTOR([float("inf")] * WIDTH)
-        value = pick(bucket, "<", first, never, builder.fadd(spread(cost), onward))
-        value = pick(bucket, ">", last, never, value)
-        beaten = pick(value, "<", best, best, value)
-        builder.store(pick(value, "<", best, value, best), held[BEST], align=8)
-        builder.store(pick(beaten, "<", second, beaten, second), held[SECOND], align=8)
-        builder.store(pick(value, "<", best, goal, successor), held[SUCCESSOR], align=8)
+        held = [vector_at(row, part, at) for part in (BEST, SECOND)]
+        best, second = (builder.load(pointer, align=4) for pointer in held)
+        one, other = (
+            builder.load(vector_at(ahead, part, builder.add(at, shift)), align=4)
+            for part in (BEST, SECOND)
+        )
+        successor = builder.and_(one, _VECTOR([SUCCESSOR] * WIDTH))
+        onward = pick(successor, "==", spread(here), other, one)
+        value = builder.add(builder.and_(onward, _VECTOR([~SUCCESSOR] * WIDTH)), spread(step))
+        bucket = builder.add(spread(at), _VECTOR(list(range(WIDTH))))
+        never = _VECTOR([2**31 - 1] * WIDTH)
+        value = pick(bucket, ">", last, never, pick(bucket, "<", first, never, value))
+        beaten = pick(value, ">", best, value, best)
+        builder.store(pick(value, "<", best, value, best), held[BEST], align=4)
+        builder.store(pick(beaten, "<", second, beaten, second), held[SECOND], align=4)
         return context.get_dummy_value()
 
-    pair = types.UniTuple(types.intp, 2)
-    return types.none(row, ahead, types.intp, types.intp, pair, types.float64, pair), emit
+    whole = types.intp
+    return types.none(row, ahead, whole, whole, types.UniTuple(whole, 2), whole, whole), emit
