@@ -22,13 +22,13 @@ FEASIBLE = 1e-8
 NEAR_ENOUGH = 0.15
 """Pricing stops when the bound is within this share of the gap of the LP's value."""
 COLUMNS_A_CUSTOMER = 5
-SPARE_COLUMNS = 1_000
+SPARE_COLUMNS = 500
 """So many more are tolerated before the dearest go."""
 LIGHT = 2
 """How many of pricing's stages are quick."""
 HARD_PRICING = 2e9
-LP_WORK = 3e6
-"""About what a solve of the LP takes, in steps of labelling."""
+CHEAP, DEAR = 0.5, 2.5
+"""Pricing starts a stage later when it takes so little of the LP's work, or earlier when so much."""
 POOR = 0.9
 """A bound below this share of the LP's value is worth raising by shrunken duals."""
 FIRST_SHRINKING = 2e8
@@ -58,12 +58,12 @@ class ColumnGeneration:
         self.pricer = Pricer(problem, space)
         self._shrink_at, self._beam = FIRST_SHRINKING, FIRST_BEAM
         self.hard_work, self._most_work = HARD_PRICING, math.inf
-        self.last_work = 0
+        self._first_stage = self.last_work = 0
         """What the last round of pricing took."""
 
     @property
     def work(self) -> float:
-        return self.pricer.space.work + LP_WORK * self.master.solves
+        return self.pricer.space.work + self.master.work
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
@@ -99,7 +99,7 @@ class ColumnGeneration:
         needed[first_cut:] |= np.array([cut.branch or cut.terms != () for cut in node.cuts], bool)
         node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
         node.basis = Basis(basis.columns, basis.rows[needed])
-        self._wanted = wanted
+        node.duals, self._wanted = lp.solution.row_duals[needed], wanted
 
     def _cheap(self, solution: Solution, gap: float) -> np.ndarray:
         reduced, most = solution.reduced, self._most_columns
@@ -153,7 +153,7 @@ class ColumnGeneration:
         self, weight: float, thorough: bool = True, light: bool = False
     ) -> NodeLp | None:
         node, master, added = self.node, self.master, False
-        smoothing, cleaned_at = Smoothing(master), math.inf
+        smoothing, cleaned_at = Smoothing(master, node.duals if weight else None), math.inf
         while True:
             self.context.check_clock()
             solution = master.solve()
@@ -196,7 +196,7 @@ class ColumnGeneration:
         if (duals := smoothing.duals(solution)) is None:
             return False
         self.prepare_pricing(duals)
-        columns = self.pricer.label(range(1)).columns
+        columns = self._label_from_first_stage(self._first_stage + 1).columns
         found = columns.reduced_costs(self.pricer.duals)
         estimate = smoothing.learn(solution, duals, found)
         at_lp = columns.reduced_costs(self.master.duals(solution.row_duals))
@@ -210,14 +210,24 @@ class ColumnGeneration:
         """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
         poor = solution.value > 0 and self.node.bound * weight <= POOR * solution.value
         if light or not weight or not poor:
-            return self.pricer.label(range(LIGHT if light else STAGES))
-        priced = self.pricer.label(range(LIGHT))
+            return self._label_from_first_stage(LIGHT if light else STAGES)
+        priced = self._label_from_first_stage(LIGHT)
         enough = priced.exact or len(priced.columns) > 0
         if not priced.exact and self.pricer.space.work > self._shrink_at:
             self.bound_by_shrunken_duals(solution, weight)
             self.prepare_pricing(solution.row_duals)
             self._shrink_at = 3 * self.pricer.space.work
         return priced if enough else self.pricer.label(range(LIGHT, STAGES))
+
+    def _label_from_first_stage(self, stages: int) -> PricingResult:
+        """Where the LP is the dearer part, better columns save more than they cost."""
+        pricer, first, work = self.pricer, self._first_stage, self.pricer.space.work
+        priced = pricer.label(range(first, first + 1))
+        share = (pricer.space.work - work) / self.master.usual_work
+        self._first_stage += (share < CHEAP and first < STAGES - 2) - (share > DEAR and first > 0)
+        if len(priced.columns) or priced.exact or first + 1 >= stages:
+            return priced
+        return pricer.label(range(first + 1, stages))
 
     def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
         """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""

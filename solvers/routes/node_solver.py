@@ -118,6 +118,7 @@ class NodeSolver:
             return generation.solve(may_give_up=any(cut.kind == RANK_ONE for cut in cuts))
         except TooHard:
             node.cuts, node.columns, node.basis = before.cuts, before.columns, before.basis
+            node.duals = before.duals
             self._tailing = TAILING_ROUNDS
             return generation.solve() if generation.enter(node) else None
 

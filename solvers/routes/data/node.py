@@ -47,6 +47,8 @@ class Node:
     columns: Columns
     cuts: tuple[Cut, ...] = ()
     basis: Basis | None = None
+    duals: np.ndarray | None = None
+    """Of the last LP that was solved, here or above."""
     pool: RoutePool | None = None
     forecast: Forecast | None = None
     reduced_at: float = math.inf

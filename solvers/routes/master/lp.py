@@ -20,6 +20,7 @@ from coldroute.solvers.routes.data.records import Duals
 
 _STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
+_SETTING_UP = 5e5
 
 
 class LpFailure(Exception):
@@ -58,7 +59,8 @@ class Master:
         self._staleness_row = static.row["freshness_floor"].get(None, -1)
         self._artificials = self._artificial_entries()
         self.first_route = len(static.cost) + len(self._artificials) + 1
-        self.solves = 0
+        self.solves, self.work, self.usual_work = 0, 0.0, _SETTING_UP
+        """Work is counted in steps of labelling that take about as long."""
 
     def load(
         self, node: Node, weight: float, penalty: float, barred: np.ndarray | None = None
@@ -159,7 +161,11 @@ class Master:
     @property
     def moved(self) -> bool:
         """Whether the last solve took a simplex step."""
-        return bool(self.highs.getInfoValue("simplex_iteration_count")[1])
+        return self._iterations > 0
+
+    @property
+    def _iterations(self) -> int:
+        return max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
 
     def basis(self) -> Basis:
         basic = self.highs.getBasicVariables()[1]
@@ -189,6 +195,8 @@ class Master:
 
     def _run(self) -> bool:
         self.highs.run()
+        work = _SETTING_UP + 1.5 * self._iterations * (self.highs.getNumNz() + 5_000)
+        self.work, self.usual_work = self.work + work, 0.7 * self.usual_work + 0.3 * work
         return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
 
     def _set_basis(self, basis: Basis, total: int) -> None:

@@ -11,14 +11,18 @@ import numpy as np
 from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master, Solution
 
-FIRST_WEIGHT = 0.5
-UNSMOOTHED_ROUNDS = 5
+FIRST_WEIGHT = 0.8
+UNSMOOTHED_ROUNDS = 1
 
 
 class Smoothing:
-    def __init__(self, master: Master) -> None:
+    def __init__(self, master: Master, earlier: np.ndarray | None) -> None:
+        """`earlier` are the duals from before the last cuts or branch, when no route improved."""
         self.master, self._weight, self._rounds = master, FIRST_WEIGHT, 0
         self._centre, self._best = np.empty(0), -math.inf
+        if earlier is not None:
+            self._centre = np.pad(earlier, (0, len(master.row_lower) - len(earlier)))
+            self._best = static_bound(master, self._centre)[0]
 
     def duals(self, solution: Solution) -> np.ndarray | None:
         """Where to price, unless that is at the LP's own duals."""

@@ -59,12 +59,12 @@ class Pricer:
         for b, labeller in enumerate(self.labellers):
             labeller.prepare(duals_at(duals, b), Limits(*(part[b] for part in limits)), memory)
         self._least = np.minimum([labeller.least for labeller in self.labellers], 0.0)
-        return self._least
+        self._pending = np.flatnonzero(self._least < 0).tolist()
+        return self._least.copy()
 
     def label(self, stages: range) -> PricingResult:
-        """A stage is tried only when those before it find nothing."""
-        least_reduced = self._least.copy()
-        pending = np.flatnonzero(least_reduced < 0).tolist()
+        """A stage is tried only when those before it find nothing. Exact bases are done with."""
+        least_reduced, pending = self._least, self._pending
         columns = Columns.blank(0, 1)
         for stage in stages:
             if not pending or len(columns):
@@ -75,7 +75,8 @@ class Pricer:
             pending = list(compress(pending, [not result.exact for result in results]))
             columns = Columns.joined([result.columns for result in results])
             columns = columns[columns.reduced_costs(self.duals) < IMPROVING]
-        return PricingResult(columns, least_reduced, not pending)
+        self._pending = pending
+        return PricingResult(columns, least_reduced.copy(), not pending)
 
     def least_within(self, labels: int) -> np.ndarray:
         """The least reduced costs that about so many labels prove."""

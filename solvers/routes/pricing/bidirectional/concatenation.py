@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from coldroute.solvers.routes.data.heap import keep_greatest
+from coldroute.solvers.routes.data.heap import sink
 from coldroute.solvers.routes.data.rank_one_states import paid_on_joining
 from coldroute.solvers.routes.pricing.bidirectional import kernel
 from coldroute.solvers.routes.pricing.bidirectional.records import BUCKETS, Graph, Rules, Side
@@ -73,15 +73,17 @@ def next_stop(graph: Graph, here: int, k: int) -> int:
 @kernel
 def concatenate(
     rules: Rules, forward: Side, backward: Side, middle: float, span: tuple, best: np.ndarray
-) -> int:
+) -> None:
     """Complete the forward labels `span[0]` to `span[1]` across the middle, each at its best.
 
-    The heap `best`, of size `span[2]`, keeps the most negative routes. Return its new size.
+    `best` has a heap of the most negative routes for each stop at which a first half ends. The best
+    of all would be much alike, and the LP needs routes that complement each other.
     """
-    graph, base, size = forward.graph, len(forward.graph.degrees) - 1, span[2]
+    graph, base = forward.graph, len(forward.graph.degrees) - 1
     for place in range(span[0], span[1]):
         label, words, partner = forward.labels[place], forward.words[place], -1
-        below = -best[0].key if size == len(best) else 0.0
+        heap = best[label.stop]
+        below = -heap[0].key
         for k in range(graph.degrees[label.stop] + 1):
             stop = next_stop(graph, label.stop, k)
             arriving = along(graph, label, stop)
@@ -89,8 +91,7 @@ def concatenate(
                 below, found = best_completion(rules, backward, stop, arriving, words, below, False)
                 partner = found if found >= 0 else partner
         if partner >= 0:
-            size = keep_greatest(best, size, -below, place, partner)
-    return size
+            sink(heap, len(heap), 0, -below, place, partner)
 
 
 @kernel

@@ -36,10 +36,10 @@ from coldroute.solvers.routes.pricing.labeller import IMPROVING, BaseResult, Red
 BLOCK_SIZES = (1, 6, 40, 2**62)
 SUCCESSORS = (15, 25, 1_000, 1_000)
 """Both by stage."""
-WANTED = 100
+WANTED, WANTED_A_STOP = 35, 4
 LABELS_AT_ONCE = 2_000
 """Between such pieces the clock is looked at."""
-JOINING_WORK = 200
+JOINING_WORK = 100
 WORDS_A_LABEL = 6
 
 
@@ -129,11 +129,11 @@ class BidirectionalLabeller:
     def _price(self, stage: int, most_labels: int) -> tuple[np.ndarray, float, bool]:
         """The best pairs of labels, a bound on the reduced costs, and whether it is their least."""
         exact = self._label_halves(stage, most_labels)
-        best, size = np.empty(WANTED, ENTRY), 0
+        best = np.zeros((len(self._demands), WANTED_A_STOP), ENTRY)
         for span in self._pieces(0, _size(self._sides[0])):
-            size = concatenate(self._rules, *self._sides, self._meeting, (*span, size), best)
-        best = best[:size].take((-best["key"][:size]).argsort(kind="stable"))
-        return best, -best["key"].max(initial=0.0) if exact else self.least, exact
+            concatenate(self._rules, *self._sides, self._meeting, span, best)
+        best = best.take((-best["key"]).argsort(axis=None, kind="stable")[:WANTED])
+        return best, -best[0]["key"] if exact else self.least, exact
 
     def _label_halves(self, stage: int, most_labels: int) -> bool:
         """Label from both ends up to the middle, and say whether no label was passed over."""
