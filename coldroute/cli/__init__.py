@@ -1,5 +1,7 @@
 """The command line. Each command lives in a module of its own, and imports heavy things late."""
 
+import atexit
+import gc
 import sys
 import warnings
 from typing import Annotated
@@ -54,6 +56,9 @@ def _start(
 
 
 def main() -> None:
+    # Numba and Pyomo load as half a million lasting objects, which collections would only rescan.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="coldroute")
     except InputError as error:
