@@ -19,13 +19,18 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests"))
 
 from support.differential import METHODS, Comparison, compare
 from support.extreme_cases import extreme_case
+from support.plain_cases import plain_case
+
+FAMILIES = {"extreme": extreme_case, "plain": plain_case}
 
 
-def compare_seed(seed: int, time_limit: float, methods: list[str], solver: str) -> Comparison:
+def compare_seed(seed: int, options: argparse.Namespace) -> Comparison:
     warnings.simplefilter("error", RuntimeWarning)
     warnings.simplefilter("ignore", UserWarning)
     try:
-        return compare(extreme_case(seed), time_limit, methods, solver)
+        return compare(
+            FAMILIES[options.family](seed), options.time_limit, options.methods, options.solver
+        )
     except Exception:
         return Comparison(0.0, disagreements=[traceback.format_exc(limit=-3)])
 
@@ -33,6 +38,7 @@ def compare_seed(seed: int, time_limit: float, methods: list[str], solver: str) 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--cases", type=int, default=1000)
+    parser.add_argument("--family", choices=FAMILIES, default="extreme")
     parser.add_argument("--first-seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--time-limit", type=float, default=10, help="for each method and case")
@@ -41,9 +47,7 @@ def main() -> int:
     parser.add_argument("--solver", default="highs", help="for the compact and textbook models")
     options = parser.parse_args()
     seeds = range(options.first_seed, options.first_seed + options.cases)
-    work = partial(
-        compare_seed, time_limit=options.time_limit, methods=options.methods, solver=options.solver
-    )
+    work = partial(compare_seed, options=options)
     outcomes: dict[str, Counter] = defaultdict(Counter)
     without_plan = disputed = 0
     with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:

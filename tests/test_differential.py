@@ -7,6 +7,7 @@ import pytest
 from support import differential
 from support.differential import compare
 from support.extreme_cases import extreme_case
+from support.plain_cases import plain_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning", "error::RuntimeWarning")
 
@@ -34,6 +35,14 @@ def test_no_method_contradicts_brute_force(seed):
     comparison = compare(extreme_case(seed), time_limit=15)
     assert comparison.disagreements == []
     assert comparison.outcomes["routes"] == "proved"
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_no_way_of_proving_a_plain_case_contradicts_brute_force(seed):
+    methods = [name for name in differential.METHODS if name.startswith("routes")]
+    comparison = compare(plain_case(seed), time_limit=15, methods=methods)
+    assert comparison.disagreements == []
+    assert set(comparison.outcomes.values()) == {"proved"}
 
 
 @pytest.mark.parametrize("factor", [1.00001, math.inf])

@@ -14,6 +14,8 @@ FALL = 0.85
 """Arcs are eliminated again when the gap has fallen to this share."""
 WIDEST = 0.04
 """No arc goes while the gap is above this share of the bound."""
+SMALL = 15
+"""With so few customers, any gap is worth a try."""
 FEWEST_LABELS, MOST_LABELS = 40_000, 2_000_000
 WORK_A_LABEL = 3_000
 """Enumeration gets as many labels as the other work since its last try would have paid for."""
@@ -32,11 +34,10 @@ class Reducer:
         if node.pool is not None:
             node.pool = node.pool.keep(self.generation.pricer.pool_costs <= gap + 1e-6)
             return False
-        small = self.context.problem.customers <= 15
-        due = gap < min(FALL * node.reduced_at, WIDEST * lp.bound)
-        due = due and self._wasted <= WASTE * self.generation.work
-        if lp.exact and (due or (small and node.depth == 0 and node.reduced_at == math.inf)):
-            node.reduced_at = min(gap, 1e300)
+        small = self.context.problem.customers <= SMALL
+        worthwhile = gap < WIDEST * lp.bound and self._wasted <= WASTE * self.generation.work
+        if lp.exact and gap < FALL * node.reduced_at and (small or worthwhile):
+            node.reduced_at = gap
             self._eliminate_and_enumerate(node, gap, small)
         return node.pool is not None
 

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import partial
+from unittest.mock import patch
 
 from coldroute.heuristics.ialns import ialns
 from coldroute.models.compact import unsupported_options
@@ -11,7 +12,8 @@ from coldroute.plans.truckloads import needs_too_many_trips
 from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
-from coldroute.solvers.routes import branch_and_price
+from coldroute.solvers.routes import branch_and_price, node_solver, reduction
+from coldroute.solvers.routes.pricing import ng_memory
 from support.brute_force import brute_force
 
 ITERATIONS = 300
@@ -22,8 +24,30 @@ def quick_proofs(run):
         run.offer_bound(math.inf)
 
 
+def by_labelling(run):
+    """A tiny case is enumerated at once, which would leave pricing, cuts and arc elimination idle."""
+    with patch.object(reduction, "MOST_LABELS", 0), patch.object(ng_memory, "FIRST_SIZE", 2):
+        branch_and_price.prove(run)
+
+
+def by_branching(run):
+    """Without cuts, and with enumeration only below the first branches."""
+    reduce = reduction.Reducer.reduce
+
+    def deep_down(self, node, *lp_and_gap):
+        return node.depth > 1 and reduce(self, node, *lp_and_gap)
+
+    with (
+        patch.object(node_solver, "TAILING_ROUNDS", 0),
+        patch.object(reduction.Reducer, "reduce", deep_down),
+    ):
+        branch_and_price.prove(run)
+
+
 METHODS = {
     "routes": branch_and_price.prove,
+    "routes by labelling": by_labelling,
+    "routes by branching": by_branching,
     "compact": partial(compact.prove, formulation="tightened"),
     "textbook": partial(compact.prove, formulation="textbook"),
     "search": ialns,

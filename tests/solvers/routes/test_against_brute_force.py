@@ -7,14 +7,14 @@ import pytest
 import coldroute as cr
 from coldroute.models.routes import supply
 from coldroute.runtime.run import Listener, Run, Settings
-from coldroute.solvers.routes import coarse_departures, column_generation, node_solver
+from coldroute.solvers.routes import coarse_departures, column_generation, reduction
 from coldroute.solvers.routes.branch_and_price import prove
 from coldroute.solvers.routes.branching import tree
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
-from coldroute.solvers.routes.pricing import ng_memory, pricer
-from coldroute.solvers.routes.pricing.labelling import Effort
+from coldroute.solvers.routes.pricing import ng_memory
+from coldroute.solvers.routes.pricing.forward import labeller
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force, brute_force_front
 from support.random_cases import random_case
@@ -78,7 +78,7 @@ def test_awkward_corners_agree(seed):
 
 @pytest.mark.parametrize("seed", range(100, 140))
 def test_labelling_alone_agrees_even_when_it_forgets_at_once(seed, monkeypatch):
-    monkeypatch.setattr(node_solver, "ENUMERATED_LABELS", 0)
+    monkeypatch.setattr(reduction, "MOST_LABELS", 0)
     monkeypatch.setattr(ng_memory, "FIRST_SIZE", 1)
     assert_agrees(random_case(seed, 6))
 
@@ -132,7 +132,8 @@ def test_the_bound_holds_whenever_time_runs_out(seed, looks):
 
 @pytest.mark.parametrize("seed", range(500, 515))
 def test_the_bound_holds_when_pricing_is_cut_short(seed, monkeypatch):
-    monkeypatch.setattr(pricer, "EFFORTS", (Effort(beam=2, departures=3 + 100 * (seed % 2)),))
+    effort = labeller.Effort(beam=2, departures=3 + 100 * (seed % 2))
+    monkeypatch.setattr(labeller, "EFFORTS", (effort,) * len(labeller.EFFORTS))
     run = Impatient(random_case(seed, 5), 2000)
     prove(run)
     assert_bound_holds(run)

@@ -16,7 +16,7 @@ from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.full_model import all_routes, full_model, readable
 from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master
-from coldroute.solvers.routes.pricing.pricer import EFFORTS
+from coldroute.solvers.routes.pricing.labeller import STAGES
 from support import pages
 from support.brute_force import brute_force
 from support.random_cases import random_case
@@ -91,7 +91,7 @@ def test_pricing_finds_the_least_reduced_cost_under_any_duals(seed):
         least = reduced[columns.records["base"] == base].min(initial=0.0)
         assert quick[base] <= least + 1e-6
         if quick[base] < 0:
-            result = labeller.cheapest(0.0, 5, EFFORTS[-1])
+            result = labeller.cheapest(STAGES - 1)
             assert result.exact
             assert result.least == pytest.approx(least, abs=1e-6)
 
