@@ -79,14 +79,19 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
     """In this process, since a second one would take longer to start than many proofs do."""
     with run.loading():
         from coldroute.solvers.routes.branch_and_price import prove
+        from coldroute.solvers.routes.warm_up import prepare
         from coldroute.solvers.search_turns import SearchTurns
 
     _compile_side_by_side(run)
+    prepare(run)
     settings, seconds = run.settings, 0.1 + len(run.instance.customers) / 200
     share = 1.0 if started else _warm_start(run, min(seconds, run.remaining / 4))
-    turns = SearchTurns(run, seconds) if settings.warm_start and settings.iterations is None else None
+    turns = (
+        SearchTurns(run, seconds) if settings.warm_start and settings.iterations is None else None
+    )
     failed = False
     with run.stage("MILP (routes)"):
+        run.facts = run.facts | {"formulation": "routes"}
         try:
             prove(run, search=turns)
         except InputError:
@@ -95,7 +100,7 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
             failed = True
             run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
         while turns and not run.finished:
-            turns.turn(lambda: True)
+            turns.turn(lambda: True, now=True)
     _excuse_missing_bound(run, "routes", share, run.stages[-1].seconds, failed)
 
 

@@ -13,7 +13,6 @@ from coldroute.runtime.run import Run
 from coldroute.solvers.routes import within_reach
 from coldroute.solvers.routes.branch_and_price import prove
 from coldroute.solvers.routes.context import OutOfTime
-from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.warm_up import prepare
 
 RESOLUTION = 1e-6
@@ -53,7 +52,7 @@ def exact_front(run: Run, archive: Archive, points: int | None = None) -> None:
     if not provable:
         run.notice("This case is too large to bound, so all the time goes to the search.")
         return
-    prepare(run, Problem(run.instance, min_freshness=0.0))
+    prepare(run)
     sweep = _Sweep(run, archive)
     with run.stage("MILP (routes)"), suppress(OutOfTime):
         try:

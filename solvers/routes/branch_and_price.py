@@ -32,13 +32,13 @@ def prove(
     """Improve the run's plan and bound until they meet or the time is up."""
     if run.finished:
         return
+    prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     arrays = InstanceArrays(run.instance)
     cutoff = min(run.cost, cutoff_below_outlying(arrays.km, arrays.vehicles))
     problem = Problem(run.instance, min_freshness, cutoff)
     if min_freshness is None and (step := coarse_step(problem)):
-        prepare(run, problem)
         bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))
         if run.finished:
             return
@@ -47,7 +47,6 @@ def prove(
     # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
     threads = run.settings.workers if run.settings.iterations is None else 1
     for _ in range(MOST_STARTS):
-        prepare(run, problem)
         labels = max(memory_budget // (2 * threads * LABEL_BYTES), 1_000)
         context = Context(run, problem, labels, search)
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]

@@ -12,8 +12,9 @@ from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
 from coldroute.solvers.routes.master.lp import LpFailure, Master, Solution
 from coldroute.solvers.routes.master.smoothing import Smoothing
-from coldroute.solvers.routes.pricing.labeller import IMPROVING, STAGES, Workspace
+from coldroute.solvers.routes.pricing.labeller import Workspace
 from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
+from coldroute.solvers.routes.staged_pricing import StagedPricing
 
 FIRST_PENALTY = 2_000.0
 """The first price of an artificial variable, in costs as the LP sees them."""
@@ -24,17 +25,8 @@ NEAR_ENOUGH = 0.15
 COLUMNS_A_CUSTOMER = 5
 SPARE_COLUMNS = 500
 """So many more are tolerated before the dearest go."""
-LIGHT = 2
-"""How many of pricing's stages are quick."""
 HARD_PRICING = 2e9
-CHEAP, DEAR = 0.5, 2.5
-"""Pricing starts a stage later when it takes so little of the LP's work, or earlier when so much."""
-POOR = 0.9
-"""A bound below this share of the LP's value is worth raising by shrunken duals."""
-FIRST_SHRINKING = 2e8
-"""That is tried after so much work, and again each time that the work has tripled."""
-BISECTIONS = 5
-FIRST_BEAM, LAST_BEAM = 5_000, 160_000
+"""Steps of labelling in one round, from which the cuts just added are not worth their cost."""
 
 
 @dataclass(frozen=True)
@@ -56,9 +48,8 @@ class ColumnGeneration:
         self.master = Master(problem)
         space = Workspace(context.most_labels, context.check_clock)
         self.pricer = Pricer(problem, space)
-        self._shrink_at, self._beam = FIRST_SHRINKING, FIRST_BEAM
-        self.hard_work, self._most_work = HARD_PRICING, math.inf
-        self._first_stage = self.last_work = 0
+        self.pricing = StagedPricing(context, self.master, self.pricer)
+        self._most_work, self.last_work = math.inf, 0
         """What the last round of pricing took."""
 
     @property
@@ -70,7 +61,8 @@ class ColumnGeneration:
         if (node.lower > node.upper).any():
             node.bound = math.inf
             return False
-        self.node, self.limits, self.penalty = node, node.limits(self.problem), FIRST_PENALTY
+        self.node, self.penalty = node, FIRST_PENALTY
+        self.limits = self.pricing.limits = node.limits(self.problem)
         if node.pool is not None:
             node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
         allowed = node.columns.allowed(self.limits)
@@ -86,7 +78,7 @@ class ColumnGeneration:
     def purge(self, lp: NodeLp, without_cycles: bool = False) -> None:
         """Drop the slack cuts, and the columns that are dear or ruled out. `reload` must follow."""
         node, master, context = self.node, self.master, self.context
-        self.limits = node.limits(self.problem)
+        self.limits = self.pricing.limits = node.limits(self.problem)
         wanted = self._cheap(lp.solution, context.gap_above(lp.bound))
         wanted &= node.columns.allowed(self.limits)
         if without_cycles and node.pool is not None:
@@ -128,7 +120,7 @@ class ColumnGeneration:
 
         Giving up on a round of pricing that is too hard raises `TooHard`.
         """
-        self._most_work = self.hard_work if may_give_up else math.inf
+        self._most_work = HARD_PRICING if may_give_up else math.inf
         while lp := self._generate(self.context.weight, thorough):
             if lp.solution.artificial <= FEASIBLE:
                 return lp
@@ -149,100 +141,53 @@ class ColumnGeneration:
         lp = self._generate(self.context.weight, thorough=False, light=True)
         return lp if lp and lp.solution.artificial <= FEASIBLE else None
 
-    def _generate(
-        self, weight: float, thorough: bool = True, light: bool = False
-    ) -> NodeLp | None:
+    def _generate(self, weight: float, thorough: bool = True, light: bool = False) -> NodeLp | None:
         node, master, added = self.node, self.master, False
-        smoothing, cleaned_at = Smoothing(master, node.duals if weight else None), math.inf
+        smoothing, self._purged_at = Smoothing(master, node.duals if weight else None), math.inf
         while True:
             self.context.check_clock()
             solution = master.solve()
             if weight == 0 and solution.value <= FEASIBLE:
                 return NodeLp(solution, 0.0, np.empty(0), False)
-            stalled = added and not master.moved
-            crowded = len(node.columns) > self._most_columns + SPARE_COLUMNS
-            # Dropping columns while the value stands still could go round in circles.
-            if crowded and weight and solution.value < cleaned_at - 1e-3:
-                master.keep(self._cheap(solution, math.inf))
-                cleaned_at, solution = solution.value, master.solve()
-            if weight and node.pool is None and not stalled and self._add_smoothed(smoothing, solution):
-                added = True
-                continue
-            bound, reduced = static_bound(master, solution.row_duals)
-            if node.pool is not None:
-                priced = self.pricer.scan(node.pool, master.duals(solution.row_duals))
-            else:
-                self.prepare_pricing(solution.row_duals)
-                work = self.pricer.space.work
-                with self.pricer.space.limited(self._most_work):
-                    priced = self._label(solution, weight, light)
-                self.last_work = self.pricer.space.work - work
-                found = priced.columns.reduced_costs(self.pricer.duals)
-                smoothing.learn(solution, solution.row_duals, found)
-            bound += lagrangian_term(master, priced.least_reduced)
-            if self._prunes(bound, weight):
-                return None
             # Columns that do not move the LP differ from it by no more than its tolerance.
-            if not len(priced.columns) or stalled:
-                return NodeLp(solution, bound, reduced, priced.exact)
-            if weight and not thorough and self._near_enough(solution, bound):
-                return NodeLp(solution, bound, reduced, priced.exact, converged=False)
-            self.context.columns += len(priced.columns)
-            master.add(priced.columns)
+            stalled = added and not master.moved
+            solution = self._without_dear_columns(solution) if weight else solution
+            smooths = weight and node.pool is None and not stalled
+            columns = self.pricing.at_smoothed_duals(smoothing, solution) if smooths else None
+            if not columns:
+                bound, reduced = static_bound(master, solution.row_duals)
+                priced = self._price(solution, smoothing, light)
+                bound += lagrangian_term(master, priced.least_reduced)
+                if self._prunes(bound, weight):
+                    return None
+                if not (columns := priced.columns) or stalled:
+                    return NodeLp(solution, bound, reduced, priced.exact)
+                if weight and not thorough and self._near_enough(solution, bound):
+                    return NodeLp(solution, bound, reduced, priced.exact, converged=False)
+            self.context.columns += len(columns)
+            master.add(columns)
             added = True
 
-    def _add_smoothed(self, smoothing: Smoothing, solution: Solution) -> bool:
-        """Price quickly at smoothed duals, and say whether that gave the LP a column."""
-        if (duals := smoothing.duals(solution)) is None:
-            return False
-        self.prepare_pricing(duals)
-        columns = self._label_from_first_stage(self._first_stage + 1).columns
-        found = columns.reduced_costs(self.pricer.duals)
-        estimate = smoothing.learn(solution, duals, found)
-        at_lp = columns.reduced_costs(self.master.duals(solution.row_duals))
-        smoothing.steer(solution, estimate, at_lp[found.argmin()] if len(found) else 0.0)
-        if len(columns := columns[at_lp < IMPROVING]):
-            self.context.columns += len(columns)
-            self.master.add(columns)
-        return len(columns) > 0
+    def _price(self, solution: Solution, smoothing: Smoothing, light: bool) -> PricingResult:
+        if self.node.pool is not None:
+            return self.pricer.scan(self.node.pool, self.master.duals(solution.row_duals))
+        space, work = self.pricer.space, self.pricer.space.work
+        with space.limited(self._most_work):
+            priced = self.pricing.at_own_duals(solution, light)
+        self.last_work = space.work - work
+        smoothing.learn(
+            solution, solution.row_duals, priced.columns.reduced_costs(self.pricer.duals)
+        )
+        return priced
 
-    def _label(self, solution: Solution, weight: float, light: bool) -> PricingResult:
-        """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
-        poor = solution.value > 0 and self.node.bound * weight <= POOR * solution.value
-        if light or not weight or not poor:
-            return self._label_from_first_stage(LIGHT if light else STAGES)
-        priced = self._label_from_first_stage(LIGHT)
-        enough = priced.exact or len(priced.columns) > 0
-        if not priced.exact and self.pricer.space.work > self._shrink_at:
-            self.bound_by_shrunken_duals(solution, weight)
-            self.prepare_pricing(solution.row_duals)
-            self._shrink_at = 3 * self.pricer.space.work
-        return priced if enough else self.pricer.label(range(LIGHT, STAGES))
-
-    def _label_from_first_stage(self, stages: int) -> PricingResult:
-        """Where the LP is the dearer part, better columns save more than they cost."""
-        pricer, first, work = self.pricer, self._first_stage, self.pricer.space.work
-        priced = pricer.label(range(first, first + 1))
-        share = (pricer.space.work - work) / self.master.usual_work
-        self._first_stage += (share < CHEAP and first < STAGES - 2) - (share > DEAR and first > 0)
-        if len(priced.columns) or priced.exact or first + 1 >= stages:
-            return priced
-        return pricer.label(range(first + 1, stages))
-
-    def bound_by_shrunken_duals(self, solution: Solution, weight: float) -> None:
-        """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""
-        low, high = max(self.node.bound * weight / solution.value, 0.0), 1.0
-        for _ in range(BISECTIONS):
-            share = (low + high) / 2
-            self.prepare_pricing(duals := share * solution.row_duals)
-            term = lagrangian_term(self.master, self.pricer.least_within(self._beam))
-            self._prunes(static_bound(self.master, duals)[0] + term, weight)
-            low, high = (low, share) if term < -1e-6 else (share, high)
-        self._beam = min(2 * self._beam, LAST_BEAM)
-
-    def prepare_pricing(self, row_duals: np.ndarray) -> None:
-        memory = self.context.neighbourhoods.memory
-        self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
+    def _without_dear_columns(self, solution: Solution) -> Solution:
+        """Dropping columns while the value stands still could go round in circles."""
+        crowded = len(self.node.columns) > self._most_columns + SPARE_COLUMNS
+        if not crowded or solution.value > self._purged_at - 1e-3:
+            return solution
+        self.master.keep(self._cheap(solution, math.inf))
+        self._purged_at = solution.value
+        return self.master.solve()
 
     def _near_enough(self, solution: Solution, bound: float) -> bool:
         """The node will be split anyway, and its bound is nearly as good as it can get."""

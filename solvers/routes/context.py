@@ -18,12 +18,10 @@ TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
 
-
-
 class Search(Protocol):
     """A heuristic that works in the proof's threads, and paces itself."""
 
-    def turn(self, idle: Callable[[], bool] | None = None) -> bool: ...
+    def turn(self, wanted: Callable[[], bool], now: bool = False) -> bool: ...
     def follow(self, hint: Callable[[], Hint]) -> None: ...
 
 
@@ -32,7 +30,9 @@ class OutOfTime(Exception):
 
 
 class Context:
-    def __init__(self, run: Run, problem: Problem, most_labels: int, search: Search | None = None) -> None:
+    def __init__(
+        self, run: Run, problem: Problem, most_labels: int, search: Search | None = None
+    ) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
         self.search = search
         self.neighbourhoods = NgMemory(problem)
@@ -74,9 +74,12 @@ class Context:
             node.bound = bound
             self.on_bound()
 
+    def _going(self) -> bool:
+        return not self.stopped
+
     def check_clock(self) -> None:
         if self.search:
-            self.search.turn()
+            self.search.turn(self._going)
         if self.stopped or self.run.finished or self.off_scale:
             raise OutOfTime
 

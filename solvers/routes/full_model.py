@@ -41,11 +41,11 @@ def full_model(instance: Instance) -> Any:
 def all_routes(problem: Problem) -> Columns | None:
     """Every undominated route, or None if there are too many."""
     run = Run(problem.instance, Settings(time_limit=math.inf))
-    prepare(run, problem)
+    prepare(run)
     generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
     generation.enter(Node.root(problem, Columns.blank(0, 1)))
-    generation.prepare_pricing(np.zeros(len(problem.static.row_lower)))
-    _, pool = generation.pricer.within(math.inf, MOST_LABELS, np.zeros(problem.arcs.shape[1:], np.uint64))
+    generation.pricing.prepare(np.zeros(len(problem.static.row_lower)))
+    _, pool = generation.pricer.within(math.inf, MOST_LABELS)
     return None if pool is None else pool.columns
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from coldroute.solvers.routes.branching.candidates import candidate_branches
 from coldroute.solvers.routes.branching.rules import Branch, fleet_is_fractional, load_branches
@@ -29,7 +30,8 @@ TAILING_ROUNDS = 2
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
 """No rank-1 cut is added once a round of pricing takes so much work."""
-DIVING_SHARE = 0.1
+DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
+"""Of the LP's solves."""
 
 
 class NodeSolver:
@@ -38,7 +40,7 @@ class NodeSolver:
         self.generation = ColumnGeneration(context)
         self.master, self.pricer = self.generation.master, self.generation.pricer
         self.reducer = Reducer(self.generation)
-        self._diving_solves = 0.0
+        self._diving_solves = 20.0 if context.search else 0.0
 
     def __call__(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final."""
@@ -53,6 +55,8 @@ class NodeSolver:
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
+            if context.search and node.bound < context.cutoff and not fleet_is_fractional(support):
+                context.search.follow(partial(rounded, support))
             if node.bound >= context.cutoff:
                 break
             gap = context.gap_above(lp.bound)
@@ -128,15 +132,14 @@ class NodeSolver:
         start = node.child()
         children = strongest_children(self.generation, branches, gap, self.history)
         if not fleet_is_fractional(support):
-            if self.context.search:
-                self.context.search.follow(lambda: rounded(support))
             self._maybe_dive(start)
         return children
 
     def _maybe_dive(self, node: Node) -> None:
         """Effort is counted in LP solves, not seconds, so that a run can be repeated."""
         solves = self.master.solves
-        if self._diving_solves <= DIVING_SHARE * solves:
+        searched = self.context.search and self.context.run.plan
+        if self._diving_solves <= (DIVING_BESIDE_SEARCH if searched else DIVING_SHARE) * solves:
             cost = self.context.run.cost
             dive(self.generation, node)
             improved = self.context.run.cost < cost

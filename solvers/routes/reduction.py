@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from coldroute.solvers.routes.column_generation import ColumnGeneration, NodeLp
+from coldroute.solvers.routes.column_generation import HARD_PRICING, ColumnGeneration, NodeLp
 from coldroute.solvers.routes.data.cut import patterns_of
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.pricing.labeller import TooHard
@@ -57,7 +57,7 @@ class Reducer:
             paid = int((began - self._last_try) / WORK_A_LABEL)
             labels = min(max(paid, FEWEST_LABELS), MOST_LABELS, context.most_labels)
         arcs = generation.limits.arcs
-        with suppress(TooHard), generation.pricer.space.limited(2 * generation.hard_work):
+        with suppress(TooHard), generation.pricer.space.limited(2 * HARD_PRICING):
             arcs, node.pool = generation.pricer.within(gap + 1e-6, labels, _branch_keys(node))
             node.arcs = node.arcs & arcs
         self._last_try = generation.work if labels else self._last_try

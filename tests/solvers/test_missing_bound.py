@@ -9,8 +9,9 @@ import pytest
 import coldroute as cr
 from coldroute.heuristics import ialns
 from coldroute.solvers import exact, exact_front
+from coldroute.solvers.routes import branch_and_price
 from coldroute.solvers.solver_process import SolverProcess
-from support import CASES
+from support import CASES, misbehaving
 
 
 @pytest.fixture
@@ -28,11 +29,16 @@ def solve(monkeypatch):
             def start(self, *_):
                 super().start(f"support.misbehaving:{proof}", CASES / "shanghai-8.plan.json")
 
+        def in_this_process(run, search):
+            if proof != "stall":
+                getattr(misbehaving, proof)(run, CASES / "shanghai-8.plan.json")
+            time.sleep(run.remaining if proof == "stall" else 0)
+
         monkeypatch.setattr(exact, "SolverProcess", StandIn)
-        monkeypatch.setattr(exact, "await_kernels", lambda *_: None)
+        monkeypatch.setattr(branch_and_price, "prove", in_this_process)
         return cr.solve("shanghai-8", time_limit=time_limit, workers=2, **options)
 
-    cr.solve("shanghai-8", "ialns", iterations=1)
+    cr.solve("shanghai-8", iterations=1)
     return solve
 
 
@@ -42,7 +48,8 @@ def set_share_of_a_core(monkeypatch, share):
 
 
 @pytest.mark.parametrize("formulation", ["routes", "compact"])
-def test_a_start_up_that_takes_all_the_time_is_named(solve, formulation):
+def test_a_start_up_that_takes_all_the_time_is_named(solve, formulation, monkeypatch):
+    monkeypatch.setattr(exact, "_compile_side_by_side", lambda run: time.sleep(1))
     result = solve(preload=["support.misbehaving:stall"], formulation=formulation)
     assert (result.status, result.bound) == ("feasible", None)
     [notice] = result.notices
@@ -74,12 +81,15 @@ def test_a_result_with_a_bound_needs_no_excuse(solve):
     assert (result.bound, result.notices) == (1000, ())
 
 
-def test_ctrl_c_before_the_first_bound_is_named(solve, monkeypatch):
+@pytest.mark.parametrize("formulation", ["routes", "compact"])
+def test_ctrl_c_before_the_first_bound_is_named(solve, monkeypatch, formulation):
     def interrupt(*_):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(exact, "_attend", interrupt)
-    assert "no bound, because the run was stopped" in solve(warm_start=False).notices[0]
+    monkeypatch.setattr(misbehaving, "hang", interrupt)
+    result = solve("hang", warm_start=False, formulation=formulation)
+    assert "no bound, because the run was stopped" in result.notices[0]
 
 
 @pytest.mark.parametrize(("share", "busy"), [(0.25, True), (1.0, False)])
@@ -93,7 +103,7 @@ def test_on_a_busy_machine_the_search_makes_way_for_the_proof(solve, monkeypatch
 
     monkeypatch.setattr(ialns, "search", counted)
     monkeypatch.setattr(ialns, "prepare", lambda run: time.sleep(1.1))
-    result = solve(time_limit=2)
+    result = solve(time_limit=2, formulation="compact")
     assert (len(searches) == 1) == busy
     assert ("free a core" in result.notices[-1]) == busy
 

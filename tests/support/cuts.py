@@ -12,6 +12,8 @@ def coefficient(cut, stops):
         return sum(inside[k] > inside[k - 1] for k in range(1, len(inside)))
     count = state = 0
     for stop in stops:
-        wholes, state = divmod(state + max(pattern[stop], 0) if pattern[stop] else 0, cut.denominator)
+        wholes, state = divmod(
+            state + max(pattern[stop], 0) if pattern[stop] else 0, cut.denominator
+        )
         count += wholes
     return count

@@ -25,7 +25,7 @@ def quick_proofs(run):
 
 
 def by_labelling(run):
-    """A tiny case is enumerated at once, which would leave pricing, cuts and arc elimination idle."""
+    """A tiny case is enumerated at once, which leaves pricing, cuts and arc elimination idle."""
     with patch.object(reduction, "MOST_LABELS", 0), patch.object(ng_memory, "FIRST_SIZE", 2):
         branch_and_price.prove(run)
 

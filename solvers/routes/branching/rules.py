@@ -104,7 +104,9 @@ def route_branches(node: Node, support: Support, tolerance: float, most: int) ->
     for base, customer in _most_fractional(assigned, tolerance, most):
         yield _by_base(node, base, customer)
     flows = support.flows[:-1, :-1]
-    if support.problem.reversible and (edges := _most_fractional(np.triu(flows + flows.T), tolerance, most)):
+    if support.problem.reversible and (
+        edges := _most_fractional(np.triu(flows + flows.T), tolerance, most)
+    ):
         for i, j in edges:
             used = Cut(ENTRIES, pattern_of((i, j), len(flows)), upper=1.0, branch=True)
             unused = _with(node.follows, ((i, j), (j, i)), False)

@@ -58,17 +58,17 @@ def strongest_children(
     for branch, score in zip(candidates, scores, strict=True):
         history.scores[branch.kind, branch.subject] = score / scores[order[0]]
     finalists = [options[k] for k in order[: PRICED[level]] if scores[k] > 0.3 * scores[order[0]]]
-    if len(finalists) == 1 or node.pool is not None or master.problem.instance.satellites:
+    if len(finalists) == 1 or node.pool is not None or master.problem.grids:
         return finalists[0]
     return max(finalists, key=lambda children: _priced_score(generation, children, value, gap))
 
 
 def _promising(candidates: list[Branch], most: int, history: BranchingHistory) -> list[Branch]:
-    """Half of the routing candidates by their pseudo-costs, and half the most fractional untried."""
+    """Half of the routing candidates by pseudo-cost, and half the most fractional untried ones."""
     routing = [branch for branch in candidates if branch.kind in ROUTING]
-    scores = [history.scores.get((branch.kind, branch.subject)) for branch in routing]
-    known = sorted((k for k, s in enumerate(scores) if s is not None), key=lambda k: -scores[k])
-    untried = [k for k, score in enumerate(scores) if score is None]
+    scores = [history.scores.get((branch.kind, branch.subject), -1.0) for branch in routing]
+    known = sorted((k for k, score in enumerate(scores) if score >= 0), key=lambda k: -scores[k])
+    untried = [k for k, score in enumerate(scores) if score < 0]
     chosen = [*known[: most // 2], *untried, *known[most // 2 :]][:most]
     return [b for b in candidates if b.kind not in ROUTING] + [routing[k] for k in chosen]
 

@@ -78,7 +78,7 @@ class Tree:
 
     def _take(self, stack: list[Node]) -> Node | None:
         search = self.context.search
-        while not stack and self._idle() and search and search.turn(self._idle):
+        while not stack and self._idle() and search and search.turn(self._idle, now=True):
             pass
         with self._changed:
             while not stack and self._idle():

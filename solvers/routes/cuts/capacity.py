@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.cuts import VIOLATED, kernel
+from coldroute.solvers.routes.cuts import VIOLATED
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.column_kernels import ENTRIES
 from coldroute.solvers.routes.data.cut import Cut
 from coldroute.solvers.routes.master.support import Support
@@ -41,7 +42,8 @@ def capacity_cuts(support: Support) -> list[Cut]:
     problem = support.problem
     capacities = np.array([graph.serves * graph.net.terms.capacity for graph in problem.graphs])
     # Customers that only the smaller vehicles serve have cuts of their own.
-    largest, found = capacities.max(axis=0), {}
+    largest = capacities.max(axis=0)
+    found: dict[Cut, float] = {}
     for capacity in np.unique(largest[largest > 0])[-2:]:
         found |= _violated(support, np.flatnonzero(largest <= capacity), float(capacity))
     return sorted(found, key=found.__getitem__)[:MOST_A_ROUND]

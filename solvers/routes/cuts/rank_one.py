@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.cuts import VIOLATED, kernel
+from coldroute.solvers.routes.cuts import VIOLATED
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.column_kernels import RANK_ONE
 from coldroute.solvers.routes.data.cut import REMEMBERED, Cut
 from coldroute.solvers.routes.master.support import Support
@@ -139,7 +140,11 @@ def improve_cuts(
     """Local search: complete each cut of over three rows, and replace a member while that pays."""
     kinds, all_members, violations = cuts
     for c in range(len(kinds)):
-        denominator, numerators, members = multipliers[kinds[c], 0], multipliers[kinds[c]], all_members[c]
+        denominator, numerators, members = (
+            multipliers[kinds[c], 0],
+            multipliers[kinds[c]],
+            all_members[c],
+        )
         size = total = 0
         for place in range(len(members)):
             size, total = size + (numerators[place + 1] > 0), total + numerators[place + 1]

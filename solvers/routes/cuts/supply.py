@@ -22,7 +22,13 @@ def opening_cuts(support: Support) -> list[Cut]:
         for base, limit in enumerate(problem.static.of(name).tolist(), problem.depots):
             excess = support.assigned[base] * customers - support.variables[limit]
             cuts += [
-                Cut(ASSIGNED, pattern_of([i], len(excess)), upper=0.0, base=base, terms=((limit, -1.0),))
+                Cut(
+                    ASSIGNED,
+                    pattern_of([i], len(excess)),
+                    upper=0.0,
+                    base=base,
+                    terms=((limit, -1.0),),
+                )
                 for i in (-excess).argsort()[:10]
                 if excess[i] > VIOLATED
             ]

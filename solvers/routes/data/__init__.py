@@ -1,11 +1,10 @@
 """What every step of the algorithm reads: each base's graph, the static rows, columns and nodes.
 
-Compiled kernels lie here, in `pricing` and in `cuts`. They fill arrays that Python hands them.
+The compiled kernels lie here, in `pricing` and in `cuts`. They fill arrays that Python hands them.
 """
 
 from pathlib import Path
 
 from coldroute.runtime.kernel_cache import KernelGroup
 
-FOLDER = Path(__file__).parent
-kernel = KernelGroup("master", FOLDER)
+kernel = KernelGroup("proof", *(Path(__file__).parents[1] / f for f in ("data", "pricing", "cuts")))

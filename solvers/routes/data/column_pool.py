@@ -86,6 +86,11 @@ class RoutePool:
     def __len__(self) -> int:
         return len(self.live)
 
+    @property
+    def nbytes(self) -> int:
+        """Of the live routes. Nodes that share the columns each count their own."""
+        return self.live.nbytes + self.columns.nbytes * len(self) // max(len(self.columns), 1)
+
     def keep(self, mask: np.ndarray) -> "RoutePool":
         live = self.live[mask]
         # Copying a small remainder lets the large pool be freed.

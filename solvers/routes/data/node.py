@@ -111,5 +111,5 @@ class Node:
     @property
     def nbytes(self) -> int:
         """About what the node adds to memory. Its sibling shares much of it."""
-        pooled = self.pool.live.nbytes if self.pool else 0
+        pooled = self.pool.nbytes // 2 if self.pool else 0
         return 2000 + self.columns.nbytes + self.arcs.nbytes + 2 * self.lower.nbytes + pooled

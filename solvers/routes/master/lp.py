@@ -46,7 +46,7 @@ class Master:
         static = self.static
         # Each solve takes few steps, so scaling and exact edge weights cost more than they save.
         sizes = np.abs(np.concatenate([static.entries[:, 2], problem.demand]))
-        tame = 1e-2 <= sizes.min() and sizes.max() <= 1e5 and not problem.with_freshness
+        tame = sizes.min() >= 1e-2 and sizes.max() <= 1e5 and not problem.with_freshness
         self.highs = new_highs(
             presolve="off",
             simplex_dual_edge_weight_strategy=_DEVEX,
@@ -121,7 +121,10 @@ class Master:
         duals[np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))] = 0.0
         artificial = float(values[variables : self.first_route].sum())
         value = self.highs.getObjectiveValue()
-        routes, reduced = values[self.first_route :], np.array(solution.col_dual[self.first_route :])
+        routes, reduced = (
+            values[self.first_route :],
+            np.array(solution.col_dual[self.first_route :]),
+        )
         return Solution(value, values[:variables], artificial, routes, duals, reduced)
 
     def value_in(self, child: Node, barred: np.ndarray, enough: float) -> float:
@@ -231,7 +234,9 @@ class Master:
         most = len(columns) * (columns.routes.shape[1] + 4 + cuts) + 1
         matrix = Sparse(np.empty(len(columns), np.int32), np.empty(most, np.int32), np.empty(most))
         zeros = np.zeros((3, max(self.problem.customers, cuts)), np.int16)
-        size = column_kernels.coefficients(self._rows, columns.records, columns.routes, zeros, matrix)
+        size = column_kernels.coefficients(
+            self._rows, columns.records, columns.routes, zeros, matrix
+        )
         return Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
 
     def _artificial_entries(self) -> np.ndarray:

@@ -51,7 +51,9 @@ class Pricer:
         # One departure of a route is enough for now.
         columns = pool.columns[pool.live[improving[reduced[improving].argsort()]]].distinct()
         least_reduced = np.full(len(self.labellers), reduced.min(initial=0.0))
-        return PricingResult(columns[np.arange(len(columns))[:WANTED_FROM_POOL]], least_reduced, True)
+        return PricingResult(
+            columns[np.arange(len(columns))[:WANTED_FROM_POOL]], least_reduced, True
+        )
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> np.ndarray:
         """Take new duals, and return the least reduced costs that are quickly proved."""
@@ -86,9 +88,11 @@ class Pricer:
         return least_reduced
 
     def within(
-        self, gap: float, most_labels: int, branches: np.ndarray
+        self, gap: float, most_labels: int, branches: np.ndarray | None = None
     ) -> tuple[np.ndarray, RoutePool | None]:
-        """The arcs of the routes within the gap, and those routes if they take few enough labels."""
+        """The arcs of the routes within the gap, and those routes if few labels will do."""
+        if branches is None:
+            branches = np.zeros(self._limits.arcs.shape[1:], np.uint64)
         arcs, found = np.zeros_like(self._limits.arcs), []
         for b, labeller in enumerate(self.labellers):
             if labeller.least < gap:

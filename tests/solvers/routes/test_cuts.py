@@ -10,7 +10,9 @@ from coldroute.heuristics.ialns import ialns
 from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.routes import node_solver
 from coldroute.solvers.routes.branch_and_price import prove
+from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.data.column_kernels import ENTRIES
+from coldroute.solvers.routes.pricing.labeller import TooHard
 from support.cuts import coefficient
 
 CUSTOMERS, CAPACITY = 24, 30
@@ -24,7 +26,9 @@ def clustered(seed):
         for k, (x, y) in enumerate(places[:CUSTOMERS].tolist())
     ]
     trucks = {"speed": 60, "cost_per_km": 1, "capacity": CAPACITY}
-    return cr.load({"depots": [{"id": "D", "x": 50, "y": 0}], "customers": customers, "trucks": trucks})
+    return cr.load(
+        {"depots": [{"id": "D", "x": 50, "y": 0}], "customers": customers, "trucks": trucks}
+    )
 
 
 def packed(order, demands):
@@ -78,3 +82,20 @@ def test_no_cut_excludes_a_plan_that_packs_its_members_together(separated):
             order = (outside + rng.random(CUSTOMERS) * rng.choice([1, 1.1])).argsort()
             routes = packed(order, support.problem.demand)
             assert cut.lower <= sum(coefficient(cut, route) for route in routes) <= cut.upper
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_rolling_cuts_back_leaves_the_same_optimum(seed, monkeypatch):
+    prove(usual := Run(clustered(seed), Settings(time_limit=600)))
+    given_up, solve = [], ColumnGeneration.solve
+
+    def impatient(self, thorough=False, may_give_up=False):
+        lp = solve(self, thorough, may_give_up)
+        if may_give_up and lp:
+            given_up.append(lp)
+            raise TooHard
+        return lp
+
+    monkeypatch.setattr(ColumnGeneration, "solve", impatient)
+    prove(run := Run(usual.instance, Settings(time_limit=600)))
+    assert given_up and run.status == "optimal" and run.cost == pytest.approx(usual.cost)

@@ -52,8 +52,11 @@ def priced(request, seed, monkeypatch):
     instance, rng = plain_case(seed, strained=False), np.random.default_rng(seed)
     if request.param == "forward":
         fleets = ("trucks", "vans")[: 1 + bool(instance.satellites)]
-        instance = instance.changed({k.replace("trucks", f): cooled[k] for k in cooled for f in fleets})
-    prepare(run := Run(instance), problem := Problem(instance))
+        instance = instance.changed(
+            {k.replace("trucks", f): cooled[k] for k in cooled for f in fleets}
+        )
+    prepare(run := Run(instance))
+    problem = Problem(instance)
     assert bool(problem.resources[-1]) == (request.param == "bidirectional")
     generation = ColumnGeneration(Context(run, problem, 100_000))
     node = Node.root(problem, Columns.blank(0, 1))
@@ -62,7 +65,7 @@ def priced(request, seed, monkeypatch):
     static = np.zeros(len(problem.static.row_lower))
     static[: problem.customers] = rng.uniform(20, 90, problem.customers)
     of_cuts = [rng.uniform(0, 4) * (1 if cut.kind == ENTRIES else -1) for cut in node.cuts]
-    generation.prepare_pricing(np.append(static, of_cuts) * generation.context.weight)
+    generation.pricing.prepare(np.append(static, of_cuts) * generation.context.weight)
     routes = every_route(problem)
     routes = routes[routes.allowed(generation.limits)]
     return generation, routes, routes.reduced_costs(generation.pricer.duals), of_cuts, static
@@ -103,7 +106,9 @@ def test_no_stage_of_pricing_overstates_the_least_reduced_cost(priced, seed):
 def test_no_route_within_the_gap_loses_an_arc_or_its_place_in_the_pool(priced, seed):
     generation, routes, reduced, *_ = priced
     gap, limits = np.sort(reduced)[len(reduced) // 10 if seed % 3 else 6], generation.limits
-    arcs, pool = generation.pricer.within(gap + 1e-6, 100_000, np.zeros_like(limits.arcs[0], "u8"))
+    if seed % 3 == 0:
+        generation.pricer.label(range(STAGES - 1, STAGES))
+    arcs, pool = generation.pricer.within(gap + 1e-6, 100_000)
     assert routes[reduced <= gap].allowed(limits._replace(arcs=arcs)).all()
     assert pool.columns.reduced_costs(generation.pricer.duals).max() < gap + 2e-6
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.heap import sink
 from coldroute.solvers.routes.data.rank_one_states import paid_on_joining
-from coldroute.solvers.routes.pricing.bidirectional import kernel
 from coldroute.solvers.routes.pricing.bidirectional.records import BUCKETS, Graph, Rules, Side
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import has
 from coldroute.solvers.routes.data.rank_one_states import paid_at, state_after
 from coldroute.solvers.routes.data.records import MIXER, ONE
-from coldroute.solvers.routes.pricing.bidirectional import kernel
 from coldroute.solvers.routes.pricing.bidirectional.concatenation import (
     along,
     best_completion,

@@ -9,6 +9,7 @@ from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.rank_one_states import BITS_A_WORD
 from coldroute.solvers.routes.data.records import ENTRY, Duals, Limits, Memory
+from coldroute.solvers.routes.data.resources import Resources
 from coldroute.solvers.routes.pricing.bidirectional.concatenation import (
     concatenate,
     mark_useful_arcs,
@@ -30,7 +31,6 @@ from coldroute.solvers.routes.pricing.bidirectional.records import (
     Rules,
     Side,
 )
-from coldroute.solvers.routes.data.resources import Resources
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, BaseResult, Reduction, Workspace
 
 BLOCK_SIZES = (1, 6, 40, 2**62)
@@ -66,18 +66,12 @@ class BidirectionalLabeller:
 
     def __init__(self, place: int, graph: BaseGraph, plain: Resources, space: Workspace) -> None:
         self.place, self.graph, self.plain, self.space = place, graph, plain, space
-        self._memory, stops = space.arrays(_Memory, len(graph.arcs)), len(graph.arcs)
+        self._memory = space.arrays(_Memory, len(graph.arcs))
         horizon, closes = plain.horizon, plain.closes + plain.slack
         mirrored = np.maximum(horizon - closes, 0.0), horizon - plain.opens + plain.slack
         self._graphs = [
-            Graph(
-                *(np.empty((stops, stops)), consumption.copy(), *window),
-                *(np.empty((stops, stops), np.int16), np.empty(stops, np.int64)),
-            )
-            for consumption, window in (
-                (plain.consumption, (plain.opens, closes)),
-                (plain.consumption.T, mirrored),
-            )
+            _graph(plain.consumption, plain.opens, closes),
+            _graph(plain.consumption.T, *mirrored),
         ]
         self._middle = horizon / 2
         self._demands = graph.net.stops["demand"] * plain.timed
@@ -175,7 +169,9 @@ class BidirectionalLabeller:
     def _directions(self) -> list[tuple[Side, Side, float]]:
         forward, backward = self._sides
         rest = self._rules.horizon - self._meeting
-        return [(forward, backward, self._meeting), (backward, forward, rest)][: 2 - self._symmetric]
+        return [(forward, backward, self._meeting), (backward, forward, rest)][
+            : 2 - self._symmetric
+        ]
 
     def _sweep(self, side: Side, opposite: Side, sweep: Sweep) -> None:
         resumed = ended = False
@@ -212,6 +208,12 @@ class BidirectionalLabeller:
         columns.records["length"] = paths["length"][closed] - 1
         trace_paths(paths, closed, columns.routes)
         return self.graph.priced(self.place, columns, self.graph.first_tick), size
+
+
+def _graph(consumption: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> Graph:
+    """The costs and the lists of successors change with the duals."""
+    lists = np.empty(consumption.shape, np.int16), np.empty(len(opens), np.int64)
+    return Graph(np.empty(consumption.shape), consumption.copy(), opens, closes, *lists)
 
 
 def _size(side: Side) -> int:

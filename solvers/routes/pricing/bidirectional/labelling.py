@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import has, size_of
 from coldroute.solvers.routes.data.heap import heapify, keep_greatest, pop
 from coldroute.solvers.routes.data.rank_one_states import lead_of, paid_at, state_after
 from coldroute.solvers.routes.data.records import ONE
-from coldroute.solvers.routes.pricing.bidirectional import kernel
 from coldroute.solvers.routes.pricing.bidirectional.concatenation import (
     along,
     best_completion,

@@ -16,7 +16,9 @@ LABEL = record(f8="cost resource load", u8="folded", i4="parent", i2="stop lengt
 BLOCK = record(f8="least", i4="first last previous")
 """A run of one stop's labels from one bucket, cheapest first. `least` covers earlier blocks too."""
 PROGRESS = record(i8="labels blocks bucket queued free work", b1="truncated overflowed")
-PATH = record(f8="cost true_cost resource load", u8="key branches", i4="parent next", i2="stop length")
+PATH = record(
+    f8="cost true_cost resource load", u8="key branches", i4="parent next", i2="stop length"
+)
 """An elementary partial route. `key` stands for its stops, `branches` for its branching rows."""
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.solvers.routes.pricing.forward import kernel
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.records import Duals, Limits, Network
 from coldroute.solvers.routes.data.route_cost import penalty, satisfaction
 from coldroute.solvers.routes.pricing.forward.records import (
@@ -180,7 +180,9 @@ def completion_bound(
     for units in range(len(table.loads)):
         if table.loads[units] > room:
             break
-        onward = cells[units, SECOND if cells[units, BEST, bucket] & SUCCESSOR == behind else BEST, bucket]
+        onward = cells[
+            units, SECOND if cells[units, BEST, bucket] & SUCCESSOR == behind else BEST, bucket
+        ]
         least = min(least, (onward >> SHIFT) * table.quantum[0] + carry * table.loads[units])
     return least + rebate
 

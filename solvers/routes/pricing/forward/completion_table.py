@@ -38,7 +38,7 @@ class CompletionTable:
         self.work.entering[0, -1] = SUCCESSOR
 
     def fill(self, duals: Duals, limits: Limits, ticks: tuple[int, int]) -> tuple[Table, float]:
-        """The table for the first to the last of `ticks`, and the least completion from the base."""
+        """For departures within `ticks`: the table, and the least completion from the base."""
         graph, grid = self.graph, self.grid
         terms = graph.net.terms
         oldest = min(terms.max_age, terms.max_duration, grid.width * grid.buckets)

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.rank_one_states import lead_of
 from coldroute.solvers.routes.data.records import MIXER, Duals, Network
-from coldroute.solvers.routes.pricing.forward import kernel
 from coldroute.solvers.routes.pricing.forward.records import Store
 
 SAME_TIME = 1e-9
@@ -88,14 +88,16 @@ def dominated_in_chain(
 
 
 @kernel.inner
-def undominated_chain(net: Network, duals: Duals, rules: Rules, store: Store, label: np.record) -> int:
+def undominated_chain(
+    net: Network, duals: Duals, rules: Rules, store: Store, label: np.record
+) -> int:
     """The chain that the label joins, or -1 if a stored label dominates it."""
     buckets, room = len(rules.slopes), net.terms.capacity - label.load
     row, own = label.stop * (buckets + 1), time_bucket(rules, label.time)
     if label.time < rules.rigid_until:
         key = (np.uint64(1e3 * label.time + 0.5) * MIXER + np.uint64(row)) * MIXER
         hashed = len(store.heads) - len(store.lowest)
-        chain = len(store.lowest) + np.int64(key >> np.uint64(32)) % hashed
+        chain = len(store.lowest) + int(np.int64(key >> np.uint64(32))) % hashed
         head, need = store.heads[chain], label.reduced + 1e-10
         return -1 if dominated_in_chain(net, duals, rules, store, head, label, need) else chain
     for bucket in range(own, -1, -1):

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.records import MIXER, Network
-from coldroute.solvers.routes.pricing.forward import kernel
 from coldroute.solvers.routes.pricing.forward.dominance import Rules, dominance_margin
 from coldroute.solvers.routes.pricing.forward.extension import mark_path
 from coldroute.solvers.routes.pricing.forward.records import Store
@@ -28,7 +28,7 @@ def enumerated_chain(net: Network, rules: Rules, store: Store, label: np.record)
         group = group * MIXER + np.uint64(1e3 * label.departure)
     if label.stop < base and label.time < rules.rigid_until:
         group = group * MIXER + np.uint64(1e3 * label.time + 0.5)
-    chain = np.int64((group * MIXER) >> np.uint64(32)) % len(store.heads)
+    chain = int(np.int64((group * MIXER) >> np.uint64(32))) % len(store.heads)
     place = store.heads[chain]
     while place >= store.progress[0].level_end:
         rival = store.labels[place]

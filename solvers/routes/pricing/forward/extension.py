@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import has, lowest_member
 from coldroute.solvers.routes.data.heap import keep_greatest
 from coldroute.solvers.routes.data.rank_one_states import paid_at, state_after
@@ -18,7 +19,6 @@ from coldroute.solvers.routes.data.route_cost import (
     penalty,
     satisfaction,
 )
-from coldroute.solvers.routes.pricing.forward import kernel
 from coldroute.solvers.routes.pricing.forward.completion_bounds import bucket_of, completion_bound
 from coldroute.solvers.routes.pricing.forward.records import (
     SHIFT,
@@ -58,7 +58,7 @@ def beam_cutoff(store: Store) -> float:
 def new_extension(store: Store, bound: float) -> np.record:
     """A place in the beam. In a full one it is that of the least promising extension."""
     progress = store.progress[0]
-    slot = progress.waiting if progress.waiting < len(store.heap) else np.int64(store.heap[0].one)
+    slot = progress.waiting if progress.waiting < len(store.heap) else int(store.heap[0].one)
     progress.work += WORK_AN_EXTENSION
     progress.waiting = keep_greatest(store.heap, progress.waiting, -bound, slot, 0)
     return store.extensions[slot]
@@ -86,7 +86,7 @@ def keep_route(store: Store, place: int, reduced: float) -> None:
 @kernel.inline
 def close(problem: Subproblem, store: Store, place: int) -> None:
     net, label, base = problem.net, store.labels[place], len(problem.net.stops) - 1
-    i = np.int64(label.stop)
+    i = int(label.stop)
     if not problem.limits.arcs[i, base] or label.km + net.legs[i, base].km > net.terms.range:
         return
     back, cost, _ = drive(net, i, base, label.time)
@@ -106,7 +106,7 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
 def extend(problem: Subproblem, store: Store, place: int) -> None:
     net, duals, limits, table, memory = problem
     terms, base, label, cuts = net.terms, len(net.stops) - 1, store.labels[place], duals.rank_one
-    i, enumerating = np.int64(label.stop), store.enumerating
+    i, enumerating = int(label.stop), store.enumerating
     ages = terms.age_price > 0 or terms.share > 0
     close(problem, store, place)
     cutoff = beam_cutoff(store)
@@ -122,7 +122,11 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         if not limits.arcs[i, j] or stop.units > units:
             continue
         arrival, cost, carry = drive(net, i, j, label.time)
-        start, age, carry = max(arrival, stop.wait_for), arrival - label.departure, carry + label.carry
+        start, age, carry = (
+            max(arrival, stop.wait_for),
+            arrival - label.departure,
+            carry + label.carry,
+        )
         reduced = label.reduced - duals.arcs[i, j]
         # Most extensions fail this rough bound, which takes one look at the table.
         onward = table.arriving[j, units - stop.units, bucket_of(table, arrival)] >> SHIFT

@@ -12,6 +12,7 @@ from coldroute.solvers.routes.data.rank_one_states import BITS_A_WORD
 from coldroute.solvers.routes.data.records import ENTRY, Duals, Limits, Memory
 from coldroute.solvers.routes.data.route_cost import retime
 from coldroute.solvers.routes.pricing.forward.completion_table import CompletionTable
+from coldroute.solvers.routes.pricing.forward.dominance import Rules
 from coldroute.solvers.routes.pricing.forward.dominance_rules import TIME_BUCKETS, DominanceRules
 from coldroute.solvers.routes.pricing.forward.labelling import advance, trace
 from coldroute.solvers.routes.pricing.forward.records import (
@@ -68,7 +69,7 @@ class ForwardLabeller:
         self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
         table, onward = self._bounds.fill(duals, limits, self._ticks)
         self._problem = Subproblem(net, duals, limits, table, memory)
-        self._rules = None
+        self._rules: Rules | None = None
         self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
 
     def cheapest(self, stage: int) -> BaseResult:
@@ -102,7 +103,9 @@ class ForwardLabeller:
         proved = max(min(least, skipped) if stride == 1 else -math.inf, self.least)
         return BaseResult(columns, proved, stride == 1 and skipped >= least)
 
-    def _label(self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int) -> Store:
+    def _label(
+        self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int
+    ) -> Store:
         memory, duals = self._memory, self._problem.duals
         if enumerating:
             rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
@@ -125,7 +128,9 @@ class ForwardLabeller:
         labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8
         while longest > width:
             columns = Columns.blank(len(lasts), width := longest)
-            longest = trace(labels, lasts, self.graph.net.terms.step, columns.records, columns.routes)
+            longest = trace(
+                labels, lasts, self.graph.net.terms.step, columns.records, columns.routes
+            )
         return columns
 
     def _at_best_departures(self, columns: Columns, stride: int) -> Columns:

@@ -31,7 +31,7 @@ BEST, SECOND = range(2)
 
 
 class Table(NamedTuple):
-    """Completion bounds by stop, units still to deliver, and last the bucket of the stop's start."""
+    """Completion bounds by stop, units still to deliver, and last the bucket of its start."""
 
     cells: np.ndarray
     arriving: np.ndarray

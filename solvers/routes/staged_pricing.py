@@ -1,0 +1,86 @@
+"""One round of pricing: at which duals, and how thoroughly."""
+
+import numpy as np
+
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.records import Limits
+from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
+from coldroute.solvers.routes.master.lp import Master, Solution
+from coldroute.solvers.routes.master.smoothing import Smoothing
+from coldroute.solvers.routes.pricing.labeller import IMPROVING, STAGES
+from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
+
+LIGHT = 2
+"""How many of the stages are quick."""
+CHEAP, DEAR = 0.5, 2.5
+"""Shares of the LP's work, at which pricing starts a stage later or a stage earlier."""
+POOR = 0.9
+"""A bound below this share of the LP's value is worth raising by shrunken duals."""
+FIRST_SHRINKING = 2e8
+"""That is tried after so much work, and again each time that the work has tripled."""
+BISECTIONS = 5
+FIRST_BEAM, LAST_BEAM = 5_000, 160_000
+
+
+class StagedPricing:
+    """It works on the node that the master holds, within that node's `limits`."""
+
+    limits: Limits
+
+    def __init__(self, context: Context, master: Master, pricer: Pricer) -> None:
+        self.context, self.master, self.pricer = context, master, pricer
+        self._first_stage, self._shrink_at, self._beam = 0, FIRST_SHRINKING, FIRST_BEAM
+
+    def prepare(self, row_duals: np.ndarray) -> None:
+        memory = self.context.neighbourhoods.memory
+        self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
+
+    def at_smoothed_duals(self, smoothing: Smoothing, solution: Solution) -> Columns | None:
+        """The columns of one quick stage that improve the LP, if there are any."""
+        if (duals := smoothing.duals(solution)) is None:
+            return None
+        self.prepare(duals)
+        columns = self._from_first_stage(self._first_stage + 1).columns
+        found = columns.reduced_costs(self.pricer.duals)
+        estimate = smoothing.learn(solution, duals, found)
+        at_lp = columns.reduced_costs(self.master.duals(solution.row_duals))
+        smoothing.steer(solution, estimate, at_lp[found.argmin()] if len(found) else 0.0)
+        return columns[at_lp < IMPROVING] or None
+
+    def at_own_duals(self, solution: Solution, light: bool) -> PricingResult:
+        """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
+        node, weight, space = self.master.node, self.master.weight, self.pricer.space
+        self.prepare(solution.row_duals)
+        poor = solution.value > 0 and node.bound * weight <= POOR * solution.value
+        if light or not weight or not poor:
+            return self._from_first_stage(LIGHT if light else STAGES)
+        priced = self._from_first_stage(LIGHT)
+        if not priced.exact and space.work > self._shrink_at:
+            self.bound_by_shrunken_duals(solution)
+            self.prepare(solution.row_duals)
+            self._shrink_at = 3 * space.work
+        enough = priced.exact or len(priced.columns) > 0
+        return priced if enough else self.pricer.label(range(LIGHT, STAGES))
+
+    def bound_by_shrunken_duals(self, solution: Solution) -> None:
+        """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""
+        master, node, weight = self.master, self.master.node, self.master.weight
+        low, high = max(node.bound * weight / solution.value, 0.0), 1.0
+        for _ in range(BISECTIONS):
+            share = (low + high) / 2
+            self.prepare(duals := share * solution.row_duals)
+            term = lagrangian_term(master, self.pricer.least_within(self._beam))
+            self.context.raise_bound(node, (static_bound(master, duals)[0] + term) / weight)
+            low, high = (low, share) if term < -1e-6 else (share, high)
+        self._beam = min(2 * self._beam, LAST_BEAM)
+
+    def _from_first_stage(self, stages: int) -> PricingResult:
+        """Where the LP is the dearer part, better columns save more than they cost."""
+        pricer, first, work = self.pricer, self._first_stage, self.pricer.space.work
+        priced = pricer.label(range(first, first + 1))
+        share = (pricer.space.work - work) / self.master.usual_work
+        self._first_stage += (share < CHEAP and first < STAGES - 2) - (share > DEAR and first > 0)
+        if len(priced.columns) or priced.exact or first + 1 >= stages:
+            return priced
+        return pricer.label(range(first + 1, stages))
