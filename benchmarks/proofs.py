@@ -84,32 +84,30 @@ def bundled(_: Path) -> Table:
         row("`shanghai-30`", "shanghai-30", 120),
         *(
             row(f"`shanghai-30`, floor {value}", "shanghai-30", 120, "--set", f"{floor}={value}")
-            for value in (0.6, 0.7, 0.9)
+            for value in (0.6, 0.9, 0.95)
         ),
         *(row(f"`{name}`", name, 300) for name in ("metro-40", "metro-50", "yan-30")),
         *(row(f"`{name}`", name, 60) for name in ("rush-8", "fresh-8")),
     ]
 
 
-def generated(_: Path) -> Table:
-    return [HEADER, *(row(f"seed {s}", cr.generate(30, seed=s), 120) for s in range(101, 111))]
-
-
-def hundred(_: Path) -> Table:
-    return [HEADER, *(row(f"seed {s}", cr.generate(100, seed=s), 600) for s in (101,))]
+def joint(_: Path) -> Table:
+    """The seed played no part in tuning."""
+    rows = [HEADER]
+    for size, satellites, limit in ((50, 5, 120), (60, 3, 120), (75, 4, 300), (100, 3, 600)):
+        case = cr.generate(size, satellites=satellites, seed=101)
+        rows.append(row(f"{size} customers, {satellites} satellites", case, limit))
+    return rows
 
 
 def public(data: Path) -> Table:
     known = [entry for entry in entries(data) if entry.value]
-    first_series = tuple(f"solomon/{series}" for series in ("C1", "R1", "RC1"))
-    solomon = [entry for entry in known if entry.optimal and entry.file.startswith(first_series)]
     rows = [["Files", "Limit s", "Proved", "Slowest proof s", "Left open"]]
     for name, limit, chosen in (
-        ("Solomon C1, R1, RC1: 25 customers", 60, [e for e in solomon if e.first == 25]),
         ("Two-echelon E-n13", 60, [e for e in known if "E-n13" in e.file]),
-        ("Two-echelon E-n22", 60, [e for e in known if "E-n22" in e.file]),
-        ("Two-echelon Set 4a: 50 customers", 60, [e for e in known if "Set4a" in e.file]),
-        ("Solomon C1, R1, RC1: 50 customers", 300, [e for e in solomon if e.first == 50]),
+        ("Two-echelon Set 2a: 21 and 32 customers", 300, [e for e in known if "Set2a" in e.file]),
+        ("Two-echelon Set 2b: 50 customers", 300, [e for e in known if "Set2b" in e.file]),
+        ("Two-echelon Set 4a: 50 customers", 300, [e for e in known if "Set4a" in e.file]),
     ):
         seconds, left = [], []
         for entry in chosen:
@@ -158,7 +156,7 @@ def each_file(data: Path, limit: float) -> None:
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, generated, hundred, public, recipes)}
+    tables = {f.__name__: f for f in (bundled, joint, public, recipes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     add_folder_option(parser)

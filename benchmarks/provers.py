@@ -90,6 +90,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_folder_option(parser)
     parser.add_argument("--files", default="*", help="a pattern of names; writes no table")
+    parser.add_argument("--without", nargs="+", default=[], metavar="NAME", help="files to skip")
     parser.add_argument("--solvers", nargs="+", choices=SOLVERS, default=list(SOLVERS))
     parser.add_argument("--seconds", type=float, default=90)
     options = parser.parse_args()
@@ -99,6 +100,8 @@ def main() -> None:
     for folder, name in SETS.items():
         pairs = []
         for file, _, optimum, _ in chosen(options.data, folder, options.files):
+            if Path(file).stem in options.without:
+                continue
             job = options.data / file, optimum, options.seconds
             pairs.append([in_own_process(SOLVERS[solver], *job) for solver in options.solvers])
             cells = (f"{seconds:.1f}" if seconds < math.inf else "open" for seconds in pairs[-1])

@@ -91,7 +91,6 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
     )
     failed = False
     with run.stage("MILP (routes)"):
-        run.facts = run.facts | {"formulation": "routes"}
         try:
             prove(run, search=turns)
         except InputError:

@@ -4,9 +4,10 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import cycle
 
 from coldroute.heuristics.ialns import search
-from coldroute.heuristics.ialns.params import REHEATED
+from coldroute.heuristics.ialns.params import HOT, REHEATED
 from coldroute.heuristics.ialns.rounds import Search
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
@@ -14,6 +15,7 @@ from coldroute.runtime.run import Run
 
 GROWTH = 1.4
 """Longer turns anneal more slowly, and so reach plans that short ones do not."""
+SHARE_WITHOUT_A_PLAN = 0.6
 HINTED_ITERATIONS = 80
 """For each customer."""
 
@@ -33,7 +35,7 @@ class _Pace:
         yield
         self.in_vain = self.in_vain + 1 if run.plan and run.cost == cost else 0
         share = self.share / (3 if self.in_vain >= self.patience else 1)
-        self.due = began + (run.elapsed - began) / share
+        self.due = began + (run.elapsed - began) / (share if run.plan else SHARE_WITHOUT_A_PLAN)
 
 
 class SearchTurns:
@@ -41,8 +43,11 @@ class SearchTurns:
 
     def __init__(self, run: Run, seconds: float) -> None:
         self.run, self._seconds, self._turns = run, seconds, 0
-        self._free = _Pace(share=0.2, patience=2, due=run.elapsed + 4 * seconds)
-        self._hinted = _Pace(share=0.15, patience=6, due=run.elapsed + seconds)
+        self._free = _Pace(share=0.2, patience=2, due=run.elapsed + 4 * seconds * bool(run.plan))
+        # Each hint tries another layout of satellites, of which few hold a better plan.
+        patience = 100 if run.instance.satellites else 6
+        self._hinted = _Pace(share=0.2, patience=patience, due=run.elapsed + seconds)
+        self._temperatures = cycle((REHEATED, HOT, REHEATED / 2))
         self._lock = threading.Lock()
         self._follower: Search | None = None
 
@@ -72,7 +77,7 @@ class SearchTurns:
                     self._follower = Search(endless, 2**62, run.settings.seed, 1, None)
                 length = HINTED_ITERATIONS * len(run.instance.customers)
                 with self._hinted.timing(run):
-                    self._follower.follow(hint(), length, REHEATED)
+                    self._follower.follow(hint(), length, next(self._temperatures))
             finally:
                 self._lock.release()
 

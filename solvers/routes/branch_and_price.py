@@ -1,5 +1,6 @@
 """Branch-cut-and-price on the route formulation: a tree of nodes, each given to a `NodeSolver`."""
 
+from contextlib import suppress
 from functools import partial
 
 from coldroute.instances.arrays import InstanceArrays
@@ -8,7 +9,7 @@ from coldroute.runtime.run import Run
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.branching.tree import Tree
 from coldroute.solvers.routes.coarse_departures import bound_by_coarse_grid, coarse_step
-from coldroute.solvers.routes.context import Context, Search
+from coldroute.solvers.routes.context import Context, OutOfTime, Search
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.node_solver import NodeSolver
@@ -30,14 +31,25 @@ def prove(
     search: Search | None = None,
 ) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
-    if run.finished:
-        return
     prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
+    with suppress(OutOfTime):
+        _prove(run, min_freshness, memory_budget, search)
+
+
+def _prove(
+    run: Run, min_freshness: float | None, memory_budget: int, search: Search | None
+) -> None:
+    def check_clock() -> None:
+        if search:
+            search.turn(lambda: True)
+        if run.finished:
+            raise OutOfTime
+
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     arrays = InstanceArrays(run.instance)
     cutoff = min(run.cost, cutoff_below_outlying(arrays.km, arrays.vehicles))
-    problem = Problem(run.instance, min_freshness, cutoff)
+    problem = Problem(run.instance, min_freshness, cutoff, check_clock)
     if min_freshness is None and (step := coarse_step(problem)):
         bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))
         if run.finished:
@@ -56,7 +68,7 @@ def prove(
         if run.finished or not (context.off_scale or run.cost != problem.cutoff):
             break
         cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
-        problem = Problem(run.instance, min_freshness, cutoff)
+        problem = Problem(run.instance, min_freshness, cutoff, check_clock)
     if not run.finished and all(kind.path for kind in problem.kinds):
         run.notice(
             "The proof stopped unfinished, at the limit of the LP's precision. Quantities"

@@ -52,10 +52,6 @@ class ColumnGeneration:
         self._most_work, self.last_work = math.inf, 0
         """What the last round of pricing took."""
 
-    @property
-    def work(self) -> float:
-        return self.pricer.space.work + self.master.work
-
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
         if (node.lower > node.upper).any():

@@ -41,8 +41,8 @@ class Context:
         self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
         self.stopped = False
         self.columns = 0
-        self.enumerable_gap = 0.03 * TYPICAL_COST
-        """Enumeration failed at a wider gap than this."""
+        self.enumerable = math.inf
+        """The reach, a gap weighted by departures, up to which enumeration is likely to succeed."""
         self.on_bound: Callable[[], None] = lambda: None
 
     @property

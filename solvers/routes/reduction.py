@@ -12,13 +12,14 @@ from coldroute.solvers.routes.pricing.labeller import TooHard
 
 FALL = 0.85
 """Arcs are eliminated again when the gap has fallen to this share."""
-WIDEST = 0.04
+WIDEST = 0.05
 """No arc goes while the gap is above this share of the bound."""
 SMALL = 15
 """With so few customers, any gap is worth a try."""
 FEWEST_LABELS, MOST_LABELS = 40_000, 2_000_000
 WORK_A_LABEL = 3_000
 """Enumeration gets as many labels as the other work since its last try would have paid for."""
+POWER, LABELS_A_ROUTE = 4, 8
 WASTE = 0.1
 """The share of the work that may go to tries which gain next to nothing."""
 
@@ -34,12 +35,27 @@ class Reducer:
         if node.pool is not None:
             node.pool = node.pool.keep(self.generation.pricer.pool_costs <= gap + 1e-6)
             return False
-        small = self.context.problem.customers <= SMALL
-        worthwhile = gap < WIDEST * lp.bound and self._wasted <= WASTE * self.generation.work
-        if lp.exact and gap < FALL * node.reduced_at and (small or worthwhile):
-            node.reduced_at = gap
-            self._eliminate_and_enumerate(node, gap, small)
+        small, reach = self.context.problem.customers <= SMALL, self._reach(gap)
+        worthwhile = (
+            gap < WIDEST * lp.bound and self._wasted <= WASTE * self.generation.pricing.work
+        )
+        if lp.exact and reach < FALL * node.reduced_at and (small or worthwhile):
+            labels = self._labels() if small or reach < self.context.enumerable else 0
+            if labels or any(self.context.problem.resources):
+                node.reduced_at = reach
+                self._eliminate_and_enumerate(node, gap, labels)
+            self.context.enumerable *= 1.003
         return node.pool is not None
+
+    def _reach(self, gap: float) -> float:
+        """Routes grow in number like a power of the gap, and in step with the departures left."""
+        arcs, earliest, latest = self.generation.limits
+        ticks = np.where(arcs[:, -1, :-1], latest - earliest + 1, 0).max(axis=1)
+        return max(gap, 1e-6) * float(ticks.sum()) ** (1 / POWER)
+
+    def _labels(self) -> int:
+        paid = int((self.generation.pricing.work - self._last_try) / WORK_A_LABEL)
+        return min(max(paid, FEWEST_LABELS), MOST_LABELS, self.context.most_labels)
 
     def _fix_variables(self, node: Node, lp: NodeLp, gap: float) -> None:
         """A count cannot move farther from its cheap end than the gap pays for."""
@@ -50,22 +66,22 @@ class Reducer:
             lower = np.where(whole & (reduced < 0), node.upper - reach, -np.inf)
             node.lower, node.upper = np.maximum(node.lower, lower), np.minimum(node.upper, upper)
 
-    def _eliminate_and_enumerate(self, node: Node, gap: float, small: bool) -> None:
-        context, generation, labels = self.context, self.generation, 0
-        began, before = generation.work, np.count_nonzero(generation.limits.arcs)
-        if small or gap < context.enumerable_gap:
-            paid = int((began - self._last_try) / WORK_A_LABEL)
-            labels = min(max(paid, FEWEST_LABELS), MOST_LABELS, context.most_labels)
-        arcs = generation.limits.arcs
-        with suppress(TooHard), generation.pricer.space.limited(2 * HARD_PRICING):
-            arcs, node.pool = generation.pricer.within(gap + 1e-6, labels, _branch_keys(node))
+    def _eliminate_and_enumerate(self, node: Node, gap: float, labels: int) -> None:
+        context, generation, pricer = self.context, self.generation, self.generation.pricer
+        began, arcs = generation.pricing.work, generation.limits.arcs
+        before = np.count_nonzero(arcs)
+        with suppress(TooHard), pricer.space.limited(2 * HARD_PRICING):
+            arcs, node.pool = pricer.within(gap + 1e-6, labels, _branch_keys(node))
             node.arcs = node.arcs & arcs
-        self._last_try = generation.work if labels else self._last_try
-        if node.pool is None and np.count_nonzero(arcs) > 0.8 * before:
-            self._wasted += generation.work - began
-        if labels and node.pool is None:
-            context.enumerable_gap = 0.8 * gap
-        context.enumerable_gap *= 1.02
+        self._last_try = generation.pricing.work if labels else self._last_try
+        if node.pool is not None:
+            room = (labels / (LABELS_A_ROUTE * len(node.pool) + 1)) ** (1 / POWER)
+            context.enumerable = max(context.enumerable, node.reduced_at * min(room, 1.3))
+            return
+        if labels:
+            context.enumerable = 0.9 * node.reduced_at
+        if np.count_nonzero(arcs) > 0.8 * before:
+            self._wasted += generation.pricing.work - began
 
 
 def _branch_keys(node: Node) -> np.ndarray:

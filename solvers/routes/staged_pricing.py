@@ -17,8 +17,8 @@ CHEAP, DEAR = 0.5, 2.5
 """Shares of the LP's work, at which pricing starts a stage later or a stage earlier."""
 POOR = 0.9
 """A bound below this share of the LP's value is worth raising by shrunken duals."""
-FIRST_SHRINKING = 2e8
-"""That is tried after so much work, and again each time that the work has tripled."""
+FIRST_SHRINKING = 1.5e8
+"""That is tried after so much work, and again each time that the work has grown fourfold."""
 BISECTIONS = 5
 FIRST_BEAM, LAST_BEAM = 5_000, 160_000
 
@@ -32,6 +32,11 @@ class StagedPricing:
         self.context, self.master, self.pricer = context, master, pricer
         self._first_stage, self._shrink_at, self._beam = 0, FIRST_SHRINKING, FIRST_BEAM
 
+    @property
+    def work(self) -> float:
+        """Of labelling and of the LP so far."""
+        return self.pricer.space.work + self.master.work
+
     def prepare(self, row_duals: np.ndarray) -> None:
         memory = self.context.neighbourhoods.memory
         self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
@@ -40,6 +45,7 @@ class StagedPricing:
         """The columns of one quick stage that improve the LP, if there are any."""
         if (duals := smoothing.duals(solution)) is None:
             return None
+        self._raise_poor_bound(solution, duals)
         self.prepare(duals)
         columns = self._from_first_stage(self._first_stage + 1).columns
         found = columns.reduced_costs(self.pricer.duals)
@@ -49,27 +55,38 @@ class StagedPricing:
         return columns[at_lp < IMPROVING] or None
 
     def at_own_duals(self, solution: Solution, light: bool) -> PricingResult:
-        """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
-        node, weight, space = self.master.node, self.master.weight, self.pricer.space
+        if not light:
+            self._raise_poor_bound(solution, solution.row_duals)
         self.prepare(solution.row_duals)
-        poor = solution.value > 0 and node.bound * weight <= POOR * solution.value
-        if light or not weight or not poor:
+        if light or not self._is_poor(solution):
             return self._from_first_stage(LIGHT if light else STAGES)
         priced = self._from_first_stage(LIGHT)
-        if not priced.exact and space.work > self._shrink_at:
-            self.bound_by_shrunken_duals(solution)
+        if priced.exact or len(priced.columns):
+            return priced
+        if self._raise_poor_bound(solution, solution.row_duals, sooner=3):
             self.prepare(solution.row_duals)
-            self._shrink_at = 3 * space.work
-        enough = priced.exact or len(priced.columns) > 0
-        return priced if enough else self.pricer.label(range(LIGHT, STAGES))
+        return self.pricer.label(range(LIGHT, STAGES))
 
-    def bound_by_shrunken_duals(self, solution: Solution) -> None:
+    def _is_poor(self, solution: Solution) -> bool:
+        weight = self.master.weight
+        return (
+            weight > 0 < solution.value and self.master.node.bound * weight <= POOR * solution.value
+        )
+
+    def _raise_poor_bound(self, solution: Solution, row_duals: np.ndarray, sooner: int = 1) -> bool:
+        """Heavy pricing may outlast the time limit, so a node with a poor bound first raises it."""
+        if due := self._is_poor(solution) and sooner * self.work > self._shrink_at:
+            self.bound_by_shrunken_duals(solution.value, row_duals)
+            self._shrink_at = 4 * self.work
+        return due
+
+    def bound_by_shrunken_duals(self, value: float, row_duals: np.ndarray) -> None:
         """Smaller duals prove less, but leave few routes to look at. Bisect for the best share."""
         master, node, weight = self.master, self.master.node, self.master.weight
-        low, high = max(node.bound * weight / solution.value, 0.0), 1.0
+        low, high = max(node.bound * weight / value, 0.0), 1.0
         for _ in range(BISECTIONS):
             share = (low + high) / 2
-            self.prepare(duals := share * solution.row_duals)
+            self.prepare(duals := share * row_duals)
             term = lagrangian_term(master, self.pricer.least_within(self._beam))
             self.context.raise_bound(node, (static_bound(master, duals)[0] + term) / weight)
             low, high = (low, share) if term < -1e-6 else (share, high)

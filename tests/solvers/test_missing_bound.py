@@ -8,7 +8,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics import ialns
-from coldroute.solvers import exact, exact_front
+from coldroute.solvers import exact, exact_front, search_turns
 from coldroute.solvers.routes import branch_and_price
 from coldroute.solvers.solver_process import SolverProcess
 from support import CASES, misbehaving
@@ -49,7 +49,10 @@ def set_share_of_a_core(monkeypatch, share):
 
 @pytest.mark.parametrize("formulation", ["routes", "compact"])
 def test_a_start_up_that_takes_all_the_time_is_named(solve, formulation, monkeypatch):
-    monkeypatch.setattr(exact, "_compile_side_by_side", lambda run: time.sleep(1))
+    def slow_turns(run, _):
+        time.sleep(run.remaining)
+
+    monkeypatch.setattr(search_turns, "SearchTurns", slow_turns)
     result = solve(preload=["support.misbehaving:stall"], formulation=formulation)
     assert (result.status, result.bound) == ("feasible", None)
     [notice] = result.notices

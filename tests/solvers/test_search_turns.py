@@ -21,10 +21,10 @@ def run():
 
 
 def test_a_turn_is_taken_only_when_it_is_due_or_a_thread_is_idle(run):
-    turns = SearchTurns(run, 100)
-    assert not turns.turn(lambda: True) and run.plan is None
-    assert turns.turn(lambda: run.plan is None, now=True)
+    assert SearchTurns(run, 100).turn(lambda: run.plan is None)
     assert run.evaluation.feasible and "iterations" in run.facts
+    turns = SearchTurns(run, 100)
+    assert not turns.turn(lambda: True) and turns.turn(lambda: False, now=True)
 
 
 def test_a_hint_is_completed_within_its_own_layout(run):

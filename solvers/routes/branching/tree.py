@@ -112,7 +112,8 @@ class Tree:
         self._maybe_report()
 
     def _worth_plunging(self, node: Node) -> bool:
-        if self.run.plan is None or not self._waiting:
+        # Below a pool the nodes are cheap, and plans are near.
+        if self.run.plan is None or node.pool is not None or not self._waiting:
             return True
         least = self._waiting[0][0]
         return node.bound < least + PLUNGE * (self.run.cost - least)

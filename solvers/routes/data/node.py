@@ -52,7 +52,7 @@ class Node:
     pool: RoutePool | None = None
     forecast: Forecast | None = None
     reduced_at: float = math.inf
-    """The gap at the last arc elimination."""
+    """The gap, weighted by departures, at the last arc elimination or enumeration."""
     depth: int = 0
 
     @classmethod

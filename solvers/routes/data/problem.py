@@ -1,7 +1,7 @@
 """All that stays the same throughout a proof."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 import numpy as np
 
@@ -22,7 +22,11 @@ class Problem:
     """What only plans dearer than `cutoff` could use is left out."""
 
     def __init__(
-        self, instance: Instance, min_freshness: float | None = None, cutoff: float = math.inf
+        self,
+        instance: Instance,
+        min_freshness: float | None = None,
+        cutoff: float = math.inf,
+        check_clock: Callable[[], None] = lambda: None,
     ) -> None:
         self.instance, self.cutoff = instance, cutoff
         self.customers = len(instance.customers)
@@ -31,14 +35,18 @@ class Problem:
         arrays, bases = InstanceArrays(instance), len(instance.bases)
         self.truck, self.between = arrays.truck, arrays.km[bases:, bases:]
         self.kinds = trip_kinds(arrays, cutoff)
+
+        def each_base() -> Iterator[int]:
+            for place in range(bases):
+                check_clock()
+                yield place
+
         front = self.with_freshness
-        self.graphs = [build_graph(arrays, b, self.kinds, front, cutoff) for b in range(bases)]
+        self.graphs = [build_graph(arrays, b, self.kinds, front, cutoff) for b in each_base()]
         self.resources = [resources_of(graph) for graph in self.graphs]
         """By base: None where the labels must go forward only, and need a grid."""
         self.grids = {
-            b: build_grid(graph, bases)
-            for b, graph in enumerate(self.graphs)
-            if self.resources[b] is None
+            b: build_grid(self.graphs[b], bases) for b in each_base() if not self.resources[b]
         }
         self.reversible = all(plain and plain.reversible for plain in self.resources)
         self.counts_cost = bool(instance.satellites or instance.trucks.fixed_cost)

@@ -84,7 +84,7 @@ def test_no_cut_excludes_a_plan_that_packs_its_members_together(separated):
             assert cut.lower <= sum(coefficient(cut, route) for route in routes) <= cut.upper
 
 
-@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize("seed", [0, 2])
 def test_rolling_cuts_back_leaves_the_same_optimum(seed, monkeypatch):
     prove(usual := Run(clustered(seed), Settings(time_limit=600)))
     given_up, solve = [], ColumnGeneration.solve
