@@ -94,10 +94,14 @@ def bundled(_: Path) -> Table:
 def joint(_: Path) -> Table:
     """The seed played no part in tuning."""
     rows = [HEADER]
-    for size, satellites, limit in ((50, 5, 120), (60, 3, 120), (75, 4, 300), (100, 3, 600)):
+    for size, satellites, limit in ((50, 5, 120), (60, 3, 120), (75, 4, 300)):
         case = cr.generate(size, satellites=satellites, seed=101)
         rows.append(row(f"{size} customers, {satellites} satellites", case, limit))
     return rows
+
+
+def hundred(_: Path) -> Table:
+    return [HEADER, row("100 customers, 3 satellites", cr.generate(100, seed=101), 600)]
 
 
 def public(data: Path) -> Table:
@@ -156,7 +160,7 @@ def each_file(data: Path, limit: float) -> None:
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, joint, public, recipes)}
+    tables = {f.__name__: f for f in (bundled, joint, hundred, public, recipes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     add_folder_option(parser)

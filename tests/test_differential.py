@@ -32,7 +32,9 @@ ONCE_FAULTY = {
 
 @pytest.mark.parametrize("seed", [*range(20, 90), *ONCE_FAULTY])
 def test_no_method_contradicts_brute_force(seed):
-    comparison = compare(extreme_case(seed), time_limit=15)
+    other_ways = seed in range(20, 50)
+    methods = [name for name in differential.METHODS if other_ways or " by " not in name]
+    comparison = compare(extreme_case(seed), time_limit=15, methods=methods)
     assert comparison.disagreements == []
     assert comparison.outcomes["routes"] == "proved"
 

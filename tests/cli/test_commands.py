@@ -107,9 +107,10 @@ def test_names_stay_text_in_the_terminal(tmp_path):
 
 @pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="needs /proc to find children")
 @pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGKILL])
-def test_a_stopped_solve_leaves_its_best_plan_and_no_process(sent, tmp_path):
+@pytest.mark.parametrize(("case", "model"), [("joint-100", "routes"), ("shanghai-30", "compact")])
+def test_a_stopped_solve_leaves_its_best_plan_and_no_process(sent, case, model, tmp_path):
     out = tmp_path / "plan.json"
-    arguments = ["solve", "joint-100", "--time-limit", "600", "--out", str(out)]
+    arguments = ["solve", case, "--formulation", model, "--time-limit", "600", "--out", str(out)]
     with subprocess.Popen(
         [sys.executable, "-m", "coldroute", *arguments],
         stdout=subprocess.PIPE,
@@ -120,14 +121,15 @@ def test_a_stopped_solve_leaves_its_best_plan_and_no_process(sent, tmp_path):
             assert process.poll() is None
             time.sleep(0.05)
         with open(f"/proc/{process.pid}/task/{process.pid}/children") as listing:
-            (child,) = listing.read().split()
+            children = listing.read().split()
+        assert len(children) == (model == "compact")
         process.send_signal(sent)
         printed = process.communicate(timeout=120)[0]
-    assert cr.check("joint-100", out).feasible
+    assert cr.check(case, out).feasible
     if sent == signal.SIGINT:
         assert process.returncode == 0 and "Routes" in printed
     deadline = time.monotonic() + 120
-    while is_running(child):
+    while any(map(is_running, children)):
         assert time.monotonic() < deadline
         time.sleep(0.05)
 
