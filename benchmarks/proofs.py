@@ -100,10 +100,6 @@ def joint(_: Path) -> Table:
     return rows
 
 
-def hundred(_: Path) -> Table:
-    return [HEADER, row("100 customers, 3 satellites", cr.generate(100, seed=101), 600)]
-
-
 def public(data: Path) -> Table:
     known = [entry for entry in entries(data) if entry.value]
     rows = [["Files", "Limit s", "Proved", "Slowest proof s", "Left open"]]
@@ -160,7 +156,7 @@ def each_file(data: Path, limit: float) -> None:
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, joint, hundred, public, recipes)}
+    tables = {f.__name__: f for f in (bundled, joint, public, recipes)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     add_folder_option(parser)
