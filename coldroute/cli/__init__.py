@@ -56,7 +56,7 @@ def _start(
 
 
 def main() -> None:
-    # Numba and Pyomo load as half a million lasting objects, which collections would only rescan.
+    # Numba and Pyomo load as a great many lasting objects, which collections would only rescan.
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     try:

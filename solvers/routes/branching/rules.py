@@ -26,7 +26,7 @@ class Branch:
     kind: str
     sides: tuple[Changes, Changes]
     subject: object = None
-    """What it decides, so that its gains can be remembered."""
+    """What a routing branch decides, so that its gains can be remembered."""
 
 
 def fleet_is_fractional(support: Support) -> bool:
@@ -161,7 +161,7 @@ def _fractionality(values: np.ndarray) -> np.ndarray:
 
 def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
     lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
-    return Branch(kind, ({"upper": upper}, {"lower": lower}), place)
+    return Branch(kind, ({"upper": upper}, {"lower": lower}))
 
 
 def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:

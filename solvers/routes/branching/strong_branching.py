@@ -17,7 +17,7 @@ from coldroute.solvers.routes.data.node import Forecast, Node
 from coldroute.solvers.routes.master.lp import Master
 
 SCREENED = (20, 14, 10, 8, 6)
-"""How many routing candidates are tried, by how many routing branches lie above the node."""
+"""How many routing candidates are tried, by the node's depth."""
 PRICED = (3, 3, 2, 2, 1)
 ROUTING = ("base", "arc", "edge")
 MEMORY = 0.97

@@ -154,11 +154,10 @@ class Master:
         return float(value)
 
     def _add_row(self, cut: Cut) -> None:
-        """A branch on the entries into a set, for a trial."""
+        """A branch that limits the entries into a set from above, for a trial."""
         inside = patterns_of([cut], self.problem.customers)[:, 0][self.node.columns.routes]
         entries = (np.diff(inside, prepend=0) > 0).sum(axis=1)
-        places = np.append(self.first_route - 1, self.first_route + np.flatnonzero(entries))
-        values = np.append(float(cut.lower > -np.inf), entries[entries > 0])
+        places, values = self.first_route + np.flatnonzero(entries), 1.0 * entries[entries > 0]
         self.highs.addRow(cut.lower, cut.upper, len(places), places.astype(np.int32), values)
 
     @property
