@@ -50,6 +50,10 @@ class KernelGroup:
         """For a kernel that only kernels call. It compiles faster, having no door for Python."""
         return self._compile(function, no_cpython_wrapper=True)
 
+    def vectorised(self, function: F) -> F:
+        """For a kernel whose sums, and those of its callees, may be taken in any order."""
+        return self._compile(function, fastmath={"reassoc", "contract"})
+
     def ensure_compiled(
         self, run: Run, warm_up: Callable[[Run], object], iterations: int = 1
     ) -> None:

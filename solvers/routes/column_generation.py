@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from enum import Enum, auto
 from itertools import compress
 
 import numpy as np
 
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.cut import STATIC
 from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
-from coldroute.solvers.routes.master.lp import LpFailure, Master, Solution
+from coldroute.solvers.routes.master.linear_program import LpFailure
+from coldroute.solvers.routes.master.lp import Master, Solution
 from coldroute.solvers.routes.master.smoothing import Smoothing
 from coldroute.solvers.routes.pricing.labeller import Workspace
 from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
@@ -25,8 +28,22 @@ NEAR_ENOUGH = 0.15
 COLUMNS_A_CUSTOMER = 5
 SPARE_COLUMNS = 500
 """So many more are tolerated before the dearest go."""
+TRUSTED = 0.1
+"""The cache stands in for labelling while that lowers LP values by less than this share of a gap."""
 HARD_PRICING = 2e9
 """Steps of labelling in one round, from which the cuts just added are not worth their cost."""
+
+
+class Goal(Enum):
+    """How far column generation goes."""
+
+    ESTIMATE = auto()
+    """A value, from the cache or from quick pricing."""
+    BRANCH = auto()
+    """As `BOUND`, but a trusted cache may show that the node has to be split."""
+    BOUND = auto()
+    """A bound that is nearly the LP's value."""
+    OPTIMUM = auto()
 
 
 @dataclass(frozen=True)
@@ -40,6 +57,11 @@ class NodeLp:
     exact: bool
     converged: bool = True
 
+    @property
+    def proved(self) -> bool:
+        """Whether it has a bound, which takes labelling or a pool."""
+        return self.bound > -math.inf
+
 
 class ColumnGeneration:
     def __init__(self, context: Context) -> None:
@@ -51,13 +73,14 @@ class ColumnGeneration:
         self.pricing = StagedPricing(context, self.master, self.pricer)
         self._most_work, self.last_work = math.inf, 0
         """What the last round of pricing took."""
+        self.last_exact, self._shortfall = False, 1.0
 
     def enter(self, node: Node) -> bool:
         """Begin work on a node, whose columns are still its parent's. Say if it can hold a plan."""
         if (node.lower > node.upper).any():
             node.bound = math.inf
             return False
-        self.node, self.penalty = node, FIRST_PENALTY
+        self.node, self.penalty, self._cached = node, FIRST_PENALTY, None
         self.limits = self.pricing.limits = node.limits(self.problem)
         if node.pool is not None:
             node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
@@ -74,7 +97,10 @@ class ColumnGeneration:
     def purge(self, lp: NodeLp, without_cycles: bool = False) -> None:
         """Drop the slack cuts, and the columns that are dear or ruled out. `reload` must follow."""
         node, master, context = self.node, self.master, self.context
-        self.limits = self.pricing.limits = node.limits(self.problem)
+        before, self.limits = self.limits, node.limits(self.problem)
+        self.pricing.limits = self.limits
+        if without_cycles or (before.arcs != self.limits.arcs).any():
+            self._cached = None
         wanted = self._cheap(lp.solution, context.gap_above(lp.bound))
         wanted &= node.columns.allowed(self.limits)
         if without_cycles and node.pool is not None:
@@ -84,7 +110,7 @@ class ColumnGeneration:
         basis, first_cut = master.basis(), len(self.problem.static.row_lower)
         needed = ~basis.rows
         needed[:first_cut] = True
-        needed[first_cut:] |= np.array([cut.branch or cut.terms != () for cut in node.cuts], bool)
+        needed[first_cut:] |= np.array([cut.branch or cut.kind == STATIC for cut in node.cuts], bool)
         node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
         node.basis = Basis(basis.columns, basis.rows[needed])
         node.duals, self._wanted = lp.solution.row_duals[needed], wanted
@@ -111,19 +137,23 @@ class ColumnGeneration:
         node.columns = node.columns[kept]
         self.master.load(node, self.context.weight, self.penalty, ~wanted[kept])
 
-    def solve(self, thorough: bool = False, may_give_up: bool = False) -> NodeLp | None:
-        """Raise the node's bound as far as its LP can. None means that the node is done with.
+    @property
+    def trusts_cache(self) -> bool:
+        return self._shortfall < TRUSTED
+
+    def solve(self, goal: Goal = Goal.BOUND, may_give_up: bool = False) -> NodeLp | None:
+        """None means that the node is done with.
 
         Giving up on a round of pricing that is too hard raises `TooHard`.
         """
         self._most_work = HARD_PRICING if may_give_up else math.inf
-        while lp := self._generate(self.context.weight, thorough):
+        while lp := self._generate(self.context.weight, goal):
             if lp.solution.artificial <= FEASIBLE:
                 return lp
             # Against a plan's cost, a dearer penalty mostly prunes it, and prices much faster.
             if self.context.run.plan is None or self.penalty > FIRST_PENALTY:
                 self._reprice(0.0, 1.0)
-                if self._generate(0.0) is None:
+                if self._generate(0.0, Goal.OPTIMUM) is None:
                     return None
             self.penalty *= 30
             if self.penalty > LAST_PENALTY:
@@ -132,13 +162,16 @@ class ColumnGeneration:
         return None
 
     def estimate(self) -> NodeLp | None:
-        """As `solve`, but with light pricing, and giving up where feasibility is in doubt."""
+        """None where the node seems to hold no better plan."""
         self._most_work = math.inf
-        lp = self._generate(self.context.weight, thorough=False, light=True)
-        return lp if lp and lp.solution.artificial <= FEASIBLE else None
+        lp = self._generate(self.context.weight, Goal.ESTIMATE)
+        return lp if lp and self._is_open(lp.solution) else None
 
-    def _generate(self, weight: float, thorough: bool = True, light: bool = False) -> NodeLp | None:
-        node, master, added = self.node, self.master, False
+    def _is_open(self, solution: Solution) -> bool:
+        return solution.artificial <= FEASIBLE and self.context.gap_above(solution.value) > 0
+
+    def _generate(self, weight: float, goal: Goal) -> NodeLp | None:
+        node, master, added, cached = self.node, self.master, False, None
         smoothing, self._purged_at = Smoothing(master, node.duals if weight else None), math.inf
         while True:
             self.context.check_clock()
@@ -146,34 +179,56 @@ class ColumnGeneration:
             if weight == 0 and solution.value <= FEASIBLE:
                 return NodeLp(solution, 0.0, np.empty(0), False)
             # Columns that do not move the LP differ from it by no more than its tolerance.
-            stalled = added and not master.moved
+            stalled, columns = added and not master.moved, None
             solution = self._without_dear_columns(solution) if weight else solution
-            smooths = weight and node.pool is None and not stalled
-            columns = self.pricing.at_smoothed_duals(smoothing, solution) if smooths else None
+            if weight and node.pool is None and not stalled and not (columns := self._from_cache(solution)):
+                cached = cached or solution
+                if not self.trusts_cache:
+                    columns = self.pricing.at_smoothed_duals(smoothing, solution)
+                elif goal == Goal.ESTIMATE or (goal == Goal.BRANCH and self._is_open(solution)):
+                    return NodeLp(solution, -math.inf, np.empty(0), False, converged=False)
             if not columns:
                 bound, reduced = static_bound(master, solution.row_duals)
-                priced = self._price(solution, smoothing, light)
+                priced = self._price(solution, smoothing, goal, bound)
                 bound += lagrangian_term(master, priced.least_reduced)
                 if self._prunes(bound, weight):
                     return None
-                if not (columns := priced.columns) or stalled:
-                    return NodeLp(solution, bound, reduced, priced.exact)
-                if weight and not thorough and self._near_enough(solution, bound):
-                    return NodeLp(solution, bound, reduced, priced.exact, converged=False)
+                done = not (columns := priced.columns) or stalled
+                if done or (goal != Goal.OPTIMUM and self._near_enough(solution, bound)):
+                    self._note_shortfall(cached, solution)
+                    return NodeLp(solution, bound, reduced, priced.exact, converged=done)
             self.context.columns += len(columns)
             master.add(columns)
             added = True
 
-    def _price(self, solution: Solution, smoothing: Smoothing, light: bool) -> PricingResult:
+    def _note_shortfall(self, cached: Solution | None, labelled: Solution) -> None:
+        if cached and labelled.value > 0 and cached.artificial <= FEASIBLE:
+            gap = np.clip(self.context.gap_above(labelled.value) / labelled.value, 0.003, 0.02)
+            share = min((cached.value / labelled.value - 1) / gap, 1.0)
+            self._shortfall += 0.25 * (share - self._shortfall)
+
+    def _from_cache(self, solution: Solution) -> Columns:
+        if self._cached is None:
+            self._cached = self.context.cache.within(self.limits)
+        return self.pricer.scan(self._cached, self.master.duals(solution.row_duals)).columns
+
+    def _price(
+        self, solution: Solution, smoothing: Smoothing, goal: Goal, bound: float
+    ) -> PricingResult:
+        """`bound` is that of the duals if no route improves."""
         if self.node.pool is not None:
             return self.pricer.scan(self.node.pool, self.master.duals(solution.row_duals))
         space, work = self.pricer.space, self.pricer.space.work
         with space.limited(self._most_work):
-            priced = self.pricing.at_own_duals(solution, light)
+            if self.trusts_cache and self.master.weight:
+                spare = max(bound - self.context.cutoff * self.master.weight, 0.0)
+                priced = self.pricing.exactly(solution, spare)
+            else:
+                priced = self.pricing.at_own_duals(solution, goal == Goal.ESTIMATE)
+                reduced = priced.columns.reduced_costs(self.pricer.duals)
+                smoothing.learn(solution, solution.row_duals, reduced)
         self.last_work = space.work - work
-        smoothing.learn(
-            solution, solution.row_duals, priced.columns.reduced_costs(self.pricer.duals)
-        )
+        self.last_exact = priced.exact or self.trusts_cache
         return priced
 
     def _without_dear_columns(self, solution: Solution) -> Solution:

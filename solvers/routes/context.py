@@ -11,9 +11,11 @@ from coldroute.runtime.run import Run
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.pricing.ng_memory import NgMemory
+from coldroute.solvers.routes.pricing.route_cache import RouteCache
 
 CLOSE_ENOUGH = 5e-9
 """A node this near the best plan is dropped. The reported bound allows for that."""
+LAG, NARROW = 2.0, 0.002
 TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
@@ -36,11 +38,14 @@ class Context:
         self.run, self.problem, self.most_labels = run, problem, most_labels
         self.search = search
         self.neighbourhoods = NgMemory(problem)
+        self.cache = RouteCache(problem)
         self._rough_cost = _rough_cost(problem)
         typical = self._typical_cost()
         self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
         self.stopped = False
         self.columns = 0
+        self.least_estimate = math.inf
+        """Of the nodes that wait."""
         self.enumerable = math.inf
         """The reach, a gap weighted by departures, up to which enumeration is likely to succeed."""
         self.on_bound: Callable[[], None] = lambda: None
@@ -65,6 +70,19 @@ class Context:
         step = self.problem.cost_step
         most = min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
         return most * self.weight - bound
+
+    def priority(self, node: Node) -> float:
+        """The least goes first. A node whose bound lags is due sooner than its estimate says."""
+        gap = self.run.cost - node.bound
+        if gap == math.inf or gap < LAG * NARROW * self.run.cost:
+            return node.estimate
+        return min(node.estimate, self.run.cost - gap / LAG)
+
+    def bound_lags(self, node: Node) -> bool:
+        """Whether the node's bound would make the reported gap much wider than the estimates do."""
+        cost = self.run.cost
+        gap = max(cost - min(self.least_estimate, node.estimate), NARROW * cost)
+        return not cost - node.bound < 0.9 * LAG * gap
 
     def raise_bound(self, node: Node, bound: float) -> None:
         bound -= ROUNDING * TYPICAL_COST / self.weight

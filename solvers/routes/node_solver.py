@@ -7,15 +7,14 @@ from functools import partial
 from coldroute.solvers.routes.branching.candidates import candidate_branches
 from coldroute.solvers.routes.branching.rules import Branch, fleet_is_fractional, load_branches
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory, strongest_children
-from coldroute.solvers.routes.column_generation import ColumnGeneration, NodeLp
+from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal, NodeLp
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
-from coldroute.solvers.routes.data.column_kernels import RANK_ONE
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.cut import Cut
+from coldroute.solvers.routes.data.cut import RANK_ONE, Cut
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.pricing.labeller import TooHard
@@ -48,7 +47,7 @@ class NodeSolver:
         if not node.count_forced_loads(self.problem):
             node.bound = math.inf
             return []
-        lp = generation.solve() if generation.enter(node) else None
+        lp = generation.solve(Goal.BRANCH) if generation.enter(node) else None
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
         self._before_cuts, self._tailing, self._robust_only = -math.inf, 0, True
@@ -59,14 +58,17 @@ class NodeSolver:
                 context.search.follow(partial(rounded, support))
             if node.bound >= context.cutoff:
                 break
-            gap = context.gap_above(lp.bound)
+            gap = context.gap_above(lp.bound if lp.proved else lp.solution.value)
+            node.estimate = max(lp.solution.value / context.weight, node.bound)
             changed, cuts = self._tighten(node, support, lp, gap)
             if changed or cuts:
                 lp = self._solve_with(node, cuts)
+            elif not lp.proved and context.bound_lags(node):
+                lp = generation.solve()
             elif candidates := candidate_branches(node, support, gap / context.weight):
                 return self._split(node, support, candidates, gap)
             elif not lp.converged:
-                lp = generation.solve(thorough=True)
+                lp = generation.solve(Goal.OPTIMUM)
             elif overloads(support) and (candidates := load_branches(node, support)):
                 return self._split(node, support, candidates, gap)
             else:
@@ -79,7 +81,7 @@ class NodeSolver:
         """Reduce the node. Say if that rules out the LP's solution, and which cuts would."""
         value = lp.solution.value
         paying = value - self._before_cuts > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
-        enumerated = self.reducer.reduce(node, lp, gap)
+        enumerated = lp.proved and self.reducer.reduce(node, lp, gap)
         cycles = support.columns[support.visits.max(axis=1) > 1]
         going = self._tailing < TAILING_ROUNDS
         decycled = len(cycles) > 0 and (enumerated or (going and self._forbid(cycles)))
@@ -108,7 +110,7 @@ class NodeSolver:
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
         quick = not labelling or self.generation.last_work < SLOW_PRICING
-        if not self._robust_only and lp.exact and quick and len(held) < MOST_RANK_ONE:
+        if not self._robust_only and (lp.exact if lp.proved else self.generation.last_exact) and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)
         return [cut for cut in new if cut not in known]
@@ -119,7 +121,7 @@ class NodeSolver:
         node.cuts = (*node.cuts, *cuts)
         generation.reload()
         try:
-            return generation.solve(may_give_up=any(cut.kind == RANK_ONE for cut in cuts))
+            return generation.solve(Goal.BRANCH, any(cut.kind == RANK_ONE for cut in cuts))
         except TooHard:
             node.cuts, node.columns, node.basis = before.cuts, before.columns, before.basis
             node.duals = before.duals
@@ -148,4 +150,6 @@ class NodeSolver:
     def _forbid(self, cycles: Columns) -> bool:
         neighbourhoods = self.context.neighbourhoods
         neighbourhoods.forbid_cycles(cycles)
-        return not neighbourhoods.permits(cycles).all()
+        if forbidden := not neighbourhoods.permits(cycles).all():
+            self.context.cache.keep(neighbourhoods.permits)
+        return forbidden

@@ -33,7 +33,9 @@ class Reducer:
         """Say if the routes were enumerated just now."""
         self._fix_variables(node, lp, gap)
         if node.pool is not None:
-            node.pool = node.pool.keep(self.generation.pricer.pool_costs <= gap + 1e-6)
+            duals, most = self.generation.master.duals(lp.solution.row_duals), gap + 1e-6
+            reduced = node.pool.columns.reduced_costs(duals, node.pool.live, most)
+            node.pool = node.pool.keep(reduced < most)
             return False
         small, reach = self.context.problem.customers <= SMALL, self._reach(gap)
         worthwhile = (

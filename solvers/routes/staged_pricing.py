@@ -13,6 +13,7 @@ from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
 
 LIGHT = 2
 """How many of the stages are quick."""
+EXACT = 2
 CHEAP, DEAR = 0.5, 2.5
 """Shares of the LP's work, at which pricing starts a stage later or a stage earlier."""
 POOR = 0.9
@@ -35,7 +36,7 @@ class StagedPricing:
     @property
     def work(self) -> float:
         """Of labelling and of the LP so far."""
-        return self.pricer.space.work + self.master.work
+        return self.pricer.space.work + self.master.lp.work
 
     def prepare(self, row_duals: np.ndarray) -> None:
         memory = self.context.neighbourhoods.memory
@@ -65,7 +66,19 @@ class StagedPricing:
             return priced
         if self._raise_poor_bound(solution, solution.row_duals, sooner=3):
             self.prepare(solution.row_duals)
-        return self.pricer.label(range(LIGHT, STAGES))
+        return self._label(range(LIGHT, STAGES))
+
+    def exactly(self, solution: Solution, spare: float) -> PricingResult:
+        """Where few routes will improve. Those that cannot take `spare` off the bound are left."""
+        self.prepare(solution.row_duals)
+        routes = -lagrangian_term(self.master, np.full(len(self.pricer.labellers), -1.0))
+        return self._label(range(EXACT, STAGES), -0.99 * spare / max(routes, 1.0))
+
+    def _label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
+        priced = self.pricer.label(stages, cutoff)
+        if priced.columns:
+            self.context.cache.add(priced.columns, self.pricer.duals)
+        return priced
 
     def _is_poor(self, solution: Solution) -> bool:
         weight = self.master.weight
@@ -95,9 +108,9 @@ class StagedPricing:
     def _from_first_stage(self, stages: int) -> PricingResult:
         """Where the LP is the dearer part, better columns save more than they cost."""
         pricer, first, work = self.pricer, self._first_stage, self.pricer.space.work
-        priced = pricer.label(range(first, first + 1))
+        priced = self._label(range(first, first + 1))
         share = (pricer.space.work - work) / self.master.usual_work
         self._first_stage += (share < CHEAP and first < STAGES - 2) - (share > DEAR and first > 0)
         if len(priced.columns) or priced.exact or first + 1 >= stages:
             return priced
-        return pricer.label(range(first + 1, stages))
+        return self._label(range(first + 1, stages))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from coldroute.solvers.routes.data.column_kernels import ENTRIES
+from coldroute.solvers.routes.data.cut import ENTRIES
 
 
 def coefficient(cut, stops):

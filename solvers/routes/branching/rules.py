@@ -1,20 +1,21 @@
 """Branching rules. Every plan stays in one child, and the LP's solution in neither."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from coldroute.solvers.routes.cuts.unloading import split_point, underpriced_waits
-from coldroute.solvers.routes.data.column_kernels import ENTRIES
-from coldroute.solvers.routes.data.cut import Cut, pattern_of
+from coldroute.solvers.routes.data.cut import ENTRIES, Cut, pattern_of
 from coldroute.solvers.routes.data.graph import tick_from
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
 Changes = dict[str, Any]
+Sides = tuple[Changes, Changes]
 FRACTIONAL = 1e-6
 FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
 """The counts that say how many vehicles go where, those that move the most money first."""
@@ -24,7 +25,8 @@ SUPPLY = ("trips", "routes_from")
 @dataclass(frozen=True)
 class Branch:
     kind: str
-    sides: tuple[Changes, Changes]
+    sides: Callable[[], Sides]
+    """Most candidates are never tried, so their sides are made on demand."""
     subject: object = None
     """What a routing branch decides, so that its gains can be remembered."""
 
@@ -81,7 +83,7 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         }
         # Plans that leave the satellite closed need to be on one side only.
         later["lower"] = _with(node.lower, problem.static.of("open")[place - problem.depots], 1.0)
-        yield Branch("dispatch", (sooner, later))
+        yield Branch("dispatch", partial(tuple, (sooner, later)))
 
 
 def unloading_branches(node: Node, support: Support, least: float) -> list[Branch]:
@@ -108,15 +110,21 @@ def route_branches(node: Node, support: Support, tolerance: float, most: int) ->
         edges := _most_fractional(np.triu(flows + flows.T), tolerance, most)
     ):
         for i, j in edges:
-            used = Cut(ENTRIES, pattern_of((i, j), len(flows)), upper=1.0, branch=True)
-            unused = _with(node.follows, ((i, j), (j, i)), False)
-            yield Branch("edge", ({"follows": unused}, {"cuts": (*node.cuts, used)}), (i, j))
+            yield Branch("edge", partial(_edge_sides, node, i, j), (i, j))
         return
     for i, j in _most_fractional(flows, tolerance, most):
-        forced = node.follows.copy()
-        forced[i], forced[:, j], forced[i, j] = False, False, True
-        unused = _with(node.follows, (i, j), False)
-        yield Branch("arc", ({"follows": unused}, {"follows": forced}), (i, j))
+        yield Branch("arc", partial(_arc_sides, node, i, j), (i, j))
+
+
+def _edge_sides(node: Node, i: int, j: int) -> Sides:
+    used = Cut(ENTRIES, pattern_of((i, j), len(node.follows) - 1), upper=1.0, branch=True)
+    return {"follows": _with(node.follows, ((i, j), (j, i)), False)}, {"cuts": (*node.cuts, used)}
+
+
+def _arc_sides(node: Node, i: int, j: int) -> Sides:
+    forced = node.follows.copy()
+    forced[i], forced[:, j], forced[i, j] = False, False, True
+    return {"follows": _with(node.follows, (i, j), False)}, {"follows": forced}
 
 
 def load_branches(node: Node, support: Support) -> list[Branch]:
@@ -139,13 +147,16 @@ def departure_branches(node: Node, support: Support, tolerance: float) -> Iterat
         if ticks.min() < ticks.max():
             tick = (ticks.min() + ticks.max()) // 2
             sooner, later = _with(node.latest, start, tick), _with(node.earliest, start, tick + 1)
-            yield Branch("departure", ({"latest": sooner}, {"earliest": later}))
+            yield Branch("departure", partial(tuple, ({"latest": sooner}, {"earliest": later})))
 
 
 def _by_base(node: Node, base: int, customer: int) -> Branch:
-    others = np.arange(len(node.serves)) != base
-    elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
-    return Branch("base", ({"serves": elsewhere}, {"serves": here}), (base, customer))
+    def sides() -> Sides:
+        others = np.arange(len(node.serves)) != base
+        elsewhere, here = (_with(node.serves, (b, customer), False) for b in (base, others))
+        return {"serves": elsewhere}, {"serves": here}
+
+    return Branch("base", sides, (base, customer))
 
 
 def _most_fractional(amounts: np.ndarray, tolerance: float, most: int) -> list[tuple[int, ...]]:
@@ -161,7 +172,7 @@ def _fractionality(values: np.ndarray) -> np.ndarray:
 
 def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
     lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
-    return Branch(kind, ({"upper": upper}, {"lower": lower}))
+    return Branch(kind, lambda: ({"upper": upper}, {"lower": lower}))
 
 
 def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:

@@ -50,7 +50,7 @@ def strongest_children(
     node, master = generation.node, generation.master
     level = min(node.depth, len(SCREENED) - 1)
     candidates = _promising(candidates, SCREENED[level], history)
-    options = [[node.child(**changes) for changes in branch.sides] for branch in candidates]
+    options = [[node.child(**changes) for changes in branch.sides()] for branch in candidates]
     if len(candidates) == 1:
         return options[0]
     value, scores = _screen(master, candidates, options, gap, history)
@@ -84,7 +84,7 @@ def _screen(
     problem, node = master.problem, master.node
     limits = [[child.limits(problem) for child in children] for children in options]
     retimed = [
-        problem.moved_within(node.columns[~master.barred], side)
+        problem.moved_within(node.columns[~master.barred & ~node.columns.allowed(side)], side)
         for branch, sides in zip(candidates, limits, strict=True)
         for side in sides
         if branch.kind == "dispatch"

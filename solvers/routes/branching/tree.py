@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 from coldroute.solvers.routes.context import Context, OutOfTime
 from coldroute.solvers.routes.data.node import Node
-from coldroute.solvers.routes.master.lp import LpFailure
+from coldroute.solvers.routes.master.linear_program import LpFailure
 
 Solve = Callable[[Node], list[Node]]
 """Raises a node's bound, and returns its children."""
@@ -107,7 +107,8 @@ class Tree:
             while len(stack) > keep:
                 child = stack.pop(0)
                 self._bytes += child.nbytes
-                heapq.heappush(self._waiting, (child.bound, -next(self._numbers), child))
+                heapq.heappush(self._waiting, (self.context.priority(child), -next(self._numbers), child))
+            self.context.least_estimate = self._waiting[0][0] if self._waiting else math.inf
             self._changed.notify_all()
         self._maybe_report()
 
@@ -116,7 +117,7 @@ class Tree:
         if self.run.plan is None or node.pool is not None or not self._waiting:
             return True
         least = self._waiting[0][0]
-        return node.bound < least + PLUNGE * (self.run.cost - least)
+        return node.estimate < least + PLUNGE * (self.run.cost - least)
 
     def _maybe_report(self) -> None:
         if self.run.elapsed >= self._reported + REPORT_SECONDS:
@@ -127,7 +128,7 @@ class Tree:
         with self._changed:
             self._reported = run.elapsed
             held = [node.bound for stack in self._held for node in stack]
-            waiting = self._waiting[0][0] if self._waiting else math.inf
+            waiting = min((node.bound for *_, node in self._waiting), default=math.inf)
             # Routes and counts that only a dearer plan could use were dropped along the way.
             dropped = min(context.cutoff, context.problem.cutoff)
             bound = min(self._closed, waiting, *held, dropped)

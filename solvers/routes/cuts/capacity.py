@@ -12,8 +12,7 @@ import numpy as np
 
 from coldroute.solvers.routes.cuts import VIOLATED
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.column_kernels import ENTRIES
-from coldroute.solvers.routes.data.cut import Cut
+from coldroute.solvers.routes.data.cut import ENTRIES, Cut
 from coldroute.solvers.routes.master.support import Support
 
 MOST_A_ROUND = 60

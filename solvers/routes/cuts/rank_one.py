@@ -11,8 +11,7 @@ import numpy as np
 
 from coldroute.solvers.routes.cuts import VIOLATED
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.column_kernels import RANK_ONE
-from coldroute.solvers.routes.data.cut import REMEMBERED, Cut
+from coldroute.solvers.routes.data.cut import RANK_ONE, REMEMBERED, REMEMBERED_BYTE, Cut
 from coldroute.solvers.routes.master.support import Support
 
 MULTIPLIERS = np.array(
@@ -29,8 +28,10 @@ MULTIPLIERS = np.array(
         (5, 3, 2, 2, 1, 1),
     ]
 )
+_NONZERO = [list(filter(None, row)) for row in MULTIPLIERS.tolist()]
 STARTS_A_CUSTOMER = 2
-MOST_A_ROUND = 100
+MOST_A_ROUND = 1.0
+"""For each customer."""
 CUTS_A_CUSTOMER = 8
 """In one round, so that the cuts spread over the solution."""
 
@@ -51,32 +52,37 @@ def rank_one_cuts(support: Support, known: tuple[Cut, ...], bits: int, limited: 
     kinds, members = _starts(used)
     violations, scratch = np.empty(len(kinds)), np.zeros(len(used.shares), np.int64)
     improve_cuts(used, MULTIPLIERS, (kinds, members, violations), scratch, np.zeros(len(visits)))
-    memories = {_key(cut.pattern, cut.denominator): cut for cut in known if cut.kind == RANK_ONE}
-    cuts: dict[tuple[bytes, int], Cut] = {}
-    uses = np.zeros(len(visits), int)
     # A larger cut is a denser row, and costs pricing more.
     merits = violations / np.sqrt(np.maximum(np.count_nonzero(MULTIPLIERS, axis=1), 4))[kinds]
-    for k in (-merits).argsort(kind="stable")[: np.count_nonzero(violations > VIOLATED)]:
-        denominator, *numerators = filter(None, MULTIPLIERS[kinds[k]].tolist())
-        own, pattern = members[k, : len(numerators)], np.zeros(len(visits), np.int8)
-        pattern[own] = numerators
-        key = _key(pattern.tobytes(), denominator)
-        if key in cuts or uses[own].max() >= CUTS_A_CUSTOMER or violations[k] <= VIOLATED:
+    order = (-merits).argsort(kind="stable")
+    order = order[violations[order] > VIOLATED]
+    memories = {_key(cut.pattern, cut.denominator): cut for cut in known if cut.kind == RANK_ONE}
+    cuts: dict[tuple[bytes, int], Cut] = {}
+    uses, most = [0] * len(visits), MOST_A_ROUND * len(visits)
+    for kind, own in zip(kinds[order].tolist(), members[order].tolist(), strict=True):
+        denominator, *numerators = _NONZERO[kind]
+        if max(map(uses.__getitem__, own[: len(numerators)])) >= CUTS_A_CUSTOMER:
             continue
-        if len(cuts) == MOST_A_ROUND or (bits := bits - (denominator - 1)) < 0:
+        pattern = bytearray(len(visits))
+        for member, numerator in zip(own, numerators, strict=False):
+            pattern[member] = numerator
+        if (key := (bytes(pattern), denominator)) in cuts:
+            continue
+        if len(cuts) >= most or (bits := bits - (denominator - 1)) < 0:
             break
-        uses[own] += 1
-        if key in memories:
-            pattern[:] = np.frombuffer(memories[key].pattern, np.int8)
-        remember(used.routes, pattern, denominator)
+        for member in own[: len(numerators)]:
+            uses[member] += 1
+        if limited:
+            pattern[:] = memories[key].pattern if key in memories else pattern
+            remember(used.routes, np.frombuffer(pattern, np.int8), denominator)
         upper = sum(numerators) // denominator
-        cut = Cut(RANK_ONE, pattern.tobytes(), upper=upper, denominator=denominator)
+        cut = Cut(RANK_ONE, bytes(pattern), upper=upper, denominator=denominator)
         cuts[key] = cut if limited else cut.with_full_memory()
     return list(cuts.values())
 
 
 def _key(pattern: bytes, denominator: int) -> tuple[bytes, int]:
-    return pattern.replace(np.int8(REMEMBERED).tobytes(), b"\0"), denominator
+    return pattern.replace(REMEMBERED_BYTE, b"\0"), denominator
 
 
 def _starts(used: Fractional) -> tuple[np.ndarray, np.ndarray]:

@@ -4,8 +4,7 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.cuts import VIOLATED
-from coldroute.solvers.routes.data.column_kernels import ASSIGNED
-from coldroute.solvers.routes.data.cut import Cut, pattern_of
+from coldroute.solvers.routes.data.cut import ASSIGNED, Cut, pattern_of
 from coldroute.solvers.routes.master.support import Support
 
 

@@ -12,8 +12,7 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.supply import unloading_cost
-from coldroute.solvers.routes.data.column_kernels import STATIC
-from coldroute.solvers.routes.data.cut import Cut
+from coldroute.solvers.routes.data.cut import STATIC, Cut
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 

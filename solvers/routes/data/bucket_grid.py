@@ -53,10 +53,12 @@ def build_grid(graph: BaseGraph, bases: int) -> BucketGrid:
     parts = WITHOUT_DOMINANCE if graph.rigid_until > origin else BUCKETS_A_WINDOW
     width = max(window / parts, span / most, 1e-3)
     buckets = int(span / width) + 1
-    moves = np.concatenate(
-        [_moves(graph, i, origin, width, buckets) for i in range(len(graph.arcs))]
-    )
-    return BucketGrid(origin, width, buckets, loads, moves)
+    return BucketGrid(origin, width, buckets, loads, moves_on_grid(graph, origin, width, buckets))
+
+
+def moves_on_grid(graph: BaseGraph, origin: float, width: float, buckets: int) -> np.ndarray:
+    stops = range(len(graph.arcs))
+    return np.concatenate([_moves(graph, i, origin, width, buckets) for i in stops])
 
 
 def _least_loads(stops: np.ndarray, capacity: float) -> np.ndarray:

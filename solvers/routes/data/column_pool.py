@@ -1,12 +1,13 @@
 """Columns: many routes at once, as arrays. The pool holds those that enumeration found."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from coldroute.solvers.routes.data import column_kernels
-from coldroute.solvers.routes.data.records import COLUMN, Duals, Limits
+from coldroute.solvers.routes.data.records import COLUMN, MIXER, Duals, Limits
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,14 @@ class Columns:
     def stops(self, r: int) -> list[int]:
         return self.routes[r, : self.records[r]["length"]].tolist()
 
+    def keys(self) -> np.ndarray:
+        """A hash of each column's base, stops and departure."""
+        weights = np.full(self.routes.shape[1] + 2, MIXER).cumprod()
+        keys = (self.routes + 1).astype(np.uint64) @ weights[2:]
+        for field, weight in zip(("base", "tick"), weights, strict=False):
+            keys += self.records[field].astype(np.uint64) * weight
+        return keys
+
     def distinct(self, either_way: bool = False) -> "Columns":
         """The first column of each base and order of stops."""
         weights, stops = np.sqrt(np.arange(self.routes.shape[1]) + np.pi), self.routes + 1.0
@@ -59,16 +68,23 @@ class Columns:
         counts = np.bincount(cells.ravel(), minlength=len(self) * (customers + 1))
         return counts.reshape(len(self), customers + 1)[:, :-1]
 
-    def reduced_costs(self, duals: Duals, chosen: np.ndarray | None = None) -> np.ndarray:
+    @property
+    def arrays(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.records, self.routes
+
+    def reduced_costs(
+        self, duals: Duals, chosen: np.ndarray | None = None, cutoff: float = math.inf
+    ) -> np.ndarray:
+        """From `cutoff` on, only lower bounds."""
         chosen = np.arange(len(self), dtype=np.int32) if chosen is None else chosen
         out = np.empty(len(chosen))
-        column_kernels.reduced_costs(duals, self.records, self.routes, chosen, out)
+        column_kernels.reduced_costs(duals, self.arrays, chosen, cutoff, out)
         return out
 
     def allowed(self, limits: Limits, chosen: np.ndarray | None = None) -> np.ndarray:
         chosen = np.arange(len(self), dtype=np.int32) if chosen is None else chosen
         out = np.empty(len(chosen), bool)
-        column_kernels.allowed(limits, self.records, self.routes, chosen, out)
+        column_kernels.allowed(limits, self.arrays, chosen, out)
         return out
 
 

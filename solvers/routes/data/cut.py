@@ -6,10 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from coldroute.solvers.routes.data.column_kernels import RANK_ONE
-
+ENTRIES, RANK_ONE, ASSIGNED, STATIC = range(4)
+"""What a cut counts of a route: its entries into a set, its weighted visits to a set rounded down,
+its visits to a set from one base, or nothing."""
 REMEMBERED = -1
 """In a pattern: the stop is no member, but a route that passes it keeps its count."""
+REMEMBERED_BYTE = np.int8(REMEMBERED).tobytes()
 
 
 class Cut(NamedTuple):
@@ -29,7 +31,7 @@ class Cut(NamedTuple):
     def with_full_memory(self) -> "Cut":
         if self.kind != RANK_ONE:
             return self
-        return self._replace(pattern=self.pattern.replace(b"\0", np.int8(REMEMBERED).tobytes()))
+        return self._replace(pattern=self.pattern.replace(b"\0", REMEMBERED_BYTE))
 
 
 def pattern_of(members: Iterable[int], customers: int) -> bytes:

@@ -40,10 +40,9 @@ class BaseGraph:
 
     def priced(self, place: int, columns: Columns, ticks: np.ndarray | int) -> Columns:
         """The columns that can be driven from this base at these departures, priced there."""
-        spans = np.ones((len(columns), 3), np.int64)
-        spans[:, 0] = spans[:, 1] = ticks
-        columns.records["base"] = place
-        retime(self.net, (1.0, 0.0, 0.0), columns.records, columns.routes, spans)
+        columns.records["base"], columns.records["tick"] = place, ticks
+        fixed = np.zeros((len(columns), 3), np.int64)
+        retime(self.net, place, (1.0, 0.0, 0.0), columns.arrays, fixed)
         return columns[np.isfinite(columns.records["cost"])]
 
 

@@ -54,6 +54,8 @@ class Node:
     reduced_at: float = math.inf
     """The gap, weighted by departures, at the last arc elimination or enumeration."""
     depth: int = 0
+    estimate: float = -math.inf
+    """The value of the last LP here or above, which no labelling may have confirmed."""
 
     @classmethod
     def root(cls, problem: Problem, columns: Columns) -> "Node":

@@ -13,8 +13,9 @@ from coldroute.plans.plan import Route
 from coldroute.solvers.routes.data.bucket_grid import build_grid, common_unit
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import build_graph
-from coldroute.solvers.routes.data.records import Limits
+from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.data.resources import resources_of
+from coldroute.solvers.routes.data.route_cost import move_within, retime
 from coldroute.solvers.routes.data.static_rows import StaticRows
 
 
@@ -51,6 +52,8 @@ class Problem:
         self.reversible = all(plain and plain.reversible for plain in self.resources)
         self.counts_cost = bool(instance.satellites or instance.trucks.fixed_cost)
         self.arcs = np.array([graph.arcs for graph in self.graphs])
+        ticks = np.array([(graph.first_tick, graph.last_tick) for graph in self.graphs])
+        self._departures = np.column_stack([ticks, -(-np.diff(ticks) // 8)])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
         self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness))
         self.cost_step = self._cost_step()
@@ -81,14 +84,20 @@ class Problem:
         return self._retimed(columns, columns.records["tick"])
 
     def moved_within(self, columns: Columns, limits: Limits) -> Columns:
-        """Routes that only leave at the wrong time, at the nearest time that the limits allow."""
-        start, ticks = (columns.records["base"], columns.routes[:, 0]), columns.records["tick"]
-        nearest = np.minimum(np.maximum(ticks, limits.earliest[start]), limits.latest[start])
-        moved = nearest != ticks
-        if not moved.any():
-            return columns[moved]
-        columns = self._retimed(columns[moved], nearest[moved])
-        return columns[columns.allowed(limits)]
+        """The routes that the limits allow, each at the nearest departure that they do."""
+        out, size = Columns(*map(np.empty_like, columns.arrays)), 0
+        for base in np.flatnonzero(limits.arcs[:, -1].any(axis=1)).tolist():
+            size = move_within(self.graphs[base].net, base, limits, columns.arrays, out.arrays, size)
+        return Columns(out.records[:size], out.routes[:size])
+
+    def at_best_departures(self, columns: Columns, duals: Duals) -> Columns:
+        """As far as a local search finds them."""
+        columns = Columns(columns.records.copy(), columns.routes)
+        spans = self._departures[columns.records["base"]]
+        prices = duals.weight, float(duals.satisfaction), float(duals.staleness)
+        for base in np.flatnonzero(self._departures[:, 2]).tolist():
+            retime(self.graphs[base].net, base, prices, columns.arrays, spans)
+        return columns
 
     def _retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:
         """The columns that are feasible at these departures, priced there."""

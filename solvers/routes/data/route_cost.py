@@ -6,7 +6,8 @@ import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.records import Network
+from coldroute.solvers.routes.data.column_kernels import on_arcs
+from coldroute.solvers.routes.data.records import Limits, Network
 
 
 @kernel.inline
@@ -69,6 +70,7 @@ def evaluate_route(
     terms, base = net.terms, len(net.stops) - 1
     clock, cost, here = departure, terms.fixed_cost, base
     carry = km = load = satisfied = stale = 0.0
+    ages = terms.age_price > 0 or terms.share > 0
     for place in range(length):
         goal = int(route[place])
         stop = net.stops[goal]
@@ -76,7 +78,7 @@ def evaluate_route(
         start = max(arrival, stop.wait_for)
         if not in_time(stop, start) or arrival - departure > terms.max_age:
             return math.inf, 0.0, 0.0, 0.0
-        lost = -math.expm1(-terms.decay * (arrival - departure))
+        lost = -math.expm1(-terms.decay * (arrival - departure)) if ages else 0.0
         carry += per_unit
         cost += flat + stop.cost + penalty(stop, terms.late_power, arrival)
         cost += stop.demand * (carry + terms.age_price * lost)
@@ -93,22 +95,56 @@ def evaluate_route(
     return cost + flat, load, satisfied, stale
 
 
-@kernel
-def retime(
-    net: Network, prices: tuple, columns: np.ndarray, routes: np.ndarray, ticks: np.ndarray
-) -> None:
-    """Give each column its best departure among `ticks[r]`: first, last and stride.
+@kernel.inline
+def _try_departure(
+    net: Network, prices: tuple, column: np.record, route: np.ndarray, tick: int, best: float
+) -> float:
+    """Move the column there if that beats `best`. Return the better of the two."""
+    cost, load, satisfied, stale = evaluate_route(net, route, column.length, tick * net.terms.step)
+    value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale
+    if cost == math.inf or value >= best - 1e-12:
+        return best
+    column.tick, column.cost, column.load = tick, cost, load
+    column.satisfaction, column.staleness = satisfied, stale
+    return value
 
-    `prices` are those of cost, satisfaction and staleness.
+
+@kernel
+def retime(net: Network, base: int, prices: tuple, columns: tuple, ticks: np.ndarray) -> None:
+    """Price the base's columns, and move each to a better departure within `ticks[r]`.
+
+    Those are the first, the last and a step, which halves once neither side gains by it. `prices`
+    are those of cost, satisfaction and staleness.
     """
-    for r in range(len(columns)):
-        column, best = columns[r], math.inf
+    records, routes = columns
+    for r in range(len(records)):
+        column, step, tick = records[r], ticks[r, 2], records[r].tick
+        if column.base != base:
+            continue
         column.cost = math.inf
-        for tick in range(ticks[r, 0], ticks[r, 1] + 1, ticks[r, 2]):
-            departure = tick * net.terms.step
-            cost, load, satisfied, stale = evaluate_route(net, routes[r], column.length, departure)
-            value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale
-            if cost < math.inf and value < best - 1e-12:
-                best = value
-                column.tick, column.cost, column.load = tick, cost, load
-                column.satisfaction, column.staleness = satisfied, stale
+        best = _try_departure(net, prices, column, routes[r], tick, math.inf)
+        while step:
+            for side in (-1, 1):
+                tick = min(max(column.tick + side * step, ticks[r, 0]), ticks[r, 1])
+                while tick != column.tick:
+                    best = _try_departure(net, prices, column, routes[r], tick, best)
+                    gained, tick = tick == column.tick, column.tick
+                    tick = min(max(tick + side * step * gained, ticks[r, 0]), ticks[r, 1])
+            step //= 2
+
+
+@kernel
+def move_within(net: Network, base: int, limits: Limits, given: tuple, out: tuple, size: int) -> int:
+    """Append the base's columns to `out`, each at the nearest departure that the limits allow."""
+    (records, routes), (moved, moved_routes) = given, out
+    for r in range(len(records)):
+        column, route = records[r], routes[r]
+        if column.base == base and on_arcs(limits, column, route):
+            first, last = limits.earliest[base, route[0]], limits.latest[base, route[0]]
+            moved[size], tick = column, min(max(column.tick, first), last)
+            fits = tick == column.tick
+            if fits or _try_departure(net, (1.0, 0.0, 0.0), moved[size], route, tick, math.inf) < math.inf:
+                for place in range(len(route)):
+                    moved_routes[size, place] = route[place]
+                size += 1
+    return size

@@ -7,8 +7,8 @@ import numpy as np
 import pyomo.core as pyo
 from pyomo.repn import generate_standard_repn
 
-from coldroute.solvers.routes.data.column_kernels import STALENESS_SCALE
-
+STALENESS_SCALE = 1e3
+"""Plans differ so little in freshness that the LP's tolerance would otherwise blur them."""
 ROUTE_ROWS = ("visit_once", "count_routes", "count_load", "satisfaction_floor", "freshness_floor")
 """The rows that routes enter. They come first, in this order."""
 BRANCHED_ROWS = ("load_left",)

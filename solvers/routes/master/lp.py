@@ -1,30 +1,26 @@
-"""The restricted master LP of one node, in HiGHS.
+"""The restricted master LP of one node.
 
 The variables are the static ones, then artificial ones that keep the LP feasible, then the routes.
 """
 
 from dataclasses import dataclass
 
-import highspy
 import numpy as np
 
-from coldroute.runtime.highs import new_highs
-from coldroute.solvers.routes.data import column_kernels
-from coldroute.solvers.routes.data.column_kernels import ASSIGNED, ENTRIES, RANK_ONE, Rows, Sparse
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.cut import Cut, patterns_of
+from coldroute.solvers.routes.data.cut import RANK_ONE, Cut, patterns_of
 from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.rank_one_states import pack
 from coldroute.solvers.routes.data.records import Duals
+from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
+from coldroute.solvers.routes.master.dual_simplex import Sparse
+from coldroute.solvers.routes.master.linear_program import LinearProgram
+from coldroute.solvers.routes.master.row_kernels import Rows, coefficients, price_arcs
 
-_STATUSES = np.array([highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic], object)
-_DUAL_SIMPLEX, _PRIMAL_SIMPLEX, _DEVEX = 1, 4, 1
-_SETTING_UP = 5e5
-
-
-class LpFailure(Exception):
-    """HiGHS could not solve an LP that always has an optimum."""
+MOST_USE = 1.01
+"""A bound on a route's use that no solution reaches, so that it takes nothing from the duals."""
+TRIAL_PIVOTS = 100
 
 
 @dataclass(frozen=True)
@@ -44,196 +40,134 @@ class Master:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.static = problem, problem.static
         static = self.static
-        # Each solve takes few steps, so scaling and exact edge weights cost more than they save.
         sizes = np.abs(np.concatenate([static.entries[:, 2], problem.demand]))
-        tame = sizes.min() >= 1e-2 and sizes.max() <= 1e5 and not problem.with_freshness
-        self.highs = new_highs(
-            presolve="off",
-            simplex_dual_edge_weight_strategy=_DEVEX,
-            **({"simplex_scale_strategy": 0} if tame else {}),
-        )
+        self.lp = LinearProgram(bool(sizes.min() >= 1e-2 and sizes.max() <= 1e5))
         load_rows = np.concatenate([[-1] * problem.depots, static.places(static.row["count_load"])])
         self._count_rows = static.places(static.row["count_routes"])
         self._load_rows = load_rows.astype(int)
         self._satisfaction_row = static.row["satisfaction_floor"].get(None, -1)
         self._staleness_row = static.row["freshness_floor"].get(None, -1)
+        self._demand = problem.demand.copy()
         self._artificials = self._artificial_entries()
         self.first_route = len(static.cost) + len(self._artificials) + 1
-        self.solves, self.work, self.usual_work = 0, 0.0, _SETTING_UP
-        """Work is counted in steps of labelling that take about as long."""
+        self.solves, self.usual_work = 0, 5e5
+        """Of one solve."""
 
     def load(
         self, node: Node, weight: float, penalty: float, barred: np.ndarray | None = None
     ) -> None:
         """`penalty` is the cost of an artificial variable; `barred` columns only keep the basis."""
-        static, variables = self.static, len(self.static.cost)
         self.node, self.weight = node, weight
-        self.barred = np.zeros(len(node.columns), bool) if barred is None else barred
         self._describe_cuts(node.cuts)
         entries = np.concatenate([self.entries, self._artificials, self._slack_for_cuts()])
         entries = entries[entries[:, 1].argsort(kind="stable")]
-        starts, index, values = self._sparse(node.columns)
-        extra, routes = self.first_route - variables, node.columns.records
-        costs = [weight * static.cost, np.full(extra, penalty), weight * routes["cost"]]
-        uppers = [node.upper, np.full(extra, np.inf), np.where(self.barred, 0, np.inf)]
-        static_starts = np.searchsorted(entries[:, 1], np.arange(self.first_route))
-        total = self.first_route + len(routes)
-        self.highs.passModel(
-            *(total, len(self.row_lower), len(entries) + len(index), 1, 1, 0.0),
-            np.concatenate(costs),
-            np.concatenate([node.lower, np.zeros(total - variables)]),
-            np.concatenate(uppers),
-            *(self.row_lower, self.row_upper),
-            np.concatenate([static_starts, starts + len(entries)]).astype(np.int32),
-            np.concatenate([entries[:, 0], index]).astype(np.int32),
-            np.concatenate([entries[:, 2], values]),
-            np.zeros(total, np.int32),
+        starts = np.searchsorted(entries[:, 1], np.arange(self.first_route + 1)).astype(np.int32)
+        extra = np.zeros(self.first_route - len(self.static.cost))
+        self.lp.load(self.row_lower, self.row_upper)
+        self.lp.add(
+            Sparse(starts, entries[:, 0].astype(np.int32), entries[:, 2]),
+            np.concatenate([weight * self.static.cost, extra + penalty]),
+            np.concatenate([node.lower, extra]),
+            np.concatenate([node.upper, extra + np.inf]),
         )
-        self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
+        self._add_routes(node.columns, np.zeros(len(node.columns), bool) if barred is None else barred)
         if node.basis:
-            self._set_basis(node.basis, total)
+            # Columns and rows that are newer than the basis start nonbasic and basic.
+            basic, (columns, rows) = self.lp.tableau.basic, node.basis
+            basic[: len(rows)], basic[self.lp.rows :][: len(columns)] = rows, columns
 
     def add(self, columns: Columns) -> None:
-        starts, index, values = self._sparse(columns)
-        count, costs = len(columns), self.weight * columns.records["cost"]
-        bounds = np.zeros(count), np.full(count, np.inf)
-        self.highs.addCols(count, costs, *bounds, len(index), starts, index, values)
+        self._add_routes(columns, np.zeros(len(columns), bool))
         self.node.columns = Columns.joined([self.node.columns, columns])
-        self.barred = np.concatenate([self.barred, np.zeros(count, bool)])
-        self.highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+
+    def _add_routes(self, columns: Columns, barred: np.ndarray) -> None:
+        costs = self.weight * columns.records["cost"]
+        self.lp.add(self._sparse(columns), costs, np.zeros(len(costs)), MOST_USE * ~barred)
+
+    @property
+    def _routes(self) -> slice:
+        return slice(self.lp.rows + self.first_route, None)
+
+    @property
+    def barred(self) -> np.ndarray:
+        return self.lp.program.upper[self._routes] == 0
 
     def keep(self, wanted: np.ndarray) -> None:
         """Delete the other routes, but for those in the basis."""
-        kept = wanted | self.basis().columns[self.first_route :]
-        dropped = (self.first_route + np.flatnonzero(~kept)).astype(np.int32)
-        self.highs.deleteCols(len(dropped), dropped)
-        self.node.columns, self.barred = self.node.columns[kept], self.barred[kept]
+        kept = np.ones(len(self.lp.program.cost), bool)
+        kept[self._routes] = wanted | self.lp.tableau.basic[self._routes]
+        self.node.columns = self.node.columns[kept[self._routes]]
+        self.lp.keep(kept)
 
     def solve(self) -> Solution:
-        self.solves += 1
-        if not self._run():
-            self.highs.clearSolver()
-            self.highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
-            if not self._run():
-                raise LpFailure
-        solution, variables = self.highs.getSolution(), len(self.static.cost)
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        lp, work = self.lp, self.lp.work
+        value = lp.solve()
+        self.solves, self.usual_work = self.solves + 1, 0.7 * self.usual_work + 0.3 * (lp.work - work)
+        values, duals = lp.tableau.x[lp.rows :].copy(), lp.tableau.duals.copy()
         duals[np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))] = 0.0
+        duals[lp.tableau.basic[: lp.rows]] = 0.0
+        variables, routes = len(self.static.cost), values[self.first_route :]
         artificial = float(values[variables : self.first_route].sum())
-        value = self.highs.getObjectiveValue()
-        routes, reduced = (
-            values[self.first_route :],
-            np.array(solution.col_dual[self.first_route :]),
-        )
+        reduced = lp.tableau.reduced[self._routes].copy()
         return Solution(value, values[:variables], artificial, routes, duals, reduced)
 
     def value_in(self, child: Node, barred: np.ndarray, enough: float) -> float:
-        """The LP's value within a child's limits, up to `enough`. The LP is left as it was."""
-        node, highs = self.node, self.highs
-        changed = np.flatnonzero((child.lower != node.lower) | (child.upper != node.upper))
-        routes = self.first_route + np.flatnonzero(barred & ~self.barred)
-        places, zeros = np.concatenate([changed, routes]).astype(np.int32), np.zeros(len(routes))
-
-        def limit(to: Node, most: float) -> None:
-            lower = np.append(to.lower[changed], zeros)
-            upper = np.append(to.upper[changed], zeros + most)
-            highs.changeColsBounds(len(places), places, lower, upper)
-
-        basis = highs.getBasis()
-        limit(child, 0.0)
-        for cut in child.cuts[len(node.cuts) :]:
-            self._add_row(cut)
-        highs.setOptionValue("simplex_strategy", _DUAL_SIMPLEX)
-        highs.setOptionValue("objective_bound", enough)
-        value = highs.getObjectiveValue() if self._run() else enough
-        highs.setOptionValue("objective_bound", np.inf)
-        limit(node, np.inf)
-        added = np.arange(len(self.row_lower), highs.getNumRow(), dtype=np.int32)
-        highs.deleteRows(len(added), added)
-        highs.setBasis(basis)
-        return float(value)
-
-    def _add_row(self, cut: Cut) -> None:
-        """A branch that limits the entries into a set from above, for a trial."""
-        inside = patterns_of([cut], self.problem.customers)[:, 0][self.node.columns.routes]
-        entries = (np.diff(inside, prepend=0) > 0).sum(axis=1)
-        places, values = self.first_route + np.flatnonzero(entries), 1.0 * entries[entries > 0]
-        self.highs.addRow(cut.lower, cut.upper, len(places), places.astype(np.int32), values)
+        """An estimate of the LP's value within a child's limits, up to `enough`."""
+        lower, upper = self.lp.program.lower.copy(), self.lp.program.upper.copy()
+        static = slice(self.lp.rows, self.lp.rows + len(child.lower))
+        lower[static], upper[static] = child.lower, child.upper
+        for cut in child.cuts[len(self.node.cuts) :]:
+            # An edge is in use only if no route visits just one of its ends at a time.
+            ends = patterns_of([cut], self.problem.customers)[:, 0][self.node.columns.routes]
+            barred = barred | (2 * (np.diff(ends, prepend=0) > 0).sum(axis=1) > ends.sum(axis=1))
+        upper[self._routes][barred] = 0.0
+        return self.lp.value_within(lower, upper, enough, TRIAL_PIVOTS)
 
     @property
     def moved(self) -> bool:
         """Whether the last solve took a simplex step."""
-        return self._iterations > 0
-
-    @property
-    def _iterations(self) -> int:
-        return max(self.highs.getInfoValue("simplex_iteration_count")[1], 0)
+        return self.lp.pivots > 0
 
     def basis(self) -> Basis:
-        basic = self.highs.getBasicVariables()[1]
-        columns = np.zeros(self.first_route + len(self.node.columns), bool)
-        rows = np.zeros(len(self.row_lower), bool)
-        columns[basic[basic >= 0]] = rows[-1 - basic[basic < 0]] = True
-        return Basis(columns, rows)
+        basic = self.lp.tableau.basic.copy()
+        return Basis(basic[self.lp.rows :], basic[: self.lp.rows])
 
     def duals(self, row_duals: np.ndarray) -> Duals:
         """The row duals as prices on arcs, which is how the kernels want them."""
-        problem, rows = self.problem, self._rows
-        customers, of_cuts = problem.customers, row_duals[len(self.static.row_lower) :]
-        padded = np.append(row_duals, 0.0)
-        entering = np.zeros((len(problem.graphs), customers + 1))
-        entering[:, :-1] = row_duals[:customers] + np.outer(padded[rows.load], problem.demand)
-        priced = of_cuts != 0
-        for cut in np.flatnonzero((self._kinds == ASSIGNED) & priced):
-            entering[rows.bases[cut]] += of_cuts[cut] * rows.patterns[:, cut]
-        arcs = np.repeat(entering[:, None, :], customers + 1, axis=1)
-        if len(sets := np.flatnonzero((self._kinds == ENTRIES) & priced)):
-            inside = rows.patterns[:, sets].astype(float)
-            arcs += ((1 - inside) * of_cuts[sets]) @ inside.T
-        rank_one = pack(rows.patterns, rows.denominators, -of_cuts * (self._kinds == RANK_ONE))
-        staleness = -column_kernels.STALENESS_SCALE * padded[rows.staleness]
-        route, satisfaction = row_duals[rows.routes], padded[rows.satisfaction]
-        return Duals(self.weight, route, satisfaction, staleness, arcs, rank_one)
-
-    def _run(self) -> bool:
-        self.highs.run()
-        work = _SETTING_UP + 1.5 * self._iterations * (self.highs.getNumNz() + 5_000)
-        self.work, self.usual_work = self.work + work, 0.7 * self.usual_work + 0.3 * work
-        return bool(self.highs.getModelStatus() == highspy.HighsModelStatus.kOptimal)
-
-    def _set_basis(self, basis: Basis, total: int) -> None:
-        """Columns and rows that are newer than the basis start nonbasic and basic."""
-        columns, rows = np.zeros(total, np.int8), np.ones(len(self.row_lower), np.int8)
-        columns[: len(basis.columns)], rows[: len(basis.rows)] = basis
-        statuses = highspy.HighsBasis()
-        statuses.col_status = _STATUSES[columns].tolist()
-        statuses.row_status = _STATUSES[rows].tolist()
-        statuses.valid = True
-        statuses.alien = int(columns.sum()) + int(rows.sum()) != len(rows)
-        self.highs.setBasis(statuses)
+        problem, rows, stops = self.problem, self._rows, self.problem.customers + 1
+        arcs = np.zeros((len(problem.graphs), stops, stops))
+        price_arcs(rows, row_duals, self._demand, np.empty(stops), arcs)
+        rank_one = pack(rows.patterns, rows.denominators, row_duals[rows.first_cut :] * self._paid)
+        satisfaction, staleness = (
+            float(row_duals[row]) if row >= 0 else 0.0 for row in (rows.satisfaction, rows.staleness)
+        )
+        floors = satisfaction, -STALENESS_SCALE * staleness
+        return Duals(self.weight, row_duals[rows.routes], *floors, arcs, rank_one)
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
-        self._kinds = np.array([cut.kind for cut in cuts], int)
+        kinds, _, lowers, uppers, bases, terms, denominators, _ = list(zip(*cuts)) or [()] * 8
         self._rows = Rows(
             *(self._count_rows, self._load_rows, self._satisfaction_row, self._staleness_row),
             first_cut=first,
-            entering=(self._kinds == ENTRIES).astype(np.int8),
-            bases=np.array([cut.base for cut in cuts], np.int32),
-            denominators=np.array([cut.denominator for cut in cuts], np.int16),
+            kinds=np.array(kinds, np.int8),
+            bases=np.array(bases, np.int32),
+            denominators=np.array(denominators, np.int16),
             patterns=patterns_of(cuts, self.problem.customers),
         )
-        self.row_lower = np.concatenate([static.row_lower, [cut.lower for cut in cuts]])
-        self.row_upper = np.concatenate([static.row_upper, [cut.upper for cut in cuts]])
-        terms = [(first + k, *term) for k, cut in enumerate(cuts) for term in cut.terms]
-        self.entries = np.concatenate([static.entries, np.reshape(terms, (-1, 3))])
+        self._paid = -1.0 * (self._rows.kinds == RANK_ONE)
+        self.row_lower = np.concatenate([static.row_lower, lowers])
+        self.row_upper = np.concatenate([static.row_upper, uppers])
+        listed = [(first + k, *term) for k, own in enumerate(terms) for term in own]
+        self.entries = np.concatenate([static.entries, np.array(listed).reshape(-1, 3)])
 
     def _sparse(self, columns: Columns) -> Sparse:
-        cuts = len(self._kinds)
+        cuts = len(self._paid)
         most = len(columns) * (columns.routes.shape[1] + 4 + cuts) + 1
-        matrix = Sparse(np.empty(len(columns), np.int32), np.empty(most, np.int32), np.empty(most))
+        starts = np.empty(len(columns) + 1, np.int32)
+        matrix = Sparse(starts, np.empty(most, np.int32), np.empty(most))
         zeros = np.zeros((3, max(self.problem.customers, cuts)), np.int16)
-        size = column_kernels.coefficients(
+        size = coefficients(
             self._rows, columns.records, columns.routes, zeros, matrix
         )
         return Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
@@ -254,9 +188,5 @@ class Master:
     def _slack_for_cuts(self) -> np.ndarray:
         """The last artificial variable satisfies every cut at once."""
         first = len(self.static.row_lower)
-        needy = [
-            (first + k, self.first_route - 1, 1.0)
-            for k, cut in enumerate(self.node.cuts)
-            if cut.lower > -np.inf
-        ]
-        return np.reshape(needy, (-1, 3))
+        needy = first + np.flatnonzero(self.row_lower[first:] > -np.inf)
+        return needy[:, None] * [1, 0, 0] + [0, self.first_route - 1, 1.0]

@@ -78,8 +78,8 @@ class Labeller(Protocol):
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         """Take new duals."""
 
-    def cheapest(self, stage: int) -> BaseResult:
-        """Some of the routes with the most negative reduced costs."""
+    def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
+        """Some of the routes with the least reduced costs. Those from `cutoff` up need not count."""
 
     def least_within(self, labels: int) -> float:
         """The best bound on the reduced costs that about so many labels prove."""

@@ -5,12 +5,15 @@ from itertools import compress
 
 import numpy as np
 
+from coldroute.solvers.routes.data.column_kernels import cheapest_by_ends
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
 
-WANTED_FROM_POOL = 100
+WANTED_FROM_POOL = 60
+LAST_STOPS = 2
+"""Inspection yields at most so many routes for each first stop, so that they differ."""
 
 
 @dataclass(frozen=True)
@@ -38,22 +41,15 @@ class Pricer:
         self.space = space
         self.labellers = [new_labeller(problem, b, space) for b in range(len(problem.graphs))]
         self.cut_bits = min(labeller.cut_bits for labeller in self.labellers)
-        self.pool_costs = np.empty(0)
-        """The reduced costs of the pool that was scanned last."""
 
     def scan(self, pool: RoutePool, duals: Duals) -> PricingResult:
-        self.pool_costs = reduced = pool.columns.reduced_costs(duals, pool.live)
-        self.space.count(100 * len(pool))
-        improving = np.flatnonzero(reduced < IMPROVING)
-        if len(improving) > 8 * WANTED_FROM_POOL:
-            improving = improving[reduced[improving].argpartition(8 * WANTED_FROM_POOL)]
-            improving = improving[: 8 * WANTED_FROM_POOL]
-        # One departure of a route is enough for now.
-        columns = pool.columns[pool.live[improving[reduced[improving].argsort()]]].distinct()
-        least_reduced = np.full(len(self.labellers), reduced.min(initial=0.0))
-        return PricingResult(
-            columns[np.arange(len(columns))[:WANTED_FROM_POOL]], least_reduced, True
-        )
+        ends = duals.arcs.shape[1], LAST_STOPS
+        least, best = np.zeros(ends), np.zeros(ends, np.int32)
+        cheapest_by_ends(duals, pool.columns.arrays, pool.live, least, best)
+        self.space.count(20 * len(pool))
+        order = least.argsort(axis=None)[: min(np.count_nonzero(least < IMPROVING), WANTED_FROM_POOL)]
+        least_reduced = np.full(len(self.labellers), least.min())
+        return PricingResult(pool.columns[best.take(order)], least_reduced, True)
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> np.ndarray:
         """Take new duals, and return the least reduced costs that are quickly proved."""
@@ -64,21 +60,25 @@ class Pricer:
         self._pending = np.flatnonzero(self._least < 0).tolist()
         return self._least.copy()
 
-    def label(self, stages: range) -> PricingResult:
-        """A stage is tried only when those before it find nothing. Exact bases are done with."""
-        least_reduced, pending = self._least, self._pending
+    def label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
+        """A stage is tried only when those before it find nothing. Exact bases are done with.
+
+        Routes with reduced costs from `cutoff` up to zero may be passed over.
+        """
+        least_reduced = self._least
+        pending = [b for b in self._pending if least_reduced[b] < cutoff]
         columns = Columns.blank(0, 1)
         for stage in stages:
             if not pending or len(columns):
                 break
-            results = [self.labellers[b].cheapest(stage) for b in pending]
+            results = [self.labellers[b].cheapest(stage, cutoff) for b in pending]
             for b, result in zip(pending, results, strict=True):
                 least_reduced[b] = max(least_reduced[b], result.least)
             pending = list(compress(pending, [not result.exact for result in results]))
             columns = Columns.joined([result.columns for result in results])
             columns = columns[columns.reduced_costs(self.duals) < IMPROVING]
         self._pending = pending
-        return PricingResult(columns, least_reduced.copy(), not pending)
+        return PricingResult(columns, least_reduced.copy(), not (pending or cutoff))
 
     def least_within(self, labels: int) -> np.ndarray:
         """The least reduced costs that about so many labels prove."""

@@ -37,7 +37,7 @@ def _roundings(node: Node, support: Support) -> list[Changes]:
     """The ways on, the likeliest first."""
     names = (*rules.FLEET, "trips", "routes_from")
     if count := next(rules.count_branches(node, support, names, FRACTIONAL), None):
-        down, up = count.sides
+        down, up = count.sides()
         place = int(np.flatnonzero(up["lower"] != node.lower)[0])
         return [up, down] if support.variables[place] % 1 > 0.3 else [down, up]
     if any(rules.dispatch_branches(node, support, FRACTIONAL)):
@@ -50,7 +50,7 @@ def _roundings(node: Node, support: Support) -> list[Changes]:
     options = [_with_routes(node, support, [*sure, r]) for r in order[:2]]
     changing = [o for o in options if any((o[key] != getattr(node, key)).any() for key in o)]
     if not changing and (timed := next(rules.departure_branches(node, support, FRACTIONAL), None)):
-        return list(timed.sides)
+        return list(timed.sides())
     return changing
 
 
@@ -64,7 +64,7 @@ def _narrowed_dispatch(node: Node, support: Support) -> list[Changes]:
             earliest[place] = np.maximum(earliest[place], mean - reach)
             latest[place] = np.minimum(latest[place], mean + reach)
     if (earliest == node.earliest).all() and (latest == node.latest).all():
-        return list(next(rules.dispatch_branches(node, support, FRACTIONAL)).sides)
+        return list(next(rules.dispatch_branches(node, support, FRACTIONAL)).sides())
     return [{"earliest": earliest, "latest": latest}]
 
 

@@ -11,7 +11,7 @@ from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.routes import node_solver
 from coldroute.solvers.routes.branch_and_price import prove
 from coldroute.solvers.routes.column_generation import ColumnGeneration
-from coldroute.solvers.routes.data.column_kernels import ENTRIES
+from coldroute.solvers.routes.data.cut import ENTRIES
 from coldroute.solvers.routes.pricing.labeller import TooHard
 from support.cuts import coefficient
 

@@ -10,9 +10,8 @@ from coldroute.runtime.run import Run
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.cuts.rank_one import MULTIPLIERS
-from coldroute.solvers.routes.data.column_kernels import ENTRIES, RANK_ONE
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.cut import REMEMBERED, Cut, pattern_of
+from coldroute.solvers.routes.data.cut import ENTRIES, RANK_ONE, REMEMBERED, Cut, pattern_of
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.pricing import ng_memory

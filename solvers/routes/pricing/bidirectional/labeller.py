@@ -91,7 +91,7 @@ class BidirectionalLabeller:
         entering = np.minimum(costs[:, :-1].min(axis=0), 0.0).sum()
         self.least = float(entering + costs[:, -1].min())
 
-    def cheapest(self, stage: int) -> BaseResult:
+    def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
         best, least, exact = self._price(stage, self.space.most_labels)
         best = best[best["key"] > -IMPROVING]
         forward, backward = self._sides

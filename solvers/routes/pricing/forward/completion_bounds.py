@@ -72,16 +72,24 @@ def find_spans(net: Network, limits: Limits, table: Table, work: Recursion, tick
 
 
 @kernel.inline
+def least_arrival_cost(
+    net: Network, duals: Duals, stop: np.record, begins: float, width: float
+) -> float:
+    """Arriving in a bucket costs least at the time nearest the window."""
+    arrival = min(max(stop.first, begins), begins + width)
+    cost = duals.weight * (stop.cost + penalty(stop, net.terms.late_power, arrival))
+    return cost - duals.satisfaction * satisfaction(stop, max(arrival, stop.wait_for))
+
+
+@kernel.inline
 def price_arrivals(net: Network, duals: Duals, table: Table, work: Recursion) -> float:
-    """Arriving in a bucket costs least at the time nearest the window. Return the least of all."""
+    """Return the least that any arrival can cost."""
     least = 0.0
     for i in range(len(work.spans)):
         stop = net.stops[i]
         for bucket in range(work.spans[i, 0], work.spans[i, 2] + 1):
             begins = table.origin + bucket * table.width
-            arrival = min(max(stop.first, begins), begins + table.width)
-            cost = duals.weight * (stop.cost + penalty(stop, net.terms.late_power, arrival))
-            cost -= duals.satisfaction * satisfaction(stop, max(arrival, stop.wait_for))
+            cost = least_arrival_cost(net, duals, stop, begins, table.width)
             work.arrival_costs[i, bucket], least = cost, min(least, cost)
     return least
 

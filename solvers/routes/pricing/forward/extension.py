@@ -20,6 +20,7 @@ from coldroute.solvers.routes.data.route_cost import (
     satisfaction,
 )
 from coldroute.solvers.routes.pricing.forward.completion_bounds import bucket_of, completion_bound
+from coldroute.solvers.routes.pricing.forward.ng_bounds import ng_bound
 from coldroute.solvers.routes.pricing.forward.records import (
     SHIFT,
     Store,
@@ -104,7 +105,7 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
 
 @kernel.inner
 def extend(problem: Subproblem, store: Store, place: int) -> None:
-    net, duals, limits, table, memory = problem
+    net, duals, limits, table, memory, ng_table = problem
     terms, base, label, cuts = net.terms, len(net.stops) - 1, store.labels[place], duals.rank_one
     i, enumerating = int(label.stop), store.enumerating
     ages = terms.age_price > 0 or terms.share > 0
@@ -145,6 +146,13 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
             continue
         if not back_in_time(net, label.departure, start + stop.service):
             continue
+        least = -math.inf
+        if len(ng_table.words):
+            known = remembered(memory, label.memory, i, j)
+            paid = duals.weight * carry + table.ageing * age
+            least = reduced + duals.weight * cost + ng_bound(ng_table, memory, j, known, arrival, paid)
+            if least >= cutoff:
+                continue
         lost = -math.expm1(-terms.decay * age) if ages else 0.0
         cost += stop.cost + penalty(stop, terms.late_power, arrival)
         cost += stop.demand * (carry + terms.age_price * lost)
@@ -156,6 +164,7 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         behind = i if i < base and (enumerating or memory.place[j, i] >= 0) else -1
         later = duals.weight * carry + table.ageing * (start - label.departure)
         bound = reduced + completion_bound(table, j, start, terms.capacity - load, later, behind)
+        bound = max(bound, least)
         if bound >= cutoff:
             continue
         child = new_extension(store, bound)

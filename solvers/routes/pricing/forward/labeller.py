@@ -15,9 +15,11 @@ from coldroute.solvers.routes.pricing.forward.completion_table import Completion
 from coldroute.solvers.routes.pricing.forward.dominance import Rules
 from coldroute.solvers.routes.pricing.forward.dominance_rules import TIME_BUCKETS, DominanceRules
 from coldroute.solvers.routes.pricing.forward.labelling import advance, trace
+from coldroute.solvers.routes.pricing.forward.ng_table import NgCompletionTable, bucket_width
 from coldroute.solvers.routes.pricing.forward.records import (
     CUT_WORDS,
     LABEL,
+    NO_NG_TABLE,
     PROGRESS,
     Store,
     Subproblem,
@@ -41,6 +43,9 @@ EFFORTS: tuple[Effort, ...] = (
 )
 """By stage."""
 WANTED = 80
+HEAVY = 1e8
+"""Once labelling has taken so much work, its later stages get bounds with ng-memory."""
+NG_STATES = 300_000
 
 
 class _Memory:
@@ -60,6 +65,7 @@ class ForwardLabeller:
         self.place, self.graph, self.space = place, graph, space
         self._memory = space.arrays(_Memory, len(graph.arcs))
         self._bounds, self._dominance = CompletionTable(graph, grid), DominanceRules(graph)
+        self._ng_width, self._ng_bounds = bucket_width(graph), None
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         starts, net = limits.arcs[-1, :-1], self.graph.net
@@ -68,15 +74,15 @@ class ForwardLabeller:
             return
         self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
         table, onward = self._bounds.fill(duals, limits, self._ticks)
-        self._problem = Subproblem(net, duals, limits, table, memory)
+        self._problem = Subproblem(net, duals, limits, table, memory, NO_NG_TABLE)
         self._rules: Rules | None = None
         self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
 
-    def cheapest(self, stage: int) -> BaseResult:
-        return self._cheapest(EFFORTS[stage], WANTED)
+    def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
+        return self._cheapest(EFFORTS[stage], WANTED, cutoff)
 
     def least_within(self, labels: int) -> float:
-        return self._cheapest(Effort(labels, MOST_DEPARTURES), 1).least
+        return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
         """No arcs are eliminated: without backward labels that costs as much as enumeration."""
@@ -91,14 +97,14 @@ class ForwardLabeller:
         priced = self.graph.priced(self.place, columns, columns.records["tick"])
         return Reduction(arcs, priced, len(labels))
 
-    def _cheapest(self, effort: Effort, wanted: int) -> BaseResult:
+    def _cheapest(self, effort: Effort, wanted: int, cutoff: float) -> BaseResult:
         (first, last), most = self._ticks, len(self._memory.labels) // 2
         stride = -(-(last - first + 1) // min(effort.departures, most))
         first += int(self._memory.rng.integers(stride)) if stride > 1 else 0
-        store = self._label(False, (first, last + 1, stride), 0.0, min(effort.beam, most), wanted)
+        store = self._label(False, (first, last + 1, stride), cutoff, min(effort.beam, most), wanted)
         skipped, found = store.progress[["skipped", "routes"]].item()
         routes = store.routes[:found]
-        least = routes["reduced"].min(initial=0.0)
+        least = routes["reduced"].min(initial=cutoff)
         columns = self._at_best_departures(self._columns(routes["parent"]), stride)
         proved = max(min(least, skipped) if stride == 1 else -math.inf, self.least)
         return BaseResult(columns, proved, stride == 1 and skipped >= least)
@@ -106,7 +112,9 @@ class ForwardLabeller:
     def _label(
         self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int
     ) -> Store:
-        memory, duals = self._memory, self._problem.duals
+        memory, duals, work = self._memory, self._problem.duals, self.space.work
+        if beam > EFFORTS[0].beam:
+            self._add_ng_bounds()
         if enumerating:
             rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
             heads = memory.heads[:beam]
@@ -122,7 +130,15 @@ class ForwardLabeller:
         while not ended:
             ended, ticks = advance(self._problem, rules, store, ticks, cutoff), (0, 0, 0)
             self.space.count(int(memory.progress[0]["work"]))
+        if self._ng_width and not self._ng_bounds and self.space.work - work > HEAVY:
+            self._ng_bounds = NgCompletionTable(self.graph, self._ng_width, NG_STATES)
         return store
+
+    def _add_ng_bounds(self) -> None:
+        _, duals, limits, table, memory, filled = self._problem
+        if self._ng_bounds and filled is NO_NG_TABLE:
+            filled = self._ng_bounds.fill(duals, limits, memory, table.ageing, self.space.count)
+            self._problem = self._problem._replace(ng_table=filled)
 
     def _columns(self, lasts: np.ndarray) -> Columns:
         labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8
@@ -135,14 +151,10 @@ class ForwardLabeller:
 
     def _at_best_departures(self, columns: Columns, stride: int) -> Columns:
         """Priced, after trying the departures that a stride passed over."""
-        _, duals, limits, _, _ = self._problem
-        ticks, starts = columns.records["tick"], columns.routes[:, 0]
-        fine = -(-stride // 16)
-        spans = np.full((len(columns), 3), fine)
-        back = np.minimum(ticks - limits.earliest[starts], stride - 1)
-        spans[:, 0] = ticks - back // fine * fine
-        spans[:, 1] = np.minimum(ticks + (stride - 1), limits.latest[starts])
+        duals, limits = self._problem.duals, self._problem.limits
+        firsts, steps = columns.routes[:, 0], np.full(len(columns), stride // 2)
+        spans = np.column_stack([limits.earliest[firsts], limits.latest[firsts], steps])
         prices = duals.weight, duals.satisfaction, duals.staleness
         columns.records["base"] = self.place
-        retime(self.graph.net, prices, columns.records, columns.routes, spans)
+        retime(self.graph.net, self.place, prices, columns.arrays, spans)
         return columns

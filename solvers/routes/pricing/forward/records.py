@@ -44,6 +44,27 @@ class Table(NamedTuple):
     """A price for each unit and minute of age that never exceeds the true one."""
 
 
+class NgTable(NamedTuple):
+    """Completion bounds by block of time, stop and memory. See `ng_bounds`."""
+
+    words: np.ndarray
+    starts: np.ndarray
+    """By block and stop: its first state, or -1."""
+    places: np.ndarray
+    """By block, stop and customer: its bit in the state, or -1."""
+    origin: float
+    width: float
+    references: np.ndarray
+    quantum: float
+    rate: float
+
+
+NO_NG_TABLE = NgTable(
+    *(np.empty(0, np.int32), np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int8)),
+    *(0.0, 1.0, np.empty(0), 1.0, 0.0),
+)
+
+
 class Subproblem(NamedTuple):
     """One base's pricing problem at the present duals."""
 
@@ -52,6 +73,7 @@ class Subproblem(NamedTuple):
     limits: Limits
     table: Table
     memory: Memory
+    ng_table: NgTable
 
 
 class Store(NamedTuple):

@@ -1,4 +1,4 @@
-"""The innermost step of the completion bounds, on eight buckets at once.
+"""The innermost steps of the completion bounds, on eight buckets at once.
 
 The runs are too short for the compiler's own vectoriser, whose checks and leftover loop would take
 most of the time. LLVM splits these vectors to fit any processor.
@@ -65,3 +65,22 @@ def relax_buckets(
 
     whole = types.intp
     return types.none(row, ahead, whole, whole, types.UniTuple(whole, 2), whole, whole), emit
+
+
+@intrinsic
+def lesser_of(_: Any, out: Any, one: Any, other: Any, step: Any) -> Any:
+    """out = min(one, other + step), where each is an array and the first of eight places in it."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        def pointer(kind: Any, pair: Any) -> Any:
+            array, start = cgutils.unpack_tuple(builder, pair)
+            data = context.make_array(kind[0])(context, builder, array).data
+            return builder.bitcast(builder.gep(data, [start]), _VECTOR.as_pointer())
+
+        target, *sources = map(pointer, signature.args, arguments)
+        one, other, step = (builder.load(source, align=4) for source in sources)
+        other = builder.add(other, step)
+        builder.store(builder.select(builder.icmp_signed("<", one, other), one, other), target, 4)
+        return context.get_dummy_value()
+
+    return types.none(out, one, other, step), emit
