@@ -85,35 +85,46 @@ class ColumnGeneration:
         if node.pool is not None:
             node.pool = node.pool.keep(node.pool.columns.allowed(self.limits, node.pool.live))
         allowed = node.columns.allowed(self.limits)
-        moved = self.problem.moved_within(node.columns[~allowed], self.limits)
-        node.columns = Columns.joined([node.columns, moved])
-        self._wanted = np.concatenate([allowed, np.ones(len(moved), bool)])
-        self.reload()
+        if not allowed.all():
+            moved = self.problem.moved_within(node.columns[~allowed], self.limits)
+            node.columns = Columns.joined([node.columns, moved])
+            self._trim(np.concatenate([allowed, np.ones(len(moved), bool)]))
+        self.load()
         return True
 
-    def allows(self, columns: Columns) -> bool:
-        return bool(columns.allowed(self.limits).all())
+    def load(self) -> None:
+        """Hand the node to the master. Columns that it rules out only keep the basis whole."""
+        barred = ~self._permitted(self.node.columns)
+        self.master.load(self.node, self.context.weight, self.penalty, barred)
 
-    def purge(self, lp: NodeLp, without_cycles: bool = False) -> None:
-        """Drop the slack cuts, and the columns that are dear or ruled out. `reload` must follow."""
+    def _permitted(self, columns: Columns) -> np.ndarray:
+        permitted = columns.allowed(self.limits)
+        cycles = np.flatnonzero(columns.cycles())
+        if len(cycles):
+            unpooled = self.node.pool is None
+            permitted[cycles] &= unpooled & self.context.neighbourhoods.permits(columns[cycles])
+        return permitted
+
+    def allows(self, columns: Columns) -> bool:
+        return bool(self._permitted(columns).all())
+
+    def purge(self, lp: NodeLp) -> None:
+        """Drop the slack cuts, and the columns that are dear or ruled out. `load` must follow."""
         node, master, context = self.node, self.master, self.context
         before, self.limits = self.limits, node.limits(self.problem)
         self.pricing.limits = self.limits
-        if without_cycles or (before.arcs != self.limits.arcs).any():
+        if (before.arcs != self.limits.arcs).any():
             self._cached = None
         wanted = self._cheap(lp.solution, context.gap_above(lp.bound))
-        wanted &= node.columns.allowed(self.limits)
-        if without_cycles and node.pool is not None:
-            wanted &= node.columns.visits(self.problem.customers).max(axis=1) <= 1
-        elif without_cycles:
-            wanted &= context.neighbourhoods.permits(node.columns)
+        wanted &= self._permitted(node.columns)
         basis, first_cut = master.basis(), len(self.problem.static.row_lower)
         needed = ~basis.rows
         needed[:first_cut] = True
         needed[first_cut:] |= np.array([cut.branch or cut.kind == STATIC for cut in node.cuts], bool)
         node.cuts = tuple(compress(node.cuts, needed[first_cut:]))
         node.basis = Basis(basis.columns, basis.rows[needed])
-        node.duals, self._wanted = lp.solution.row_duals[needed], wanted
+        node.duals = lp.solution.row_duals[needed]
+        self._trim(wanted)
 
     def _cheap(self, solution: Solution, gap: float) -> np.ndarray:
         reduced, most = solution.reduced, self._most_columns
@@ -124,18 +135,24 @@ class ColumnGeneration:
     def _most_columns(self) -> int:
         return 60 + COLUMNS_A_CUSTOMER * self.problem.customers + 2 * len(self.node.cuts)
 
-    def reload(self) -> None:
-        """Hand the node to HiGHS with only the wanted columns, and those that its basis needs."""
-        node, first, wanted = self.node, self.master.first_route, self._wanted
-        kept = wanted.copy()
+    def _trim(self, wanted: np.ndarray) -> None:
+        """Keep the wanted columns, and those that the basis needs."""
+        node, first = self.node, self.master.first_route
         if node.basis:
-            basic = np.zeros(len(kept), bool)
+            basic = np.zeros(len(wanted), bool)
             basic[: len(node.basis.columns) - first] = node.basis.columns[first:]
-            kept |= basic
-            columns = np.concatenate([node.basis.columns[:first], basic[kept]])
+            wanted = wanted | basic
+            columns = np.concatenate([node.basis.columns[:first], basic[wanted]])
             node.basis = Basis(columns, node.basis.rows)
-        node.columns = node.columns[kept]
-        self.master.load(node, self.context.weight, self.penalty, ~wanted[kept])
+        node.columns = node.columns[wanted]
+
+    def forbid(self, cycles: Columns) -> None:
+        """Widen the ng-memory against these routes."""
+        neighbourhoods = self.context.neighbourhoods
+        neighbourhoods.forbid_cycles(cycles)
+        if not neighbourhoods.permits(cycles).all():
+            self.context.cache.keep(neighbourhoods.permits)
+            self._cached = None
 
     @property
     def trusts_cache(self) -> bool:
@@ -170,6 +187,10 @@ class ColumnGeneration:
     def _is_open(self, solution: Solution) -> bool:
         return solution.artificial <= FEASIBLE and self.context.gap_above(solution.value) > 0
 
+    def _defers(self, solution: Solution) -> bool:
+        """Whether exact pricing is so dear that cuts and wider memory should come before it."""
+        return self.pricer.heavy and self._is_open(solution)
+
     def _generate(self, weight: float, goal: Goal) -> NodeLp | None:
         node, master, added, cached = self.node, self.master, False, None
         smoothing, self._purged_at = Smoothing(master, node.duals if weight else None), math.inf
@@ -189,11 +210,14 @@ class ColumnGeneration:
                     return NodeLp(solution, -math.inf, np.empty(0), False, converged=False)
             if not columns:
                 bound, reduced = static_bound(master, solution.row_duals)
-                priced = self._price(solution, smoothing, goal, bound)
+                light = goal == Goal.ESTIMATE or (goal == Goal.BRANCH and self._defers(solution))
+                priced = self._price(solution, smoothing, light, bound)
                 bound += lagrangian_term(master, priced.least_reduced)
                 if self._prunes(bound, weight):
                     return None
                 done = not (columns := priced.columns) or stalled
+                if done and light and not priced.exact:
+                    return NodeLp(solution, -math.inf, np.empty(0), False, converged=False)
                 if done or (goal != Goal.OPTIMUM and self._near_enough(solution, bound)):
                     self._note_shortfall(cached, solution)
                     return NodeLp(solution, bound, reduced, priced.exact, converged=done)
@@ -208,12 +232,13 @@ class ColumnGeneration:
             self._shortfall += 0.25 * (share - self._shortfall)
 
     def _from_cache(self, solution: Solution) -> Columns:
-        if self._cached is None:
+        if self._cached is None or (self.pricer.heavy and self.pricer.found):
+            self.pricer.found = []
             self._cached = self.context.cache.within(self.limits)
         return self.pricer.scan(self._cached, self.master.duals(solution.row_duals)).columns
 
     def _price(
-        self, solution: Solution, smoothing: Smoothing, goal: Goal, bound: float
+        self, solution: Solution, smoothing: Smoothing, light: bool, bound: float
     ) -> PricingResult:
         """`bound` is that of the duals if no route improves."""
         if self.node.pool is not None:
@@ -224,11 +249,11 @@ class ColumnGeneration:
                 spare = max(bound - self.context.cutoff * self.master.weight, 0.0)
                 priced = self.pricing.exactly(solution, spare)
             else:
-                priced = self.pricing.at_own_duals(solution, goal == Goal.ESTIMATE)
+                priced = self.pricing.at_own_duals(solution, light)
                 reduced = priced.columns.reduced_costs(self.pricer.duals)
                 smoothing.learn(solution, solution.row_duals, reduced)
-        self.last_work = space.work - work
-        self.last_exact = priced.exact or self.trusts_cache
+        if priced.exact or not (light or priced.columns):
+            self.last_work, self.last_exact = space.work - work, priced.exact or self.trusts_cache
         return priced
 
     def _without_dear_columns(self, solution: Solution) -> Solution:

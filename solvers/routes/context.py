@@ -15,7 +15,8 @@ from coldroute.solvers.routes.pricing.route_cache import RouteCache
 
 CLOSE_ENOUGH = 5e-9
 """A node this near the best plan is dropped. The reported bound allows for that."""
-LAG, NARROW = 2.0, 0.002
+LAG, LAST_LAG, LAST_PART, NARROW = 2.0, 1.05, 0.2, 0.004
+PLUNGE = 0.1
 TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
@@ -44,7 +45,7 @@ class Context:
         self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
         self.stopped = False
         self.columns = 0
-        self.least_estimate = math.inf
+        self.least_priority = math.inf
         """Of the nodes that wait."""
         self.enumerable = math.inf
         """The reach, a gap weighted by departures, up to which enumeration is likely to succeed."""
@@ -71,18 +72,29 @@ class Context:
         most = min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
         return most * self.weight - bound
 
+    @property
+    def lag(self) -> float:
+        """How much wider the proved gap may be than the estimated one. It ends near 1."""
+        return LAG if self.run.remaining > LAST_PART * self.run.settings.time_limit else LAST_LAG
+
     def priority(self, node: Node) -> float:
         """The least goes first. A node whose bound lags is due sooner than its estimate says."""
-        gap = self.run.cost - node.bound
-        if gap == math.inf or gap < LAG * NARROW * self.run.cost:
+        gap, lag = self.run.cost - node.bound, self.lag
+        if gap == math.inf or gap < (lag - 1) * NARROW * self.run.cost:
             return node.estimate
-        return min(node.estimate, self.run.cost - gap / LAG)
+        return min(node.estimate, self.run.cost - gap / lag)
 
     def bound_lags(self, node: Node) -> bool:
-        """Whether the node's bound would make the reported gap much wider than the estimates do."""
-        cost = self.run.cost
-        gap = max(cost - min(self.least_estimate, node.estimate), NARROW * cost)
-        return not cost - node.bound < 0.9 * LAG * gap
+        """Whether the bound would make the node's children due before their estimates are."""
+        due = self.priority(node)
+        soon = self.least_priority + PLUNGE * (self.run.cost - self.least_priority)
+        return node.bound == -math.inf or self.run.plan is None or (due < node.estimate and not due > soon)
+
+    def can_wait(self, node: Node) -> bool:
+        """Whether other nodes are well ahead of it. Below a pool nodes are cheap, and plans near."""
+        least = self.least_priority
+        ahead = self.priority(node) > least + PLUNGE * (self.run.cost - least)
+        return ahead and node.pool is None and least < self.cutoff and node.estimate < self.cutoff
 
     def raise_bound(self, node: Node, bound: float) -> None:
         bound -= ROUNDING * TYPICAL_COST / self.weight

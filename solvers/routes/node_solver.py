@@ -13,7 +13,6 @@ from coldroute.solvers.routes.cuts.capacity import capacity_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
-from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.cut import RANK_ONE, Cut
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
@@ -25,6 +24,7 @@ from coldroute.solvers.routes.reduction import Reducer
 
 WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
+R1 = False
 TAILING_ROUNDS = 2
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
@@ -50,7 +50,7 @@ class NodeSolver:
         lp = generation.solve(Goal.BRANCH) if generation.enter(node) else None
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
-        self._before_cuts, self._tailing, self._robust_only = -math.inf, 0, True
+        self._before_cuts, self._robust_only, node.forecast = -math.inf, True, None
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
@@ -58,22 +58,29 @@ class NodeSolver:
                 context.search.follow(partial(rounded, support))
             if node.bound >= context.cutoff:
                 break
-            gap = context.gap_above(lp.bound if lp.proved else lp.solution.value)
             node.estimate = max(lp.solution.value / context.weight, node.bound)
+            if context.can_wait(node):
+                generation.purge(lp)
+                return [node]
+            gap = context.gap_above(lp.bound if lp.proved else lp.solution.value)
             changed, cuts = self._tighten(node, support, lp, gap)
             if changed or cuts:
                 lp = self._solve_with(node, cuts)
-            elif not lp.proved and context.bound_lags(node):
-                lp = generation.solve()
+            elif not lp.proved and (gap <= 0 or context.bound_lags(node)):
+                lp = self._solve_again(Goal.BOUND)
             elif candidates := candidate_branches(node, support, gap / context.weight):
                 return self._split(node, support, candidates, gap)
             elif not lp.converged:
-                lp = generation.solve(Goal.OPTIMUM)
+                lp = self._solve_again(Goal.OPTIMUM)
             elif overloads(support) and (candidates := load_branches(node, support)):
                 return self._split(node, support, candidates, gap)
             else:
                 break
         return []
+
+    def _solve_again(self, goal: Goal) -> NodeLp | None:
+        self.generation.load()
+        return self.generation.solve(goal)
 
     def _tighten(
         self, node: Node, support: Support, lp: NodeLp, gap: float
@@ -83,33 +90,30 @@ class NodeSolver:
         paying = value - self._before_cuts > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
         enumerated = lp.proved and self.reducer.reduce(node, lp, gap)
         cycles = support.columns[support.visits.max(axis=1) > 1]
-        going = self._tailing < TAILING_ROUNDS
-        decycled = len(cycles) > 0 and (enumerated or (going and self._forbid(cycles)))
-        self.generation.purge(lp, without_cycles=decycled or enumerated)
+        if cycles and not enumerated and node.tailing < TAILING_ROUNDS:
+            self.generation.forbid(cycles)
+        self.generation.purge(lp)
         new = opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
         # While a fleet is fractional, branching on it gains more than these cuts do.
         if not (new or enumerated or fleet_is_fractional(support)):
-            self._tailing += not (paying or self._robust_only)
+            node.tailing += not (paying or self._robust_only)
             self._robust_only &= paying
             new, self._before_cuts = self._route_cuts(node, support, lp), value
         if enumerated:
             node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
-            self._before_cuts, self._tailing = -math.inf, 0
-        changed = decycled or enumerated or not self.generation.allows(support.columns)
-        if not (changed or new):
-            self.generation.reload()
-        return changed, new
+            self._before_cuts, node.tailing = -math.inf, 0
+        return enumerated or not self.generation.allows(support.columns), new
 
     def _route_cuts(self, node: Node, support: Support, lp: NodeLp) -> list[Cut]:
-        if self._tailing >= TAILING_ROUNDS:
+        if node.tailing >= TAILING_ROUNDS:
             return []
         known = set(node.cuts)
         new = [cut for cut in capacity_cuts(support) if cut not in known]
         self._robust_only &= len(new) >= 5
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
-        quick = not labelling or self.generation.last_work < SLOW_PRICING
+        quick = not labelling or (self.generation.last_work < SLOW_PRICING and (R1 or not self.pricer.heavy))
         if not self._robust_only and (lp.exact if lp.proved else self.generation.last_exact) and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)
@@ -119,13 +123,13 @@ class NodeSolver:
         """Rank-1 cuts that slow the pricing too much are rolled back (Pecin et al., 2017)."""
         generation, before = self.generation, replace(node)
         node.cuts = (*node.cuts, *cuts)
-        generation.reload()
+        generation.load()
         try:
             return generation.solve(Goal.BRANCH, any(cut.kind == RANK_ONE for cut in cuts))
         except TooHard:
             node.cuts, node.columns, node.basis = before.cuts, before.columns, before.basis
             node.duals = before.duals
-            self._tailing = TAILING_ROUNDS
+            node.tailing = TAILING_ROUNDS
             return generation.solve() if generation.enter(node) else None
 
     def _split(
@@ -146,10 +150,3 @@ class NodeSolver:
             dive(self.generation, node)
             improved = self.context.run.cost < cost
             self._diving_solves += (self.master.solves - solves) * (0.5 if improved else 1)
-
-    def _forbid(self, cycles: Columns) -> bool:
-        neighbourhoods = self.context.neighbourhoods
-        neighbourhoods.forbid_cycles(cycles)
-        if forbidden := not neighbourhoods.permits(cycles).all():
-            self.context.cache.keep(neighbourhoods.permits)
-        return forbidden

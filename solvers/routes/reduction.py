@@ -39,7 +39,7 @@ class Reducer:
             return False
         small, reach = self.context.problem.customers <= SMALL, self._reach(gap)
         worthwhile = (
-            gap < WIDEST * lp.bound and self._wasted <= WASTE * self.generation.pricing.work
+            gap < WIDEST * lp.bound and not self.generation.pricer.heavy and self._wasted <= WASTE * self.generation.pricing.work
         )
         if lp.exact and reach < FALL * node.reduced_at and (small or worthwhile):
             labels = self._labels() if small or reach < self.context.enumerable else 0

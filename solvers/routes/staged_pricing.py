@@ -72,12 +72,12 @@ class StagedPricing:
         """Where few routes will improve. Those that cannot take `spare` off the bound are left."""
         self.prepare(solution.row_duals)
         routes = -lagrangian_term(self.master, np.full(len(self.pricer.labellers), -1.0))
-        return self._label(range(EXACT, STAGES), -0.99 * spare / max(routes, 1.0))
+        return self._label(range(0 if self.pricer.heavy else EXACT, STAGES), -0.99 * spare / max(routes, 1.0))
 
     def _label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
         priced = self.pricer.label(stages, cutoff)
-        if priced.columns:
-            self.context.cache.add(priced.columns, self.pricer.duals)
+        if found := Columns.joined(self.pricer.found):
+            self.context.cache.add(found, self.pricer.duals)
         return priced
 
     def _is_poor(self, solution: Solution) -> bool:

@@ -53,6 +53,7 @@ def strongest_children(
     options = [[node.child(**changes) for changes in branch.sides()] for branch in candidates]
     if len(candidates) == 1:
         return options[0]
+    generation.load()
     value, scores = _screen(master, candidates, options, gap, history)
     order = sorted(range(len(options)), key=lambda k: -scores[k])
     for branch, score in zip(candidates, scores, strict=True):
@@ -117,7 +118,6 @@ def _priced_score(
         score *= LEAST + min(max(lp.solution.value - value, 0.0) if lp else math.inf, gap)
         if lp:
             generation.purge(lp)
-            generation.reload()
         else:
             child.basis = None
     return score

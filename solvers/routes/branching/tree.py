@@ -16,8 +16,6 @@ NewSolver = Callable[[], Solve]
 """Each thread calls it once."""
 
 REPORT_SECONDS = 0.2
-PLUNGE = 0.2
-"""A thread follows a child while its bound lies in this first part of the gap."""
 
 
 class Tree:
@@ -27,6 +25,7 @@ class Tree:
         self.context, self.run, self.root = context, context.run, root
         self.nodes, self._new_solver = 0, new_solver
         self._most_bytes, self._bytes = most_bytes, root.nbytes
+        self._ordered_for = context.run.cost, context.lag
         self._numbers = itertools.count()
         self._waiting = [(root.bound, next(self._numbers), root)]
         self._held: list[list[Node]] = []
@@ -70,7 +69,8 @@ class Tree:
     def _children(self, solve: Solve, node: Node) -> list[Node]:
         if node.bound >= self.context.cutoff:
             return []
-        self.nodes += 1
+        self.nodes += not node.visited
+        node.visited = True
         try:
             return solve(node)
         except LpFailure:
@@ -86,6 +86,7 @@ class Tree:
             if not stack and self._waiting:
                 stack.append(heapq.heappop(self._waiting)[2])
                 self._bytes -= stack[0].nbytes
+                self._reorder()
             return stack[-1] if stack and not self.context.stopped else None
 
     def _idle(self) -> bool:
@@ -102,22 +103,22 @@ class Tree:
             stack += sorted(
                 children, key=lambda child: -child.forecast.gain if child.forecast else 0
             )
-            plunges = bool(children) and self._worth_plunging(node)
+            plunges = bool(children) and not self.context.can_wait(node)
             keep = len(stack) if self._bytes > self._most_bytes else int(plunges)
             while len(stack) > keep:
                 child = stack.pop(0)
                 self._bytes += child.nbytes
                 heapq.heappush(self._waiting, (self.context.priority(child), -next(self._numbers), child))
-            self.context.least_estimate = self._waiting[0][0] if self._waiting else math.inf
+            self._reorder()
             self._changed.notify_all()
         self._maybe_report()
 
-    def _worth_plunging(self, node: Node) -> bool:
-        # Below a pool the nodes are cheap, and plans are near.
-        if self.run.plan is None or node.pool is not None or not self._waiting:
-            return True
-        least = self._waiting[0][0]
-        return node.estimate < least + PLUNGE * (self.run.cost - least)
+    def _reorder(self) -> None:
+        context = self.context
+        if self._ordered_for != (self.run.cost, context.lag):
+            self._ordered_for = self.run.cost, context.lag
+            self._waiting = sorted((context.priority(node), k, node) for _, k, node in self._waiting)
+        context.least_priority = self._waiting[0][0] if self._waiting else math.inf
 
     def _maybe_report(self) -> None:
         if self.run.elapsed >= self._reported + REPORT_SECONDS:

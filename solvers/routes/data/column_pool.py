@@ -62,6 +62,11 @@ class Columns:
             keys = np.minimum(keys, np.take_along_axis(stops, backwards, axis=1) @ weights)
         return self[np.sort(np.unique(keys + self.records["base"], return_index=True)[1])]
 
+    def cycles(self) -> np.ndarray:
+        """Which routes visit a customer twice."""
+        stops = np.sort(self.routes, axis=1)
+        return ((stops[:, 1:] == stops[:, :-1]) & (stops[:, 1:] >= 0)).any(axis=1)
+
     def visits(self, customers: int) -> np.ndarray:
         """How often each route visits each customer."""
         cells = np.arange(len(self))[:, None] * (customers + 1) + self.routes % (customers + 1)

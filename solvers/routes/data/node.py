@@ -54,6 +54,9 @@ class Node:
     reduced_at: float = math.inf
     """The gap, weighted by departures, at the last arc elimination or enumeration."""
     depth: int = 0
+    visited: bool = False
+    tailing: int = 0
+    """The rounds of cuts here that gained little."""
     estimate: float = -math.inf
     """The value of the last LP here or above, which no labelling may have confirmed."""
 
@@ -68,7 +71,7 @@ class Node:
         return cls(-math.inf, *limits, columns)
 
     def child(self, **changes: object) -> "Node":
-        return replace(self, forecast=None, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
+        return replace(self, forecast=None, tailing=0, visited=False, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
 
     def count_forced_loads(self, problem: Problem) -> bool:
         """Ask for the vehicles that loads tied to a fleet or satellite need, and say if they fit.

@@ -75,6 +75,10 @@ class Labeller(Protocol):
     least: float
     """After `prepare`: a quick lower bound on the reduced cost of every route."""
 
+    @property
+    def heavy(self) -> bool:
+        """Whether even a quick stage takes far longer than the LP."""
+
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         """Take new duals."""
 

@@ -19,7 +19,9 @@ class NgMemory:
     def __init__(self, problem: Problem) -> None:
         distance = problem.between + problem.between.T
         np.fill_diagonal(distance, -1.0)
-        self._sets: list[list[int]] = distance.argsort(kind="stable")[:, :FIRST_SIZE].tolist()
+        # Where labels hardly dominate each other anyway, a wider memory costs little.
+        size = FIRST_SIZE * (2 if problem.instance.rules.wait_until == "never" else 1)
+        self._sets: list[list[int]] = distance.argsort(kind="stable")[:, :size].tolist()
         self._lock = threading.Lock()
         self.memory = self._arrays()
 

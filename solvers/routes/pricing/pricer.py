@@ -1,7 +1,6 @@
 """The improving routes of all bases: by inspection of the pool, or else by labelling."""
 
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
 
 WANTED_FROM_POOL = 60
+PLENTY = 20
 LAST_STOPS = 2
 """Inspection yields at most so many routes for each first stop, so that they differ."""
 
@@ -40,7 +40,13 @@ class Pricer:
     def __init__(self, problem: Problem, space: Workspace) -> None:
         self.space = space
         self.labellers = [new_labeller(problem, b, space) for b in range(len(problem.graphs))]
+        self._last_priced = -1
+        self.found: list[Columns] = []
         self.cut_bits = min(labeller.cut_bits for labeller in self.labellers)
+
+    @property
+    def heavy(self) -> bool:
+        return any(labeller.heavy for labeller in self.labellers)
 
     def scan(self, pool: RoutePool, duals: Duals) -> PricingResult:
         ends = duals.arcs.shape[1], LAST_STOPS
@@ -67,16 +73,22 @@ class Pricer:
         """
         least_reduced = self._least
         pending = [b for b in self._pending if least_reduced[b] < cutoff]
-        columns = Columns.blank(0, 1)
+        columns, self.found = Columns.blank(0, 1), []
         for stage in stages:
             if not pending or len(columns):
                 break
-            results = [self.labellers[b].cheapest(stage, cutoff) for b in pending]
-            for b, result in zip(pending, results, strict=True):
+            found: list[Columns] = []
+            # Heavy bases take turns, and a round ends with the first that has much to offer.
+            for b in sorted(pending, key=lambda b: b <= self._last_priced):
+                if self.labellers[b].heavy and sum(map(len, found)) >= PLENTY:
+                    break
+                result, self._last_priced = self.labellers[b].cheapest(stage, cutoff), b
                 least_reduced[b] = max(least_reduced[b], result.least)
-            pending = list(compress(pending, [not result.exact for result in results]))
-            columns = Columns.joined([result.columns for result in results])
-            columns = columns[columns.reduced_costs(self.duals) < IMPROVING]
+                self.found.append(result.columns)
+                found.append(result.columns[result.columns.reduced_costs(self.duals) < IMPROVING])
+                if result.exact:
+                    pending.remove(b)
+            columns = Columns.joined(found)
         self._pending = pending
         return PricingResult(columns, least_reduced.copy(), not (pending or cutoff))
 

@@ -28,7 +28,6 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
             offer_plan(context.run, support)
             options = _roundings(node, support)
             generation.purge(lp)
-            generation.reload()
         stack += [node.child(**changes) for changes in reversed(options)]
         dead_ends += not options
 

@@ -62,6 +62,7 @@ class _Memory:
 
 
 class BidirectionalLabeller:
+    heavy = False
     cut_bits = 8 * BITS_A_WORD
 
     def __init__(self, place: int, graph: BaseGraph, plain: Resources, space: Workspace) -> None:

@@ -185,7 +185,7 @@ def completion_bound(
     """
     cells, bucket, least = table.cells[stop], bucket_of(table, start), math.inf
     rebate, carry = min(carry, 0.0) * room, max(carry, 0.0)
-    for units in range(len(table.loads)):
+    for units in range(len(cells)):
         if table.loads[units] > room:
             break
         onward = cells[

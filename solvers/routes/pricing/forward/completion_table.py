@@ -8,7 +8,7 @@ from coldroute.solvers.routes.data.bucket_grid import BucketGrid
 from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.pricing.forward.completion_bounds import Recursion, fill_table
-from coldroute.solvers.routes.pricing.forward.records import NONE, SUCCESSOR, Table
+from coldroute.solvers.routes.pricing.forward.records import DEAREST, NONE, SHIFT, SUCCESSOR, Table
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH
 
 
@@ -37,13 +37,21 @@ class CompletionTable:
         )
         self.work.entering[0, -1] = SUCCESSOR
 
+    def blank(self, duals: Duals) -> Table:
+        """A table that bounds nothing, and so takes no time."""
+        stops, lowest = len(self.graph.arcs), -DEAREST << SHIFT
+        cells = np.full((stops, 1, 2, 1), lowest, np.int32)
+        arriving = np.full((stops, len(self.grid.loads), 1), lowest, np.int32)
+        return Table(cells, arriving, np.full(1, 1e200), *self._table[3:6], self._ageing(duals))
+
     def fill(self, duals: Duals, limits: Limits, ticks: tuple[int, int]) -> tuple[Table, float]:
         """For departures within `ticks`: the table, and the least completion from the base."""
-        graph, grid = self.graph, self.grid
-        terms = graph.net.terms
+        table = self._table._replace(ageing=self._ageing(duals))
+        return table, fill_table(self.graph.net, duals, limits, table, self.work, ticks)
+
+    def _ageing(self, duals: Duals) -> float:
+        terms, grid = self.graph.net.terms, self.grid
         oldest = min(terms.max_age, terms.max_duration, grid.width * grid.buckets)
         price = duals.weight * terms.age_price + duals.staleness * terms.share
         # Loss grows concavely with age, so its chord lies below it.
-        ageing = price * -math.expm1(-terms.decay * oldest) / oldest
-        table = self._table._replace(ageing=ageing)
-        return table, fill_table(graph.net, duals, limits, table, self.work, ticks)
+        return price * -math.expm1(-terms.decay * oldest) / oldest

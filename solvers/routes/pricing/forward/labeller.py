@@ -42,16 +42,18 @@ EFFORTS: tuple[Effort, ...] = (
     Effort(1_000_000, MOST_DEPARTURES),
 )
 """By stage."""
-WANTED = 80
-HEAVY = 1e8
-"""Once labelling has taken so much work, its later stages get bounds with ng-memory."""
+HEAVY_EFFORTS = (Effort(1_000, 64), Effort(3_000, MOST_DEPARTURES), *EFFORTS[2:])
+WANTED, HEAVY_WANTED = 80, 200
+NEARLY_IMPROVING = 100.0
+HEAVY = 2e7
+"""Once labelling has taken so much work, it gets bounds with ng-memory."""
 NG_STATES = 300_000
 
 
 class _Memory:
     def __init__(self, labels: int, stops: int) -> None:
         self.labels, self.extensions = np.empty(labels, LABEL), np.empty(labels, LABEL)
-        self.heap, self.routes = np.empty(labels, ENTRY), np.empty(WANTED, LABEL)
+        self.heap, self.routes = np.empty(labels, ENTRY), np.empty(HEAVY_WANTED, LABEL)
         self.lowest = np.empty(stops * (TIME_BUCKETS + 1))
         self.heads = np.empty(len(self.lowest) + 4 * labels, np.int32)
         self.marks, self.progress = np.zeros(stops, bool), np.zeros(1, PROGRESS)
@@ -65,7 +67,13 @@ class ForwardLabeller:
         self.place, self.graph, self.space = place, graph, space
         self._memory = space.arrays(_Memory, len(graph.arcs))
         self._bounds, self._dominance = CompletionTable(graph, grid), DominanceRules(graph)
-        self._ng_width, self._ng_bounds = bucket_width(graph), None
+        self._ng_width = bucket_width(graph)
+        self._ng_bounds: list[NgCompletionTable] = []
+        """None at first; then one for all labelling, and a finer one for wide beams."""
+
+    @property
+    def heavy(self) -> bool:
+        return bool(self._ng_bounds)
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         starts, net = limits.arcs[-1, :-1], self.graph.net
@@ -73,13 +81,19 @@ class ForwardLabeller:
             self.least = math.inf
             return
         self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
-        table, onward = self._bounds.fill(duals, limits, self._ticks)
+        if self.heavy and net.terms.capacity >= net.stops["demand"].sum():
+            table, onward = self._bounds.blank(duals), -math.inf
+        else:
+            table, onward = self._bounds.fill(duals, limits, self._ticks)
         self._problem = Subproblem(net, duals, limits, table, memory, NO_NG_TABLE)
         self._rules: Rules | None = None
+        self._filled: NgCompletionTable | None = None
         self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
 
     def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
-        return self._cheapest(EFFORTS[stage], WANTED, cutoff)
+        if self.heavy and not stage:
+            return self._cheapest(HEAVY_EFFORTS[0], HEAVY_WANTED, NEARLY_IMPROVING)
+        return self._cheapest((HEAVY_EFFORTS if self.heavy else EFFORTS)[stage], WANTED, cutoff)
 
     def least_within(self, labels: int) -> float:
         return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
@@ -104,7 +118,7 @@ class ForwardLabeller:
         store = self._label(False, (first, last + 1, stride), cutoff, min(effort.beam, most), wanted)
         skipped, found = store.progress[["skipped", "routes"]].item()
         routes = store.routes[:found]
-        least = routes["reduced"].min(initial=cutoff)
+        least = routes["reduced"].min(initial=min(cutoff, 0.0))
         columns = self._at_best_departures(self._columns(routes["parent"]), stride)
         proved = max(min(least, skipped) if stride == 1 else -math.inf, self.least)
         return BaseResult(columns, proved, stride == 1 and skipped >= least)
@@ -112,9 +126,8 @@ class ForwardLabeller:
     def _label(
         self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int
     ) -> Store:
+        self._add_ng_bounds(fine=beam >= EFFORTS[2].beam)
         memory, duals, work = self._memory, self._problem.duals, self.space.work
-        if beam > EFFORTS[0].beam:
-            self._add_ng_bounds()
         if enumerating:
             rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
             heads = memory.heads[:beam]
@@ -130,15 +143,23 @@ class ForwardLabeller:
         while not ended:
             ended, ticks = advance(self._problem, rules, store, ticks, cutoff), (0, 0, 0)
             self.space.count(int(memory.progress[0]["work"]))
-        if self._ng_width and not self._ng_bounds and self.space.work - work > HEAVY:
-            self._ng_bounds = NgCompletionTable(self.graph, self._ng_width, NG_STATES)
+        self._refine_bounds(self.space.work - work)
         return store
 
-    def _add_ng_bounds(self) -> None:
-        _, duals, limits, table, memory, filled = self._problem
-        if self._ng_bounds and filled is NO_NG_TABLE:
-            filled = self._ng_bounds.fill(duals, limits, memory, table.ageing, self.space.count)
+    def _add_ng_bounds(self, fine: bool) -> None:
+        _, duals, limits, table, memory, _ = self._problem
+        if self._ng_bounds and self._filled not in self._ng_bounds[-fine:]:
+            self._filled = self._ng_bounds[-fine]
+            filled = self._filled.fill(duals, limits, memory, table.ageing)
+            self.space.count(self._filled.work)
             self._problem = self._problem._replace(ng_table=filled)
+
+    def _refine_bounds(self, work: int) -> None:
+        """After labelling that took much longer than its bounds did."""
+        if self._ng_width and not self._ng_bounds and work > HEAVY:
+            self._ng_bounds = [NgCompletionTable(self.graph, self._ng_width, NG_STATES)]
+        elif self._filled in self._ng_bounds[-1:] and work > HEAVY + 2 * self._filled.work:
+            self._ng_bounds[1:] = [self._filled.refined()]
 
     def _columns(self, lasts: np.ndarray) -> Columns:
         labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8

@@ -4,7 +4,8 @@ Such labels hardly dominate each other, so all pruning rests on the bounds, and 
 long routes cycle is far too low. This backward recursion is over blocks of eight buckets of time,
 stops, and the sets of neighbours that a route remembers there. It leaves out the load. What a unit
 pays for its way is tied to the clock instead: at least `rate` a minute since it left the base. The
-least cost is concave in that departure, so a few reference departures bound all between them.
+least cost is concave in that departure, so a few reference departures bound all between them. A
+move that costs a unit more than the rate counts as a step towards an earlier reference.
 """
 
 from typing import NamedTuple
@@ -19,8 +20,6 @@ from coldroute.solvers.routes.pricing.forward.completion_bounds import least_arr
 from coldroute.solvers.routes.pricing.forward.records import NgTable
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH, lesser_of
 
-NEVER = 2**29
-"""In quanta: what stands for no completion. None gains a quarter as much."""
 REFERENCES = 3
 STATE = 2 * WIDTH * REFERENCES
 """A state's words: for each reference, its own block and the next, whose last word is its first
@@ -44,11 +43,8 @@ class NgRecursion(NamedTuple):
     """Zeros, the arrival costs, and those with a move's cost, each by reference and bucket."""
     reach: np.ndarray
     """By move out of the stop in hand: how many of its bits matter."""
-
-
-@kernel.inline
-def _in_quanta(table: NgTable, cost: float) -> int:
-    return np.int32(np.floor(min(cost / table.quantum, NEVER)))
+    carry_rate: float
+    """The part of the table's rate that the way costs, at least."""
 
 
 @kernel.inner
@@ -58,13 +54,13 @@ def _price_arrivals(net: Network, duals: Duals, table: NgTable, work: NgRecursio
         begins = table.origin + (block * WIDTH + lane) * table.width
         cost = least_arrival_cost(net, duals, stop, begins, table.width)
         if begins > stop.deadline or begins + table.width < stop.earliest - 2 * TOLERANCE:
-            cost = np.inf
+            cost = 2 * table.never
         for k in range(REFERENCES):
             ageing = stop.demand * table.rate * (begins - table.references[k])
-            work.vectors[(REFERENCES + k) * WIDTH + lane] = _in_quanta(table, cost + ageing)
+            work.vectors[(REFERENCES + k) * WIDTH + lane] = min(cost + ageing, 2 * table.never)
 
 
-@kernel.inner
+@kernel.inline
 def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: int) -> None:
     """Where the words of each state's successor begin. A route remembers the stop that it left."""
     first, places = table.starts[to], table.places[to]
@@ -84,30 +80,39 @@ def _goal_of(table: NgTable, block: int, move: np.record) -> tuple[int, int]:
     return min(block + move.shift // WIDTH, len(table.starts) - 1), np.int64(move.goal)
 
 
-@kernel.inner
+@kernel.inline
 def _take_move(
-    duals: Duals, table: NgTable, work: NgRecursion, at: tuple, move: np.record, bits: int
+    net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple, move: np.record
 ) -> None:
-    to, vectors, own = _goal_of(table, at[0], move), work.vectors, work.own
-    step = _in_quanta(table, duals.weight * move.cost - duals.arcs[move.origin, move.goal])
+    to, vectors, own, bits = _goal_of(table, at[0], move), work.vectors, work.own, at[2]
+    step = duals.weight * move.cost - duals.arcs[move.origin, move.goal] - table.rounding
     steps = 2 * REFERENCES * WIDTH
     for k in range(REFERENCES * WIDTH):
         driven = move.first <= at[0] * WIDTH + k % WIDTH <= move.last
-        vectors[steps + k] = min(vectors[REFERENCES * WIDTH + k] + step, NEVER) if driven else NEVER
-    _map_states(table, work, at, to, bits)
+        vectors[steps + k] = vectors[REFERENCES * WIDTH + k] + step if driven else 2 * table.never
+    carry = duals.weight * (move.carry + net.stops[move.origin].carry)
+    sooner = max(carry - work.carry_rate * (move.shift + 2) * table.width, 0.0) / table.rate
+    _map_states(table, work, (at[0], at[1]), to, bits)
     barred, offset = table.places[at[0], at[1], move.goal], move.shift % WIDTH
     low = (1 << (barred if barred >= 0 else bits)) - 1
+    earliest, middle, latest = table.references[0], table.references[1], table.references[2]
+    shares = 0.0, min(sooner / (middle - earliest), 1.0), min(sooner / (latest - middle), 1.0)
     for count in range(1 << (bits - (barred >= 0))):
         state = count & low | (count & ~low) << 1
         ahead = work.successors[np.uint32(state)] + offset
         for k in range(REFERENCES):
-            here = own, (state * REFERENCES + k) * WIDTH
-            onward = table.words, ahead + 2 * WIDTH * k
-            lesser_of(here, here, onward, (vectors, steps + k * WIDTH))
+            here, earlier = (own, (state * REFERENCES + k) * WIDTH), max(k - 1, 0)
+            mixed = (table.words, ahead + 2 * WIDTH * k), (table.words, ahead + 2 * WIDTH * earlier)
+            lesser_of(here, here, (vectors, steps + k * WIDTH), mixed, np.float32(shares[k]))
+
+
+@kernel.inline
+def _least_of(work: NgRecursion, out: tuple, one: tuple, other: tuple) -> None:
+    lesser_of(out, one, (work.vectors, 0), (other, other), np.float32(0.0))
 
 
 @kernel.inner
-def _leave(duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: tuple) -> int:
+def _leave(net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: tuple) -> int:
     """Moves to which only the low bits matter come first, while there are few states."""
     vertex, size, effort = at[0] * table.starts.shape[1] + at[1], work.sizes[at], 0
     listed = work.listed[work.first_listed[vertex] : work.first_listed[vertex + 1]]
@@ -121,22 +126,22 @@ def _leave(duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: 
                 if member == move.goal or table.places[to[0], to[1], member] >= 0:
                     work.reach[m] = bit + 1
     for k in range(REFERENCES * WIDTH):
-        work.own[k] = NEVER
+        work.own[k] = table.never
     for bits in range(size + 1):
         for m in range(len(listed)):
             if work.reach[m] == bits:
-                _take_move(duals, table, work, at, work.moves[listed[m]], bits)
-                effort += 50 + (1 << bits)
+                _take_move(net, duals, table, work, (at[0], at[1], bits), work.moves[listed[m]])
+                effort += 20 + (1 << bits)
         for k in range(0, (REFERENCES * WIDTH << bits) * (bits < size), WIDTH):
             known = work.own, k
-            lesser_of((work.own, k + (REFERENCES * WIDTH << bits)), known, known, (work.vectors, 0))
+            _least_of(work, (work.own, k + (REFERENCES * WIDTH << bits)), known, known)
     return effort
 
 
 @kernel.inner
 def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
     """Turn the completions into what the stops before read."""
-    words, own, zeros, size = table.words, work.own, (work.vectors, 0), work.sizes[at]
+    words, own, size = table.words, work.own, work.sizes[at]
     later = at[0] + 1, at[1]
     goes_on = table.starts[later] >= 0
     if goes_on:
@@ -146,23 +151,24 @@ def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
             here, out = (state * REFERENCES + k) * WIDTH, (table.starts[at] + state) * STATE
             out += 2 * WIDTH * k
             ahead = (work.successors[state] if goes_on else STATE) + 2 * WIDTH * k
-            lesser_of((words, out), (own, here), (own, here + 1), zeros)
-            lesser_of((words, out + WIDTH), (words, ahead), (words, ahead), zeros)
+            _least_of(work, (words, out), (own, here), (own, here + 1))
+            _least_of(work, (words, out + WIDTH), (words, ahead), (words, ahead))
             words[out + WIDTH - 1] = min(own[here + WIDTH - 1], words[ahead + 2 * WIDTH - 1])
             words[out + 2 * WIDTH - 1] = own[here]
 
 
 @kernel
-def fill_block(
-    net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, block: int
+def fill_ng_table(
+    net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion
 ) -> int:
-    """The later blocks are filled, and every move reaches one of them. Return the effort."""
+    """Every move reaches a later block, so the last comes first. Return the effort."""
     effort = 0
-    for i in range(len(net.stops) - 1):
-        if table.starts[block, i] >= 0:
-            _price_arrivals(net, duals, table, work, (block, i))
-            effort += _leave(duals, limits, table, work, (block, i))
-            _arrive(table, work, (block, i))
+    for block in range(len(table.starts) - 2, -1, -1):
+        for i in range(len(net.stops) - 1):
+            if table.starts[block, i] >= 0:
+                _price_arrivals(net, duals, table, work, (block, i))
+                effort += _leave(net, duals, limits, table, work, (block, i))
+                _arrive(table, work, (block, i))
     return effort
 
 
@@ -181,9 +187,9 @@ def ng_bound(
         state += 1 << place if place >= 0 else 0
         word &= word - ONE
     references, k = table.references, 0
-    departure = max(arrival - carry / table.rate if table.rate else -np.inf, references[0])
+    departure = max(arrival - carry / table.rate, references[0])
     while k < REFERENCES - 2 and departure > references[k + 1]:
         k += 1
     share = min((departure - references[k]) / (references[k + 1] - references[k]), 1.0)
     at = state * STATE + 2 * WIDTH * k + bucket % WIDTH
-    return table.quantum * ((1 - share) * table.words[at] + share * table.words[at + 2 * WIDTH])
+    return (1 - share) * table.words[at] + share * table.words[at + 2 * WIDTH]

@@ -1,7 +1,6 @@
 """One base's completion bounds with ng-memory: which states there are, and their arrays."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -9,20 +8,20 @@ from coldroute.solvers.routes.data.bucket_grid import moves_on_grid
 from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.forward.ng_bounds import (
-    NEVER,
     REFERENCES,
     STATE,
     NgRecursion,
-    fill_block,
+    fill_ng_table,
 )
 from coldroute.solvers.routes.pricing.forward.records import NgTable
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH
 
-FEWEST_BUCKETS, MOST_BUCKETS = 600, 4_000
+FEWEST_BUCKETS, MOST_BUCKETS = 600, 6_000
+FINER = 3
 MOST_BITS = 16
-REFERENCE_SHARES = (-0.2, 0.25, 1.0)
+REFERENCE_SHARES = (-0.4, 0.15, 1.0)
 """Of the day. A way that is dearer than the least rate counts as an earlier departure."""
-WORK_A_STATE = 8
+WORK_A_STATE = 10
 
 
 def bucket_width(graph: BaseGraph) -> float | None:
@@ -32,9 +31,13 @@ def bucket_width(graph: BaseGraph) -> float | None:
     refunds = min(graph.net.legs["carry"].min(), graph.net.periods["carry"].min(initial=0.0)) < 0
     if stops["wait_for"].any() or refunds or not (rigid and between.any()):
         return None
-    shortest = (stops["service"][:, None] + graph.quickest[:-1, :-1])[between].min()
-    width = min(shortest / (WIDTH + 0.01), _span(graph) / FEWEST_BUCKETS)
+    width = min(_shortest_move(graph) / (WIDTH + 0.01), _span(graph) / FEWEST_BUCKETS)
     return float(width) if width * MOST_BUCKETS > _span(graph) else None
+
+
+def _shortest_move(graph: BaseGraph) -> float:
+    minutes = graph.net.stops["service"][:, None] + graph.quickest
+    return float(minutes[:-1, :-1][graph.arcs[:-1, :-1]].min())
 
 
 def _span(graph: BaseGraph) -> float:
@@ -62,20 +65,33 @@ class NgCompletionTable:
         self._carry_rate = float(min(carry / ((onward["shift"] + 2.01) * width), default=0.0))
         self._begins = self._origin + WIDTH * width * np.arange(blocks)[:, None]
         self._memory: Memory | None = None
+        self._most_moves = span / _shortest_move(graph)
+        self.work = 0
+        """Of the last filling."""
+
+    def refined(self) -> "NgCompletionTable":
+        """With narrower buckets, unless that would take too many, or cost some memory."""
+        buckets, states = WIDTH * len(self._begins), len(self._table.words) / STATE
+        factor = min(FINER, MOST_BUCKETS / buckets, self._most_states / states)
+        if factor < 1.5:
+            return self
+        return NgCompletionTable(self.graph, self._width / factor, self._most_states)
 
     def fill(
-        self, duals: Duals, limits: Limits, memory: Memory, ageing: float, count: Callable[[int], None]
+        self, duals: Duals, limits: Limits, memory: Memory, ageing: float
     ) -> NgTable:
         """`ageing` is the price of a unit's minute, apart from its way."""
         if memory is not self._memory:
             self._lay_out(memory)
         net, rate = self.graph.net, ageing + duals.weight * self._carry_rate
+        rate = max(rate, 1e-300)
         gain = max(duals.arcs.max(), 0.0) + abs(duals.satisfaction)
         gain += rate * net.stops["demand"].max() * np.ptp(self._references)
-        quantum = (1.0 + gain) * len(self._begins) / (NEVER // 4)
-        table = self._table._replace(quantum=float(quantum), rate=float(rate))
-        for block in range(len(self._begins) - 2, -1, -1):
-            count(WORK_A_STATE * fill_block(net, duals, limits, table, self._work, block))
+        never = 2 * (1.0 + gain) * (self._most_moves + 1)
+        table = self._table._replace(rate=float(rate), never=float(never), rounding=float(never) * 2**-21)
+        table.words[STATE : 2 * STATE] = never
+        work = self._work._replace(carry_rate=duals.weight * self._carry_rate)
+        self.work = WORK_A_STATE * fill_ng_table(net, duals, limits, table, work)
         return table
 
     def _lay_out(self, memory: Memory) -> None:
@@ -96,16 +112,17 @@ class NgCompletionTable:
         states = present << sizes
         starts = np.where(present, 2 + states.cumsum().reshape(states.shape) - states, -1)
         starts[0, -1] = 0
-        words = np.empty((2 + states.sum()) * STATE, np.int32)
-        words[:STATE], words[STATE : 2 * STATE] = 0, NEVER
+        words = np.empty((2 + states.sum()) * STATE, np.float32)
+        words[:STATE] = 0
         grid = self._origin, self._width, self._references
-        self._memory, self._table = memory, NgTable(words, starts, places, *grid, 1.0, 0.0)
+        self._memory, self._table = memory, NgTable(words, starts, places, *grid, 1.0, 0.0, 0.0)
         self._work = NgRecursion(
             *(self._moves, *self._listed, members, sizes),
-            own=np.zeros((REFERENCES * WIDTH << most) + WIDTH, np.int32),
+            own=np.zeros((REFERENCES * WIDTH << most) + WIDTH, np.float32),
             successors=np.empty(1 << most, np.int32),
-            vectors=np.zeros(3 * REFERENCES * WIDTH, np.int32),
+            vectors=np.zeros(3 * REFERENCES * WIDTH, np.float32),
             reach=np.empty(np.diff(self._listed[1]).max(), np.int64),
+            carry_rate=0.0,
         )
 
     def _present(self) -> np.ndarray:

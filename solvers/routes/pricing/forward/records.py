@@ -55,13 +55,16 @@ class NgTable(NamedTuple):
     origin: float
     width: float
     references: np.ndarray
-    quantum: float
     rate: float
+    never: float
+    """What stands for no completion. None gains half as much."""
+    rounding: float
+    """Taken off each move, for the error of 32-bit sums."""
 
 
 NO_NG_TABLE = NgTable(
-    *(np.empty(0, np.int32), np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int8)),
-    *(0.0, 1.0, np.empty(0), 1.0, 0.0),
+    *(np.empty(0, np.float32), np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int8)),
+    *(0.0, 1.0, np.empty(0), 1.0, 0.0, 0.0),
 )
 
 
