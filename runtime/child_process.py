@@ -14,6 +14,8 @@ from typing import Any
 
 Inbox = queue.SimpleQueue[Any]
 Reply = Callable[[object], None]
+ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
+"""NumPy's own threads would spin on the cores that the solver needs."""
 
 
 class ChildProcess:

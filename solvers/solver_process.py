@@ -13,13 +13,11 @@ from typing import Self
 
 from coldroute.instances.errors import InputError
 from coldroute.plans.plan import Plan
-from coldroute.runtime.child_process import ChildProcess, Inbox, Reply
+from coldroute.runtime.child_process import ONE_THREAD, ChildProcess, Inbox, Reply
 from coldroute.runtime.run import Listener, Run
 
 GRACE_SECONDS = 0.5
 """How long past the deadline a child may take to hand in its last bound."""
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-"""NumPy's own threads would spin on the cores that the solver needs."""
 
 
 class SolverProcess:
@@ -37,7 +35,7 @@ class SolverProcess:
         self._refusal: InputError | None = None
         self._shared: Plan | None = None
         self._closing = False
-        self._child = ChildProcess(_serve, *preload, **_ONE_THREAD)
+        self._child = ChildProcess(_serve, *preload, **ONE_THREAD)
         self._mirroring = threading.Thread(target=self._mirror, daemon=True)
         self._mirroring.start()
 

@@ -1,12 +1,10 @@
 """Branch-cut-and-price on the route formulation: a tree of nodes, each given to a `NodeSolver`."""
 
 from contextlib import suppress
-from functools import partial
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.distances import cutoff_below_outlying
 from coldroute.runtime.run import Run
-from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.branching.tree import Tree
 from coldroute.solvers.routes.coarse_departures import bound_by_coarse_grid, coarse_step
 from coldroute.solvers.routes.context import Context, OutOfTime, Search
@@ -14,9 +12,10 @@ from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.node_solver import NodeSolver
 from coldroute.solvers.routes.warm_up import prepare
+from coldroute.solvers.routes.worker_process import WorkerProcess
 
 MEMORY_BUDGET = 2_400 * 2**20
-"""Bytes for labels and for open nodes together, over all threads."""
+"""Bytes for labels and for open nodes together, over all workers."""
 LABEL_BYTES = 400
 """A stored label, and the extensions that wait to be stored."""
 SEEDS = 2_000
@@ -56,15 +55,15 @@ def _prove(
             return
     if not all(kind.path for kind in problem.kinds):
         run.notice("There are too many supply tours to list, so their cost is only bounded.")
-    # Threads finish nodes in no fixed order, and a count of iterations promises the same plan.
-    threads = run.settings.workers if run.settings.iterations is None else 1
+    # Workers finish nodes in no fixed order, and a count of iterations promises the same plan.
+    workers = run.settings.workers if run.settings.iterations is None else 1
     for _ in range(MOST_STARTS):
-        labels = max(memory_budget // (2 * threads * LABEL_BYTES), 1_000)
+        labels = max(memory_budget // (2 * workers * LABEL_BYTES), 1_000)
         context = Context(run, problem, labels, search)
         seeds = [*(run.plan.routes if run.plan else ()), *run.pool[:SEEDS]]
         root = Node.root(problem, problem.columns(seeds))
-        new_solver = partial(NodeSolver, context, BranchingHistory())
-        Tree(context, root, memory_budget // 2, new_solver).search(threads)
+        helpers = [WorkerProcess(context) for _ in range(workers - 1)]
+        Tree(context, root, memory_budget // 2).search(NodeSolver(context), helpers)
         if run.finished or not (context.off_scale or run.cost != problem.cutoff):
             break
         cutoff = min(cutoff, run.cost) if context.off_scale else run.cost

@@ -216,7 +216,7 @@ class ColumnGeneration:
                 if self._prunes(bound, weight):
                     return None
                 done = not (columns := priced.columns) or stalled
-                if done and light and not priced.exact:
+                if light and not priced.exact and (done or self._gains_little(solution, columns)):
                     return NodeLp(solution, -math.inf, np.empty(0), False, converged=False)
                 if done or (goal != Goal.OPTIMUM and self._near_enough(solution, bound)):
                     self._note_shortfall(cached, solution)
@@ -224,6 +224,10 @@ class ColumnGeneration:
             self.context.columns += len(columns)
             master.add(columns)
             added = True
+
+    def _gains_little(self, solution: Solution, columns: Columns) -> bool:
+        least = columns.reduced_costs(self.pricer.duals).min()
+        return self._near_enough(solution, solution.value + 2 * solution.routes.sum() * least)
 
     def _note_shortfall(self, cached: Solution | None, labelled: Solution) -> None:
         if cached and labelled.value > 0 and cached.artificial <= FEASIBLE:

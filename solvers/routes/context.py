@@ -1,4 +1,4 @@
-"""What the threads of one proof share."""
+"""What all the steps of one proof share."""
 
 import math
 from collections.abc import Callable
@@ -34,7 +34,7 @@ class OutOfTime(Exception):
 
 class Context:
     def __init__(
-        self, run: Run, problem: Problem, most_labels: int, search: Search | None = None
+        self, run: Run, problem: Problem, most_labels: int, search: Search | None = None, weight: float | None = None
     ) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
         self.search = search
@@ -42,7 +42,8 @@ class Context:
         self.cache = RouteCache(problem)
         self._rough_cost = _rough_cost(problem)
         typical = self._typical_cost()
-        self.weight = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
+        suited = 2.0 ** round(math.log2(TYPICAL_COST / typical)) if typical > 1e-200 else 1.0
+        self.weight = weight or suited
         self.stopped = False
         self.columns = 0
         self.least_priority = math.inf

@@ -24,8 +24,8 @@ from coldroute.solvers.routes.reduction import Reducer
 
 WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
-R1 = False
 TAILING_ROUNDS = 2
+PATIENCE = 10
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
 """No rank-1 cut is added once a round of pricing takes so much work."""
@@ -34,11 +34,12 @@ DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
 
 
 class NodeSolver:
-    def __init__(self, context: Context, history: BranchingHistory) -> None:
-        self.context, self.problem, self.history = context, context.problem, history
+    def __init__(self, context: Context) -> None:
+        self.context, self.problem, self.history = context, context.problem, BranchingHistory()
         self.generation = ColumnGeneration(context)
         self.master, self.pricer = self.generation.master, self.generation.pricer
         self.reducer = Reducer(self.generation)
+        self._vain_tries = 0
         self._diving_solves = 20.0 if context.search else 0.0
 
     def __call__(self, node: Node) -> list[Node]:
@@ -109,15 +110,24 @@ class NodeSolver:
         if node.tailing >= TAILING_ROUNDS:
             return []
         known = set(node.cuts)
-        new = [cut for cut in capacity_cuts(support) if cut not in known]
+        new = [cut for cut in self._capacity_cuts(support) if cut not in known]
         self._robust_only &= len(new) >= 5
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
-        quick = not labelling or (self.generation.last_work < SLOW_PRICING and (R1 or not self.pricer.heavy))
+        quick = not labelling or (self.generation.last_work < SLOW_PRICING and not self.pricer.heavy)
         if not self._robust_only and (lp.exact if lp.proved else self.generation.last_exact) and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)
         return [cut for cut in new if cut not in known]
+
+    def _capacity_cuts(self, support: Support) -> list[Cut]:
+        """Short routes seldom violate any, so a long run of vain tries makes them rarer."""
+        self._vain_tries += 1
+        if self._vain_tries > PATIENCE and self._vain_tries % PATIENCE:
+            return []
+        if cuts := capacity_cuts(support):
+            self._vain_tries = 0
+        return cuts
 
     def _solve_with(self, node: Node, cuts: list[Cut]) -> NodeLp | None:
         """Rank-1 cuts that slow the pricing too much are rolled back (Pecin et al., 2017)."""
@@ -144,7 +154,8 @@ class NodeSolver:
     def _maybe_dive(self, node: Node) -> None:
         """Effort is counted in LP solves, not seconds, so that a run can be repeated."""
         solves = self.master.solves
-        searched = self.context.search and self.context.run.plan
+        run = self.context.run
+        searched = run.plan and run.settings.warm_start and run.settings.iterations is None
         if self._diving_solves <= (DIVING_BESIDE_SEARCH if searched else DIVING_SHARE) * solves:
             cost = self.context.run.cost
             dive(self.generation, node)

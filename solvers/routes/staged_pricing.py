@@ -77,7 +77,7 @@ class StagedPricing:
     def _label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
         priced = self.pricer.label(stages, cutoff)
         if found := Columns.joined(self.pricer.found):
-            self.context.cache.add(found, self.pricer.duals)
+            self.context.cache.add(self.master.problem.at_best_departures(found, self.pricer.duals))
         return priced
 
     def _is_poor(self, solution: Solution) -> bool:

@@ -14,22 +14,20 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
     problem = support.problem
     # The second round is for a solution that is nearly whole, yet not a plan.
     for tolerance in (FRACTIONAL, 1e-10):
-        fleet = list(rules.count_branches(node, support, rules.FLEET, tolerance))
-        if fleet and fleet[0].kind in ("open", "supply_trucks"):
-            return fleet[:1]
-        if fleet and problem.counts_cost:
-            return fleet
+        totals = list(rules.count_branches(node, support, rules.TOTALS, tolerance))
+        if totals and problem.counts_cost:
+            return totals[:1]
+        if layout := list(rules.count_branches(node, support, rules.LAYOUT, tolerance, CANDIDATES)):
+            return layout
         trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
         if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
             return unloading
         routes = rules.count_branches(node, support, ("routes_from",), tolerance, CANDIDATES)
-        if (counts := [*fleet, *trips, *routes]) and problem.instance.satellites:
+        if (counts := [*totals, *trips, *routes]) and problem.instance.satellites:
             return counts
-        found = [
-            *counts,
-            *rules.dispatch_branches(node, support, tolerance),
-            *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
-        ]
+        if dispatch := list(rules.dispatch_branches(node, support, tolerance)):
+            return dispatch
+        found = [*counts, *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES)]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
         if found := found or rules.unloading_branches(node, support, 0.0):
             return found

@@ -17,7 +17,8 @@ from coldroute.solvers.routes.master.support import Support
 Changes = dict[str, Any]
 Sides = tuple[Changes, Changes]
 FRACTIONAL = 1e-6
-FLEET = ("open", "supply_trucks", "calls", "trucks", "vans")
+TOTALS, LAYOUT = ("supply_trucks", "trucks", "vans"), ("calls", "open")
+FLEET = TOTALS + LAYOUT
 """The counts that say how many vehicles go where, those that move the most money first."""
 SUPPLY = ("trips", "routes_from")
 

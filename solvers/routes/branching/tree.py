@@ -1,29 +1,37 @@
-"""Branch and bound on several threads. The least bound of the nodes left is valid at any moment."""
+"""Branch and bound on several cores. The least bound of the nodes left is valid at any moment."""
 
 import heapq
 import itertools
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Protocol
 
 from coldroute.solvers.routes.context import Context, OutOfTime
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.linear_program import LpFailure
 
-Solve = Callable[[Node], list[Node]]
-"""Raises a node's bound, and returns its children."""
-NewSolver = Callable[[], Solve]
-"""Each thread calls it once."""
+Solve = Callable[[Node], list[Node] | None]
+"""Raises a node's bound, and returns its children. None if it can solve no more nodes."""
 
 REPORT_SECONDS = 0.2
+ALONE_SECONDS = 0.5
+"""A shorter proof would be over before a helper had started."""
+
+
+class Helper(Protocol):
+    """Solves nodes on another core, once started."""
+
+    def start(self, sample: Node) -> bool: ...
+    def solve(self, node: Node) -> list[Node] | None: ...
+    def close(self) -> None: ...
 
 
 class Tree:
-    def __init__(
-        self, context: Context, root: Node, most_bytes: int, new_solver: NewSolver
-    ) -> None:
+    def __init__(self, context: Context, root: Node, most_bytes: int) -> None:
         self.context, self.run, self.root = context, context.run, root
-        self.nodes, self._new_solver = 0, new_solver
+        self.nodes, self._began = 0, context.run.elapsed
         self._most_bytes, self._bytes = most_bytes, root.nbytes
         self._ordered_for = context.run.cost, context.lag
         self._numbers = itertools.count()
@@ -37,36 +45,65 @@ class Tree:
         self._reported = -math.inf
         context.on_bound = self._maybe_report
 
-    def search(self, threads: int) -> None:
-        others = [threading.Thread(target=self._work, daemon=True) for _ in range(threads - 1)]
-        for thread in others:
-            thread.start()
+    def search(self, solve: Solve, helpers: Sequence[Helper] = ()) -> None:
+        threads = [self._thread(self._help, helper) for helper in helpers]
         try:
-            self._work()
-            for thread in others:
-                thread.join()
+            self._guarded(self._work, solve)
         finally:
-            self.context.stopped = True
+            self._stop()
+            for helper in helpers:
+                helper.close()
             self._report()
         if self._errors:
             raise self._errors[0]
+        for thread in threads:
+            thread.join()
 
-    def _work(self) -> None:
-        stack: list[Node] = []
-        with self._changed:
-            self._held.append(stack)
+    def _thread(self, job: Callable, argument: object) -> threading.Thread:
+        thread = threading.Thread(target=self._guarded, args=(job, argument), daemon=True)
+        thread.start()
+        return thread
+
+    def _guarded(self, job: Callable, argument: object) -> None:
         try:
-            solve = self._new_solver()
-            while node := self._take(stack):
-                self._put_back(stack, self._children(solve, node))
+            job(argument)
         except BaseException as error:
             if not isinstance(error, OutOfTime):
                 self._errors.append(error)
-            with self._changed:
-                self.context.stopped = True
-                self._changed.notify_all()
+            self._stop()
 
-    def _children(self, solve: Solve, node: Node) -> list[Node]:
+    def _stop(self) -> None:
+        with self._changed:
+            self.context.stopped = True
+            self._changed.notify_all()
+
+    def _help(self, helper: Helper) -> None:
+        """Search until the tree has nodes to spare. Then two threads keep the helper busy."""
+
+        def early() -> bool:
+            backlog = len(self._waiting) > 1 and self.run.elapsed > self._began + ALONE_SECONDS
+            return not (backlog or self.context.stopped)
+
+        self._wait_while(early)
+        with self._changed:
+            sample = replace(self._waiting[-1][2]) if self._waiting else None
+        if sample and not self.context.stopped and helper.start(sample):
+            second = self._thread(self._work, helper.solve)
+            self._work(helper.solve)
+            second.join()
+
+    def _work(self, solve: Solve) -> None:
+        stack: list[Node] = []
+        with self._changed:
+            self._held.append(stack)
+        while node := self._take(stack):
+            if (children := self._children(solve, node)) is None:
+                with self._changed:
+                    self._release(stack, 0)
+                return
+            self._put_back(stack, children)
+
+    def _children(self, solve: Solve, node: Node) -> list[Node] | None:
         if node.bound >= self.context.cutoff:
             return []
         self.nodes += not node.visited
@@ -76,10 +113,16 @@ class Tree:
         except LpFailure:
             return []
 
-    def _take(self, stack: list[Node]) -> Node | None:
+    def _wait_while(self, waiting: Callable[[], bool]) -> None:
+        """A thread that has no node to solve searches instead, if no other does."""
         search = self.context.search
-        while not stack and self._idle() and search and search.turn(self._idle, now=True):
-            pass
+        while waiting():
+            if not (search and search.turn(waiting, now=True)):
+                with self._changed:
+                    self._changed.wait_for(lambda: not waiting(), REPORT_SECONDS)
+
+    def _take(self, stack: list[Node]) -> Node | None:
+        self._wait_while(lambda: not stack and self._idle())
         with self._changed:
             while not stack and self._idle():
                 self._changed.wait()
@@ -104,14 +147,16 @@ class Tree:
                 children, key=lambda child: -child.forecast.gain if child.forecast else 0
             )
             plunges = bool(children) and not self.context.can_wait(node)
-            keep = len(stack) if self._bytes > self._most_bytes else int(plunges)
-            while len(stack) > keep:
-                child = stack.pop(0)
-                self._bytes += child.nbytes
-                heapq.heappush(self._waiting, (self.context.priority(child), -next(self._numbers), child))
-            self._reorder()
-            self._changed.notify_all()
+            self._release(stack, len(stack) if self._bytes > self._most_bytes else int(plunges))
         self._maybe_report()
+
+    def _release(self, stack: list[Node], keep: int) -> None:
+        while len(stack) > keep:
+            node = stack.pop(0)
+            self._bytes += node.nbytes
+            heapq.heappush(self._waiting, (self.context.priority(node), -next(self._numbers), node))
+        self._reorder()
+        self._changed.notify_all()
 
     def _reorder(self) -> None:
         context = self.context

@@ -31,6 +31,9 @@ class Columns:
             at += len(part)
         return whole
 
+    def __reduce__(self) -> tuple:
+        return _unpickled, (self.records.view(np.uint8), self.routes)
+
     def __len__(self) -> int:
         return len(self.records)
 
@@ -93,6 +96,11 @@ class Columns:
         return out
 
 
+def _unpickled(records: np.ndarray, routes: np.ndarray) -> Columns:
+    """Numba knows a kind of record by its identity, and would look up each copy anew."""
+    return Columns(records.view(COLUMN), routes)
+
+
 @dataclass(frozen=True)
 class RoutePool:
     """Every route that a better plan can use within a node: `columns[live]`."""
@@ -103,6 +111,9 @@ class RoutePool:
     @classmethod
     def of(cls, columns: Columns) -> "RoutePool":
         return cls(columns, np.arange(len(columns), dtype=np.int32))
+
+    def __reduce__(self) -> tuple:
+        return RoutePool.of, (self.columns[self.live],)
 
     def __len__(self) -> int:
         return len(self.live)

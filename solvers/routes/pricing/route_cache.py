@@ -12,7 +12,7 @@ import numpy as np
 
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
-from coldroute.solvers.routes.data.records import Duals, Limits
+from coldroute.solvers.routes.data.records import Limits
 
 MOST_ROUTES = 40_000
 KEPT = 0.7
@@ -26,9 +26,8 @@ class RouteCache:
         self._new: list[tuple[Columns, np.ndarray]] = []
         self._last_use: dict[int, int] = {}
 
-    def add(self, columns: Columns, duals: Duals) -> None:
-        """Each route is kept at its best departure, which no branch limits."""
-        columns = self.problem.at_best_departures(columns, duals)
+    def add(self, columns: Columns) -> None:
+        """A route should come at its best departure, which no branch limits."""
         keys, first = np.unique(columns.keys(), return_index=True)
         with self._lock:
             new = np.array([key not in self._last_use for key in keys.tolist()], bool)
@@ -42,6 +41,11 @@ class RouteCache:
                 self._keep(np.sort(self._uses().argsort(kind="stable")[-int(KEPT * MOST_ROUTES) :]))
             cached = self._columns
         return RoutePool.of(self.problem.moved_within(cached, limits))
+
+    def routes(self) -> Columns:
+        with self._lock:
+            self._join()
+            return self._columns
 
     def keep(self, wanted: Callable[[Columns], np.ndarray]) -> None:
         with self._lock:

@@ -1,0 +1,95 @@
+"""Solving nodes in a child process. Threads would spend most of a node waiting for each other."""
+
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+
+from coldroute.plans.plan import Plan
+from coldroute.runtime.child_process import ONE_THREAD, ChildProcess, Inbox, Reply
+from coldroute.runtime.run import Run
+from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.node_solver import NodeSolver
+
+
+class WorkerProcess:
+    """Several threads may hand it nodes, which it solves in that order."""
+
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        self._child: ChildProcess | None = None
+        self._sending, self._receiving = threading.Lock(), threading.Lock()
+        self._starting, self._closed = threading.Lock(), False
+        self._shared: Plan | None = None
+
+    def start(self, sample: Node) -> bool:
+        """Wait until the child is ready, which loads its kernels by solving the sample."""
+        context, run = self.context, self.context.run
+        with self._starting, suppress(OSError):
+            self._child = None if self._closed else ChildProcess(_serve, **ONE_THREAD)
+        if self._child is None or next(self._child.replies, None) is None:
+            return False
+        setting = context.problem, context.most_labels, context.weight, context.cache.routes()
+        self._child.send((run.settings, time.time() + run.remaining, *setting))
+        return self.solve(replace(sample)) is not None
+
+    def solve(self, node: Node) -> list[Node] | None:
+        """As a `NodeSolver` does. None if the child is gone."""
+        assert self._child
+        context, run = self.context, self.context.run
+        with self._sending:
+            with run.lock:
+                best = (run.plan, run.evaluation) if run.plan is not self._shared else None
+                self._shared = run.plan
+            self._child.send((node, best, run.bound, context.least_priority))
+            self._receiving.acquire()
+        try:
+            answer = next(self._child.replies, None)
+        finally:
+            self._receiving.release()
+        if answer is None:
+            return None
+        bound, children, plans, columns = answer
+        node.bound, context.columns = bound, context.columns + columns
+        for plan in plans:
+            run.offer(plan)
+        if isinstance(children, Exception):
+            raise children
+        return children
+
+    def close(self) -> None:
+        with self._starting:
+            self._closed = True
+            if self._child:
+                self._child.close()
+
+
+class _Copy(Run):
+    """Only the parent's run can tell which plans count, so this one just collects them."""
+
+    found: list[Plan]
+
+    def offer(self, plan: Plan) -> bool:
+        self.found.append(plan)
+        return False
+
+
+def _serve(inbox: Inbox, reply: Reply) -> None:
+    reply("imported")
+    settings, deadline, problem, most_labels, weight, routes = inbox.get()
+    run = _Copy(problem.instance, settings)
+    context = Context(run, problem, most_labels, weight=weight)
+    context.cache.add(routes)
+    solver = NodeSolver(context)
+    with run.within(deadline - time.time()):
+        while True:
+            node, best, bound, context.least_priority = inbox.get()
+            run.plan, run.evaluation = best or (run.plan, run.evaluation)
+            run.offer_bound(bound or 0.0)
+            run.found, context.columns = [], 0
+            try:
+                outcome: list[Node] | Exception = solver(node)
+            except Exception as error:
+                outcome = error
+            reply((node.bound, outcome, run.found, context.columns))
