@@ -8,7 +8,7 @@ from itertools import compress
 import numpy as np
 
 from coldroute.solvers.routes.context import Context
-from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.cut import STATIC
 from coldroute.solvers.routes.data.node import Basis, Node
 from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
@@ -239,7 +239,15 @@ class ColumnGeneration:
         if self._cached is None or (self.pricer.heavy and self.pricer.found):
             self.pricer.found = []
             self._cached = self.context.cache.within(self.limits)
-        return self.pricer.scan(self._cached, self.master.duals(solution.row_duals)).columns
+        cached, duals = self._cached, self.master.duals(solution.row_duals)
+        if duals.delays.any():
+            # Under dispatch cuts a route may gain by another departure, but no more than this.
+            widths = self.node.departure_spans()[1][:, None]
+            arcs = duals.arcs - np.minimum(widths * duals.delays, 0.0)[:, None, :]
+            hopeful = duals._replace(arcs=arcs, delays=np.zeros_like(duals.delays))
+            columns = cached.columns[cached.columns.reduced_costs(hopeful, cached.live, 0.0) < 0]
+            cached = RoutePool.of(self.problem.at_best_departures(columns, duals, self.limits))
+        return self.pricer.scan(cached, duals).columns
 
     def _price(
         self, solution: Solution, smoothing: Smoothing, light: bool, bound: float

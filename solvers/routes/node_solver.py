@@ -10,6 +10,7 @@ from coldroute.solvers.routes.branching.strong_branching import BranchingHistory
 from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal, NodeLp
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
+from coldroute.solvers.routes.cuts.dispatch import dispatch_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
@@ -26,6 +27,7 @@ WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
 TAILING_ROUNDS = 2
 PATIENCE = 10
+DISPATCH = True
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
 """No rank-1 cut is added once a round of pricing takes so much work."""
@@ -110,7 +112,8 @@ class NodeSolver:
         if node.tailing >= TAILING_ROUNDS:
             return []
         known = set(node.cuts)
-        new = [cut for cut in self._capacity_cuts(support) if cut not in known]
+        new = self._capacity_cuts(support) + (dispatch_cuts(node, support) if DISPATCH else [])
+        new = [cut for cut in new if cut not in known]
         self._robust_only &= len(new) >= 5
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None

@@ -1,10 +1,13 @@
 """The candidates for branching, by priority."""
 
+import numpy as np
+
 from coldroute.solvers.routes.branching import rules
 from coldroute.solvers.routes.branching.rules import FRACTIONAL, Branch
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
+SPREAD = 10
 CANDIDATES = 3
 ROUTE_CANDIDATES = 30
 
@@ -25,9 +28,10 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         routes = rules.count_branches(node, support, ("routes_from",), tolerance, CANDIDATES)
         if (counts := [*totals, *trips, *routes]) and problem.instance.satellites:
             return counts
-        if dispatch := list(rules.dispatch_branches(node, support, tolerance)):
+        dispatch = list(rules.dispatch_branches(node, support, tolerance))
+        if dispatch and max(np.ptp(support.ticks[support.bases == b]) for b in set(support.bases.tolist()) if b >= problem.depots) >= SPREAD:
             return dispatch
-        found = [*counts, *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES)]
+        found = [*counts, *dispatch, *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES)]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
         if found := found or rules.unloading_branches(node, support, 0.0):
             return found

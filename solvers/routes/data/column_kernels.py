@@ -11,11 +11,12 @@ from coldroute.solvers.routes.data.records import Duals, Limits
 def _reduced_cost(duals: Duals, column: np.record, route: np.ndarray, cutoff: float) -> float:
     """From `cutoff` on, only a lower bound."""
     arcs, cuts = duals.arcs[column.base], duals.rank_one
+    delays, ticks = duals.delays[column.base], column.tick - duals.first_tick[column.base]
     here = base = np.uint16(len(arcs) - 1)
     reduced = duals.weight * column.cost - duals.route[column.base]
     reduced += duals.staleness * column.staleness - duals.satisfaction * column.satisfaction
     for place in range(column.length):
-        reduced -= arcs[here, np.uint16(route[place])]
+        reduced += ticks * delays[np.uint16(route[place])] - arcs[here, np.uint16(route[place])]
         here = np.uint16(route[place])
     reduced -= arcs[here, base]
     for word in range(len(cuts.firsts)):

@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-ENTRIES, RANK_ONE, ASSIGNED, STATIC = range(4)
-"""What a cut counts of a route: its entries into a set, its weighted visits to a set rounded down,
-its visits to a set from one base, or nothing."""
+ENTRIES, RANK_ONE, ASSIGNED, DELAY, LEAD, STATIC = range(6)
+"""What a cut counts of a route: its entries into a set; its weighted visits to a set, rounded down;
+its visits to a set from one base; those times how late or how early in the node's span it leaves;
+or nothing."""
 REMEMBERED = -1
 """In a pattern: the stop is no member, but a route that passes it keeps its count."""
 REMEMBERED_BYTE = np.int8(REMEMBERED).tobytes()

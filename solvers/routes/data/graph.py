@@ -42,7 +42,7 @@ class BaseGraph:
         """The columns that can be driven from this base at these departures, priced there."""
         columns.records["base"], columns.records["tick"] = place, ticks
         fixed = np.zeros((len(columns), 3), np.int64)
-        retime(self.net, place, (1.0, 0.0, 0.0), columns.arrays, fixed)
+        retime(self.net, place, (1.0, 0.0, 0.0, np.zeros(len(self.arcs))), columns.arrays, fixed)
         return columns[np.isfinite(columns.records["cost"])]
 
 

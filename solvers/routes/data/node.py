@@ -104,6 +104,11 @@ class Node:
             self.lower = self.lower.copy()
             self.lower[place] = math.ceil(vehicles)
 
+    def departure_spans(self) -> tuple[np.ndarray, np.ndarray]:
+        """By base: the first tick, and how many follow it, but at least one."""
+        firsts = self.earliest.min(axis=1)
+        return firsts, np.maximum(self.latest.max(axis=1) - firsts, 1)
+
     def limits(self, problem: Problem) -> Limits:
         static = problem.static
         active = self.upper[static.of("routes_from")] > 0

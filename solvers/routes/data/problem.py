@@ -55,7 +55,8 @@ class Problem:
         ticks = np.array([(graph.first_tick, graph.last_tick) for graph in self.graphs])
         self._departures = np.column_stack([ticks, -(-np.diff(ticks) // 8)])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
-        self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness))
+        dispatching = [b for b, g in enumerate(self.graphs) if g.synchronised and g.first_tick < g.last_tick]
+        self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness), dispatching)
         self.cost_step = self._cost_step()
         """Every plan's cost is a multiple of this, unless it is zero."""
         truck = [instance.trucks.capacity] if math.isfinite(instance.trucks.capacity) else []
@@ -90,13 +91,18 @@ class Problem:
             size = move_within(self.graphs[base].net, base, limits, columns.arrays, out.arrays, size)
         return Columns(out.records[:size], out.routes[:size])
 
-    def at_best_departures(self, columns: Columns, duals: Duals) -> Columns:
-        """As far as a local search finds them."""
+    def at_best_departures(self, columns: Columns, duals: Duals, limits: Limits | None = None) -> Columns:
+        """As far as a local search finds them. Without limits, the dispatch cuts do not count."""
         columns = Columns(columns.records.copy(), columns.routes)
-        spans = self._departures[columns.records["base"]]
+        spans, delays = self._departures[columns.records["base"]], duals.delays
+        if limits:
+            start = columns.records["base"], columns.routes[:, 0]
+            spans[:, 0], spans[:, 1] = limits.earliest[start], limits.latest[start]
+            spans[:, 2] = (spans[:, 1] - spans[:, 0] + 7) // 8
         prices = duals.weight, float(duals.satisfaction), float(duals.staleness)
-        for base in np.flatnonzero(self._departures[:, 2]).tolist():
-            retime(self.graphs[base].net, base, prices, columns.arrays, spans)
+        for base in np.flatnonzero(delays.any(axis=1) if limits else self._departures[:, 2]).tolist():
+            own = delays[base] * bool(limits)
+            retime(self.graphs[base].net, base, (*prices, own), columns.arrays, spans)
         return columns
 
     def _retimed(self, columns: Columns, ticks: np.ndarray) -> Columns:

@@ -79,7 +79,7 @@ class RankOne(NamedTuple):
 
 
 class Duals(NamedTuple):
-    """`route` and `arcs` are one base's, or by base. `arcs` holds the dual of the stop entered."""
+    """`route`, `arcs` and the last two are one base's, or by base. `arcs` holds the dual of the stop entered."""
 
     weight: float
     route: Any
@@ -87,6 +87,9 @@ class Duals(NamedTuple):
     staleness: float
     arcs: np.ndarray
     rank_one: RankOne
+    delays: np.ndarray
+    """By stop: what its route pays the dispatch cuts for each tick that it leaves after the first."""
+    first_tick: Any
 
 
 class Limits(NamedTuple):

@@ -101,7 +101,7 @@ def _try_departure(
 ) -> float:
     """Move the column there if that beats `best`. Return the better of the two."""
     cost, load, satisfied, stale = evaluate_route(net, route, column.length, tick * net.terms.step)
-    value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale
+    value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale + prices[3] * tick
     if cost == math.inf or value >= best - 1e-12:
         return best
     column.tick, column.cost, column.load = tick, cost, load
@@ -114,20 +114,23 @@ def retime(net: Network, base: int, prices: tuple, columns: tuple, ticks: np.nda
     """Price the base's columns, and move each to a better departure within `ticks[r]`.
 
     Those are the first, the last and a step, which halves once neither side gains by it. `prices`
-    are those of cost, satisfaction and staleness.
+    are those of cost, satisfaction and staleness, and by stop that of leaving a tick later.
     """
     records, routes = columns
     for r in range(len(records)):
         column, step, tick = records[r], ticks[r, 2], records[r].tick
         if column.base != base:
             continue
-        column.cost = math.inf
-        best = _try_departure(net, prices, column, routes[r], tick, math.inf)
+        column.cost, delay = math.inf, 0.0
+        for place in range(column.length):
+            delay += prices[3][routes[r, place]]
+        own = prices[0], prices[1], prices[2], delay
+        best = _try_departure(net, own, column, routes[r], tick, math.inf)
         while step:
             for side in (-1, 1):
                 tick = min(max(column.tick + side * step, ticks[r, 0]), ticks[r, 1])
                 while tick != column.tick:
-                    best = _try_departure(net, prices, column, routes[r], tick, best)
+                    best = _try_departure(net, own, column, routes[r], tick, best)
                     gained, tick = tick == column.tick, column.tick
                     tick = min(max(tick + side * step * gained, ticks[r, 0]), ticks[r, 1])
             step //= 2
@@ -143,7 +146,7 @@ def move_within(net: Network, base: int, limits: Limits, given: tuple, out: tupl
             first, last = limits.earliest[base, route[0]], limits.latest[base, route[0]]
             moved[size], tick = column, min(max(column.tick, first), last)
             fits = tick == column.tick
-            if fits or _try_departure(net, (1.0, 0.0, 0.0), moved[size], route, tick, math.inf) < math.inf:
+            if fits or _try_departure(net, (1.0, 0.0, 0.0, 0.0), moved[size], route, tick, math.inf) < math.inf:
                 for place in range(len(route)):
                     moved_routes[size, place] = route[place]
                 size += 1

@@ -1,6 +1,7 @@
 """The master's static rows and variables, read off the Pyomo model built without columns."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,12 +19,17 @@ BRANCHED_ROWS = ("load_left",)
 class StaticRows:
     """`variable[name][index]` and `row[name][index]` give places in the arrays."""
 
-    def __init__(self, model: pyo.ConcreteModel) -> None:
+    def __init__(self, model: pyo.ConcreteModel, dispatching: Sequence[int] = ()) -> None:
+        """Each base that is `dispatching` gets a variable from 0 to 1 for its dispatch cuts."""
         self.variable: dict[str, dict[Any, int]] = {}
         variables: list[Any] = []
         for family in model.component_objects(pyo.Var):
             self.variable[family.name] = {key: len(variables) + k for k, key in enumerate(family)}
             variables += family.values()
+        self.variable["dispatch_time"] = {b: len(variables) + k for k, b in enumerate(dispatching)}
+        variables += [pyo.Var(bounds=(0, 1)) for _ in dispatching]
+        for variable in variables[len(variables) - len(dispatching) :]:
+            variable.construct()
         place = {id(variable): k for k, variable in enumerate(variables)}
         self.lower = np.array([variable.lb for variable in variables], dtype=float)
         self.upper = np.array([variable.ub for variable in variables], dtype=float)

@@ -136,17 +136,19 @@ class Master:
         """The row duals as prices on arcs, which is how the kernels want them."""
         problem, rows, stops = self.problem, self._rows, self.problem.customers + 1
         arcs = np.zeros((len(problem.graphs), stops, stops))
-        price_arcs(rows, row_duals, self._demand, np.empty(stops), arcs)
+        delays = np.zeros((len(arcs), stops))
+        price_arcs(rows, row_duals, self._demand, np.empty(stops), (arcs, delays))
         rank_one = pack(rows.patterns, rows.denominators, row_duals[rows.first_cut :] * self._paid)
         satisfaction, staleness = (
             float(row_duals[row]) if row >= 0 else 0.0 for row in (rows.satisfaction, rows.staleness)
         )
         floors = satisfaction, -STALENESS_SCALE * staleness
-        return Duals(self.weight, row_duals[rows.routes], *floors, arcs, rank_one)
+        return Duals(self.weight, row_duals[rows.routes], *floors, arcs, rank_one, delays, rows.first_ticks)
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
         kinds, _, lowers, uppers, bases, terms, denominators, _ = list(zip(*cuts)) or [()] * 8
+        firsts, widths = self.node.departure_spans()
         self._rows = Rows(
             *(self._count_rows, self._load_rows, self._satisfaction_row, self._staleness_row),
             first_cut=first,
@@ -154,6 +156,8 @@ class Master:
             bases=np.array(bases, np.int32),
             denominators=np.array(denominators, np.int16),
             patterns=patterns_of(cuts, self.problem.customers),
+            first_ticks=firsts,
+            widths=widths,
         )
         self._paid = -1.0 * (self._rows.kinds == RANK_ONE)
         self.row_lower = np.concatenate([static.row_lower, lowers])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.cut import ASSIGNED, ENTRIES
+from coldroute.solvers.routes.data.cut import ASSIGNED, DELAY, ENTRIES, LEAD
 from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 
@@ -23,6 +23,9 @@ class Rows(NamedTuple):
     denominators: np.ndarray
     patterns: np.ndarray
     """By stop and cut."""
+    first_ticks: np.ndarray
+    widths: np.ndarray
+    """By base: the span of its departures."""
 
 
 @kernel.inline
@@ -57,9 +60,12 @@ def coefficients(
         size = _append(matrix, size, rows.load[column.base], column.load)
         size = _append(matrix, size, rows.satisfaction, column.satisfaction)
         size = _append(matrix, size, rows.staleness, STALENESS_SCALE * column.staleness)
+        delay = (column.tick - rows.first_ticks[column.base]) / rows.widths[column.base]
         for cut in range(cuts):
-            own = (rows.bases[cut] < 0) | (rows.bases[cut] == column.base)
-            size = _append(matrix, size, rows.first_cut + cut, counts[cut] * own)
+            if counts[cut] and (rows.bases[cut] < 0 or rows.bases[cut] == column.base):
+                kind = rows.kinds[cut]
+                share = delay if kind == DELAY else 1 - delay if kind == LEAD else 1.0
+                size = _append(matrix, size, rows.first_cut + cut, counts[cut] * share)
             counts[cut] = states[cut] = 0
     matrix.starts[len(columns)] = size
     return size
@@ -67,9 +73,10 @@ def coefficients(
 
 @kernel
 def price_arcs(
-    rows: Rows, duals: np.ndarray, demand: np.ndarray, inside: np.ndarray, arcs: np.ndarray
+    rows: Rows, duals: np.ndarray, demand: np.ndarray, inside: np.ndarray, prices: tuple
 ) -> None:
-    """Add to `arcs`, which come as zeros, the duals that are sums over arcs."""
+    """Add the duals to `prices`, which come as zeros: those of arcs, and those of delays."""
+    arcs, delays = prices
     shared, stops = arcs[0], len(inside)
     for cut in range(len(rows.kinds)):
         dual = duals[rows.first_cut + cut]
@@ -85,9 +92,13 @@ def price_arcs(
         for j in range(stops):
             inside[j] = duals[j] + by_load * demand[j] if j < len(demand) else 0.0
         for cut in range(len(rows.kinds)):
-            if rows.kinds[cut] == ASSIGNED and rows.bases[cut] == base:
+            kind, dual = rows.kinds[cut], duals[rows.first_cut + cut]
+            if dual and rows.bases[cut] == base:
+                at_first = dual * (kind == ASSIGNED or kind == LEAD)
+                a_tick = dual * (1.0 * (kind == LEAD) - (kind == DELAY)) / rows.widths[base]
                 for j in range(stops):
-                    inside[j] += duals[rows.first_cut + cut] * rows.patterns[j, cut]
+                    inside[j] += at_first * rows.patterns[j, cut]
+                    delays[base, j] += a_tick * rows.patterns[j, cut]
         for i in range(stops):
             line, common = arcs[base, i], shared[i]
             for j in range(stops):

@@ -117,4 +117,5 @@ class Pricer:
 
 def duals_at(duals: Duals, base: int) -> Duals:
     route, floors = float(duals.route[base]), (float(duals.satisfaction), float(duals.staleness))
-    return Duals(duals.weight, route, *floors, duals.arcs[base], duals.rank_one)
+    delays = duals.delays[base], int(duals.first_tick[base])
+    return Duals(duals.weight, route, *floors, duals.arcs[base], duals.rank_one, *delays)

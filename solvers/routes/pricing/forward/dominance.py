@@ -29,6 +29,9 @@ class Rules(NamedTuple):
     least_demand: float
     age_slope: float
     """What leaving a minute earlier can cost for each unit; infinite under a hard limit."""
+    delay_slope: float
+    lead_slope: float
+    """What leaving a minute later, or earlier, can cost in dispatch cuts."""
     same_departure: bool
     with_freshness: bool
 
@@ -59,7 +62,8 @@ def dominance_margin(net: Network, rules: Rules, one: np.record, other: np.recor
         most += lead * slope_at(rules, time_bucket(rules, one.time), room)
     if one.departure < other.departure and rules.age_slope > 0:
         most += rules.age_slope * (other.departure - one.departure) * max(room, 1e-9)
-    return most
+    delay = one.departure - other.departure
+    return most + max(delay * rules.delay_slope, -delay * rules.lead_slope)
 
 
 @kernel.inline

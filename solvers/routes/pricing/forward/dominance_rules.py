@@ -32,6 +32,8 @@ class DominanceRules:
             width=width,
             least_demand=max(stops["demand"].min(), 1e-300),
             age_slope=self._age_slope(self._terms.age_price),
+            delay_slope=0.0,
+            lead_slope=0.0,
             same_departure=graph.synchronised,
             with_freshness=self._terms.share > 0,
         )
@@ -40,7 +42,10 @@ class DominanceRules:
         age_price = duals.weight * self._terms.age_price + duals.staleness * self._terms.share
         slopes = self._slopes(duals.weight * self._early_slopes + duals.satisfaction * self._ramps)
         age_slope = self._age_slope(age_price)
-        return self._rules._replace(weight=duals.weight, slopes=slopes, age_slope=age_slope)
+        delay, lead = (float(np.maximum(sign * duals.delays, 0.0).sum() / self._terms.step) for sign in (1, -1))
+        return self._rules._replace(
+            weight=duals.weight, slopes=slopes, age_slope=age_slope, delay_slope=delay, lead_slope=lead
+        )
 
     def for_enumeration(self) -> Rules:
         """By true costs. Satisfaction and freshness have no price here, so they may not fall."""

@@ -49,6 +49,18 @@ def remembered(memory: Memory, word: np.uint64, origin: int, goal: int) -> np.ui
 
 
 @kernel.inline
+def least_completion(
+    problem: Subproblem, share: float, stop: int, start: float, room: float, carry: float, behind: int
+) -> float:
+    """For a route that left `share` of the way from the first departure to the last."""
+    least = completion_bound(problem.table, stop, start, room, carry, behind)
+    if share:
+        last = completion_bound(problem.last_table, stop, start, room, carry, behind)
+        least += share * (last - least)
+    return least
+
+
+@kernel.inline
 def beam_cutoff(store: Store) -> float:
     progress = store.progress[0]
     full = progress.waiting == len(store.heap)
@@ -105,7 +117,7 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
 
 @kernel.inner
 def extend(problem: Subproblem, store: Store, place: int) -> None:
-    net, duals, limits, table, memory, ng_table = problem
+    net, duals, limits, table, memory, ng_table, last_table, _ = problem
     terms, base, label, cuts = net.terms, len(net.stops) - 1, store.labels[place], duals.rank_one
     i, enumerating = int(label.stop), store.enumerating
     ages = terms.age_price > 0 or terms.share > 0
@@ -115,6 +127,8 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         return
     if enumerating:
         mark_path(store.labels, place, store.marks, True)
+    ticks = round(label.departure / terms.step) - duals.first_tick
+    share = ticks / problem.width if problem.width else 0.0
     units = len(table.loads) - 1
     while units and table.loads[units] > terms.capacity - label.load:
         units -= 1
@@ -128,10 +142,13 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
             arrival - label.departure,
             carry + label.carry,
         )
-        reduced = label.reduced - duals.arcs[i, j]
+        reduced = label.reduced - duals.arcs[i, j] + ticks * duals.delays[j]
         # Most extensions fail this rough bound, which takes one look at the table.
-        onward = table.arriving[j, units - stop.units, bucket_of(table, arrival)] >> SHIFT
-        rough = onward * table.quantum[0] + reduced + duals.weight * (cost + stop.demand * carry)
+        cell = j, units - stop.units, bucket_of(table, arrival)
+        onward = (table.arriving[cell] >> SHIFT) * table.quantum[0]
+        if share:
+            onward += share * ((last_table.arriving[cell] >> SHIFT) * last_table.quantum[0] - onward)
+        rough = onward + reduced + duals.weight * (cost + stop.demand * carry)
         if (rough >= cutoff and carry >= 0) or not in_time(stop, start) or age > terms.max_age:
             continue
         load, km = label.load + stop.demand, label.km + net.legs[i, j].km
@@ -163,8 +180,8 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
             reduced += paid_at(cuts, j, word, label.states[word])
         behind = i if i < base and (enumerating or memory.place[j, i] >= 0) else -1
         later = duals.weight * carry + table.ageing * (start - label.departure)
-        bound = reduced + completion_bound(table, j, start, terms.capacity - load, later, behind)
-        bound = max(bound, least)
+        onward = least_completion(problem, share, j, start, terms.capacity - load, later, behind)
+        bound = max(reduced + onward, least)
         if bound >= cutoff:
             continue
         child = new_extension(store, bound)

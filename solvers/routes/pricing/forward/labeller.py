@@ -1,6 +1,7 @@
 """Pricing and enumeration for one base, by labels from every departure."""
 
 import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,10 @@ class ForwardLabeller:
         self._ng_bounds: list[NgCompletionTable] = []
         """None at first; then one for all labelling, and a finer one for wide beams."""
 
+    @cached_property
+    def _last_bounds(self) -> CompletionTable:
+        return CompletionTable(self.graph, self._bounds.grid)
+
     @property
     def heavy(self) -> bool:
         return bool(self._ng_bounds)
@@ -81,11 +86,17 @@ class ForwardLabeller:
             self.least = math.inf
             return
         self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
+        width = self._ticks[1] - duals.first_tick if duals.delays.any() else 0
         if self.heavy and net.terms.capacity >= net.stops["demand"].sum():
             table, onward = self._bounds.blank(duals), -math.inf
         else:
             table, onward = self._bounds.fill(duals, limits, self._ticks)
-        self._problem = Subproblem(net, duals, limits, table, memory, NO_NG_TABLE)
+        last = table
+        if width and onward > -math.inf:
+            delayed = duals._replace(arcs=duals.arcs - width * duals.delays)
+            last, onward_last = self._last_bounds.fill(delayed, limits, self._ticks)
+            onward = min(onward, onward_last)
+        self._problem = Subproblem(net, duals, limits, table, memory, NO_NG_TABLE, last, width)
         self._rules: Rules | None = None
         self._filled: NgCompletionTable | None = None
         self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
@@ -147,10 +158,11 @@ class ForwardLabeller:
         return store
 
     def _add_ng_bounds(self, fine: bool) -> None:
-        _, duals, limits, table, memory, _ = self._problem
+        _, duals, limits, table, memory, _, _, width = self._problem
         if self._ng_bounds and self._filled not in self._ng_bounds[-fine:]:
             self._filled = self._ng_bounds[-fine]
-            filled = self._filled.fill(duals, limits, memory, table.ageing)
+            cheapest = duals._replace(arcs=duals.arcs - np.minimum(width * duals.delays, 0.0))
+            filled = self._filled.fill(cheapest, limits, memory, table.ageing)
             self.space.count(self._filled.work)
             self._problem = self._problem._replace(ng_table=filled)
 
@@ -175,7 +187,7 @@ class ForwardLabeller:
         duals, limits = self._problem.duals, self._problem.limits
         firsts, steps = columns.routes[:, 0], np.full(len(columns), stride // 2)
         spans = np.column_stack([limits.earliest[firsts], limits.latest[firsts], steps])
-        prices = duals.weight, duals.satisfaction, duals.staleness
+        prices = duals.weight, duals.satisfaction, duals.staleness, duals.delays
         columns.records["base"] = self.place
         retime(self.graph.net, self.place, prices, columns.arrays, spans)
         return columns

@@ -6,10 +6,9 @@ import numpy as np
 
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.heap import heapify, pop
-from coldroute.solvers.routes.pricing.forward.completion_bounds import completion_bound
 from coldroute.solvers.routes.pricing.forward.dominance import Rules, undominated_chain
 from coldroute.solvers.routes.pricing.forward.enumeration import enumerated_chain
-from coldroute.solvers.routes.pricing.forward.extension import extend
+from coldroute.solvers.routes.pricing.forward.extension import extend, least_completion
 from coldroute.solvers.routes.pricing.forward.records import Store, Subproblem
 
 WORK_AT_ONCE = 20_000_000
@@ -28,9 +27,9 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
         label.load = label.carry = label.km = label.satisfaction = label.staleness = 0.0
         label.reduced, label.cost, label.memory, label.key = empty, terms.fixed_cost, 0, 0
         label.stop, label.parent, label.idle = len(problem.net.stops) - 1, -1, 0
-        label.bound = empty + completion_bound(
-            problem.table, label.stop, label.time, terms.capacity, 0.0, -1
-        )
+        share = (tick - problem.duals.first_tick) / problem.width if problem.width else 0.0
+        room = terms.capacity
+        label.bound = empty + least_completion(problem, share, label.stop, label.time, room, 0.0, -1)
         for word in range(len(label.states)):
             label.states[word] = 0
     for chain in range(len(store.heads)):

@@ -77,6 +77,10 @@ class Subproblem(NamedTuple):
     table: Table
     memory: Memory
     ng_table: NgTable
+    last_table: Table
+    """For the last departure, where `table` is for the first. Between them the bound is concave."""
+    width: int
+    """The ticks between the two, or zero if dispatch cuts make no difference."""
 
 
 class Store(NamedTuple):
