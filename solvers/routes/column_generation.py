@@ -28,6 +28,7 @@ NEAR_ENOUGH = 0.15
 COLUMNS_A_CUSTOMER = 5
 SPARE_COLUMNS = 500
 """So many more are tolerated before the dearest go."""
+SLIGHT, SLIGHT_CLOSED = 1.0, 0.4
 TRUSTED = 0.1
 """The cache stands in for labelling while that lowers LP values by less than this share of a gap."""
 HARD_PRICING = 2e9
@@ -202,7 +203,7 @@ class ColumnGeneration:
             # Columns that do not move the LP differ from it by no more than its tolerance.
             stalled, columns = added and not master.moved, None
             solution = self._without_dear_columns(solution) if weight else solution
-            if weight and node.pool is None and not stalled and not (columns := self._from_cache(solution)):
+            if weight and node.pool is None and not stalled and not (columns := self._from_cache(solution, goal)):
                 cached = cached or solution
                 if not self.trusts_cache:
                     columns = self.pricing.at_smoothed_duals(smoothing, solution)
@@ -235,7 +236,7 @@ class ColumnGeneration:
             share = min((cached.value / labelled.value - 1) / gap, 1.0)
             self._shortfall += 0.25 * (share - self._shortfall)
 
-    def _from_cache(self, solution: Solution) -> Columns:
+    def _from_cache(self, solution: Solution, goal: Goal) -> Columns:
         if self._cached is None or (self.pricer.heavy and self.pricer.found):
             self.pricer.found = []
             self._cached = self.context.cache.within(self.limits)
@@ -247,7 +248,13 @@ class ColumnGeneration:
             hopeful = duals._replace(arcs=arcs, delays=np.zeros_like(duals.delays))
             columns = cached.columns[cached.columns.reduced_costs(hopeful, cached.live, 0.0) < 0]
             cached = RoutePool.of(self.problem.at_best_departures(columns, duals, self.limits))
-        return self.pricer.scan(cached, duals).columns
+        priced = self.pricer.scan(cached, duals)
+        loss, gap = -priced.least_reduced[0] * solution.routes.sum(), self.context.gap_above(solution.value)
+        if gap < 0:
+            slight = loss < SLIGHT_CLOSED * -gap
+        else:
+            slight = goal in (Goal.ESTIMATE, Goal.BRANCH) and loss < SLIGHT * min(gap, 0.02 * solution.value) and solution.artificial <= FEASIBLE
+        return Columns.blank(0, 1) if slight and self.trusts_cache else priced.columns
 
     def _price(
         self, solution: Solution, smoothing: Smoothing, light: bool, bound: float

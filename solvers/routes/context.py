@@ -94,7 +94,7 @@ class Context:
     def can_wait(self, node: Node) -> bool:
         """Whether other nodes are well ahead of it. Below a pool nodes are cheap, and plans near."""
         least = self.least_priority
-        ahead = self.priority(node) > least + PLUNGE * (self.run.cost - least)
+        ahead = self.priority(node) > least + PLUNGE * (self.run.cost * (1 + 2 * NARROW) - least)
         return ahead and node.pool is None and least < self.cutoff and node.estimate < self.cutoff
 
     def raise_bound(self, node: Node, bound: float) -> None:

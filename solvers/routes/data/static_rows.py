@@ -31,6 +31,7 @@ class StaticRows:
         for variable in variables[len(variables) - len(dispatching) :]:
             variable.construct()
         place = {id(variable): k for k, variable in enumerate(variables)}
+        self._families = {name: self.places(family) for name, family in self.variable.items()}
         self.lower = np.array([variable.lb for variable in variables], dtype=float)
         self.upper = np.array([variable.ub for variable in variables], dtype=float)
         self.integer = np.array([variable.is_integer() for variable in variables])
@@ -60,7 +61,7 @@ class StaticRows:
 
     def of(self, name: str) -> np.ndarray:
         """The places of a family of variables."""
-        return self.places(self.variable.get(name, {}))
+        return self._families[name]
 
     @staticmethod
     def places(family: dict[Any, int]) -> np.ndarray:

@@ -14,7 +14,7 @@ class Support:
         used = solution.routes > 1e-9
         self.problem = problem
         self.columns, self.shares = columns[used], solution.routes[used]
-        self.variables = solution.variables
+        self.variables = _opened_where_free(problem, solution.variables)
         self.bases, self.ticks = self.columns.records["base"], self.columns.records["tick"]
         self.visits = self.columns.visits(problem.customers)
 
@@ -33,3 +33,12 @@ class Support:
         flows = np.bincount(arcs, np.repeat(self.shares, ways.shape[1] - 1), size * size)
         flows[-1] = 0.0
         return flows.reshape(size, size)
+
+
+def _opened_where_free(problem: Problem, values: np.ndarray) -> np.ndarray:
+    """The LP may leave a satellite half open that has a van and a truck, and costs nothing."""
+    static, values = problem.static, values.copy()
+    opened, vans = static.of("open"), static.of("routes_from")[problem.depots :]
+    used = np.minimum(values[static.of("calls")], values[vans]) > 1 - 1e-11
+    values[opened[used & (static.cost[opened] == 0)]] = 1.0
+    return values
