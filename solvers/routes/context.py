@@ -10,19 +10,19 @@ from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
+from coldroute.solvers.routes.node_order import NodeOrder
 from coldroute.solvers.routes.pricing.ng_memory import NgMemory
 from coldroute.solvers.routes.pricing.route_cache import RouteCache
 
 CLOSE_ENOUGH = 5e-9
 """A node this near the best plan is dropped. The reported bound allows for that."""
-LAG, LAST_LAG, LAST_PART, NARROW = 2.0, 1.05, 0.2, 0.004
-PLUNGE = 0.1
+USUAL_GAP = 0.02
 TYPICAL_COST = 8_192.0
 """The LP sees costs scaled to about this, where its tolerances suit them."""
 
 
 class Search(Protocol):
-    """A heuristic that works in the proof's threads, and paces itself."""
+    """A heuristic that works in turns with the proof, and paces itself."""
 
     def turn(self, wanted: Callable[[], bool], now: bool = False) -> bool: ...
     def follow(self, hint: Callable[[], Hint]) -> None: ...
@@ -34,7 +34,12 @@ class OutOfTime(Exception):
 
 class Context:
     def __init__(
-        self, run: Run, problem: Problem, most_labels: int, search: Search | None = None, weight: float | None = None
+        self,
+        run: Run,
+        problem: Problem,
+        most_labels: int,
+        search: Search | None = None,
+        weight: float | None = None,
     ) -> None:
         self.run, self.problem, self.most_labels = run, problem, most_labels
         self.search = search
@@ -46,8 +51,7 @@ class Context:
         self.weight = weight or suited
         self.stopped = False
         self.columns = 0
-        self.least_priority = math.inf
-        """Of the nodes that wait."""
+        self.order = NodeOrder(run)
         self.enumerable = math.inf
         """The reach, a gap weighted by departures, up to which enumeration is likely to succeed."""
         self.on_bound: Callable[[], None] = lambda: None
@@ -73,29 +77,9 @@ class Context:
         most = min(self.cutoff, self.run.cost - step * (1 - 1e-4)) if step else self.cutoff
         return most * self.weight - bound
 
-    @property
-    def lag(self) -> float:
-        """How much wider the proved gap may be than the estimated one. It ends near 1."""
-        return LAG if self.run.remaining > LAST_PART * self.run.settings.time_limit else LAST_LAG
-
-    def priority(self, node: Node) -> float:
-        """The least goes first. A node whose bound lags is due sooner than its estimate says."""
-        gap, lag = self.run.cost - node.bound, self.lag
-        if gap == math.inf or gap < (lag - 1) * NARROW * self.run.cost:
-            return node.estimate
-        return min(node.estimate, self.run.cost - gap / lag)
-
-    def bound_lags(self, node: Node) -> bool:
-        """Whether the bound would make the node's children due before their estimates are."""
-        due = self.priority(node)
-        soon = self.least_priority + PLUNGE * (self.run.cost - self.least_priority)
-        return node.bound == -math.inf or self.run.plan is None or (due < node.estimate and not due > soon)
-
-    def can_wait(self, node: Node) -> bool:
-        """Whether other nodes are well ahead of it. Below a pool nodes are cheap, and plans near."""
-        least = self.least_priority
-        ahead = self.priority(node) > least + PLUNGE * (self.run.cost * (1 + 2 * NARROW) - least)
-        return ahead and node.pool is None and least < self.cutoff and node.estimate < self.cutoff
+    def usual_gap(self, value: float) -> float:
+        """The gap above an LP's value, or what it usually is with a good plan, if that is less."""
+        return min(self.gap_above(value), USUAL_GAP * abs(value))
 
     def raise_bound(self, node: Node, bound: float) -> None:
         bound -= ROUNDING * TYPICAL_COST / self.weight

@@ -8,12 +8,13 @@ from coldroute.solvers.routes.branching.candidates import candidate_branches
 from coldroute.solvers.routes.branching.rules import Branch, fleet_is_fractional, load_branches
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory, strongest_children
 from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal, NodeLp
-from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.context import USUAL_GAP, Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
 from coldroute.solvers.routes.cuts.dispatch import dispatch_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
+from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.cut import RANK_ONE, Cut
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
@@ -27,10 +28,10 @@ WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
 TAILING_ROUNDS = 2
 PATIENCE = 10
-DISPATCH = True
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
-"""No rank-1 cut is added once a round of pricing takes so much work."""
+"""No rank-1 cut is added once a round of pricing takes so much work. Nor is one where
+pricing is heavy, since the bounds on which it rests there leave out the cuts' duals."""
 DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
 """Of the LP's solves."""
 
@@ -45,12 +46,15 @@ class NodeSolver:
         self._diving_solves = 20.0 if context.search else 0.0
 
     def __call__(self, node: Node) -> list[Node]:
-        """Raise the node's bound, and return its children. Without any, that bound is final."""
+        """Raise the node's bound, and return its children. Without any, that bound is final.
+
+        A node that can wait comes back as its own only child.
+        """
         context, generation = self.context, self.generation
         if not node.count_forced_loads(self.problem):
             node.bound = math.inf
             return []
-        lp = generation.solve(Goal.BRANCH) if generation.enter(node) else None
+        lp = generation.solve(Goal.BRANCH) if self.master.enter(node) else None
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
         self._before_cuts, self._robust_only, node.forecast = -math.inf, True, None
@@ -62,14 +66,17 @@ class NodeSolver:
             if node.bound >= context.cutoff:
                 break
             node.estimate = max(lp.solution.value / context.weight, node.bound)
-            if context.can_wait(node):
+            if context.order.can_wait(node):
                 generation.purge(lp)
                 return [node]
-            gap = context.gap_above(lp.bound if lp.proved else lp.solution.value)
+            if lp.estimated and context.order.is_due_for_bound(node):
+                lp = generation.solve()
+                continue
+            gap = context.gap_above(lp.solution.value if lp.estimated else lp.bound)
             changed, cuts = self._tighten(node, support, lp, gap)
             if changed or cuts:
                 lp = self._solve_with(node, cuts)
-            elif not lp.proved and (gap <= 0 or context.bound_lags(node)):
+            elif lp.estimated and self._needs_bound(node, gap):
                 lp = self._solve_again(Goal.BOUND)
             elif candidates := candidate_branches(node, support, gap / context.weight):
                 return self._split(node, support, candidates, gap)
@@ -81,8 +88,12 @@ class NodeSolver:
                 break
         return []
 
+    def _needs_bound(self, node: Node, gap: float) -> bool:
+        lags = self.context.order.needs_bound(node)
+        return gap <= 0 or lags or self.reducer.expects_pool(node, gap)
+
     def _solve_again(self, goal: Goal) -> NodeLp | None:
-        self.generation.load()
+        self.master.reload()
         return self.generation.solve(goal)
 
     def _tighten(
@@ -90,11 +101,13 @@ class NodeSolver:
     ) -> tuple[bool, list[Cut]]:
         """Reduce the node. Say if that rules out the LP's solution, and which cuts would."""
         value = lp.solution.value
-        paying = value - self._before_cuts > WORTHWHILE_ROUND * min(gap, 0.02 * abs(value)) + 1e-6
-        enumerated = lp.proved and self.reducer.reduce(node, lp, gap)
+        paying = (
+            value - self._before_cuts > WORTHWHILE_ROUND * min(gap, USUAL_GAP * abs(value)) + 1e-6
+        )
+        enumerated = not lp.estimated and self.reducer.reduce(node, lp, gap)
         cycles = support.columns[support.visits.max(axis=1) > 1]
         if cycles and not enumerated and node.tailing < TAILING_ROUNDS:
-            self.generation.forbid(cycles)
+            self._forbid(cycles)
         self.generation.purge(lp)
         new = opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
@@ -106,19 +119,20 @@ class NodeSolver:
         if enumerated:
             node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
             self._before_cuts, node.tailing = -math.inf, 0
-        return enumerated or not self.generation.allows(support.columns), new
+        return enumerated or not self.master.permits(support.columns).all(), new
 
     def _route_cuts(self, node: Node, support: Support, lp: NodeLp) -> list[Cut]:
         if node.tailing >= TAILING_ROUNDS:
             return []
         known = set(node.cuts)
-        new = self._capacity_cuts(support) + (dispatch_cuts(node, support) if DISPATCH else [])
+        new = self._capacity_cuts(support) + dispatch_cuts(node, support)
         new = [cut for cut in new if cut not in known]
         self._robust_only &= len(new) >= 5
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
-        quick = not labelling or (self.generation.last_work < SLOW_PRICING and not self.pricer.heavy)
-        if not self._robust_only and (lp.exact if lp.proved else self.generation.last_exact) and quick and len(held) < MOST_RANK_ONE:
+        work = self.generation.exact_work
+        quick = not labelling or (work < SLOW_PRICING and not self.pricer.heavy)
+        if not self._robust_only and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)
         return [cut for cut in new if cut not in known]
@@ -136,14 +150,14 @@ class NodeSolver:
         """Rank-1 cuts that slow the pricing too much are rolled back (Pecin et al., 2017)."""
         generation, before = self.generation, replace(node)
         node.cuts = (*node.cuts, *cuts)
-        generation.load()
+        self.master.reload()
         try:
             return generation.solve(Goal.BRANCH, any(cut.kind == RANK_ONE for cut in cuts))
         except TooHard:
             node.cuts, node.columns, node.basis = before.cuts, before.columns, before.basis
             node.duals = before.duals
             node.tailing = TAILING_ROUNDS
-            return generation.solve() if generation.enter(node) else None
+            return generation.solve() if self.master.enter(node) else None
 
     def _split(
         self, node: Node, support: Support, branches: list[Branch], gap: float
@@ -164,3 +178,9 @@ class NodeSolver:
             dive(self.generation, node)
             improved = self.context.run.cost < cost
             self._diving_solves += (self.master.solves - solves) * (0.5 if improved else 1)
+
+    def _forbid(self, cycles: Columns) -> None:
+        neighbourhoods = self.context.neighbourhoods
+        neighbourhoods.forbid_cycles(cycles)
+        if not neighbourhoods.permits(cycles).all():
+            self.context.cache.keep(neighbourhoods.permits)

@@ -12,6 +12,7 @@ from coldroute.solvers.routes.pricing.labeller import TooHard
 
 FALL = 0.85
 """Arcs are eliminated again when the gap has fallen to this share."""
+SURE = 0.5
 WIDEST = 0.05
 """No arc goes while the gap is above this share of the bound."""
 SMALL = 15
@@ -38,9 +39,9 @@ class Reducer:
             node.pool = node.pool.keep(reduced < most)
             return False
         small, reach = self.context.problem.customers <= SMALL, self._reach(gap)
-        worthwhile = (
-            gap < WIDEST * lp.bound and not self.generation.pricer.heavy and self._wasted <= WASTE * self.generation.pricing.work
-        )
+        # Heavy labelling has next to no dominance, so it would enumerate in vain.
+        worthwhile = gap < WIDEST * lp.bound and not self.generation.pricer.heavy
+        worthwhile &= self._wasted <= WASTE * self.generation.pricing.work
         if lp.exact and reach < FALL * node.reduced_at and (small or worthwhile):
             labels = self._labels() if small or reach < self.context.enumerable else 0
             if labels or any(self.context.problem.resources):
@@ -49,9 +50,14 @@ class Reducer:
             self.context.enumerable *= 1.003
         return node.pool is not None
 
+    def expects_pool(self, node: Node, gap: float) -> bool:
+        """Whether enumeration is so likely to succeed that it is worth a bound."""
+        limit = min(SURE * self.context.enumerable, FALL * node.reduced_at)
+        return self._reach(gap) < limit < math.inf and not self.generation.pricer.heavy
+
     def _reach(self, gap: float) -> float:
         """Routes grow in number like a power of the gap, and in step with the departures left."""
-        arcs, earliest, latest = self.generation.limits
+        arcs, earliest, latest = self.generation.master.limits
         ticks = np.where(arcs[:, -1, :-1], latest - earliest + 1, 0).max(axis=1)
         return max(gap, 1e-6) * float(ticks.sum()) ** (1 / POWER)
 
@@ -70,7 +76,7 @@ class Reducer:
 
     def _eliminate_and_enumerate(self, node: Node, gap: float, labels: int) -> None:
         context, generation, pricer = self.context, self.generation, self.generation.pricer
-        began, arcs = generation.pricing.work, generation.limits.arcs
+        began, arcs = generation.pricing.work, generation.master.limits.arcs
         before = np.count_nonzero(arcs)
         with suppress(TooHard), pricer.space.limited(2 * HARD_PRICING):
             arcs, node.pool = pricer.within(gap + 1e-6, labels, _branch_keys(node))

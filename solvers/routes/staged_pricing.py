@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data.column_pool import Columns
-from coldroute.solvers.routes.data.records import Limits
 from coldroute.solvers.routes.master.lagrangian_bound import lagrangian_term, static_bound
-from coldroute.solvers.routes.master.lp import Master, Solution
+from coldroute.solvers.routes.master.lp import Solution
 from coldroute.solvers.routes.master.smoothing import Smoothing
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, STAGES
 from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
+from coldroute.solvers.routes.restricted_master import RestrictedMaster
 
 LIGHT = 2
 """How many of the stages are quick."""
 EXACT = 2
+"""The first stage that usually passes over nothing."""
 CHEAP, DEAR = 0.5, 2.5
 """Shares of the LP's work, at which pricing starts a stage later or a stage earlier."""
 POOR = 0.9
@@ -25,12 +25,8 @@ FIRST_BEAM, LAST_BEAM = 5_000, 160_000
 
 
 class StagedPricing:
-    """It works on the node that the master holds, within that node's `limits`."""
-
-    limits: Limits
-
-    def __init__(self, context: Context, master: Master, pricer: Pricer) -> None:
-        self.context, self.master, self.pricer = context, master, pricer
+    def __init__(self, master: RestrictedMaster, pricer: Pricer) -> None:
+        self.context, self.master, self.pricer = master.context, master, pricer
         self._first_stage, self._shrink_at, self._beam = 0, FIRST_SHRINKING, FIRST_BEAM
 
     @property
@@ -40,7 +36,7 @@ class StagedPricing:
 
     def prepare(self, row_duals: np.ndarray) -> None:
         memory = self.context.neighbourhoods.memory
-        self.pricer.prepare(self.master.duals(row_duals), self.limits, memory)
+        self.pricer.prepare(self.master.duals(row_duals), self.master.limits, memory)
 
     def at_smoothed_duals(self, smoothing: Smoothing, solution: Solution) -> Columns | None:
         """The columns of one quick stage that improve the LP, if there are any."""
@@ -72,11 +68,13 @@ class StagedPricing:
         """Where few routes will improve. Those that cannot take `spare` off the bound are left."""
         self.prepare(solution.row_duals)
         routes = -lagrangian_term(self.master, np.full(len(self.pricer.labellers), -1.0))
-        return self._label(range(0 if self.pricer.heavy else EXACT, STAGES), -0.99 * spare / max(routes, 1.0))
+        return self._label(
+            range(0 if self.pricer.heavy else EXACT, STAGES), -0.99 * spare / max(routes, 1.0)
+        )
 
     def _label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
         priced = self.pricer.label(stages, cutoff)
-        if found := Columns.joined(self.pricer.found):
+        if found := priced.met:
             self.context.cache.add(self.master.problem.at_best_departures(found, self.pricer.duals))
         return priced
 

@@ -42,7 +42,7 @@ class WorkerProcess:
             with run.lock:
                 best = (run.plan, run.evaluation) if run.plan is not self._shared else None
                 self._shared = run.plan
-            self._child.send((node, best, run.bound, context.least_priority))
+            self._child.send((node, best, run.bound, context.order.least))
             self._receiving.acquire()
         try:
             answer = next(self._child.replies, None)
@@ -84,7 +84,7 @@ def _serve(inbox: Inbox, reply: Reply) -> None:
     solver = NodeSolver(context)
     with run.within(deadline - time.time()):
         while True:
-            node, best, bound, context.least_priority = inbox.get()
+            node, best, bound, context.order.least = inbox.get()
             run.plan, run.evaluation = best or (run.plan, run.evaluation)
             run.offer_bound(bound or 0.0)
             run.found, context.columns = [], 0

@@ -7,7 +7,8 @@ from coldroute.solvers.routes.branching.rules import FRACTIONAL, Branch
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
-SPREAD = 10
+WIDE_SPREAD = 10
+"""Minutes between the vans of a satellite, from which no other branch is worth a trial."""
 CANDIDATES = 3
 ROUTE_CANDIDATES = 30
 
@@ -29,10 +30,21 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         if (counts := [*totals, *trips, *routes]) and problem.instance.satellites:
             return counts
         dispatch = list(rules.dispatch_branches(node, support, tolerance))
-        if dispatch and max(np.ptp(support.ticks[support.bases == b]) for b in set(support.bases.tolist()) if b >= problem.depots) >= SPREAD:
+        if dispatch and _dispatch_spread(support) >= WIDE_SPREAD:
             return dispatch
-        found = [*counts, *dispatch, *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES)]
+        found = [
+            *counts,
+            *dispatch,
+            *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
+        ]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
         if found := found or rules.unloading_branches(node, support, 0.0):
             return found
     return []
+
+
+def _dispatch_spread(support: Support) -> float:
+    problem = support.problem
+    satellites = set(support.bases[support.bases >= problem.depots].tolist())
+    ticks = max(np.ptp(support.ticks[support.bases == place]) for place in satellites)
+    return float(ticks * problem.instance.rules.dispatch_step)

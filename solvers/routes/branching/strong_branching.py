@@ -47,13 +47,13 @@ class BranchingHistory:
 def strongest_children(
     generation: ColumnGeneration, candidates: list[Branch], gap: float, history: BranchingHistory
 ) -> list[Node]:
-    node, master = generation.node, generation.master
+    node, master = generation.master.node, generation.master
     level = min(node.depth, len(SCREENED) - 1)
     candidates = _promising(candidates, SCREENED[level], history)
     options = [[node.child(**changes) for changes in branch.sides()] for branch in candidates]
     if len(candidates) == 1:
         return options[0]
-    generation.load()
+    master.reload()
     value, scores = _screen(master, candidates, options, gap, history)
     order = sorted(range(len(options)), key=lambda k: -scores[k])
     for branch, score in zip(candidates, scores, strict=True):
@@ -114,7 +114,7 @@ def _priced_score(
     """The children keep the columns and the basis that this finds."""
     score = 1.0
     for child in children:
-        lp = generation.estimate() if generation.enter(child) else None
+        lp = generation.estimate() if generation.master.enter(child) else None
         score *= LEAST + min(max(lp.solution.value - value, 0.0) if lp else math.inf, gap)
         if lp:
             generation.purge(lp)

@@ -33,7 +33,7 @@ class Tree:
         self.context, self.run, self.root = context, context.run, root
         self.nodes, self._began = 0, context.run.elapsed
         self._most_bytes, self._bytes = most_bytes, root.nbytes
-        self._ordered_for = context.run.cost, context.lag
+        self._ordered_for = context.run.cost, context.order.lag
         self._numbers = itertools.count()
         self._waiting = [(root.bound, next(self._numbers), root)]
         self._held: list[list[Node]] = []
@@ -146,7 +146,7 @@ class Tree:
             stack += sorted(
                 children, key=lambda child: -child.forecast.gain if child.forecast else 0
             )
-            plunges = bool(children) and not self.context.can_wait(node)
+            plunges = bool(children) and not self.context.order.can_wait(node)
             self._release(stack, len(stack) if self._bytes > self._most_bytes else int(plunges))
         self._maybe_report()
 
@@ -154,16 +154,20 @@ class Tree:
         while len(stack) > keep:
             node = stack.pop(0)
             self._bytes += node.nbytes
-            heapq.heappush(self._waiting, (self.context.priority(node), -next(self._numbers), node))
+            heapq.heappush(
+                self._waiting, (self.context.order.priority(node), -next(self._numbers), node)
+            )
         self._reorder()
         self._changed.notify_all()
 
     def _reorder(self) -> None:
         context = self.context
-        if self._ordered_for != (self.run.cost, context.lag):
-            self._ordered_for = self.run.cost, context.lag
-            self._waiting = sorted((context.priority(node), k, node) for _, k, node in self._waiting)
-        context.least_priority = self._waiting[0][0] if self._waiting else math.inf
+        if self._ordered_for != (self.run.cost, context.order.lag):
+            self._ordered_for = self.run.cost, context.order.lag
+            self._waiting = sorted(
+                (context.order.priority(node), k, node) for _, k, node in self._waiting
+            )
+        context.order.least = self._waiting[0][0] if self._waiting else math.inf
 
     def _maybe_report(self) -> None:
         if self.run.elapsed >= self._reported + REPORT_SECONDS:

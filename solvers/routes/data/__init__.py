@@ -7,5 +7,7 @@ from pathlib import Path
 
 from coldroute.runtime.kernel_cache import KernelGroup
 
-_FOLDERS = ("data", "master", "pricing", "cuts")
-kernel = KernelGroup("proof", *(Path(__file__).parents[1] / folder for folder in _FOLDERS))
+_SOURCES = [Path(__file__).parents[1] / name for name in ("data", "master", "pricing", "cuts")]
+kernel = KernelGroup("proof", *_SOURCES)
+ng_kernel = KernelGroup("ng-bound", *_SOURCES)
+"""Few cases need the completion bounds with ng-memory, so they are compiled on their own."""

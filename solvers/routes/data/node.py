@@ -71,7 +71,9 @@ class Node:
         return cls(-math.inf, *limits, columns)
 
     def child(self, **changes: object) -> "Node":
-        return replace(self, forecast=None, tailing=0, visited=False, depth=self.depth + 1, **changes)  # type: ignore[arg-type]
+        return replace(
+            self, forecast=None, tailing=0, visited=False, depth=self.depth + 1, **changes
+        )  # type: ignore[arg-type]
 
     def count_forced_loads(self, problem: Problem) -> bool:
         """Ask for the vehicles that loads tied to a fleet or satellite need, and say if they fit.

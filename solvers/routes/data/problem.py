@@ -55,8 +55,12 @@ class Problem:
         ticks = np.array([(graph.first_tick, graph.last_tick) for graph in self.graphs])
         self._departures = np.column_stack([ticks, -(-np.diff(ticks) // 8)])
         self.demand = self.graphs[0].net.stops["demand"][:-1]
-        dispatching = [b for b, g in enumerate(self.graphs) if g.synchronised and g.first_tick < g.last_tick]
-        self.static = StaticRows(build_route_model(instance, self.kinds, (), min_freshness), dispatching)
+        dispatching = [
+            b for b, g in enumerate(self.graphs) if g.synchronised and g.first_tick < g.last_tick
+        ]
+        self.static = StaticRows(
+            build_route_model(instance, self.kinds, (), min_freshness), dispatching
+        )
         self.cost_step = self._cost_step()
         """Every plan's cost is a multiple of this, unless it is zero."""
         truck = [instance.trucks.capacity] if math.isfinite(instance.trucks.capacity) else []
@@ -88,10 +92,14 @@ class Problem:
         """The routes that the limits allow, each at the nearest departure that they do."""
         out, size = Columns(*map(np.empty_like, columns.arrays)), 0
         for base in np.flatnonzero(limits.arcs[:, -1].any(axis=1)).tolist():
-            size = move_within(self.graphs[base].net, base, limits, columns.arrays, out.arrays, size)
+            size = move_within(
+                self.graphs[base].net, base, limits, columns.arrays, out.arrays, size
+            )
         return Columns(out.records[:size], out.routes[:size])
 
-    def at_best_departures(self, columns: Columns, duals: Duals, limits: Limits | None = None) -> Columns:
+    def at_best_departures(
+        self, columns: Columns, duals: Duals, limits: Limits | None = None
+    ) -> Columns:
         """As far as a local search finds them. Without limits, the dispatch cuts do not count."""
         columns = Columns(columns.records.copy(), columns.routes)
         spans, delays = self._departures[columns.records["base"]], duals.delays
@@ -100,7 +108,9 @@ class Problem:
             spans[:, 0], spans[:, 1] = limits.earliest[start], limits.latest[start]
             spans[:, 2] = (spans[:, 1] - spans[:, 0] + 7) // 8
         prices = duals.weight, float(duals.satisfaction), float(duals.staleness)
-        for base in np.flatnonzero(delays.any(axis=1) if limits else self._departures[:, 2]).tolist():
+        for base in np.flatnonzero(
+            delays.any(axis=1) if limits else self._departures[:, 2]
+        ).tolist():
             own = delays[base] * bool(limits)
             retime(self.graphs[base].net, base, (*prices, own), columns.arrays, spans)
         return columns

@@ -137,7 +137,9 @@ def retime(net: Network, base: int, prices: tuple, columns: tuple, ticks: np.nda
 
 
 @kernel
-def move_within(net: Network, base: int, limits: Limits, given: tuple, out: tuple, size: int) -> int:
+def move_within(
+    net: Network, base: int, limits: Limits, given: tuple, out: tuple, size: int
+) -> int:
     """Append the base's columns to `out`, each at the nearest departure that the limits allow."""
     (records, routes), (moved, moved_routes) = given, out
     for r in range(len(records)):
@@ -146,7 +148,11 @@ def move_within(net: Network, base: int, limits: Limits, given: tuple, out: tupl
             first, last = limits.earliest[base, route[0]], limits.latest[base, route[0]]
             moved[size], tick = column, min(max(column.tick, first), last)
             fits = tick == column.tick
-            if fits or _try_departure(net, (1.0, 0.0, 0.0, 0.0), moved[size], route, tick, math.inf) < math.inf:
+            if (
+                fits
+                or _try_departure(net, (1.0, 0.0, 0.0, 0.0), moved[size], route, tick, math.inf)
+                < math.inf
+            ):
                 for place in range(len(route)):
                     moved_routes[size, place] = route[place]
                 size += 1

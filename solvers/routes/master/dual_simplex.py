@@ -217,7 +217,9 @@ def _entering(
         reach, entering, largest, mended, kept = math.inf, -1, 0.0, 0.0, count
         for k in range(count):
             j = np.uint32(listed[k])
-            reach = min(reach, (reduced[j] + math.copysign(DUAL_TOLERANCE, entries[j])) / entries[j])
+            reach = min(
+                reach, (reduced[j] + math.copysign(DUAL_TOLERANCE, entries[j])) / entries[j]
+            )
         for k in range(count - 1, -1, -1):
             j = listed[k]
             if reduced[j] / entries[j] <= reach:

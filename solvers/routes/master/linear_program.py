@@ -86,12 +86,16 @@ class LinearProgram:
 
     def _pivot(self, program: Program, tableau: Tableau, most: int, enough: float) -> bool:
         rows, variables = self.rows, len(program.cost)
-        boxed = Program(*program[:2], np.maximum(program.lower, -FAR), np.minimum(program.upper, FAR))
+        boxed = Program(
+            *program[:2], np.maximum(program.lower, -FAR), np.minimum(program.upper, FAR)
+        )
         transposed = Sparse(np.zeros(rows + 2, np.int32), *map(np.empty_like, program.matrix[1:]))
         by_variable = np.empty(variables), np.empty(variables, np.int32)
         scratch = Scratch(np.zeros((3, rows)), *by_variable, transposed)
         limits = float(most), enough
-        outcome, self.pivots = dual_simplex.reoptimise(boxed, tableau, scratch, self._inverted, limits)
+        outcome, self.pivots = dual_simplex.reoptimise(
+            boxed, tableau, scratch, self._inverted, limits
+        )
         self.work += SETTING_UP + self.pivots * (len(program.matrix.rows) + rows * rows / 4)
         return outcome == dual_simplex.OPTIMAL
 

@@ -18,9 +18,10 @@ from coldroute.solvers.routes.master.dual_simplex import Sparse
 from coldroute.solvers.routes.master.linear_program import LinearProgram
 from coldroute.solvers.routes.master.row_kernels import Rows, coefficients, price_arcs
 
+FEASIBLE = 1e-8
 MOST_USE = 1.01
 """A bound on a route's use that no solution reaches, so that it takes nothing from the duals."""
-TRIAL_PIVOTS = 100
+TRIAL_PIVOTS = 40
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,10 @@ class Solution:
     row_duals: np.ndarray
     reduced: np.ndarray
     """Of the routes."""
+
+    @property
+    def feasible(self) -> bool:
+        return self.artificial <= FEASIBLE
 
 
 class Master:
@@ -70,7 +75,9 @@ class Master:
             np.concatenate([node.lower, extra]),
             np.concatenate([node.upper, extra + np.inf]),
         )
-        self._add_routes(node.columns, np.zeros(len(node.columns), bool) if barred is None else barred)
+        self._add_routes(
+            node.columns, np.zeros(len(node.columns), bool) if barred is None else barred
+        )
         if node.basis:
             # Columns and rows that are newer than the basis start nonbasic and basic.
             basic, (columns, rows) = self.lp.tableau.basic, node.basis
@@ -102,7 +109,10 @@ class Master:
     def solve(self) -> Solution:
         lp, work = self.lp, self.lp.work
         value = lp.solve()
-        self.solves, self.usual_work = self.solves + 1, 0.7 * self.usual_work + 0.3 * (lp.work - work)
+        self.solves, self.usual_work = (
+            self.solves + 1,
+            0.7 * self.usual_work + 0.3 * (lp.work - work),
+        )
         values, duals = lp.tableau.x[lp.rows :].copy(), lp.tableau.duals.copy()
         duals[np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))] = 0.0
         duals[lp.tableau.basic[: lp.rows]] = 0.0
@@ -140,10 +150,13 @@ class Master:
         price_arcs(rows, row_duals, self._demand, np.empty(stops), (arcs, delays))
         rank_one = pack(rows.patterns, rows.denominators, row_duals[rows.first_cut :] * self._paid)
         satisfaction, staleness = (
-            float(row_duals[row]) if row >= 0 else 0.0 for row in (rows.satisfaction, rows.staleness)
+            float(row_duals[row]) if row >= 0 else 0.0
+            for row in (rows.satisfaction, rows.staleness)
         )
         floors = satisfaction, -STALENESS_SCALE * staleness
-        return Duals(self.weight, row_duals[rows.routes], *floors, arcs, rank_one, delays, rows.first_ticks)
+        return Duals(
+            self.weight, row_duals[rows.routes], *floors, arcs, rank_one, delays, rows.first_ticks
+        )
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
@@ -171,9 +184,7 @@ class Master:
         starts = np.empty(len(columns) + 1, np.int32)
         matrix = Sparse(starts, np.empty(most, np.int32), np.empty(most))
         zeros = np.zeros((3, max(self.problem.customers, cuts)), np.int16)
-        size = coefficients(
-            self._rows, columns.records, columns.routes, zeros, matrix
-        )
+        size = coefficients(self._rows, columns.records, columns.routes, zeros, matrix)
         return Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
 
     def _artificial_entries(self) -> np.ndarray:

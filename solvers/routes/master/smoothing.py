@@ -16,12 +16,13 @@ UNSMOOTHED_ROUNDS = 1
 
 
 class Smoothing:
-    def __init__(self, master: Master, earlier: np.ndarray | None) -> None:
-        """`earlier` are the duals from before the last cuts or branch, when no route improved."""
+    def __init__(self, master: Master) -> None:
+        """It starts from the duals before the last cuts or branch, when no route improved."""
+        earlier = master.node.duals if master.weight else None
         self.master, self._weight, self._rounds = master, FIRST_WEIGHT, 0
         self._centre, self._best = np.empty(0), -math.inf
         if earlier is not None:
-            self._centre = np.pad(earlier, (0, len(master.row_lower) - len(earlier)))
+            self._centre = np.append(earlier, np.zeros(len(master.row_lower) - len(earlier)))
             self._best = static_bound(master, self._centre)[0]
 
     def duals(self, solution: Solution) -> np.ndarray | None:

@@ -3,8 +3,6 @@
 Forgetting lets a route visit a customer twice. That relaxes the problem, so bounds stay valid.
 """
 
-import threading
-
 import numpy as np
 
 from coldroute.solvers.routes.data.column_pool import Columns
@@ -22,20 +20,18 @@ class NgMemory:
         # Where labels hardly dominate each other anyway, a wider memory costs little.
         size = FIRST_SIZE * (2 if problem.instance.rules.wait_until == "never" else 1)
         self._sets: list[list[int]] = distance.argsort(kind="stable")[:, :size].tolist()
-        self._lock = threading.Lock()
         self.memory = self._arrays()
 
     def forbid_cycles(self, columns: Columns) -> None:
         """Widen the neighbourhoods so that these routes' cycles cannot recur."""
-        with self._lock:
-            before = sum(map(len, self._sets))
-            for r in range(len(columns)):
-                stops = columns.stops(r)
-                for place, stop in enumerate(stops):
-                    if stop in stops[place + 1 :]:
-                        self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
-            if sum(map(len, self._sets)) > before:
-                self.memory = self._arrays()
+        before = sum(map(len, self._sets))
+        for r in range(len(columns)):
+            stops = columns.stops(r)
+            for place, stop in enumerate(stops):
+                if stop in stops[place + 1 :]:
+                    self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
+        if sum(map(len, self._sets)) > before:
+            self.memory = self._arrays()
 
     def permits(self, columns: Columns) -> np.ndarray:
         routes, knows = columns.routes, self.memory.place >= 0

@@ -10,8 +10,8 @@ from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
 
-WANTED_FROM_POOL = 60
 PLENTY = 20
+WANTED_FROM_POOL = 60
 LAST_STOPS = 2
 """Inspection yields at most so many routes for each first stop, so that they differ."""
 
@@ -23,6 +23,8 @@ class PricingResult:
     columns: Columns
     least_reduced: np.ndarray
     exact: bool
+    met: Columns | None = None
+    """All that labelling returned, whether it improves or not."""
 
 
 def new_labeller(problem: Problem, place: int, space: Workspace) -> Labeller:
@@ -41,7 +43,6 @@ class Pricer:
         self.space = space
         self.labellers = [new_labeller(problem, b, space) for b in range(len(problem.graphs))]
         self._last_priced = -1
-        self.found: list[Columns] = []
         self.cut_bits = min(labeller.cut_bits for labeller in self.labellers)
 
     @property
@@ -53,7 +54,9 @@ class Pricer:
         least, best = np.zeros(ends), np.zeros(ends, np.int32)
         cheapest_by_ends(duals, pool.columns.arrays, pool.live, least, best)
         self.space.count(20 * len(pool))
-        order = least.argsort(axis=None)[: min(np.count_nonzero(least < IMPROVING), WANTED_FROM_POOL)]
+        order = least.argsort(axis=None)[
+            : min(np.count_nonzero(least < IMPROVING), WANTED_FROM_POOL)
+        ]
         least_reduced = np.full(len(self.labellers), least.min())
         return PricingResult(pool.columns[best.take(order)], least_reduced, True)
 
@@ -73,7 +76,7 @@ class Pricer:
         """
         least_reduced = self._least
         pending = [b for b in self._pending if least_reduced[b] < cutoff]
-        columns, self.found = Columns.blank(0, 1), []
+        columns, met = Columns.blank(0, 1), []
         for stage in stages:
             if not pending or len(columns):
                 break
@@ -84,13 +87,15 @@ class Pricer:
                     break
                 result, self._last_priced = self.labellers[b].cheapest(stage, cutoff), b
                 least_reduced[b] = max(least_reduced[b], result.least)
-                self.found.append(result.columns)
+                met.append(result.columns)
                 found.append(result.columns[result.columns.reduced_costs(self.duals) < IMPROVING])
                 if result.exact:
                     pending.remove(b)
             columns = Columns.joined(found)
         self._pending = pending
-        return PricingResult(columns, least_reduced.copy(), not (pending or cutoff))
+        return PricingResult(
+            columns, least_reduced.copy(), not (pending or cutoff), Columns.joined(met)
+        )
 
     def least_within(self, labels: int) -> np.ndarray:
         """The least reduced costs that about so many labels prove."""

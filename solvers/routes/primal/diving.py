@@ -23,7 +23,7 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
     while stack and dead_ends < DEAD_ENDS:
         node = stack.pop()
         options: list[Changes] = []
-        if generation.enter(node) and (lp := generation.estimate()):
+        if generation.master.enter(node) and (lp := generation.estimate()):
             support = Support(context.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
             options = _roundings(node, support)

@@ -145,10 +145,10 @@ def test_shrunken_duals_give_a_valid_bound_from_the_first_lp():
         if truth := brute_force(instance):
             problem = Problem(instance)
             lp = column_generation.ColumnGeneration(Context(Run(instance), problem, 10_000))
-            lp.enter(Node.root(problem, problem.columns(truth[1].routes)))
+            lp.master.enter(Node.root(problem, problem.columns(truth[1].routes)))
             first = lp.master.solve()
             lp.pricing.bound_by_shrunken_duals(first.value, first.row_duals)
-            shares.append(lp.node.bound / truth[0])
+            shares.append(lp.master.node.bound / truth[0])
     assert max(shares) <= 1 + 1e-9
     assert sum(share > 0.05 for share in shares) > len(shares) / 2
 

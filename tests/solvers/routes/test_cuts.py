@@ -10,7 +10,7 @@ from coldroute.heuristics.ialns import ialns
 from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.routes import node_solver
 from coldroute.solvers.routes.branch_and_price import prove
-from coldroute.solvers.routes.column_generation import ColumnGeneration
+from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal
 from coldroute.solvers.routes.data.cut import ENTRIES
 from coldroute.solvers.routes.pricing.labeller import TooHard
 from support.cuts import coefficient
@@ -89,8 +89,8 @@ def test_rolling_cuts_back_leaves_the_same_optimum(seed, monkeypatch):
     prove(usual := Run(clustered(seed), Settings(time_limit=600)))
     given_up, solve = [], ColumnGeneration.solve
 
-    def impatient(self, thorough=False, may_give_up=False):
-        lp = solve(self, thorough, may_give_up)
+    def impatient(self, goal=Goal.BOUND, may_give_up=False):
+        lp = solve(self, goal, may_give_up)
         if may_give_up and lp:
             given_up.append(lp)
             raise TooHard

@@ -60,13 +60,13 @@ def priced(request, seed, monkeypatch):
     generation = ColumnGeneration(Context(run, problem, 100_000))
     node = Node.root(problem, Columns.blank(0, 1))
     node.cuts = tuple(random_cuts(rng, problem.customers))
-    generation.enter(node)
+    generation.master.enter(node)
     static = np.zeros(len(problem.static.row_lower))
     static[: problem.customers] = rng.uniform(20, 90, problem.customers)
     of_cuts = [rng.uniform(0, 4) * (1 if cut.kind == ENTRIES else -1) for cut in node.cuts]
     generation.pricing.prepare(np.append(static, of_cuts) * generation.context.weight)
     routes = every_route(problem)
-    routes = routes[routes.allowed(generation.limits)]
+    routes = routes[routes.allowed(generation.master.limits)]
     return generation, routes, routes.reduced_costs(generation.pricer.duals), of_cuts, static
 
 
@@ -75,9 +75,10 @@ def test_the_lp_and_the_reduced_costs_count_cuts_as_they_are_defined(priced):
     generation, routes, reduced, of_cuts, static = priced
     chosen = np.linspace(0, len(routes) - 1, 60).astype(int)
     generation.master.add(routes[chosen])
-    for place, r in enumerate(chosen, generation.master.first_route):
-        counts = [coefficient(cut, routes.stops(r)) for cut in generation.node.cuts]
-        _, rows, values = generation.master.highs.getColEntries(place)
+    for place, r in enumerate(chosen, generation.master.lp.rows + generation.master.first_route):
+        counts = [coefficient(cut, routes.stops(r)) for cut in generation.master.node.cuts]
+        starts, rows, values = generation.master.lp.program.matrix
+        rows, values = (part[starts[place] : starts[place + 1]] for part in (rows, values))
         column = np.bincount(rows, values, len(static) + len(counts))
         assert column[len(static) :].tolist() == counts
         own = routes.records["cost"][r] - static[routes.stops(r)].sum() - np.dot(counts, of_cuts)
@@ -104,7 +105,7 @@ def test_no_stage_of_pricing_overstates_the_least_reduced_cost(priced, seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_route_within_the_gap_loses_an_arc_or_its_place_in_the_pool(priced, seed):
     generation, routes, reduced, *_ = priced
-    gap, limits = np.sort(reduced)[len(reduced) // 10 if seed % 3 else 6], generation.limits
+    gap, limits = np.sort(reduced)[len(reduced) // 10 if seed % 3 else 6], generation.master.limits
     if seed % 3 == 0:
         generation.pricer.label(range(STAGES - 1, STAGES))
     arcs, pool = generation.pricer.within(gap + 1e-6, 100_000)
@@ -123,5 +124,5 @@ def test_no_route_within_the_gap_loses_an_arc_or_its_place_in_the_pool(priced, s
     # A plan would take a cheaper order of the same stops, so only the cheapest has to be there.
     needed = [key for key in best if best[key] < beyond.get(key, math.inf) - 1e-9]
     assert [pooled.get(key) for key in needed] == pytest.approx([best[key] for key in needed])
-    if all(generation.problem.resources) and seed % 3 == 0:
+    if all(generation.master.problem.resources) and seed % 3 == 0:
         assert arcs.sum() < limits.arcs.sum()

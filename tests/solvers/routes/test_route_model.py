@@ -81,12 +81,12 @@ def test_pricing_finds_the_least_reduced_cost_under_any_duals(seed):
     columns, rng = all_routes(problem), np.random.default_rng(seed)
     context = Context(Run(problem.instance), problem, 100_000)
     generation = ColumnGeneration(context)
-    generation.enter(Node.root(problem, columns))
+    generation.master.enter(Node.root(problem, columns))
     prices = rng.uniform(0, 150 * context.weight, len(problem.static.row_lower))
     prices[problem.static.row["freshness_floor"][None]] *= -0.01
     duals, pricer = generation.master.duals(prices), generation.pricer
     reduced = columns.reduced_costs(duals)
-    quick = pricer.prepare(duals, generation.limits, context.neighbourhoods.memory)
+    quick = pricer.prepare(duals, generation.master.limits, context.neighbourhoods.memory)
     for base, labeller in enumerate(pricer.labellers):
         least = reduced[columns.records["base"] == base].min(initial=0.0)
         assert quick[base] <= least + 1e-6

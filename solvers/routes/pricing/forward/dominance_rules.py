@@ -42,9 +42,15 @@ class DominanceRules:
         age_price = duals.weight * self._terms.age_price + duals.staleness * self._terms.share
         slopes = self._slopes(duals.weight * self._early_slopes + duals.satisfaction * self._ramps)
         age_slope = self._age_slope(age_price)
-        delay, lead = (float(np.maximum(sign * duals.delays, 0.0).sum() / self._terms.step) for sign in (1, -1))
+        delay, lead = (
+            float(np.maximum(sign * duals.delays, 0.0).sum() / self._terms.step) for sign in (1, -1)
+        )
         return self._rules._replace(
-            weight=duals.weight, slopes=slopes, age_slope=age_slope, delay_slope=delay, lead_slope=lead
+            weight=duals.weight,
+            slopes=slopes,
+            age_slope=age_slope,
+            delay_slope=delay,
+            lead_slope=lead,
         )
 
     def for_enumeration(self) -> Rules:

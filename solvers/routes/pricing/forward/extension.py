@@ -50,7 +50,13 @@ def remembered(memory: Memory, word: np.uint64, origin: int, goal: int) -> np.ui
 
 @kernel.inline
 def least_completion(
-    problem: Subproblem, share: float, stop: int, start: float, room: float, carry: float, behind: int
+    problem: Subproblem,
+    share: float,
+    stop: int,
+    start: float,
+    room: float,
+    carry: float,
+    behind: int,
 ) -> float:
     """For a route that left `share` of the way from the first departure to the last."""
     least = completion_bound(problem.table, stop, start, room, carry, behind)
@@ -147,7 +153,9 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         cell = j, units - stop.units, bucket_of(table, arrival)
         onward = (table.arriving[cell] >> SHIFT) * table.quantum[0]
         if share:
-            onward += share * ((last_table.arriving[cell] >> SHIFT) * last_table.quantum[0] - onward)
+            onward += share * (
+                (last_table.arriving[cell] >> SHIFT) * last_table.quantum[0] - onward
+            )
         rough = onward + reduced + duals.weight * (cost + stop.demand * carry)
         if (rough >= cutoff and carry >= 0) or not in_time(stop, start) or age > terms.max_age:
             continue
@@ -167,7 +175,9 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         if len(ng_table.words):
             known = remembered(memory, label.memory, i, j)
             paid = duals.weight * carry + table.ageing * age
-            least = reduced + duals.weight * cost + ng_bound(ng_table, memory, j, known, arrival, paid)
+            least = (
+                reduced + duals.weight * cost + ng_bound(ng_table, memory, j, known, arrival, paid)
+            )
             if least >= cutoff:
                 continue
         lost = -math.expm1(-terms.decay * age) if ages else 0.0

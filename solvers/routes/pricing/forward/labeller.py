@@ -1,7 +1,6 @@
 """Pricing and enumeration for one base, by labels from every departure."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +11,15 @@ from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.rank_one_states import BITS_A_WORD
 from coldroute.solvers.routes.data.records import ENTRY, Duals, Limits, Memory
 from coldroute.solvers.routes.data.route_cost import retime
-from coldroute.solvers.routes.pricing.forward.completion_table import CompletionTable
+from coldroute.solvers.routes.pricing.forward.bounds import Bounds
 from coldroute.solvers.routes.pricing.forward.dominance import Rules
 from coldroute.solvers.routes.pricing.forward.dominance_rules import TIME_BUCKETS, DominanceRules
 from coldroute.solvers.routes.pricing.forward.labelling import advance, trace
-from coldroute.solvers.routes.pricing.forward.ng_table import NgCompletionTable, bucket_width
 from coldroute.solvers.routes.pricing.forward.records import (
     CUT_WORDS,
     LABEL,
-    NO_NG_TABLE,
     PROGRESS,
     Store,
-    Subproblem,
 )
 from coldroute.solvers.routes.pricing.labeller import BaseResult, Reduction, Workspace
 
@@ -43,12 +39,13 @@ EFFORTS: tuple[Effort, ...] = (
     Effort(1_000_000, MOST_DEPARTURES),
 )
 """By stage."""
-HEAVY_EFFORTS = (Effort(1_000, 64), Effort(3_000, MOST_DEPARTURES), *EFFORTS[2:])
-WANTED, HEAVY_WANTED = 80, 200
-NEARLY_IMPROVING = 100.0
-HEAVY = 2e7
-"""Once labelling has taken so much work, it gets bounds with ng-memory."""
-NG_STATES = 300_000
+WANTED = 80
+MOST_STATES = 300_000
+"""Of one table with ng-memory."""
+HEAVY_EFFORTS = Effort(1_000, 64), Effort(3_000, MOST_DEPARTURES)
+"""The quick stages where the bounds have ng-memory, and so take longer than these do."""
+HEAVY_WANTED, NEARLY_IMPROVING = 200, 100.0
+"""There the first stage also fills the cache, with routes up to this reduced cost."""
 
 
 class _Memory:
@@ -67,18 +64,12 @@ class ForwardLabeller:
     def __init__(self, place: int, graph: BaseGraph, grid: BucketGrid, space: Workspace) -> None:
         self.place, self.graph, self.space = place, graph, space
         self._memory = space.arrays(_Memory, len(graph.arcs))
-        self._bounds, self._dominance = CompletionTable(graph, grid), DominanceRules(graph)
-        self._ng_width = bucket_width(graph)
-        self._ng_bounds: list[NgCompletionTable] = []
-        """None at first; then one for all labelling, and a finer one for wide beams."""
-
-    @cached_property
-    def _last_bounds(self) -> CompletionTable:
-        return CompletionTable(self.graph, self._bounds.grid)
+        self._bounds = Bounds(graph, grid, min(space.most_labels // 4, MOST_STATES))
+        self._dominance = DominanceRules(graph)
 
     @property
     def heavy(self) -> bool:
-        return bool(self._ng_bounds)
+        return self._bounds.heavy
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         starts, net = limits.arcs[-1, :-1], self.graph.net
@@ -86,25 +77,15 @@ class ForwardLabeller:
             self.least = math.inf
             return
         self._ticks = int(limits.earliest[starts].min()), int(limits.latest[starts].max())
-        width = self._ticks[1] - duals.first_tick if duals.delays.any() else 0
-        if self.heavy and net.terms.capacity >= net.stops["demand"].sum():
-            table, onward = self._bounds.blank(duals), -math.inf
-        else:
-            table, onward = self._bounds.fill(duals, limits, self._ticks)
-        last = table
-        if width and onward > -math.inf:
-            delayed = duals._replace(arcs=duals.arcs - width * duals.delays)
-            last, onward_last = self._last_bounds.fill(delayed, limits, self._ticks)
-            onward = min(onward, onward_last)
-        self._problem = Subproblem(net, duals, limits, table, memory, NO_NG_TABLE, last, width)
+        self._problem, onward = self._bounds.prepare(duals, limits, memory, self._ticks)
         self._rules: Rules | None = None
-        self._filled: NgCompletionTable | None = None
         self.least = duals.weight * net.terms.fixed_cost - duals.route + onward
 
     def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
         if self.heavy and not stage:
             return self._cheapest(HEAVY_EFFORTS[0], HEAVY_WANTED, NEARLY_IMPROVING)
-        return self._cheapest((HEAVY_EFFORTS if self.heavy else EFFORTS)[stage], WANTED, cutoff)
+        quick = self.heavy and stage < len(HEAVY_EFFORTS)
+        return self._cheapest((HEAVY_EFFORTS if quick else EFFORTS)[stage], WANTED, cutoff)
 
     def least_within(self, labels: int) -> float:
         return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
@@ -126,7 +107,9 @@ class ForwardLabeller:
         (first, last), most = self._ticks, len(self._memory.labels) // 2
         stride = -(-(last - first + 1) // min(effort.departures, most))
         first += int(self._memory.rng.integers(stride)) if stride > 1 else 0
-        store = self._label(False, (first, last + 1, stride), cutoff, min(effort.beam, most), wanted)
+        store = self._label(
+            False, (first, last + 1, stride), cutoff, min(effort.beam, most), wanted
+        )
         skipped, found = store.progress[["skipped", "routes"]].item()
         routes = store.routes[:found]
         least = routes["reduced"].min(initial=min(cutoff, 0.0))
@@ -137,7 +120,8 @@ class ForwardLabeller:
     def _label(
         self, enumerating: bool, ticks: tuple, cutoff: float, beam: int, wanted: int
     ) -> Store:
-        self._add_ng_bounds(fine=beam >= EFFORTS[2].beam)
+        self._problem, work = self._bounds.with_memory(self._problem, beam >= EFFORTS[2].beam)
+        self.space.count(work)
         memory, duals, work = self._memory, self._problem.duals, self.space.work
         if enumerating:
             rules, labels = self._dominance.for_enumeration(), memory.labels[:beam]
@@ -154,24 +138,8 @@ class ForwardLabeller:
         while not ended:
             ended, ticks = advance(self._problem, rules, store, ticks, cutoff), (0, 0, 0)
             self.space.count(int(memory.progress[0]["work"]))
-        self._refine_bounds(self.space.work - work)
+        self._bounds.learn(self.space.work - work)
         return store
-
-    def _add_ng_bounds(self, fine: bool) -> None:
-        _, duals, limits, table, memory, _, _, width = self._problem
-        if self._ng_bounds and self._filled not in self._ng_bounds[-fine:]:
-            self._filled = self._ng_bounds[-fine]
-            cheapest = duals._replace(arcs=duals.arcs - np.minimum(width * duals.delays, 0.0))
-            filled = self._filled.fill(cheapest, limits, memory, table.ageing)
-            self.space.count(self._filled.work)
-            self._problem = self._problem._replace(ng_table=filled)
-
-    def _refine_bounds(self, work: int) -> None:
-        """After labelling that took much longer than its bounds did."""
-        if self._ng_width and not self._ng_bounds and work > HEAVY:
-            self._ng_bounds = [NgCompletionTable(self.graph, self._ng_width, NG_STATES)]
-        elif self._filled in self._ng_bounds[-1:] and work > HEAVY + 2 * self._filled.work:
-            self._ng_bounds[1:] = [self._filled.refined()]
 
     def _columns(self, lasts: np.ndarray) -> Columns:
         labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8

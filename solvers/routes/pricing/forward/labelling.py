@@ -29,7 +29,9 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
         label.stop, label.parent, label.idle = len(problem.net.stops) - 1, -1, 0
         share = (tick - problem.duals.first_tick) / problem.width if problem.width else 0.0
         room = terms.capacity
-        label.bound = empty + least_completion(problem, share, label.stop, label.time, room, 0.0, -1)
+        label.bound = empty + least_completion(
+            problem, share, label.stop, label.time, room, 0.0, -1
+        )
         for word in range(len(label.states)):
             label.states[word] = 0
     for chain in range(len(store.heads)):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.solvers.routes.data import kernel
+from coldroute.solvers.routes.data import kernel, ng_kernel
 from coldroute.solvers.routes.data.bitsets import lowest_member
 from coldroute.solvers.routes.data.records import ONE, Duals, Limits, Memory, Network
 from coldroute.solvers.routes.pricing.forward.completion_bounds import least_arrival_cost
@@ -47,8 +47,10 @@ class NgRecursion(NamedTuple):
     """The part of the table's rate that the way costs, at least."""
 
 
-@kernel.inner
-def _price_arrivals(net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple) -> None:
+@ng_kernel.inner
+def _price_arrivals(
+    net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple
+) -> None:
     block, stop = at[0], net.stops[at[1]]
     for lane in range(WIDTH):
         begins = table.origin + (block * WIDTH + lane) * table.width
@@ -60,7 +62,7 @@ def _price_arrivals(net: Network, duals: Duals, table: NgTable, work: NgRecursio
             work.vectors[(REFERENCES + k) * WIDTH + lane] = min(cost + ageing, 2 * table.never)
 
 
-@kernel.inline
+@ng_kernel.inline
 def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: int) -> None:
     """Where the words of each state's successor begin. A route remembers the stop that it left."""
     first, places = table.starts[to], table.places[to]
@@ -73,14 +75,14 @@ def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: i
             upper[state] = lower[state] + more
 
 
-@kernel.inline
+@ng_kernel.inline
 def _goal_of(table: NgTable, block: int, move: np.record) -> tuple[int, int]:
     if move.goal == table.starts.shape[1] - 1:
         return 0, np.int64(move.goal)
     return min(block + move.shift // WIDTH, len(table.starts) - 1), np.int64(move.goal)
 
 
-@kernel.inline
+@ng_kernel.inline
 def _take_move(
     net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple, move: np.record
 ) -> None:
@@ -106,13 +108,15 @@ def _take_move(
             lesser_of(here, here, (vectors, steps + k * WIDTH), mixed, np.float32(shares[k]))
 
 
-@kernel.inline
+@ng_kernel.inline
 def _least_of(work: NgRecursion, out: tuple, one: tuple, other: tuple) -> None:
     lesser_of(out, one, (work.vectors, 0), (other, other), np.float32(0.0))
 
 
-@kernel.inner
-def _leave(net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: tuple) -> int:
+@ng_kernel.inner
+def _leave(
+    net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: tuple
+) -> int:
     """Moves to which only the low bits matter come first, while there are few states."""
     vertex, size, effort = at[0] * table.starts.shape[1] + at[1], work.sizes[at], 0
     listed = work.listed[work.first_listed[vertex] : work.first_listed[vertex + 1]]
@@ -138,7 +142,7 @@ def _leave(net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgR
     return effort
 
 
-@kernel.inner
+@ng_kernel.inner
 def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
     """Turn the completions into what the stops before read."""
     words, own, size = table.words, work.own, work.sizes[at]
@@ -157,7 +161,7 @@ def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
             words[out + 2 * WIDTH - 1] = own[here]
 
 
-@kernel
+@ng_kernel
 def fill_ng_table(
     net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion
 ) -> int:

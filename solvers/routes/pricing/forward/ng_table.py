@@ -56,10 +56,15 @@ class NgCompletionTable:
         self._moves = moves = moves[moves["origin"] < stops - 1]
         spanned = moves["last"] // WIDTH - moves["first"] // WIDTH + 1
         listed = np.repeat(np.arange(len(moves), dtype=np.int32), spanned)
-        block = np.arange(len(listed)) + (moves["first"] // WIDTH - spanned.cumsum() + spanned)[listed]
+        block = (
+            np.arange(len(listed)) + (moves["first"] // WIDTH - spanned.cumsum() + spanned)[listed]
+        )
         vertices = block * stops + moves["origin"][listed]
         order = vertices.argsort(kind="stable")
-        self._listed = listed[order], np.searchsorted(vertices[order], np.arange(blocks * stops + 1))
+        self._listed = (
+            listed[order],
+            np.searchsorted(vertices[order], np.arange(blocks * stops + 1)),
+        )
         onward = moves[moves["goal"] < stops - 1]
         carry = onward["carry"] + graph.net.stops["carry"][onward["origin"]]
         self._carry_rate = float(min(carry / ((onward["shift"] + 2.01) * width), default=0.0))
@@ -77,9 +82,7 @@ class NgCompletionTable:
             return self
         return NgCompletionTable(self.graph, self._width / factor, self._most_states)
 
-    def fill(
-        self, duals: Duals, limits: Limits, memory: Memory, ageing: float
-    ) -> NgTable:
+    def fill(self, duals: Duals, limits: Limits, memory: Memory, ageing: float) -> NgTable:
         """`ageing` is the price of a unit's minute, apart from its way."""
         if memory is not self._memory:
             self._lay_out(memory)
@@ -88,7 +91,9 @@ class NgCompletionTable:
         gain = max(duals.arcs.max(), 0.0) + abs(duals.satisfaction)
         gain += rate * net.stops["demand"].max() * np.ptp(self._references)
         never = 2 * (1.0 + gain) * (self._most_moves + 1)
-        table = self._table._replace(rate=float(rate), never=float(never), rounding=float(never) * 2**-21)
+        table = self._table._replace(
+            rate=float(rate), never=float(never), rounding=float(never) * 2**-21
+        )
         table.words[STATE : 2 * STATE] = never
         work = self._work._replace(carry_rate=duals.weight * self._carry_rate)
         self.work = WORK_A_STATE * fill_ng_table(net, duals, limits, table, work)
@@ -106,7 +111,10 @@ class NgCompletionTable:
         block, stop, k = np.nonzero(ranked & (ranks <= most))
         # Far neighbours are shared by many stops, so they get the low bits.
         bits = sizes[block, stop] - ranks[block, stop, k]
-        places, members = np.full(ranked.shape, -1, np.int8), np.zeros((*sizes.shape, most + 1), int)
+        places, members = (
+            np.full(ranked.shape, -1, np.int8),
+            np.zeros((*sizes.shape, most + 1), int),
+        )
         places[block, stop, order[stop, k]], members[block, stop, bits] = bits, order[stop, k]
         # The first two states stand for the base, and for no completion.
         states = present << sizes
@@ -147,7 +155,9 @@ class NgCompletionTable:
         with np.errstate(all="ignore"):
             early = (alone / stops["early"]) ** (1 / stops["early_power"])
             late = (alone / stops["late"]) ** (1 / terms.late_power)
-        opens = np.fmax(stops["first"] - early, np.maximum(stops["earliest"], self._origin + graph.soonest))
+        opens = np.fmax(
+            stops["first"] - early, np.maximum(stops["earliest"], self._origin + graph.soonest)
+        )
         closes = np.fmin(stops["last"] + late, stops["deadline"])
         minutes = stops["service"][:, None] + graph.quickest
         np.fill_diagonal(minutes, math.inf)
