@@ -94,7 +94,7 @@ def bundled(_: Path) -> Table:
 def joint(_: Path) -> Table:
     """The seed played no part in tuning."""
     rows = [HEADER]
-    for size, satellites, limit in ((50, 5, 120), (60, 3, 120), (75, 4, 300)):
+    for size, satellites, limit in ((50, 5, 120), (60, 3, 120), (75, 4, 300), (100, 3, 600)):
         case = cr.generate(size, satellites=satellites, seed=101)
         rows.append(row(f"{size} customers, {satellites} satellites", case, limit))
     return rows
@@ -126,22 +126,26 @@ def public(data: Path) -> Table:
     return rows
 
 
-def recipes(data: Path) -> Table:
-    """Sizes grow until one is not proved."""
-    rows = [["Recipe and file", "25 customers", "50", "100"]]
-    for recipe, name in [*(("wang", n) for n in WANG), *(("yang", n) for n in YANG)]:
-        cells: list[str] = []
-        for size in (25, 50, 100):
-            if cells and not cells[-1].startswith("proved"):
-                cells.append("not run")
-                continue
-            with warnings.catch_warnings(action="ignore"):
-                instance = RECIPES[recipe](data / "solomon" / f"{name}.txt", first=size)
-            plan = solve(instance, 60)
-            proved = plan["status"] == "optimal"
-            cells.append(f"proved in {plan['seconds']:.1f} s" if proved else verdict(plan))
-        rows.append([f"`{recipe}` {name}", *cells])
-        print(*rows[-1], flush=True)
+def recipe_cell(recipe: str, file: Path, size: int, limit: float) -> str:
+    with warnings.catch_warnings(action="ignore"):
+        plan = solve(RECIPES[recipe](file, first=size), limit)
+    print(recipe, file.stem, size, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
+    return f"proved in {plan['seconds']:.1f} s" if plan["status"] == "optimal" else verdict(plan)
+
+
+def wang(data: Path) -> Table:
+    rows = [["File", "25 customers", "50", "100"]]
+    for name in WANG:
+        file = data / "solomon" / f"{name}.txt"
+        rows.append([name, *(recipe_cell("wang", file, size, 60) for size in (25, 50, 100))])
+    return rows
+
+
+def yang(data: Path) -> Table:
+    rows = [["File", "25 customers", "50"]]
+    for name in YANG:
+        file = data / "solomon" / f"{name}.txt"
+        rows.append([name, *(recipe_cell("yang", file, size, 120) for size in (25, 50))])
     return rows
 
 
@@ -156,7 +160,7 @@ def each_file(data: Path, limit: float) -> None:
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, joint, public, recipes)}
+    tables = {f.__name__: f for f in (bundled, joint, public, wang, yang)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     add_folder_option(parser)
@@ -168,7 +172,7 @@ def main() -> None:
         each_file(arguments.data, arguments.seconds)
         return
     for name in arguments.tables or tables:
-        if name in ("public", "recipes") and not arguments.data.is_dir():
+        if name in ("public", "wang", "yang") and not arguments.data.is_dir():
             print(f"Skipping {name}: give the folder of the public files with --data.")
             continue
         print(replace_table(name, tables[name](arguments.data)), end="\n\n")

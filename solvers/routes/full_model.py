@@ -43,7 +43,7 @@ def all_routes(problem: Problem) -> Columns | None:
     run = Run(problem.instance, Settings(time_limit=math.inf))
     prepare(run)
     generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
-    generation.enter(Node.root(problem, Columns.blank(0, 1)))
+    generation.master.enter(Node.root(problem, Columns.blank(0, 1)))
     generation.pricing.prepare(np.zeros(len(problem.static.row_lower)))
     _, pool = generation.pricer.within(math.inf, MOST_LABELS)
     return None if pool is None else pool.columns

@@ -28,12 +28,15 @@ WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
 TAILING_ROUNDS = 2
 PATIENCE = 10
+"""After so many vain searches for capacity cuts, only one in so many is made."""
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
 """No rank-1 cut is added once a round of pricing takes so much work. Nor is one where
 pricing is heavy, since the bounds on which it rests there leave out the cuts' duals."""
 DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
 """Of the LP's solves."""
+FIRST_DIVE = 20
+"""Beside a search, the first dive waits as if one of so many solves had gone before."""
 
 
 class NodeSolver:
@@ -43,7 +46,7 @@ class NodeSolver:
         self.master, self.pricer = self.generation.master, self.generation.pricer
         self.reducer = Reducer(self.generation)
         self._vain_tries = 0
-        self._diving_solves = 20.0 if context.search else 0.0
+        self._diving_solves = 0.0
 
     def __call__(self, node: Node) -> list[Node]:
         """Raise the node's bound, and return its children. Without any, that bound is final.
@@ -138,7 +141,7 @@ class NodeSolver:
         return [cut for cut in new if cut not in known]
 
     def _capacity_cuts(self, support: Support) -> list[Cut]:
-        """Short routes seldom violate any, so a long run of vain tries makes them rarer."""
+        """Short routes seldom violate any."""
         self._vain_tries += 1
         if self._vain_tries > PATIENCE and self._vain_tries % PATIENCE:
             return []
@@ -170,10 +173,10 @@ class NodeSolver:
 
     def _maybe_dive(self, node: Node) -> None:
         """Effort is counted in LP solves, not seconds, so that a run can be repeated."""
-        solves = self.master.solves
-        run = self.context.run
+        solves, run = self.master.solves, self.context.run
         searched = run.plan and run.settings.warm_start and run.settings.iterations is None
-        if self._diving_solves <= (DIVING_BESIDE_SEARCH if searched else DIVING_SHARE) * solves:
+        share, spent = (DIVING_BESIDE_SEARCH, FIRST_DIVE) if searched else (DIVING_SHARE, 0)
+        if spent + self._diving_solves <= share * solves:
             cost = self.context.run.cost
             dive(self.generation, node)
             improved = self.context.run.cost < cost

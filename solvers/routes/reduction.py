@@ -13,6 +13,7 @@ from coldroute.solvers.routes.pricing.labeller import TooHard
 FALL = 0.85
 """Arcs are eliminated again when the gap has fallen to this share."""
 SURE = 0.5
+"""Enumeration is expected to succeed within this share of the reach at which it might."""
 WIDEST = 0.05
 """No arc goes while the gap is above this share of the bound."""
 SMALL = 15

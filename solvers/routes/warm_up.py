@@ -39,7 +39,7 @@ def _warm_up(run: Run) -> None:
 def _warm_up_ng_bounds(run: Run) -> None:
     from coldroute.solvers.routes.pricing.forward.ng_table import NgCompletionTable
 
-    generation = _at_root(run, {"trucks.cooling_driving": 1})
+    generation = _at_root(run, {"depots.*.closes": 100})
     master, memory = generation.master, generation.context.neighbourhoods.memory
     duals = duals_at(master.duals(np.zeros(len(master.row_lower))), 0)
     limits = Limits(*(part[0] for part in master.limits))

@@ -12,8 +12,9 @@ from coldroute.plans.truckloads import needs_too_many_trips
 from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
-from coldroute.solvers.routes import branch_and_price, node_solver, reduction
+from coldroute.solvers.routes import branch_and_price, cache_pricing, node_solver, reduction
 from coldroute.solvers.routes.pricing import ng_memory
+from coldroute.solvers.routes.pricing.forward import bounds
 from support.brute_force import brute_force
 
 ITERATIONS = 300
@@ -28,6 +29,12 @@ def by_labelling(run):
     """A tiny case is enumerated at once, which leaves pricing, cuts and arc elimination idle."""
     with patch.object(reduction, "MOST_LABELS", 0), patch.object(ng_memory, "FIRST_SIZE", 2):
         branch_and_price.prove(run)
+
+
+def by_estimates(run):
+    """By labelling, with the cache trusted from the start, and bounds with ng-memory at once."""
+    with patch.object(cache_pricing, "TRUSTED", 2.0), patch.object(bounds, "HEAVY", -1):
+        by_labelling(run)
 
 
 def by_branching(run):
@@ -47,6 +54,7 @@ def by_branching(run):
 METHODS = {
     "routes": branch_and_price.prove,
     "routes by labelling": by_labelling,
+    "routes by estimates": by_estimates,
     "routes by branching": by_branching,
     "compact": partial(compact.prove, formulation="tightened"),
     "textbook": partial(compact.prove, formulation="textbook"),

@@ -84,7 +84,7 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         }
         # Plans that leave the satellite closed need to be on one side only.
         later["lower"] = _with(node.lower, problem.static.of("open")[place - problem.depots], 1.0)
-        yield Branch("dispatch", partial(tuple, (sooner, later)))
+        yield Branch("dispatch", _made(sooner, later))
 
 
 def unloading_branches(node: Node, support: Support, least: float) -> list[Branch]:
@@ -148,7 +148,7 @@ def departure_branches(node: Node, support: Support, tolerance: float) -> Iterat
         if ticks.min() < ticks.max():
             tick = (ticks.min() + ticks.max()) // 2
             sooner, later = _with(node.latest, start, tick), _with(node.earliest, start, tick + 1)
-            yield Branch("departure", partial(tuple, ({"latest": sooner}, {"earliest": later})))
+            yield Branch("departure", _made({"latest": sooner}, {"earliest": later}))
 
 
 def _by_base(node: Node, base: int, customer: int) -> Branch:
@@ -173,7 +173,11 @@ def _fractionality(values: np.ndarray) -> np.ndarray:
 
 def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
     lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
-    return Branch(kind, lambda: ({"upper": upper}, {"lower": lower}))
+    return Branch(kind, _made({"upper": upper}, {"lower": lower}))
+
+
+def _made(one: Changes, other: Changes) -> Callable[[], Sides]:
+    return lambda: (one, other)
 
 
 def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:

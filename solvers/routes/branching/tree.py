@@ -167,7 +167,9 @@ class Tree:
             self._waiting = sorted(
                 (context.order.priority(node), k, node) for _, k, node in self._waiting
             )
-        context.order.least = self._waiting[0][0] if self._waiting else math.inf
+        # Without room for more, no node may wait.
+        roomy = self._waiting and self._bytes <= self._most_bytes
+        context.order.least = self._waiting[0][0] if roomy else math.inf
 
     def _maybe_report(self) -> None:
         if self.run.elapsed >= self._reported + REPORT_SECONDS:

@@ -28,7 +28,8 @@ def dispatch_cuts(node: Node, support: Support) -> list[Cut]:
         least = VIOLATED * min(1.0, 10 / widths[base])
         if delays.max() + leads.max() <= 1 + least:
             continue
-        mean = delayed.sum() / shares.sum()
+        # Within these limits, a row of each kind is violated.
+        mean = np.clip(delayed.sum() / shares.sum(), 1 - leads.max(), delays.max())
         for kind, excess, upper, sign in (
             (DELAY, delays - mean, 0.0, -1.0),
             (LEAD, leads - (1 - mean), 1.0, 1.0),

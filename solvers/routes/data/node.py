@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -70,10 +70,10 @@ class Node:
         limits = static.lower, static.upper, serves, follows, earliest, latest, problem.arcs
         return cls(-math.inf, *limits, columns)
 
-    def child(self, **changes: object) -> "Node":
+    def child(self, **changes: Any) -> "Node":
         return replace(
             self, forecast=None, tailing=0, visited=False, depth=self.depth + 1, **changes
-        )  # type: ignore[arg-type]
+        )
 
     def count_forced_loads(self, problem: Problem) -> bool:
         """Ask for the vehicles that loads tied to a fleet or satellite need, and say if they fit.

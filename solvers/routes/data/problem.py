@@ -61,6 +61,13 @@ class Problem:
         self.static = StaticRows(
             build_route_model(instance, self.kinds, (), min_freshness), dispatching
         )
+        for name, fleet in (("trucks", instance.trucks), ("vans", instance.vans)):
+            # The Lagrangian bound charges each vehicle that a plan might have.
+            if fleet and fleet.fixed_cost and math.isfinite(most := cutoff / fleet.fixed_cost):
+                place = self.static.of(name)
+                self.static.upper[place] = np.minimum(
+                    self.static.upper[place], math.floor(most * (1 + 1e-9)) * 1.0
+                )
         self.cost_step = self._cost_step()
         """Every plan's cost is a multiple of this, unless it is zero."""
         truck = [instance.trucks.capacity] if math.isfinite(instance.trucks.capacity) else []

@@ -79,16 +79,17 @@ class RankOne(NamedTuple):
 
 
 class Duals(NamedTuple):
-    """`route`, `arcs` and the last two are one base's, or by base. `arcs` holds the dual of the stop entered."""
+    """`route`, `arcs` and the last two are one base's, or by base."""
 
     weight: float
     route: Any
     satisfaction: float
     staleness: float
     arcs: np.ndarray
+    """With the dual of the stop entered."""
     rank_one: RankOne
     delays: np.ndarray
-    """By stop: what its route pays the dispatch cuts for each tick that it leaves after the first."""
+    """By stop: what its route pays the dispatch cuts for each tick after `first_tick`."""
     first_tick: Any
 
 

@@ -84,8 +84,8 @@ def _transpose(program: Program, transposed: Sparse) -> None:
     for j in range(len(program.cost)):
         free = program.lower[j] < program.upper[j]
         for k in range(matrix.starts[j], matrix.starts[j + 1]):
-            row = np.uint32(matrix.rows[k] + 1)
-            at, starts[row] = np.uint32(starts[row]), starts[row] + 1
+            end = np.uint32(matrix.rows[k] + 1)
+            at, starts[end] = np.uint32(starts[end]), starts[end] + 1
             transposed.rows[at], transposed.values[at] = j, matrix.values[k] * free
 
 

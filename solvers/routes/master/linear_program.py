@@ -1,5 +1,7 @@
-"""An LP that is solved again after each change: by `dual_simplex` while it is small and well
-scaled, and otherwise by HiGHS."""
+"""An LP that is solved again after each change.
+
+HiGHS takes it where it is large or badly scaled, and wherever `dual_simplex` fails.
+"""
 
 import math
 from functools import cached_property
@@ -48,9 +50,14 @@ class LinearProgram:
         held, tableau, join = self.program.matrix, self.tableau, np.concatenate
         starts = join([held.starts[:-1], matrix.starts + held.starts[-1]])
         whole = Sparse(starts, join([held.rows, matrix.rows]), join([held.values, matrix.values]))
-        self.program = Program(whole, *map(join, zip(self.program[1:], (cost, lower, upper))))
-        new = lower, np.zeros(len(cost)), np.zeros(len(cost), bool)
-        self.tableau = Tableau(*map(join, zip(tableau[:3], new)), *tableau[3:])
+        self.program = Program(
+            whole, *map(join, zip(self.program[1:], (cost, lower, upper), strict=True))
+        )
+        self.tableau = tableau._replace(
+            x=join([tableau.x, lower]),
+            reduced=join([tableau.reduced, cost]),
+            basic=join([tableau.basic, np.zeros(len(cost), bool)]),
+        )
 
     def keep(self, kept: np.ndarray) -> None:
         """Delete the other variables, which are not basic."""
@@ -61,7 +68,8 @@ class LinearProgram:
         matrix = Sparse(starts, rows[entries], values[entries])
         self.program = Program(matrix, *(part[kept] for part in self.program[1:]))
         heads = (kept.cumsum(dtype=np.int32) - 1).take(tableau.heads, mode="clip")
-        self.tableau = Tableau(*(part[kept] for part in tableau[:3]), heads, *tableau[4:])
+        x, reduced, basic = (part[kept] for part in tableau[:3])
+        self.tableau = tableau._replace(x=x, reduced=reduced, basic=basic, heads=heads)
 
     def solve(self) -> float:
         """Return the value. The solution is in `tableau`."""

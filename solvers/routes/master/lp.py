@@ -160,7 +160,9 @@ class Master:
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
-        kinds, _, lowers, uppers, bases, terms, denominators, _ = list(zip(*cuts)) or [()] * 8
+        kinds, _, lowers, uppers, bases, terms, denominators, _ = (
+            zip(*cuts, strict=True) if cuts else [()] * 8
+        )
         firsts, widths = self.node.departure_spans()
         self._rows = Rows(
             *(self._count_rows, self._load_rows, self._satisfaction_row, self._staleness_row),

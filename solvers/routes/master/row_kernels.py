@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.cut import ASSIGNED, DELAY, ENTRIES, LEAD
+from coldroute.solvers.routes.data.cut import DELAY, ENTRIES, LEAD
 from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 
@@ -94,7 +94,7 @@ def price_arcs(
         for cut in range(len(rows.kinds)):
             kind, dual = rows.kinds[cut], duals[rows.first_cut + cut]
             if dual and rows.bases[cut] == base:
-                at_first = dual * (kind == ASSIGNED or kind == LEAD)
+                at_first = dual * (kind != DELAY)
                 a_tick = dual * (1.0 * (kind == LEAD) - (kind == DELAY)) / rows.widths[base]
                 for j in range(stops):
                     inside[j] += at_first * rows.patterns[j, cut]

@@ -13,6 +13,8 @@ from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 
 T = TypeVar("T")
 IMPROVING = -1e-6
+WORK_AT_ONCE = 20_000_000
+"""Between such pieces of labelling the clock is looked at."""
 STAGES = 4
 """Stage 0 is the quickest heuristic. The last is exact, as far as memory goes."""
 
@@ -83,7 +85,7 @@ class Labeller(Protocol):
         """Take new duals."""
 
     def cheapest(self, stage: int, cutoff: float = 0.0) -> BaseResult:
-        """Some of the routes with the least reduced costs. Those from `cutoff` up need not count."""
+        """Some of the routes with the least reduced costs. It may skip those from `cutoff` up."""
 
     def least_within(self, labels: int) -> float:
         """The best bound on the reduced costs that about so many labels prove."""

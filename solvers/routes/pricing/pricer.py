@@ -11,6 +11,7 @@ from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
 
 PLENTY = 20
+"""With so many columns in hand, a round passes over the heavy bases that are left."""
 WANTED_FROM_POOL = 60
 LAST_STOPS = 2
 """Inspection yields at most so many routes for each first stop, so that they differ."""
@@ -81,7 +82,6 @@ class Pricer:
             if not pending or len(columns):
                 break
             found: list[Columns] = []
-            # Heavy bases take turns, and a round ends with the first that has much to offer.
             for b in sorted(pending, key=lambda b: b <= self._last_priced):
                 if self.labellers[b].heavy and sum(map(len, found)) >= PLENTY:
                     break

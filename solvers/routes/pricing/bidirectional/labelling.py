@@ -20,9 +20,8 @@ from coldroute.solvers.routes.pricing.bidirectional.concatenation import (
     bucket_of,
 )
 from coldroute.solvers.routes.pricing.bidirectional.records import BUCKETS, Rules, Side
+from coldroute.solvers.routes.pricing.labeller import WORK_AT_ONCE
 
-WORK_AT_ONCE = 20_000_000
-"""Between such pieces the clock is looked at."""
 EXTENSION_WORK = 40
 """An extension takes about as long as so many comparisons."""
 

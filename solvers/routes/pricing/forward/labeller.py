@@ -88,7 +88,8 @@ class ForwardLabeller:
         return self._cheapest((HEAVY_EFFORTS if quick else EFFORTS)[stage], WANTED, cutoff)
 
     def least_within(self, labels: int) -> float:
-        return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
+        effort = HEAVY_EFFORTS[-1] if self.heavy else Effort(labels, MOST_DEPARTURES)
+        return self._cheapest(effort._replace(beam=min(effort.beam, labels)), 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
         """No arcs are eliminated: without backward labels that costs as much as enumeration."""

@@ -10,9 +10,8 @@ from coldroute.solvers.routes.pricing.forward.dominance import Rules, undominate
 from coldroute.solvers.routes.pricing.forward.enumeration import enumerated_chain
 from coldroute.solvers.routes.pricing.forward.extension import extend, least_completion
 from coldroute.solvers.routes.pricing.forward.records import Store, Subproblem
+from coldroute.solvers.routes.pricing.labeller import WORK_AT_ONCE
 
-WORK_AT_ONCE = 20_000_000
-"""Between such pieces the clock is looked at."""
 WORK_AN_ARC, WORK_A_LABEL = 10, 200
 
 

@@ -76,7 +76,7 @@ def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: i
 
 
 @ng_kernel.inline
-def _goal_of(table: NgTable, block: int, move: np.record) -> tuple[int, int]:
+def _goal_of(table: NgTable, block: int, move: np.record) -> tuple:
     if move.goal == table.starts.shape[1] - 1:
         return 0, np.int64(move.goal)
     return min(block + move.shift // WIDTH, len(table.starts) - 1), np.int64(move.goal)

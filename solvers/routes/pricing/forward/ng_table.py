@@ -22,6 +22,7 @@ MOST_BITS = 16
 REFERENCE_SHARES = (-0.4, 0.15, 1.0)
 """Of the day. A way that is dearer than the least rate counts as an earlier departure."""
 WORK_A_STATE = 10
+"""In steps of labelling, for each move out of it."""
 
 
 def bucket_width(graph: BaseGraph) -> float | None:
@@ -122,8 +123,8 @@ class NgCompletionTable:
         starts[0, -1] = 0
         words = np.empty((2 + states.sum()) * STATE, np.float32)
         words[:STATE] = 0
-        grid = self._origin, self._width, self._references
-        self._memory, self._table = memory, NgTable(words, starts, places, *grid, 1.0, 0.0, 0.0)
+        grid = self._references, self._origin, self._width
+        self._memory, self._table = memory, NgTable(words, starts, places, *grid)
         self._work = NgRecursion(
             *(self._moves, *self._listed, members, sizes),
             own=np.zeros((REFERENCES * WIDTH << most) + WIDTH, np.float32),

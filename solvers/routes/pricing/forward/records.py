@@ -52,19 +52,18 @@ class NgTable(NamedTuple):
     """By block and stop: its first state, or -1."""
     places: np.ndarray
     """By block, stop and customer: its bit in the state, or -1."""
-    origin: float
-    width: float
     references: np.ndarray
-    rate: float
-    never: float
+    origin: float = 0.0
+    width: float = 1.0
+    rate: float = 1.0
+    never: float = 0.0
     """What stands for no completion. None gains half as much."""
-    rounding: float
+    rounding: float = 0.0
     """Taken off each move, for the error of 32-bit sums."""
 
 
 NO_NG_TABLE = NgTable(
-    *(np.empty(0, np.float32), np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int8)),
-    *(0.0, 1.0, np.empty(0), 1.0, 0.0, 0.0),
+    np.empty(0, np.float32), np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int8), np.empty(0)
 )
 
 
