@@ -18,6 +18,8 @@ MEMORY_BUDGET = 2_400 * 2**20
 """Bytes for labels and for open nodes together, over all workers."""
 LABEL_BYTES = 400
 """A stored label, and the extensions that wait to be stored."""
+MOST_WORKERS = 6
+"""Each process takes about 250 MB besides."""
 SEEDS = 2_000
 MOST_STARTS = 12
 """The proof starts anew when its costs prove badly scaled, or a better plan may end a stall."""
@@ -56,7 +58,7 @@ def _prove(
     if not all(kind.path for kind in problem.kinds):
         run.notice("There are too many supply tours to list, so their cost is only bounded.")
     # Workers finish nodes in no fixed order, and a count of iterations promises the same plan.
-    workers = run.settings.workers if run.settings.iterations is None else 1
+    workers = min(run.settings.workers, MOST_WORKERS) if run.settings.iterations is None else 1
     for _ in range(MOST_STARTS):
         labels = max(memory_budget // (2 * workers * LABEL_BYTES), 1_000)
         context = Context(run, problem, labels, search)

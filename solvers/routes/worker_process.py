@@ -3,13 +3,13 @@
 import threading
 import time
 from contextlib import suppress
-from dataclasses import replace
 
 from coldroute.plans.plan import Plan
 from coldroute.runtime.child_process import ONE_THREAD, ChildProcess, Inbox, Reply
 from coldroute.runtime.run import Run
-from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.context import Context, OutOfTime
 from coldroute.solvers.routes.data.node import Node
+from coldroute.solvers.routes.master.linear_program import LpFailure
 from coldroute.solvers.routes.node_solver import NodeSolver
 
 
@@ -32,10 +32,12 @@ class WorkerProcess:
             return False
         setting = context.problem, context.most_labels, context.weight, context.cache.routes()
         self._child.send((run.settings, time.time() + run.remaining, *setting))
-        return self.solve(replace(sample)) is not None
+        with suppress(LpFailure):
+            return self.solve(sample) is not None
+        return True
 
     def solve(self, node: Node) -> list[Node] | None:
-        """As a `NodeSolver` does. None if the child is gone."""
+        """As a `NodeSolver` does. None if the child is gone, or its own clock has run out."""
         assert self._child
         context, run = self.context, self.context.run
         with self._sending:
@@ -54,6 +56,8 @@ class WorkerProcess:
         node.bound, context.columns = bound, context.columns + columns
         for plan in plans:
             run.offer(plan)
+        if isinstance(children, OutOfTime):
+            return None
         if isinstance(children, Exception):
             raise children
         return children
