@@ -18,6 +18,10 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
     problem = support.problem
     # The second round is for a solution that is nearly whole, yet not a plan.
     for tolerance in (FRACTIONAL, 1e-10):
+        # A tour calls at many satellites for little, so which are open matters most.
+        opened = list(rules.count_branches(node, support, ("open",), tolerance))
+        if opened and problem.instance.rules.supply == "tour":
+            return opened
         totals = list(rules.count_branches(node, support, rules.TOTALS, tolerance))
         if totals and problem.counts_cost:
             return totals[:1]

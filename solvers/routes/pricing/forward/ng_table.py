@@ -17,6 +17,8 @@ from coldroute.solvers.routes.pricing.forward.records import NgTable
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH
 
 FEWEST_BUCKETS, MOST_BUCKETS = 600, 6_000
+LONG_ROUTE = 12
+"""Where a vehicle holds fewer average orders, the bounds that count the load are the better ones."""
 FINER = 3
 MOST_BITS = 16
 REFERENCE_SHARES = (-0.4, 0.15, 1.0)
@@ -31,6 +33,12 @@ def bucket_width(graph: BaseGraph) -> float | None:
     rigid = graph.rigid_until > graph.first_tick * graph.net.terms.step
     refunds = min(graph.net.legs["carry"].min(), graph.net.periods["carry"].min(initial=0.0)) < 0
     if stops["wait_for"].any() or refunds or not (rigid and between.any()):
+        return None
+    if (
+        graph.net.terms.capacity
+        < LONG_ROUTE * stops["demand"][graph.serves].mean()
+        < stops["demand"].sum()
+    ):
         return None
     width = min(_shortest_move(graph) / (WIDTH + 0.01), _span(graph) / FEWEST_BUCKETS)
     return float(width) if width * MOST_BUCKETS > _span(graph) else None
