@@ -55,7 +55,9 @@ def theirs(path: Path, optimum: float, limit: float) -> float:
     with tempfile.TemporaryDirectory() as folder:
         (file := Path(folder, "case.json")).write_text(json.dumps(case))
         began = time.monotonic()
-        subprocess.run([sys.executable, "-P", PEER, file], check=True, capture_output=True)
+        # The peer leaves a drawing of its tree in the working folder.
+        command = [sys.executable, "-P", PEER.resolve(), file]
+        subprocess.run(command, check=True, capture_output=True, cwd=folder)
         seconds = time.monotonic() - began
         answer = json.loads(file.with_suffix(".out").read_text())
     if not answer["proved"]:

@@ -27,6 +27,8 @@ from coldroute.solvers.routes.reduction import Reducer
 WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
 TAILING_ROUNDS = 2
+OPENING_ROUNDS = 50
+"""Slack cuts are dropped, so a degenerate LP could ask for the same ones for ever."""
 PATIENCE = 10
 """After so many vain searches for capacity cuts, only one in so many is made."""
 MOST_RANK_ONE = 300
@@ -61,6 +63,7 @@ class NodeSolver:
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
         self._before_cuts, self._robust_only, node.forecast = -math.inf, True, None
+        self._opening_rounds = 0
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
             offer_plan(context.run, support)
@@ -112,19 +115,21 @@ class NodeSolver:
         if cycles and not enumerated and node.tailing < TAILING_ROUNDS:
             self._forbid(cycles)
         self.generation.purge(lp)
-        new = opening_cuts(support) + unloading_cuts(self.problem, node, support.variables)
+        new = opening_cuts(support) if self._opening_rounds < OPENING_ROUNDS else []
+        self._opening_rounds += bool(new)
+        new += unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
         # While a fleet is fractional, branching on it gains more than these cuts do.
         if not (new or enumerated or fleet_is_fractional(support)):
             node.tailing += not (paying or self._robust_only)
             self._robust_only &= paying
-            new, self._before_cuts = self._route_cuts(node, support, lp), value
+            new, self._before_cuts = self._route_cuts(node, support), value
         if enumerated:
             node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
             self._before_cuts, node.tailing = -math.inf, 0
         return enumerated or not self.master.permits(support.columns).all(), new
 
-    def _route_cuts(self, node: Node, support: Support, lp: NodeLp) -> list[Cut]:
+    def _route_cuts(self, node: Node, support: Support) -> list[Cut]:
         if node.tailing >= TAILING_ROUNDS:
             return []
         known = set(node.cuts)
