@@ -13,6 +13,7 @@ from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
 from coldroute.solvers.routes import branch_and_price, cache_pricing, node_solver, reduction
+from coldroute.solvers.routes.data import graph
 from coldroute.solvers.routes.pricing import ng_memory
 from coldroute.solvers.routes.pricing.forward import bounds
 from support.brute_force import brute_force
@@ -33,7 +34,11 @@ def by_labelling(run):
 
 def by_estimates(run):
     """By labelling, with the cache trusted from the start, and bounds with ng-memory at once."""
-    with patch.object(cache_pricing, "TRUSTED", 2.0), patch.object(bounds, "HEAVY", -1):
+    with (
+        patch.object(cache_pricing, "TRUSTED", 2.0),
+        patch.object(bounds, "HEAVY", -1),
+        patch.multiple(graph, LONG_ROUTE=0, CYCLE=1e-9),
+    ):
         by_labelling(run)
 
 

@@ -11,7 +11,8 @@ from coldroute.solvers.routes.data.records import MOVE
 
 LEVELS = 40
 """About how many units a vehicle holds, unless the demands have a coarser unit of their own."""
-BUCKETS_A_WINDOW = 32
+BUCKETS_A_WINDOW, WITHOUT_DOMINANCE = 32, 150
+"""Finer where all pruning rests on these bounds, since there are none with ng-memory."""
 MOST_BUCKETS = 1_500
 MOST_CELLS = 8_000_000
 """For all bases together."""
@@ -49,7 +50,9 @@ def build_grid(graph: BaseGraph, bases: int) -> BucketGrid:
     opening = np.maximum(origin + graph.soonest[:-1][graph.serves], served["earliest"])
     window = (served["deadline"] - opening).sum() / max(len(served), 1)
     most = max(min(MOST_BUCKETS, MOST_CELLS // (bases * len(stops) * len(loads))), 1)
-    width = max(window / BUCKETS_A_WINDOW, span / most, 1e-3)
+    alone = graph.lacks_dominance and not graph.invites_cycles
+    parts = WITHOUT_DOMINANCE if alone else BUCKETS_A_WINDOW
+    width = max(window / parts, span / most, 1e-3)
     buckets = int(span / width) + 1
     return BucketGrid(origin, width, buckets, loads, moves_on_grid(graph, origin, width, buckets))
 

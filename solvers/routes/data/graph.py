@@ -17,6 +17,11 @@ from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.records import LEG, PERIOD, STOP, Network, Terms
 from coldroute.solvers.routes.data.route_cost import retime
 
+LONG_ROUTE = 12
+"""In average orders that a vehicle holds."""
+CYCLE = 4
+"""In shortest moves that a window holds."""
+
 
 @dataclass(frozen=True)
 class BaseGraph:
@@ -37,6 +42,26 @@ class BaseGraph:
     @property
     def serves(self) -> np.ndarray:
         return np.any(self.arcs[:, :-1], axis=0)
+
+    @property
+    def shortest_move(self) -> float:
+        """The fewest minutes from one customer's start to another's."""
+        minutes = (self.net.stops["service"][:, None] + self.quickest)[:-1, :-1]
+        return float(minutes[self.arcs[:-1, :-1]].min(initial=math.inf))
+
+    @property
+    def lacks_dominance(self) -> bool:
+        """Whether only labels of equal times compare, and the load hardly keeps routes short."""
+        demands, terms = self.net.stops["demand"][:-1][self.serves], self.net.terms
+        orders = demands.sum() * min(LONG_ROUTE / max(len(demands), 1), 1.0)
+        return self.rigid_until > self.first_tick * terms.step and terms.capacity >= orders
+
+    @property
+    def invites_cycles(self) -> bool:
+        """Whether vehicles never wait, and most windows are long enough to come back within."""
+        stops = self.net.stops[:-1]
+        windows = stops["deadline"] - np.maximum(stops["earliest"], self.soonest[:-1])
+        return not stops["wait_for"].any() and np.median(windows) >= CYCLE * self.shortest_move
 
     def priced(self, place: int, columns: Columns, ticks: np.ndarray | int) -> Columns:
         """The columns that can be driven from this base at these departures, priced there."""

@@ -6,6 +6,7 @@ import pytest
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.data import graph
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.full_model import all_routes
@@ -45,6 +46,7 @@ def bounded_and_least(seed):
 @pytest.fixture(autouse=True)
 def heavy_at_once(monkeypatch):
     monkeypatch.setattr(bounds, "HEAVY", -1)
+    monkeypatch.setattr(graph, "CYCLE", 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -17,8 +17,6 @@ from coldroute.solvers.routes.pricing.forward.records import NgTable
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH
 
 FEWEST_BUCKETS, MOST_BUCKETS = 600, 6_000
-LONG_ROUTE = 12
-"""Where a vehicle holds fewer average orders, the bounds that count the load are the better ones."""
 FINER = 3
 MOST_BITS = 16
 REFERENCE_SHARES = (-0.4, 0.15, 1.0)
@@ -29,24 +27,11 @@ WORK_A_STATE = 10
 
 def bucket_width(graph: BaseGraph) -> float | None:
     """A block may not outlast a move. None where this table does not suit."""
-    stops, between = graph.net.stops[:-1], graph.arcs[:-1, :-1]
-    rigid = graph.rigid_until > graph.first_tick * graph.net.terms.step
     refunds = min(graph.net.legs["carry"].min(), graph.net.periods["carry"].min(initial=0.0)) < 0
-    if stops["wait_for"].any() or refunds or not (rigid and between.any()):
+    if refunds or not (graph.lacks_dominance and graph.invites_cycles):
         return None
-    if (
-        graph.net.terms.capacity
-        < LONG_ROUTE * stops["demand"][graph.serves].mean()
-        < stops["demand"].sum()
-    ):
-        return None
-    width = min(_shortest_move(graph) / (WIDTH + 0.01), _span(graph) / FEWEST_BUCKETS)
+    width = min(graph.shortest_move / (WIDTH + 0.01), _span(graph) / FEWEST_BUCKETS)
     return float(width) if width * MOST_BUCKETS > _span(graph) else None
-
-
-def _shortest_move(graph: BaseGraph) -> float:
-    minutes = graph.net.stops["service"][:, None] + graph.quickest
-    return float(minutes[:-1, :-1][graph.arcs[:-1, :-1]].min())
 
 
 def _span(graph: BaseGraph) -> float:
@@ -79,7 +64,7 @@ class NgCompletionTable:
         self._carry_rate = float(min(carry / ((onward["shift"] + 2.01) * width), default=0.0))
         self._begins = self._origin + WIDTH * width * np.arange(blocks)[:, None]
         self._memory: Memory | None = None
-        self._most_moves = span / _shortest_move(graph)
+        self._most_moves = span / graph.shortest_move
         self.work = 0
         """Of the last filling."""
 
