@@ -41,9 +41,7 @@ def test_no_method_contradicts_brute_force(seed):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_no_way_of_proving_a_plain_case_contradicts_brute_force(seed):
-    # The two ways of labelling take turns.
-    idle = "routes by estimates" if seed % 2 else "routes by labelling"
-    methods = [name for name in differential.METHODS if name.startswith("routes") and name != idle]
+    methods = [name for name in differential.METHODS if name.startswith("routes")]
     comparison = compare(plain_case(seed), time_limit=15, methods=methods)
     assert comparison.disagreements == []
     assert set(comparison.outcomes.values()) == {"proved"}
