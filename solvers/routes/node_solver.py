@@ -111,7 +111,7 @@ class NodeSolver:
             value - self._before_cuts > WORTHWHILE_ROUND * min(gap, USUAL_GAP * abs(value)) + 1e-6
         )
         enumerated = not lp.estimated and self.reducer.reduce(node, lp, gap)
-        cycles = support.columns[support.visits.max(axis=1) > 1]
+        cycles = support.columns[support.columns.cycles()]
         if cycles and not enumerated and node.tailing < TAILING_ROUNDS:
             self._forbid(cycles)
         self.generation.purge(lp)

@@ -12,8 +12,6 @@ from coldroute.solvers.routes.restricted_master import RestrictedMaster
 
 LIGHT = 2
 """How many of the stages are quick."""
-EXACT = 2
-"""The first stage that usually passes over nothing."""
 CHEAP, DEAR = 0.5, 2.5
 """Shares of the LP's work, at which pricing starts a stage later or a stage earlier."""
 POOR = 0.9
@@ -69,7 +67,7 @@ class StagedPricing:
         self.prepare(solution.row_duals)
         routes = -lagrangian_term(self.master, np.full(len(self.pricer.labellers), -1.0))
         return self._label(
-            range(0 if self.pricer.heavy else EXACT, STAGES), -0.99 * spare / max(routes, 1.0)
+            range(0 if self.pricer.heavy else LIGHT, STAGES), -0.99 * spare / max(routes, 1.0)
         )
 
     def _label(self, stages: range, cutoff: float = 0.0) -> PricingResult:
