@@ -35,6 +35,7 @@ class Set(NamedTuple):
 SETS = {
     "solomon": Set("Solomon, 100 customers", "solomon/*", 10),
     "homberger": Set("Homberger, 1,000 customers", "homberger/*", 60),
+    "x": Set("Uchoa et al.'s X files", "cvrp/X*", 60),
     "cordeau": Set("Cordeau, several depots", "cordeau/*", 30),
     "two-echelon": Set("Two-echelon Sets 2 and 4", "two_echelon/Set[24]*", 10),
     "set5": Set("Two-echelon Set 5", "two_echelon/Set5*", 60),

@@ -79,11 +79,9 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
     """In this process, since a second one would take longer to start than many proofs do."""
     with run.loading():
         from coldroute.solvers.routes.branch_and_price import prove
-        from coldroute.solvers.routes.warm_up import prepare
         from coldroute.solvers.search_turns import SearchTurns
 
-    _compile_side_by_side(run)
-    prepare(run)
+    _compile_for_routes(run)
     settings, seconds = run.settings, 0.1 + len(run.instance.customers) / 200
     share = 1.0 if started else _warm_start(run, min(seconds, run.remaining / 4))
     turns = (
@@ -103,18 +101,18 @@ def _prove_by_routes(run: Run, started: bool = False) -> None:
     _excuse_missing_bound(run, "routes", share, run.stages[-1].seconds, failed)
 
 
-def _compile_side_by_side(run: Run) -> None:
-    """On first use a child compiles the proof's kernels while this process does the search's."""
-    from coldroute.heuristics.ialns import prepare
-    from coldroute.solvers.routes.data import kernel
+def _compile_for_routes(run: Run) -> None:
+    from coldroute.heuristics.ialns import warm_ups as heuristics
+    from coldroute.runtime.kernels.warm_up import compile_side_by_side
+    from coldroute.solvers.routes.data.problem import Problem
+    from coldroute.solvers.routes.warm_up import warm_ups
 
-    if kernel.folder and not kernel.cached and run.settings.warm_start and run.settings.workers > 1:
-        run.listener.noticed(run, "Compiling the proof kernels. This happens once.")
-        with run.off_the_clock(), SolverProcess(Run(run.instance)) as child:
-            child.start("coldroute.solvers.routes.warm_up:prepare")
-            prepare(run)
-            while not child.done:
-                time.sleep(0.05)
+    # Once any proof is compiled, the next sees to what it lacks.
+    if run.settings.warm_start and not any(step.done for step in warm_ups()):
+        search, *start = heuristics()
+        with run.off_the_clock():
+            proof = warm_ups(Problem(run.instance))
+        compile_side_by_side(run, [search, *proof, *start])
 
 
 def _warm_start(run: Run, seconds: float) -> float:

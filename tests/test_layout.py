@@ -4,9 +4,8 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from numba.core.dispatcher import Dispatcher
-
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.group import KernelGroup
+from coldroute.runtime.kernels.kernel import Kernel
 from support import ROOT
 
 PRICES = r"\.(cost_per_\w+|cooling_\w+|emissions|fuel_price|carbon_price)\b"
@@ -31,8 +30,8 @@ def test_a_kernels_cache_depends_on_its_own_file_and_on_those_of_the_kernels_it_
             names = vars(import_module(".".join(("coldroute", *parts))))
             assert isinstance(names["kernel"], KernelGroup)
             sources = [source.resolve() for source in names["kernel"]._sources]
-            for kernel in (value for value in names.values() if isinstance(value, Dispatcher)):
-                file = Path(kernel.py_func.__code__.co_filename).resolve()
+            for kernel in (value for value in names.values() if isinstance(value, Kernel)):
+                file = Path(kernel.function.__code__.co_filename).resolve()
                 assert any(file.is_relative_to(source) for source in sources), (path, file)
                 checked += 1
     assert checked > 100

@@ -10,6 +10,7 @@ import typer
 
 from coldroute.cli.catalogue import list_all
 from coldroute.cli.check import check
+from coldroute.cli.compile import compile_kernels
 from coldroute.cli.convert import convert
 from coldroute.cli.experiments import compare, sweep
 from coldroute.cli.front import front
@@ -43,6 +44,7 @@ app = typer.Typer(
 _COMMANDS = solve, check, gap, front, model, report, compare, sweep, study, init, convert, generate
 for command in _COMMANDS:
     app.command()(command)
+app.command("compile")(compile_kernels)
 app.command("list")(list_all)
 
 

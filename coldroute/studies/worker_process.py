@@ -113,7 +113,21 @@ def _load_kernels(task: Task, reply: Reply) -> dict[str, Any]:
         solve_instance(small, task.method, settings, listener=_CompileNotices(reply), explain=False)
     elif task.method in FRONT_METHODS:
         find_front(small, task.method, settings, listener=_CompileNotices(reply))
+    else:
+        return {}
+    _compile_the_rest(Run(small, settings, _CompileNotices(reply)), task.method)
     return {}
+
+
+def _compile_the_rest(run: Run, method: str) -> None:
+    """The whole case may need kernels that its first few customers do not."""
+    from coldroute.heuristics.state.search_context import repair_warm_up
+
+    repair_warm_up.compile(run)
+    if method == "exact":
+        from coldroute.solvers.routes.warm_up import prepare
+
+        prepare(run)
 
 
 def _perform(task: Task) -> dict[str, Any]:

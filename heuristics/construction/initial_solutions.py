@@ -9,9 +9,8 @@ from coldroute.heuristics.construction.nearest_neighbour import add_nearest_rout
 from coldroute.heuristics.construction.route_builder import assign_bases, kernel, reset_routes
 from coldroute.heuristics.construction.space_time import space_time_distance
 from coldroute.heuristics.kernels.solution import NOWHERE
-from coldroute.heuristics.kernels.solution_cost import penalised, score
-from coldroute.heuristics.state.repair import repair
 from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.runtime.kernels.warm_up import warm_up
 from coldroute.runtime.run import Run
 
 Start = Literal["kmedoids", "greedy", "greedy-2opt"]
@@ -37,15 +36,19 @@ def _construct(run: Run, start: Start) -> None:
 
 
 def new_context(run: Run) -> SearchContext:
-    kernel.ensure_compiled(run, _warm_up)
+    construction_warm_up.load(run)
     return SearchContext(run)
 
 
-def _warm_up(run: Run) -> None:
-    context = SearchContext(run)
-    build_start(context, "greedy-2opt")
-    repair(context.state, context.copy(), context.best, context.by_node(0), 0)
-    penalised(score(context.problem, context.state.solution), context.state.weights)
+@warm_up("construction", kernel)
+def construction_warm_up(run: Run) -> None:
+    build_start(SearchContext(run), "greedy")
+
+
+@warm_up("2-opt", kernel)
+def two_opt_warm_up(run: Run) -> None:
+    build_start(context := SearchContext(run), "greedy")
+    two_opt(context.state, 0, 0)
 
 
 def build_start(context: SearchContext, start: Start) -> None:
@@ -85,6 +88,7 @@ def _clustered_homes(context: SearchContext) -> np.ndarray:
 
 
 def _apply_two_opt(context: SearchContext) -> None:
+    two_opt_warm_up.load(context.run)
     lengths = context.state.solution.routes["length"]
     with context.run.within(context.run.remaining / 2):
         for index in np.flatnonzero(lengths > 1).tolist():

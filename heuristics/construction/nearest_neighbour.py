@@ -60,14 +60,14 @@ def add_nearest_route(
     return left
 
 
-@builder.kernel.inner
+@builder.kernel
 def reverse(items: np.ndarray, first: int, last: int) -> None:
     while first < last:
         items[first], items[last] = items[last], items[first]
         first, last = first + 1, last - 1
 
 
-@builder.kernel.inner
+@builder.kernel
 def reorder(state: SearchState, index: int, count: int, retime: bool) -> None:
     """Make a route call at its customers in the order of `state.stops`."""
     after = state.problem.rules.nodes + index

@@ -19,7 +19,7 @@ from coldroute.heuristics.kernels.solution import NOWHERE, add_route, leaves_tog
 from coldroute.heuristics.state import search_state
 from coldroute.heuristics.state.search_state import SearchState
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.group import KernelGroup
 
 SOURCES = (*search_state.SOURCES, Path(__file__).parent)
 kernel = KernelGroup("construction", *SOURCES)
@@ -73,7 +73,7 @@ def reset_routes(state: SearchState, homes: np.ndarray) -> None:
         state.solution.usage[home].dispatch = on_grid(rules, base, min(wish, deadline))
 
 
-@kernel.inner
+@kernel
 def begin(state: SearchState, home: int) -> None:
     partial, base = state.partial, state.problem.bases[home]
     partial.home = partial.here = home
@@ -101,13 +101,13 @@ def may_follow(problem: Problem, partial: Record, customer: int) -> bool:
     return partial.km + km <= base.range + TOLERANCE
 
 
-@kernel.inner
+@kernel
 def _tolerable(price: RouteCost, most_penalty: float, most_dissatisfaction: float) -> bool:
     within = price.penalty <= most_penalty and price.dissatisfaction <= most_dissatisfaction
     return within and price.overload + price.time_warp == 0
 
 
-@kernel.inner
+@kernel
 def extend(state: SearchState, customer: int) -> bool:
     """Add a stop to the partial route if it fits, and say whether it did.
 
@@ -150,7 +150,7 @@ def extend(state: SearchState, customer: int) -> bool:
     return True
 
 
-@kernel.inner
+@kernel
 def commit(state: SearchState) -> None:
     """Add the partial route to the solution, at its best departure."""
     problem, partial, departure = state.problem, state.partial, state.partial.departure

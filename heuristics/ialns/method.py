@@ -3,12 +3,15 @@
 from collections.abc import Callable
 
 from coldroute.heuristics.construction import kmedoids
+from coldroute.heuristics.construction.initial_solutions import construction_warm_up
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.ruin import OPERATORS
 from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
 from coldroute.heuristics.kernels.plan_conversion import named_route
+from coldroute.heuristics.state.search_context import repair_warm_up
 from coldroute.instances.errors import InputError
+from coldroute.runtime.kernels.warm_up import WarmUp, compile_side_by_side, warm_up
 from coldroute.runtime.run import Run
 
 POOLED_ROUTES = 2000
@@ -73,7 +76,12 @@ def search(
 
 def prepare(run: Run) -> None:
     """Compile the kernels, or load them from the cache."""
-    kernel.ensure_compiled(run, _warm_up)
+    _warm_up.load(run)
+
+
+def warm_ups() -> list[WarmUp]:
+    """Those of the search and of its greedy start."""
+    return [_warm_up, construction_warm_up, repair_warm_up]
 
 
 def greedy_start(run: Run) -> None:
@@ -84,8 +92,10 @@ def greedy_start(run: Run) -> None:
 
 def _start_and_search(run: Run, own: UserOperators | None) -> None:
     settings = run.settings
+    greedy = settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED
+    compile_side_by_side(run, warm_ups() if greedy else [])
     prepare(run)
-    if settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED:
+    if greedy:
         greedy_start(run)
     with run.stage("IALNS"):
         _search(run, settings.iterations, settings.seed, settings.workers, own)
@@ -121,6 +131,7 @@ def _record(run: Run, engine: Search) -> None:
         }
 
 
+@warm_up("search", kernel)
 def _warm_up(run: Run) -> None:
     """The second search starts from the plan of the first."""
     for _ in range(2):

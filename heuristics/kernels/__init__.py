@@ -5,7 +5,7 @@ Nodes are numbered as in `instance.nodes`: depots, satellites, customers. Nothin
 
 from pathlib import Path
 
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.group import KernelGroup
 
 SOURCES = Path(__file__).parent
 kernel = KernelGroup("routing", SOURCES)

@@ -5,7 +5,7 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 
-@kernel.inner
+@kernel
 def _copy_summary(source: Solution, target: Solution) -> None:
     for base in range(len(source.usage)):
         target.usage[base] = source.usage[base]

@@ -28,7 +28,7 @@ def set_dispatch(
             refresh(problem, solution, weights, index, False)
 
 
-@kernel.inner
+@kernel
 def _value_at(
     problem: Problem, solution: Solution, weights: Record, satellite: int, time: float
 ) -> float:

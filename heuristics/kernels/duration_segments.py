@@ -16,7 +16,7 @@ class Segment(NamedTuple):
     latest: float
 
 
-@kernel.inner
+@kernel
 def joined(first: Segment, drive: float, second: Segment) -> Segment:
     reach = first.duration - first.warp + drive
     wait = max(second.earliest - reach - first.latest, 0.0)
@@ -29,39 +29,39 @@ def joined(first: Segment, drive: float, second: Segment) -> Segment:
     )
 
 
-@kernel.inner
+@kernel
 def call_at(customer: Record) -> Segment:
     return Segment(customer.service, 0.0, customer.ready, customer.latest)
 
 
-@kernel.inner
+@kernel
 def head_of(visit: Record) -> Segment:
     return Segment(visit.head_duration, visit.head_warp, visit.head_earliest, visit.head_latest)
 
 
-@kernel.inner
+@kernel
 def tail_of(visit: Record) -> Segment:
     return Segment(visit.tail_duration, visit.tail_warp, visit.tail_earliest, visit.tail_latest)
 
 
-@kernel.inner
+@kernel
 def set_head(visit: Record, segment: Segment) -> None:
     visit.head_duration, visit.head_warp, visit.head_earliest, visit.head_latest = segment
 
 
-@kernel.inner
+@kernel
 def set_tail(visit: Record, segment: Segment) -> None:
     visit.tail_duration, visit.tail_warp, visit.tail_earliest, visit.tail_latest = segment
 
 
-@kernel.inner
+@kernel
 def departure_near(rules: Record, base: Record, trip: Segment, wish: float) -> float:
     """The departure nearest to `wish` that adds no lateness, and no waiting if that can be."""
     unhurried = trip.earliest + rules.step - 2 * rules.grace
     return on_grid(rules, base, min(max(wish, unhurried), trip.latest))
 
 
-@kernel.inner
+@kernel
 def time_warp_of(base: Record, trip: Segment, departure: float) -> float:
     duration = trip.duration + max(trip.earliest - departure, 0.0)
     return excess(trip.warp) + excess(duration - base.max_duration)

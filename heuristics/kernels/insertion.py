@@ -71,7 +71,7 @@ def surcharge(
     return extra + weights.supply_share * fixed_costs
 
 
-@kernel.inner
+@kernel
 def _list_with(solution: Solution, anchor: int, customer: int, after: int) -> int:
     visit, count = anchor, 0
     while True:
@@ -85,7 +85,7 @@ def _list_with(solution: Solution, anchor: int, customer: int, after: int) -> in
         count += 1
 
 
-@kernel.inner
+@kernel
 def _departures(
     rules: Record, base: Record, trip: segments.Segment, present: float, least: float, most: float
 ) -> tuple[float, float]:

@@ -20,7 +20,7 @@ from coldroute.heuristics.kernels.route_cost import (
 _LEG_SHARE, _AGE_SHARE = 0.9, 0.7
 
 
-@kernel.inner
+@kernel
 def _laden_rates(rules: Record, base: Record) -> tuple[float, float]:
     """What one unit on board costs for a km, and for a minute at a stop."""
     decay = (_AGE_SHARE if rules.by_age else _LEG_SHARE) * rules.price
@@ -29,7 +29,7 @@ def _laden_rates(rules: Record, base: Record) -> tuple[float, float]:
     return per_km, base.laden_per_stop_minute + decay * (base.decay_unloading + ageing)
 
 
-@kernel.inner
+@kernel
 def cache_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: int) -> None:
     """Write into a route's visits what `insertion_bound` reads."""
     rules, base, visit = problem.rules, problem.bases[route.home], visits[anchor]

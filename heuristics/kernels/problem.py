@@ -12,6 +12,7 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.truckloads import refuse_too_many_trips
+from coldroute.runtime.kernels.arguments import by_reference
 
 FOREVER = 1e12
 """Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
@@ -44,6 +45,7 @@ RULES = layout(
 )
 
 
+@by_reference
 class Problem(NamedTuple):
     km: np.ndarray
     km_to: np.ndarray

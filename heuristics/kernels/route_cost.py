@@ -26,18 +26,18 @@ class RouteCost(NamedTuple):
     """One minus satisfaction, summed over the stops."""
 
 
-@kernel.inner
+@kernel
 def excess(amount: float) -> float:
     return amount if amount > TOLERANCE else 0.0
 
 
-@kernel.inner
+@kernel
 def improves(value: float, best: float) -> bool:
     """Whether `value` is lower by more than rounding, in any currency."""
     return value + ROUNDING * abs(value) < best
 
 
-@kernel.inner
+@kernel
 def lost_share(x: float) -> float:
     """1 - exp(-x). Decay is mostly slight, and the series is then as exact and much faster."""
     if x > 0.02:
@@ -45,7 +45,7 @@ def lost_share(x: float) -> float:
     return x * (1 - x * (1 / 2 - x * (1 / 6 - x * (1 / 24 - x * (1 / 120 - x * (1 / 720))))))
 
 
-@kernel.inner
+@kernel
 def _raised(x: float, power: float) -> float:
     if power == 1.0:
         return x
@@ -54,7 +54,7 @@ def _raised(x: float, power: float) -> float:
     return x * math.sqrt(x) if power == 1.5 else x**power
 
 
-@kernel.inner
+@kernel
 def drive_in_traffic(
     traffic: np.ndarray, km: float, clock: float, load: float
 ) -> tuple[float, float]:
@@ -73,7 +73,7 @@ def drive_in_traffic(
     return now - clock, cost
 
 
-@kernel.inner
+@kernel
 def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
     if arrival < customer.first:
         early = (customer.first - arrival) * rules.per_penalty_unit
@@ -87,7 +87,7 @@ def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
     return 0.0
 
 
-@kernel.inner
+@kernel
 def conflict_penalty(rules: Record, minutes: float) -> float:
     """The least penalty when one stop's earliness and another's lateness add up to `minutes`."""
     half = max(minutes, 0.0) / 2 * rules.per_penalty_unit
@@ -95,7 +95,7 @@ def conflict_penalty(rules: Record, minutes: float) -> float:
     return rules.least_scale * min(early, rules.late * _raised(half, rules.late_power))
 
 
-@kernel.inner
+@kernel
 def dissatisfaction_at(customer: Record, start: float) -> float:
     if start < customer.first and customer.earliest < customer.first:
         return (customer.first - start) / (customer.first - customer.earliest)
@@ -245,7 +245,7 @@ def delivered_freshness(
     return fresh
 
 
-@kernel.inner
+@kernel
 def minutes_of(traffic: np.ndarray, base: Record, km: float, clock: float) -> float:
     return drive_in_traffic(traffic, km, clock, 0.0)[0] if len(traffic) else km * base.pace
 

@@ -19,6 +19,7 @@ from coldroute.heuristics.kernels.route_cost import (
     evaluate_route,
     excess,
 )
+from coldroute.runtime.kernels.arguments import by_reference
 
 HUGE = 1e6
 NOWHERE = -1
@@ -53,6 +54,7 @@ TOTALS = layout(
 DROP = layout("quantity", "trip copies depot satellite")
 
 
+@by_reference
 class Solution(NamedTuple):
     visits: np.ndarray
     routes: np.ndarray
@@ -92,7 +94,7 @@ def list_stops(problem: Problem, solution: Solution, route: int, stops: np.ndarr
     return count
 
 
-@kernel.inner
+@kernel
 def touch(solution: Solution, route: int) -> None:
     if not solution.routes[route].touched:
         solution.routes[route].touched = True
@@ -138,19 +140,19 @@ def unlink(solution: Solution, customer: int) -> int:
     return route
 
 
-@kernel.inner
+@kernel
 def leaves_together(rules: Record, home: int) -> bool:
     """Whether routes from this base must leave at its dispatch time."""
     return rules.synchronised and home >= rules.depots
 
 
-@kernel.inner
+@kernel
 def spare_for(rules: Record, totals: Record, route: Record) -> float:
     """The dissatisfaction that the floor leaves to a route, given all the others."""
     return rules.allowance - totals.dissatisfaction + route.dissatisfaction
 
 
-@kernel.inner
+@kernel
 def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
     totals, base_use = solution.totals, solution.usage[route.home]
     totals.cost += sign * route.cost
@@ -168,7 +170,7 @@ def _count(rules: Record, solution: Solution, route: Record, sign: int) -> None:
         _add_up(solution)
 
 
-@kernel.inner
+@kernel
 def _add_up(solution: Solution) -> None:
     """A huge term, as from a leg of 1e9 km, leaves its rounding error behind in a running sum."""
     totals = solution.totals
@@ -181,7 +183,7 @@ def _add_up(solution: Solution) -> None:
             totals.time_warp += route.time_warp
 
 
-@kernel.inner
+@kernel
 def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) -> segments.Segment:
     """Renew the heads and tails of a route, and return the segment of the whole trip."""
     base, visits = problem.bases[home], solution.visits

@@ -20,7 +20,7 @@ from coldroute.instances.tolerance import TOLERANCE
 MOST_TRIALS = 600
 
 
-@kernel.inner
+@kernel
 def _price_trip(
     problem: Problem, solution: Solution, depot: int, count: int, backwards: bool
 ) -> tuple[float, float]:
@@ -46,7 +46,7 @@ def _price_trip(
     return cost + problem.km[here, depot] * truck.per_km, time_warp
 
 
-@kernel.inner
+@kernel
 def _send(
     problem: Problem, solution: Solution, weights: Record, count: int, copies: int, log: np.ndarray
 ) -> None:
@@ -75,7 +75,7 @@ def _send(
         copies -= sent
 
 
-@kernel.inner
+@kernel
 def _truckload(capacity: float, load: float) -> float:
     """The capacity, and as much of the tolerance as saves a truck."""
     return max(capacity, load / max(np.ceil(load / (capacity + TOLERANCE)), 1.0))
@@ -137,7 +137,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
     )
 
 
-@kernel.inner
+@kernel
 def _move_turn(usage: np.ndarray, source: int, target: int) -> None:
     moved, way = usage[source].sequence, 1 if target > source else -1
     for place in range(source, target, way):

@@ -25,7 +25,7 @@ TOLERATED = 0.05
 """The mean step for the worse that is accepted, in vehicles too many."""
 
 
-@kernel.inner
+@kernel
 def insert_cheaply(state: SearchState, customer: int) -> None:
     place = cheapest_position(state.problem, state.solution, state.weights, state.rng, customer)
     if place.home != NOWHERE:
@@ -40,7 +40,7 @@ def serve_the_rest(state: SearchState, customers: np.ndarray) -> None:
             insert_cheaply(state, customer)
 
 
-@kernel.inner
+@kernel
 def _violating_seed(state: SearchState) -> int:
     """The most suspect of a few random customers: on a faulty route, or else on a short one."""
     rules, solution = state.problem.rules, state.solution
@@ -56,7 +56,7 @@ def _violating_seed(state: SearchState) -> int:
     return seed
 
 
-@kernel.inner
+@kernel
 def _ruin(state: SearchState, taken: np.ndarray) -> int:
     """Take off a seed's neighbours, and at times its whole route or all that its base serves."""
     problem, solution, rules = state.problem, state.solution, state.problem.rules

@@ -17,6 +17,7 @@ from coldroute.heuristics.kernels.solution_cost import penalised, score
 from coldroute.heuristics.state.repair import repair, serve_the_rest
 from coldroute.heuristics.state.search_state import (
     evaluate_state,
+    kernel,
     new_best,
     new_state,
     price_single_stops,
@@ -24,6 +25,7 @@ from coldroute.heuristics.state.search_state import (
 )
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
+from coldroute.runtime.kernels.warm_up import warm_up
 from coldroute.runtime.run import Run
 
 BATCH_SECONDS = 0.05
@@ -115,6 +117,7 @@ class SearchContext:
         copy_solution(best.solution, state.solution)
         if best.record.feasible or not self.serves_everybody:
             return
+        repair_warm_up.load(run)
         faults, accepted, taken = self._faults(), self.copy(), self.by_node(0)
         idle, usual = 0, state.weights.copy()
         with run.within(REPAIR_SHARE * run.remaining):
@@ -174,3 +177,10 @@ class SearchContext:
         """How often the best solution breaks each rule."""
         violations = evaluate(self.run.instance, self.plan_of(self.best.solution)).violations
         return dict(Counter(violation.rule for violation in violations))
+
+
+@warm_up("repair", kernel)
+def repair_warm_up(run: Run) -> None:
+    context = SearchContext(run)
+    repair(context.state, context.copy(), context.best, context.by_node(0), 0)
+    penalised(score(context.problem, context.state.solution), context.state.weights)

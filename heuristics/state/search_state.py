@@ -17,7 +17,8 @@ from coldroute.heuristics.kernels.route_cost import best_departure, improves, pe
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
 from coldroute.heuristics.kernels.supply import plan_supply
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.arguments import by_reference
+from coldroute.runtime.kernels.group import KernelGroup
 
 SOURCES = (kernels.SOURCES, Path(__file__).parent)
 kernel = KernelGroup("state", *SOURCES)
@@ -31,6 +32,7 @@ PARTIAL_ROUTE = layout(
 RECORD = layout("value", "", "feasible")
 
 
+@by_reference
 class SearchState(NamedTuple):
     problem: Problem
     solution: Solution
@@ -44,6 +46,7 @@ class SearchState(NamedTuple):
     """By customer and base, the cost of a route to that customer only; infinite if infeasible."""
 
 
+@by_reference
 class Best(NamedTuple):
     solution: Solution
     record: Record

@@ -32,7 +32,6 @@ def prove(
     search: Search | None = None,
 ) -> None:
     """Improve the run's plan and bound until they meet or the time is up."""
-    prepare(run)
     run.facts = run.facts | {"formulation": "routes"}
     with suppress(OutOfTime):
         _prove(run, min_freshness, memory_budget, search)
@@ -51,6 +50,7 @@ def _prove(
     arrays = InstanceArrays(run.instance)
     cutoff = min(run.cost, cutoff_below_outlying(arrays.km, arrays.vehicles))
     problem = Problem(run.instance, min_freshness, cutoff, check_clock)
+    prepare(run, problem)
     if min_freshness is None and (step := coarse_step(problem)):
         bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))
         if run.finished:
@@ -70,6 +70,7 @@ def _prove(
             break
         cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
         problem = Problem(run.instance, min_freshness, cutoff, check_clock)
+        prepare(run, problem)
     if not run.finished and all(kind.path for kind in problem.kinds):
         run.notice(
             "The proof stopped unfinished, at the limit of the LP's precision. Quantities"

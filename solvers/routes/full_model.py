@@ -41,7 +41,7 @@ def full_model(instance: Instance) -> Any:
 def all_routes(problem: Problem) -> Columns | None:
     """Every undominated route, or None if there are too many."""
     run = Run(problem.instance, Settings(time_limit=math.inf))
-    prepare(run)
+    prepare(run, problem)
     generation = ColumnGeneration(Context(run, problem, MOST_LABELS))
     generation.master.enter(Node.root(problem, Columns.blank(0, 1)))
     generation.pricing.prepare(np.zeros(len(problem.static.row_lower)))

@@ -1,32 +1,60 @@
 """Compiling the proof's kernels, off the clock, by running them on a tiny case."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
+from coldroute.runtime.kernels.warm_up import WarmUp, warm_up
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts, remember
-from coldroute.solvers.routes.data import kernel, ng_kernel
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Limits
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.pricing.pricer import duals_at
 
-
-def prepare(run: Run) -> None:
-    """Once they are cached, a proof loads only those that it calls."""
-    if not kernel.cached:
-        kernel.ensure_compiled(run, _warm_up)
-    rigid = run.instance.rules.wait_until == "never" or run.instance.traffic
-    if rigid and not ng_kernel.cached:
-        ng_kernel.ensure_compiled(run, _warm_up_ng_bounds)
+LADEN = {
+    f"{fleet}.{field}": value
+    for fleet in ("trucks", "vans")
+    for field, value in (("cooling_driving", 1), ("cooling_per_unit", True))
+}
+"""Changes that make a route's cost depend on its load."""
 
 
-def _warm_up(run: Run) -> None:
-    """The trucks' costs depend on their load and the vans' do not, so both labellers work."""
-    generation = _at_root(run, {"trucks.cooling_driving": 1, "trucks.cooling_per_unit": True})
+def prepare(run: Run, problem: Problem | None = None) -> None:
+    """Compile what this problem needs, or any problem. Cached kernels load when they are called."""
+    for step in warm_ups(problem):
+        step.compile(run)
+
+
+def warm_ups(problem: Problem | None = None) -> list[WarmUp]:
+    if problem is None:
+        return [_forward, _bidirectional, _ng_bounds]
+    forward = [g for g, plain in zip(problem.graphs, problem.resources, strict=True) if not plain]
+    rigid = [graph for graph in forward if graph.lacks_dominance]
+    needed = {
+        _forward: bool(forward),
+        _bidirectional: any(problem.resources),
+        _ng_bounds: any(graph.invites_cycles for graph in rigid),
+    }
+    return [step for step, wanted in needed.items() if wanted]
+
+
+@warm_up("proof", kernel)
+def _forward(run: Run) -> None:
+    _solve_root(_at_root(run, LADEN))
+
+
+@warm_up("plain-case proof", kernel)
+def _bidirectional(run: Run) -> None:
+    _solve_root(_at_root(run, {}))
+
+
+def _solve_root(generation: ColumnGeneration) -> None:
     lp, problem = generation.solve(), generation.master.problem
     assert lp is not None
     support = Support(problem, generation.master.node.columns, lp.solution)
@@ -36,7 +64,8 @@ def _warm_up(run: Run) -> None:
     remember(support.columns.routes, np.zeros(problem.customers, np.int8), 2)
 
 
-def _warm_up_ng_bounds(run: Run) -> None:
+@warm_up("ng-bound", kernel)
+def _ng_bounds(run: Run) -> None:
     from coldroute.solvers.routes.pricing.forward.ng_table import NgCompletionTable
 
     generation = _at_root(run, {"depots.*.closes": 100})
@@ -46,7 +75,7 @@ def _warm_up_ng_bounds(run: Run) -> None:
     NgCompletionTable(master.problem.graphs[0], 0.1, 1_000).fill(duals, limits, memory, 0.0)
 
 
-def _at_root(run: Run, changes: dict[str, object]) -> ColumnGeneration:
+def _at_root(run: Run, changes: Mapping[str, object]) -> ColumnGeneration:
     problem = Problem(run.instance.changed(changes))
     generation = ColumnGeneration(Context(run, problem, 1_000))
     generation.master.enter(Node.root(problem, problem.columns([])))

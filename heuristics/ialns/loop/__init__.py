@@ -3,6 +3,6 @@
 from pathlib import Path
 
 from coldroute.heuristics.kernels import SOURCES
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.group import KernelGroup
 
 kernel = KernelGroup("search", Path(__file__).parent, SOURCES)

@@ -20,12 +20,14 @@ from coldroute.heuristics.kernels.route_cost import improves
 from coldroute.heuristics.kernels.solution import Solution, leaves_together, refresh, touch
 from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
 from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.runtime.kernels.arguments import by_reference
 
 OUTCOME = layout("share", "tried accepted improved best")
 HIGH_BLINK = 0.25
 DRAWN = -1
 
 
+@by_reference
 class ChainData(NamedTuple):
     """One annealing chain. `backup` equals `current` between iterations, and undoes them."""
 
@@ -38,7 +40,7 @@ class ChainData(NamedTuple):
     pool: Pool
 
 
-@kernel.inner
+@kernel
 def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
     left = uniform(rng)
     for operator in range(len(outcomes)):
@@ -48,7 +50,7 @@ def _draw_operator(outcomes: np.ndarray, rng: Record) -> int:
     return 0
 
 
-@kernel.inner
+@kernel
 def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: Record) -> bool:
     """Find a better dispatch time for the satellite of a changed route; seldom for a big one."""
     home = solution.routes[solution.touched[int(uniform(rng) * solution.totals.touched)]].home
@@ -143,7 +145,7 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
     return done
 
 
-@kernel.inner
+@kernel
 def _resupply(
     problem: Problem,
     current: Solution,

@@ -10,7 +10,7 @@ LIGHTEST, HEAVIEST = 1e-3, 1e5
 SELDOM = 0.1 * REVIEW_PERIOD
 
 
-@kernel.inner
+@kernel
 def _adapted(weight: float, first: float, broken: int, work: Workspace) -> float:
     # A chain can dodge between rules and keep each of them often, but never all at once.
     stuck, params = work.state.feasible < SELDOM, work.params
@@ -19,7 +19,7 @@ def _adapted(weight: float, first: float, broken: int, work: Workspace) -> float
     return weight if stuck else max(weight * params.fall, first * LIGHTEST)
 
 
-@kernel.inner
+@kernel
 def review_weights(weights: Record, first: Record, work: Workspace, held: Score) -> None:
     """Make dearer each rule that the chain mostly breaks, and cheaper each that it keeps."""
     state = work.state

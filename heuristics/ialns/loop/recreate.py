@@ -15,7 +15,7 @@ from coldroute.heuristics.kernels.rng import below
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 
-@kernel.inner
+@kernel
 def sort_removed(work: Workspace) -> None:
     """Shuffle the removed customers, then sort them by a random key. A route's seed stays first."""
     removed, first = work.removed, 0 if work.state.new_route_base == NOWHERE else 1
@@ -30,7 +30,7 @@ def sort_removed(work: Workspace) -> None:
         removed[hole] = customer
 
 
-@kernel.inner
+@kernel
 def _list_routes(solution: Solution, work: Workspace, customer: int, reach: int) -> int:
     """The routes to try, into `work.spare`. The neighbours' come first, which prunes the rest."""
     state, count = work.state, 0

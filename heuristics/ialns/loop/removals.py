@@ -7,7 +7,7 @@ from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution, list_stops, unlink
 
 
-@kernel.inner
+@kernel
 def take(solution: Solution, work: Workspace, customer: int) -> None:
     if solution.visits[customer].route != NOWHERE:
         unlink(solution, customer)
@@ -15,12 +15,12 @@ def take(solution: Solution, work: Workspace, customer: int) -> None:
         work.state.removed += 1
 
 
-@kernel.inner
+@kernel
 def any_customer(problem: Problem, work: Workspace) -> int:
     return problem.rules.bases + below(work.rng, problem.rules.nodes - problem.rules.bases)
 
 
-@kernel.inner
+@kernel
 def choose_seed(problem: Problem, solution: Solution, work: Workspace) -> int:
     """A random customer, and now and then one on a route that breaks a rule.
 
@@ -38,7 +38,7 @@ def choose_seed(problem: Problem, solution: Solution, work: Workspace) -> int:
     return any_customer(problem, work)
 
 
-@kernel.inner
+@kernel
 def string_removal(
     problem: Problem, solution: Solution, work: Workspace, seed: int, mean_removed: float
 ) -> None:
@@ -71,7 +71,7 @@ def string_removal(
             break
 
 
-@kernel.inner
+@kernel
 def related_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """Some of the seed's neighbours, and rather those that are due at about the same time."""
     wanted, due = 2 + below(work.rng, int(work.params.mean_removed)), problem.customers[seed]
@@ -84,13 +84,13 @@ def related_removal(problem: Problem, solution: Solution, work: Workspace, seed:
             break
 
 
-@kernel.inner
+@kernel
 def random_removal(problem: Problem, solution: Solution, work: Workspace) -> None:
     for _ in range(1 + below(work.rng, int(work.params.mean_removed))):
         take(solution, work, any_customer(problem, work))
 
 
-@kernel.inner
+@kernel
 def route_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """The shortest of a few routes near the seed."""
     route = solution.visits[seed].route

@@ -26,7 +26,7 @@ SCAN = -1.0
 """A departure that has `refresh` scan the day for the best one."""
 
 
-@kernel.inner
+@kernel
 def _move_after(
     problem: Problem, solution: Solution, work: Workspace, customer: int, after: int
 ) -> int:
@@ -40,7 +40,7 @@ def _move_after(
     return customer
 
 
-@kernel.inner
+@kernel
 def _list_tail(problem: Problem, solution: Solution, work: Workspace, node: int, count: int) -> int:
     while node < problem.rules.nodes:
         work.spare[count] = node
@@ -48,7 +48,7 @@ def _list_tail(problem: Problem, solution: Solution, work: Workspace, node: int,
     return count
 
 
-@kernel.inner
+@kernel
 def two_opt_star(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """Drive from the seed to a neighbour: swap two routes' ends, or reverse a part of one."""
     visits, rng = solution.visits, work.rng
@@ -75,7 +75,7 @@ def two_opt_star(problem: Problem, solution: Solution, work: Workspace, seed: in
         )
 
 
-@kernel.inner
+@kernel
 def split_route(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """Give the seed and the stops after it a vehicle of their own."""
     route = solution.routes[solution.visits[seed].route]
@@ -84,7 +84,7 @@ def split_route(problem: Problem, solution: Solution, work: Workspace, seed: int
         after = _move_after(problem, solution, work, work.spare[place], after)
 
 
-@kernel.inner
+@kernel
 def rebase_route(
     problem: Problem, solution: Solution, work: Workspace, index: int, home: int
 ) -> None:
@@ -104,7 +104,7 @@ def rebase_route(
         after = _move_after(problem, solution, work, stops[(entry + place) % count], after)
 
 
-@kernel.inner
+@kernel
 def base_near(problem: Problem, solution: Solution, work: Workspace, seed: int, barred: int) -> int:
     """The nearer of two random bases that are not closed; `barred` only for want of another."""
     best = barred
@@ -117,7 +117,7 @@ def base_near(problem: Problem, solution: Solution, work: Workspace, seed: int, 
     return best
 
 
-@kernel.inner
+@kernel
 def move_departure(problem: Problem, solution: Solution, work: Workspace, index: int) -> None:
     """Have a route leave a little, or much, earlier or later; synchronised vans all together."""
     rules, route, rng = problem.rules, solution.routes[index], work.rng
@@ -142,7 +142,7 @@ def move_departure(problem: Problem, solution: Solution, work: Workspace, index:
             touch(solution, other)
 
 
-@kernel.inner
+@kernel
 def suit_dispatch(
     problem: Problem, solution: Solution, work: Workspace, customer: int, home: int
 ) -> None:
@@ -154,7 +154,7 @@ def suit_dispatch(
         solution.usage[home].dispatch = on_grid(problem.rules, base, time)
 
 
-@kernel.inner
+@kernel
 def relocate(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """Move the seed next to any other customer, whatever that costs.
 

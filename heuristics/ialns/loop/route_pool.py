@@ -9,6 +9,7 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.heuristics.kernels.route_cost import improves
 from coldroute.heuristics.kernels.solution import Solution, leaves_together
+from coldroute.runtime.kernels.arguments import by_reference
 
 # Routes with one `key` are interchangeable, and only the cheapest is kept. `merit` is the value of
 # the best solution that held one of them. The stops begin at `start`.
@@ -18,6 +19,7 @@ ENTRIES = 1 << 15
 _MIX = 0x2545F4914F6CDD1D
 
 
+@by_reference
 class Pool(NamedTuple):
     entries: np.ndarray
     stops: np.ndarray
@@ -32,21 +34,21 @@ def new_pool(problem: Problem) -> Pool:
     return Pool(entries, stops, np.zeros(4 * ENTRIES, np.int64), new_record(FILLED))
 
 
-@kernel.inner
+@kernel
 def is_full(problem: Problem, pool: Pool) -> bool:
     """Whether the routes of one more solution might not fit."""
     room = min(len(pool.entries) - pool.filled.entries, len(pool.stops) - pool.filled.stops)
     return room < problem.rules.nodes
 
 
-@kernel.inner
+@kernel
 def _scrambled(number: int) -> int:
     bits = (number + 1) * _MIX
     bits = (bits ^ (bits >> 29)) * _MIX
     return bits ^ (bits >> 32)
 
 
-@kernel.inner
+@kernel
 def log_route(problem: Problem, solution: Solution, pool: Pool, index: int, merit: float) -> None:
     rules, route, filled = problem.rules, solution.routes[index], pool.filled
     if route.length == 0 or route.overload + route.time_warp > 0:

@@ -15,7 +15,7 @@ STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE = ran
 DEPARTURE, RELOCATE, GIVEN = range(9, 12)
 
 
-@kernel.inner
+@kernel
 def ruin(
     problem: Problem, solution: Solution, weights: Record, work: Workspace, operator: int
 ) -> None:
@@ -62,7 +62,7 @@ def ruin(
     removals.string_removal(problem, solution, work, seed, strings)
 
 
-@kernel.inner
+@kernel
 def _change_base(
     problem: Problem, solution: Solution, work: Workspace, seed: int, whole_base: bool
 ) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.runtime.kernels.arguments import by_reference
 
 NEIGHBOURS = 100
 
@@ -27,6 +28,7 @@ PARAMS = layout(
 )
 
 
+@by_reference
 class Workspace(NamedTuple):
     near: np.ndarray
     """Each node's nearest customers, nearest first."""

@@ -6,7 +6,8 @@ from pathlib import Path
 from coldroute.heuristics.construction.initial_solutions import new_context
 from coldroute.heuristics.construction.route_builder import SOURCES
 from coldroute.heuristics.state.search_context import SearchContext
-from coldroute.runtime.kernel_cache import KernelGroup
+from coldroute.runtime.kernels.group import KernelGroup
+from coldroute.runtime.kernels.warm_up import WarmUp
 from coldroute.runtime.run import Run
 
 
@@ -29,7 +30,7 @@ def perform(
     if run.settings.workers > 1:
         run.notice(f"{name} searches on one core, as published, so the other workers stay idle.")
     context = new_context(run)
-    group.ensure_compiled(run, lambda trial: recipe(SearchContext(trial)), warm_up)
+    WarmUp(group.name, group, lambda trial: recipe(SearchContext(trial)), warm_up).load(run)
     recipe(context)
     context.hand_over(name)
 

@@ -14,6 +14,7 @@ from coldroute.heuristics.kernels.solution_cost import penalised, score
 from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.state.search_context import SearchContext
 from coldroute.heuristics.state.search_state import Best, SearchState, update_best
+from coldroute.runtime.kernels.arguments import by_reference
 
 COOLING = 0.995
 FROZEN = 1e-6
@@ -27,6 +28,7 @@ OPERATOR = layout("weight score", "uses")
 TEMPERATURES = layout("first now")
 
 
+@by_reference
 class Annealing(NamedTuple):
     accepted: Solution
     cooling: Record
@@ -50,7 +52,7 @@ def new_wheel(operators: int, weight: float) -> np.ndarray:
     return wheel
 
 
-@kernel.inner
+@kernel
 def select_operator(rng: Record, wheel: np.ndarray) -> int:
     """Choose an operator in proportion to its weight. One without any weight goes first."""
     total, chosen, unweighted = 0.0, 0, 0
@@ -65,7 +67,7 @@ def select_operator(rng: Record, wheel: np.ndarray) -> int:
     return chosen
 
 
-@kernel.inner
+@kernel
 def update_weights(wheel: np.ndarray, reaction: float, forget: bool) -> None:
     """Move each used operator's weight towards its mean score."""
     for index in range(len(wheel)):
@@ -76,7 +78,7 @@ def update_weights(wheel: np.ndarray, reaction: float, forget: bool) -> None:
             operator.score, operator.uses = 0.0, 0
 
 
-@kernel.inner
+@kernel
 def most_removed(state: SearchState) -> int:
     """Fewer where routes are very long, so that an iteration never outlasts a time limit."""
     work = 1.0
@@ -85,7 +87,7 @@ def most_removed(state: SearchState) -> int:
     return min(MOST_REMOVED, 1 + int(math.sqrt(MOST_WORK / work)))
 
 
-@kernel.inner
+@kernel
 def removal_size(state: SearchState) -> int:
     """Between a tenth and three tenths of the customers, within limits."""
     served = state.solution.totals.served
@@ -93,7 +95,7 @@ def removal_size(state: SearchState) -> int:
     return most - below(state.rng, most - max(most // 3, 1) + 1)
 
 
-@kernel.inner
+@kernel
 def accept_or_undo(state: SearchState, annealing: Annealing, best: Best, value: float) -> int:
     """Keep or undo the evaluated solution in the state, cool down, and return the outcome."""
     cooling = annealing.cooling

@@ -15,6 +15,7 @@ from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.published.shared.moves import nearby_customer
 from coldroute.heuristics.state.search_context import SearchContext
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
+from coldroute.runtime.kernels.arguments import by_reference
 
 POPULATION = 100
 CROSSOVER = 0.8
@@ -22,6 +23,7 @@ MUTATION = 0.5
 COST, STALENESS, BROKEN = range(3)
 
 
+@by_reference
 class Population(NamedTuple):
     """Chromosomes, one a row. `homes` and `cuts` are indexed by node."""
 
@@ -39,7 +41,7 @@ class Population(NamedTuple):
         return Population(*(np.concatenate(parts) for parts in zip(self, other, strict=True)))
 
 
-@kernel.inner
+@kernel
 def follow_order(
     state: SearchState, order: np.ndarray, homes: np.ndarray, cuts: np.ndarray
 ) -> None:
@@ -61,7 +63,7 @@ def follow_order(
         commit(state)
 
 
-@kernel.inner
+@kernel
 def staleness(state: SearchState) -> float:
     problem, solution, fresh = state.problem, state.solution, 0.0
     for index in range(solution.totals.slots):
@@ -95,7 +97,7 @@ def encode(state: SearchState, population: Population, row: int) -> None:
             population.cuts[row, customer], filled = place == 0, filled + 1
 
 
-@kernel.inner
+@kernel
 def move_gene(genes: np.ndarray, source: int, target: int) -> None:
     """Move a gene to just before the one at `target`."""
     gene, way = genes[source], 1 if target > source else -1
@@ -105,7 +107,7 @@ def move_gene(genes: np.ndarray, source: int, target: int) -> None:
     genes[target] = gene
 
 
-@kernel.inner
+@kernel
 def place_of(genes: np.ndarray, gene: int) -> int:
     place = 0
     while genes[place] != gene:
@@ -113,13 +115,13 @@ def place_of(genes: np.ndarray, gene: int) -> int:
     return place
 
 
-@kernel.inner
+@kernel
 def tournament(rng: Record, size: int) -> int:
     """The better of two, in a population that is sorted from best to worst."""
     return min(below(rng, size), below(rng, size))
 
 
-@kernel.inner
+@kernel
 def _cross(state: SearchState, parents: Population, children: Population, row: int) -> None:
     """Order crossover: a stretch of one parent stays in place, and the other fills the rest."""
     size, rng = parents.order.shape[1], state.rng
@@ -143,7 +145,7 @@ def _cross(state: SearchState, parents: Population, children: Population, row: i
             cuts[customer] = parents.cuts[other, customer]
 
 
-@kernel.inner
+@kernel
 def _mutate(state: SearchState, population: Population, row: int) -> None:
     """Start or end a route at a customer, change its base, or move it next to a neighbour."""
     order, homes, cuts = population.order[row], population.homes[row], population.cuts[row]

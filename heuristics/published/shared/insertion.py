@@ -18,7 +18,7 @@ from coldroute.heuristics.state.search_state import SearchState
 RANDOM_TRIES = 60
 
 
-@kernel.inner
+@kernel
 def regret_position(
     state: SearchState, customer: int, truck_penalty: float, with_regret: bool
 ) -> tuple[Position, float]:
@@ -49,7 +49,7 @@ def regret_position(
     return best, min(second, most) + min(third, most) - 2 * best.delta
 
 
-@kernel.inner
+@kernel
 def position_after(state: SearchState, customer: int, after: int, trucks_barred: bool) -> Position:
     """The place after a visit, if the route stays feasible. Its price is not worked out."""
     problem, solution, stops = state.problem, state.solution, state.stops
@@ -78,14 +78,14 @@ def position_after(state: SearchState, customer: int, after: int, trucks_barred:
     return no_position()
 
 
-@kernel.inner
+@kernel
 def random_visit(state: SearchState) -> int:
     """A customer or the anchor of a route, either of which may be out of use."""
     rules = state.problem.rules
     return rules.bases + below(state.rng, rules.nodes - rules.bases + state.solution.totals.slots)
 
 
-@kernel.inner
+@kernel
 def random_position(state: SearchState, customer: int, trucks_barred: bool) -> Position:
     for _ in range(RANDOM_TRIES):
         place = position_after(state, customer, random_visit(state), trucks_barred)

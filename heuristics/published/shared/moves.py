@@ -6,13 +6,13 @@ from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.state.search_state import SearchState
 
 
-@kernel.inner
+@kernel
 def random_customer(state: SearchState) -> int:
     rules = state.problem.rules
     return rules.bases + below(state.rng, rules.nodes - rules.bases)
 
 
-@kernel.inner
+@kernel
 def nearby_customer(state: SearchState, customer: int) -> int:
     """The nearest of a few random others, or `customer` itself if the draws find no other."""
     rules, km, nearest = state.problem.rules, state.problem.km, customer
@@ -25,21 +25,21 @@ def nearby_customer(state: SearchState, customer: int) -> int:
     return nearest
 
 
-@kernel.inner
+@kernel
 def may_join(state: SearchState, customer: int, visit: int) -> bool:
     """Whether the vehicle that makes `visit` may call on `customer`."""
     home = state.solution.routes[state.solution.visits[visit].route].home
     return home >= state.problem.rules.depots or state.problem.customers[customer].direct
 
 
-@kernel.inner
+@kernel
 def relocate(state: SearchState, customer: int, after: int) -> None:
     if customer != after and may_join(state, customer, after):
         unlink(state.solution, customer)
         link(state.solution, customer, after)
 
 
-@kernel.inner
+@kernel
 def exchange(state: SearchState, one: int, other: int) -> None:
     if one == other or not (may_join(state, one, other) and may_join(state, other, one)):
         return

@@ -16,8 +16,10 @@ from coldroute.heuristics.kernels.solution import NOWHERE, list_stops, spare_for
 from coldroute.heuristics.published.shared import kernel
 from coldroute.heuristics.state.search_context import SearchContext
 from coldroute.heuristics.state.search_state import SearchState
+from coldroute.runtime.kernels.arguments import by_reference
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Scratch space. Two lists of the removed customers, then arrays that are indexed by visit."""
 
@@ -33,7 +35,7 @@ def new_scratch(context: SearchContext) -> Scratch:
     return Scratch(context.by_node(0), context.by_node(0), *np.zeros((3, size)))
 
 
-@kernel.inner
+@kernel
 def time_visits(state: SearchState, scratch: Scratch) -> None:
     problem, solution = state.problem, state.solution
     for index in range(solution.totals.slots):
@@ -49,14 +51,14 @@ def time_visits(state: SearchState, scratch: Scratch) -> None:
             here = visit = customer
 
 
-@kernel.inner
+@kernel
 def score_at_random(state: SearchState, scratch: Scratch, scale: float) -> None:
     """On a tiny scale this breaks the ties of the scores that are added next."""
     for customer in range(state.problem.rules.bases, state.problem.rules.nodes):
         scratch.scores[customer] = scale * uniform(state.rng)
 
 
-@kernel.inner
+@kernel
 def score_by_saving(state: SearchState, scratch: Scratch, index: int) -> None:
     """Score each customer of a route by what the route would save without it."""
     problem, route, stops = state.problem, state.solution.routes[index], state.stops
@@ -72,7 +74,7 @@ def score_by_saving(state: SearchState, scratch: Scratch, index: int) -> None:
         scratch.scores[stops[0]] = present - rest
 
 
-@kernel.inner
+@kernel
 def highest_scored(state: SearchState, scratch: Scratch) -> int:
     chosen, highest = NOWHERE, -math.inf
     for customer in range(state.problem.rules.bases, state.problem.rules.nodes):

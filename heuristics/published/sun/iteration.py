@@ -18,6 +18,7 @@ from coldroute.heuristics.published.shared.insertion import (
 )
 from coldroute.heuristics.published.shared.moves import exchange, random_customer
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state
+from coldroute.runtime.kernels.arguments import by_reference
 
 kernel = kernel_group("IALNS-as-published", __file__)
 
@@ -30,13 +31,14 @@ TRUCK_PENALTY = 0.01
 """What keeps a van's customer off the trucks: dearer than any van, far cheaper than a fault."""
 
 
+@by_reference
 class Swapping(NamedTuple):
     wheel: np.ndarray
     before: Solution
     """The new solution before its swap. Its routes are pooled, whether it is accepted or not."""
 
 
-@kernel.inner
+@kernel
 def suits_a_van(state: SearchState, customer: int) -> bool:
     """The paper's types of customer: only one whom no van can reach belongs on a truck."""
     for home in range(state.problem.rules.depots, state.problem.rules.bases):
@@ -45,7 +47,7 @@ def suits_a_van(state: SearchState, customer: int) -> bool:
     return False
 
 
-@kernel.inner
+@kernel
 def _score_whole_routes(state: SearchState, scratch: removal.Scratch, size: int) -> int:
     """Mark the shortest or the dearest route, then random ones, until `size` are marked."""
     solution, by_cost = state.solution, uniform(state.rng) < 0.5
@@ -63,7 +65,7 @@ def _score_whole_routes(state: SearchState, scratch: removal.Scratch, size: int)
     return min(marked, 2 * alns.most_removed(state))
 
 
-@kernel.inner
+@kernel
 def _score_dissatisfaction(state: SearchState, scratch: removal.Scratch) -> None:
     removal.time_visits(state, scratch)
     for customer in range(state.problem.rules.bases, state.problem.rules.nodes):
@@ -74,7 +76,7 @@ def _score_dissatisfaction(state: SearchState, scratch: removal.Scratch) -> None
         scratch.scores[customer] += max(early, late, 0.0) if stop.soft else -1.0
 
 
-@kernel.inner
+@kernel
 def _destroy(state: SearchState, scratch: removal.Scratch, operator: int) -> int:
     size = alns.removal_size(state)
     removal.score_at_random(state, scratch, 1e-9)
@@ -91,7 +93,7 @@ def _destroy(state: SearchState, scratch: removal.Scratch, operator: int) -> int
     return size
 
 
-@kernel.inner
+@kernel
 def _new_vehicle_place(state: SearchState, customer: int, previous: int, by_van: bool) -> Position:
     """After the customer inserted last, or else on a new vehicle if the fleet has one."""
     rules, place = state.problem.rules, no_position()
@@ -107,7 +109,7 @@ def _new_vehicle_place(state: SearchState, customer: int, previous: int, by_van:
     return place
 
 
-@kernel.inner
+@kernel
 def _best_timed_place(
     state: SearchState, scratch: removal.Scratch, customer: int, by_van: bool
 ) -> Position:
@@ -129,7 +131,7 @@ def _best_timed_place(
     return best
 
 
-@kernel.inner
+@kernel
 def _repair(state: SearchState, scratch: removal.Scratch, count: int, operator: int) -> None:
     taken, previous = scratch.taken, NOWHERE
     shuffle(state.rng, taken, count)
@@ -157,7 +159,7 @@ def _repair(state: SearchState, scratch: removal.Scratch, count: int, operator: 
         taken[chosen] = taken[left - 1]
 
 
-@kernel.inner
+@kernel
 def _swap(state: SearchState, operator: int) -> None:
     problem, solution = state.problem, state.solution
     one, other = random_customer(state), random_customer(state)

@@ -15,6 +15,7 @@ from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, s
 from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.published.shared.moves import random_customer
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
+from coldroute.runtime.kernels.arguments import by_reference
 
 kernel = kernel_group("route-recombination", __file__)
 
@@ -28,6 +29,7 @@ COLUMN = layout("departure cost load dissatisfaction", "home start length", "fea
 FILLED = layout("", "columns stops")
 
 
+@by_reference
 class Pool(NamedTuple):
     columns: np.ndarray
     stops: np.ndarray
@@ -40,7 +42,7 @@ def new_pool(problem: Problem) -> Pool:
     return Pool(np.zeros(pooled + RANDOM_ROUTES, COLUMN), stops, new_record(FILLED))
 
 
-@kernel.inner
+@kernel
 def _add(pool: Pool, home: int, departure: float, stops: np.ndarray, count: int) -> None:
     column, filled = pool.columns[pool.filled.columns], pool.filled
     column.home, column.departure = home, departure

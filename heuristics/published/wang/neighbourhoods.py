@@ -29,7 +29,7 @@ def fitness(cost: float, stale: float, archive: np.ndarray) -> float:
     return (1 + beats) / (1 + beaten)
 
 
-@kernel.inner
+@kernel
 def _move_tail(state: SearchState, customer: int, after: int) -> None:
     """Move a customer and the rest of its route to after a visit of another route."""
     while customer < state.problem.rules.nodes:
@@ -39,7 +39,7 @@ def _move_tail(state: SearchState, customer: int, after: int) -> None:
         customer = following
 
 
-@kernel.inner
+@kernel
 def _move(state: SearchState, neighbourhood: int, focus: int) -> None:
     problem, solution, visits = state.problem, state.solution, state.solution.visits
     one = moves.nearby_customer(state, focus) if below(state.rng, 8) else focus

@@ -11,6 +11,7 @@ from coldroute.heuristics.kernels.solution import NOWHERE
 from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.published.shared.chromosomes import follow_order, move_gene, place_of
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
+from coldroute.runtime.kernels.arguments import by_reference
 
 kernel = kernel_group("hybrid-GA", __file__)
 
@@ -18,6 +19,7 @@ CROSSOVER = 0.8
 MUTATION = 0.1
 
 
+@by_reference
 class Population(NamedTuple):
     """Chromosomes, one a row."""
 
@@ -29,6 +31,7 @@ class Population(NamedTuple):
     cost: np.ndarray
 
 
+@by_reference
 class Scratch(NamedTuple):
     """Indexed by node. `no_cuts` stays false, as these chromosomes never end a route by choice."""
 
@@ -62,7 +65,7 @@ def cycle_crossover(
         place = places[other[place]]
 
 
-@kernel.inner
+@kernel
 def _decode(state: SearchState, genes: Population, row: int, scratch: Scratch) -> float:
     """Send each customer to the nearest chosen satellite with room, and cut routes in order."""
     problem, usage, turns = state.problem, state.solution.usage, genes.turns[row]
@@ -96,7 +99,7 @@ def evaluate_chromosome(
     update_best(state, best)
 
 
-@kernel.inner
+@kernel
 def _roulette(rng: Record, cost: np.ndarray) -> int:
     """A row, with a chance in proportion to 1 / cost."""
     total, row = 0.0, 0

@@ -27,7 +27,7 @@ SEGMENT = 50
 """Iterations between changes of the weights."""
 
 
-@kernel.inner
+@kernel
 def _score_association(state: SearchState, scratch: Scratch, seed: int, route: int) -> None:
     """Eq. 19, with each term scaled by its largest value. The closest scores highest."""
     problem, rules = state.problem, state.problem.rules
@@ -46,7 +46,7 @@ def _score_association(state: SearchState, scratch: Scratch, seed: int, route: i
                 heaviest = max(heaviest, demand)
 
 
-@kernel.inner
+@kernel
 def _score_missed_window(state: SearchState, scratch: Scratch) -> None:
     """Eq. 20: minutes outside the window, early ones weighed by their penalty against late ones."""
     rules = state.problem.rules
@@ -56,7 +56,7 @@ def _score_missed_window(state: SearchState, scratch: Scratch) -> None:
         scratch.scores[customer] += max(ratio * (stop.first - arrival), arrival - stop.last, 0.0)
 
 
-@kernel.inner
+@kernel
 def _score_speed_difference(state: SearchState, scratch: Scratch) -> None:
     """How far the speed on leaving a customer is from the mean speed on the way there."""
     problem, visits = state.problem, state.solution.visits
@@ -70,7 +70,7 @@ def _score_speed_difference(state: SearchState, scratch: Scratch) -> None:
             scratch.scores[customer] += abs(coming - 1 / problem.traffic[period].pace)
 
 
-@kernel.inner
+@kernel
 def _destroy(state: SearchState, scratch: Scratch, operator: int) -> int:
     size, solution = alns.removal_size(state), state.solution
     score_at_random(state, scratch, 1e-9)
@@ -93,7 +93,7 @@ def _destroy(state: SearchState, scratch: Scratch, operator: int) -> int:
     return size
 
 
-@kernel.inner
+@kernel
 def _repair(state: SearchState, scratch: Scratch, count: int, operator: int) -> None:
     taken, by_regret = scratch.taken, operator == REGRET_INSERTION
     shuffle(state.rng, taken, count)

@@ -13,6 +13,7 @@ from coldroute.heuristics.published.shared import kernel_group
 from coldroute.heuristics.state.repair import serve_the_rest
 from coldroute.heuristics.state.search_context import SearchContext
 from coldroute.heuristics.state.search_state import Best, SearchState, evaluate_state, update_best
+from coldroute.runtime.kernels.arguments import by_reference
 
 kernel = kernel_group("ant-colony", __file__)
 
@@ -21,6 +22,7 @@ EVAPORATION = 0.7
 FAINTEST = 1e-12
 
 
+@by_reference
 class Colony(NamedTuple):
     trail: np.ndarray
     homes: np.ndarray
@@ -30,7 +32,7 @@ class Colony(NamedTuple):
     """For the last ant, the node before each customer."""
 
 
-@kernel.inner
+@kernel
 def _rate_next_stops(state: SearchState, colony: Colony, left: int) -> None:
     """Eq. 16 with alpha 1 and beta 3. Any depot may serve a depot's customer."""
     problem, partial, depots = state.problem, state.partial, state.problem.rules.depots
@@ -44,7 +46,7 @@ def _rate_next_stops(state: SearchState, colony: Colony, left: int) -> None:
             colony.appeal[place] = colony.trail[partial.here, customer] / (km * km * km)
 
 
-@kernel.inner
+@kernel
 def _draw(state: SearchState, appeal: np.ndarray, left: int) -> int:
     total, drawn = 0.0, NOWHERE
     for place in range(left):

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.cuts import VIOLATED
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.cut import ENTRIES, Cut
@@ -21,6 +22,7 @@ SHORTFALL_PRICE = 2.0
 """In the tabu search, entries for each vehicle load that a set is too light by."""
 
 
+@by_reference
 class Shrunk(NamedTuple):
     """The support graph. `ties` is the flow between two vertices, in both directions."""
 
@@ -77,7 +79,7 @@ def _shrunk_groups(ties: np.ndarray) -> np.ndarray:
     return (np.unique(leaders)[:, None] == leaders).astype(float)
 
 
-@kernel.inner
+@kernel
 def _toggle(graph: Shrunk, inside: np.ndarray, pull: np.ndarray, vertex: int) -> tuple:
     """Move a vertex into the set or out of it. Return the change in entries and in demand."""
     sign = -1.0 if inside[vertex] else 1.0
@@ -87,7 +89,7 @@ def _toggle(graph: Shrunk, inside: np.ndarray, pull: np.ndarray, vertex: int) ->
     return sign * (graph.entries[vertex] - pull[vertex]), sign * graph.demands[vertex]
 
 
-@kernel.inner
+@kernel
 def _note(graph: Shrunk, sets: Sets, seed: int, inside: np.ndarray, figures: tuple) -> int:
     """Keep the set if it is the best of its kind, and return the vehicles that it needs."""
     entries, demand = figures
@@ -99,7 +101,7 @@ def _note(graph: Shrunk, sets: Sets, seed: int, inside: np.ndarray, figures: tup
     return needed
 
 
-@kernel.inner
+@kernel
 def _tabu_search(
     graph: Shrunk, sets: Sets, seed: int, marks: np.ndarray, numbers: np.ndarray, figures: tuple
 ) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.cuts import VIOLATED
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.cut import RANK_ONE, REMEMBERED, REMEMBERED_BYTE, Cut
@@ -36,6 +37,7 @@ CUTS_A_CUSTOMER = 8
 """In one round, so that the cuts spread over the solution."""
 
 
+@by_reference
 class Fractional(NamedTuple):
     """The routes in part use. `visits` is by customer and route."""
 
@@ -108,13 +110,13 @@ def _starts(used: Fractional) -> tuple[np.ndarray, np.ndarray]:
     return kinds, members
 
 
-@kernel.inner
+@kernel
 def _shift(used: Fractional, sums: np.ndarray, customer: int, numerator: int) -> None:
     for r in range(len(sums) * (customer >= 0)):
         sums[r] += numerator * used.visits[customer, r]
 
 
-@kernel.inner
+@kernel
 def _best_member(
     used: Fractional, sums: np.ndarray, gains: np.ndarray, members: np.ndarray, multiplier: tuple
 ) -> int:

@@ -18,7 +18,7 @@ def sink(heap: np.ndarray, size: int, place: int, key: float, one: int, other: i
     entry.key, entry.one, entry.other = key, one, other
 
 
-@kernel.inner
+@kernel
 def heapify(heap: np.ndarray, size: int) -> None:
     for place in range(size // 2 - 1, -1, -1):
         sink(heap, size, place, heap[place].key, heap[place].one, heap[place].other)
@@ -32,7 +32,7 @@ def pop(heap: np.ndarray, size: int) -> int:
     return size - 1
 
 
-@kernel.inner
+@kernel
 def keep_greatest(heap: np.ndarray, size: int, key: float, one: int, other: int) -> int:
     """Add an entry, in place of the least if the array is full. Return the new size."""
     if size == len(heap):

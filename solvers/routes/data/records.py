@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
+
 ONE = np.uint64(1)
 MIXER = np.uint64(0x9E3779B97F4A7C15)
 """A multiplier that spreads a key over all bits."""
@@ -36,6 +38,7 @@ from which that reaches the denominator."""
 ENTRY = record(f8="key", i4="one other")
 
 
+@by_reference
 class Terms(NamedTuple):
     fixed_cost: float
     capacity: float
@@ -55,6 +58,7 @@ class Terms(NamedTuple):
     most_idle: int
 
 
+@by_reference
 class Network(NamedTuple):
     """All that one base's routes depend on."""
 
@@ -64,6 +68,7 @@ class Network(NamedTuple):
     terms: Terms
 
 
+@by_reference
 class RankOne(NamedTuple):
     """The rank-1 cuts that have duals, as fields of bits. See `rank_one_states`."""
 
@@ -78,6 +83,7 @@ class RankOne(NamedTuple):
     """By bit. A route pays them."""
 
 
+@by_reference
 class Duals(NamedTuple):
     """`route`, `arcs` and the last two are one base's, or by base."""
 
@@ -93,6 +99,7 @@ class Duals(NamedTuple):
     first_tick: Any
 
 
+@by_reference
 class Limits(NamedTuple):
     """What branching leaves one base: its arcs, and departure ticks by first customer."""
 
@@ -101,6 +108,7 @@ class Limits(NamedTuple):
     latest: np.ndarray
 
 
+@by_reference
 class Memory(NamedTuple):
     """The ng-neighbourhoods: a route remembers a visit while it stays among its neighbours."""
 

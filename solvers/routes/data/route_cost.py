@@ -62,7 +62,7 @@ def back_in_time(net: Network, departure: float, clock: float) -> bool:
     return clock <= min(net.terms.closes, departure + net.terms.max_duration)
 
 
-@kernel.inner
+@kernel
 def evaluate_route(
     net: Network, route: np.ndarray, length: int, departure: float
 ) -> tuple[float, float, float, float]:

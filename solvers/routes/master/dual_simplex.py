@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 
 PRIMAL_TOLERANCE, DUAL_TOLERANCE, LEAST_PIVOT = 2e-9, 2e-8, 1e-8
@@ -18,6 +19,7 @@ OPTIMAL, STOPPED, FAILED = range(3)
 FRESH_STARTS = 3
 
 
+@by_reference
 class Sparse(NamedTuple):
     """A matrix by columns. `starts` ends with the number of entries."""
 
@@ -26,6 +28,7 @@ class Sparse(NamedTuple):
     values: np.ndarray
 
 
+@by_reference
 class Program(NamedTuple):
     """Minimise cost @ x with matrix @ x = 0. The first variables are the rows' own, with -1."""
 
@@ -35,6 +38,7 @@ class Program(NamedTuple):
     upper: np.ndarray
 
 
+@by_reference
 class Tableau(NamedTuple):
     x: np.ndarray
     reduced: np.ndarray
@@ -48,6 +52,7 @@ class Tableau(NamedTuple):
     duals: np.ndarray
 
 
+@by_reference
 class Scratch(NamedTuple):
     by_row: np.ndarray
     """Three vectors."""
@@ -73,7 +78,7 @@ def _scatter(matrix: Sparse, j: int, factor: float, by_row: np.ndarray) -> None:
         by_row[np.uint32(rows[k])] += factor * values[k]
 
 
-@kernel.inner
+@kernel
 def _transpose(program: Program, transposed: Sparse) -> None:
     """`transposed.starts` comes as zeros, with one to spare."""
     matrix, starts = program.matrix, transposed.starts
@@ -89,7 +94,7 @@ def _transpose(program: Program, transposed: Sparse) -> None:
             transposed.rows[at], transposed.values[at] = j, matrix.values[k] * free
 
 
-@kernel.inner
+@kernel
 def _solve_for(tableau: Tableau, by_row: np.ndarray, by_place: np.ndarray) -> None:
     """`by_place` becomes the inverse times `by_row`, which is cleared."""
     for i in range(len(by_place)):
@@ -101,7 +106,7 @@ def _solve_for(tableau: Tableau, by_row: np.ndarray, by_place: np.ndarray) -> No
                 by_place[i] += factor * line[i]
 
 
-@kernel.inner
+@kernel
 def _exchange(tableau: Tableau, scratch: Scratch, place: int, entering: int) -> None:
     """Update the inverse and its weights. The entering column, solved for, is in the scratch."""
     column, products, weights = scratch.by_row[1], scratch.by_row[2], tableau.weights
@@ -123,7 +128,7 @@ def _exchange(tableau: Tableau, scratch: Scratch, place: int, entering: int) -> 
     tableau.heads[place] = entering
 
 
-@kernel.inner
+@kernel
 def _invert(program: Program, tableau: Tableau, scratch: Scratch) -> None:
     """Pivot the basic variables in. Rows' own variables stand in for those that do not fit."""
     rows, column, basic = len(tableau.heads), scratch.by_row[1], tableau.basic
@@ -147,7 +152,7 @@ def _invert(program: Program, tableau: Tableau, scratch: Scratch) -> None:
         basic[tableau.heads[i]] = True
 
 
-@kernel.inner
+@kernel
 def _recompute(program: Program, tableau: Tableau, scratch: Scratch) -> float:
     """Duals and values from the inverse alone. Return the greatest error that they show."""
     x, heads, duals, error = tableau.x, tableau.heads, tableau.duals, 0.0
@@ -177,7 +182,7 @@ def _recompute(program: Program, tableau: Tableau, scratch: Scratch) -> float:
     return error
 
 
-@kernel.inner
+@kernel
 def _leaving(program: Program, tableau: Tableau) -> int:
     place, best = -1, 0.0
     for i in range(len(tableau.heads)):
@@ -188,7 +193,7 @@ def _leaving(program: Program, tableau: Tableau) -> int:
     return place
 
 
-@kernel.inner
+@kernel
 def _candidates(
     program: Program, tableau: Tableau, scratch: Scratch, place: int, sign: float
 ) -> int:
@@ -207,7 +212,7 @@ def _candidates(
     return count
 
 
-@kernel.inner
+@kernel
 def _entering(
     program: Program, tableau: Tableau, scratch: Scratch, count: int, excess: float
 ) -> int:
@@ -239,7 +244,7 @@ def _entering(
     return -1
 
 
-@kernel.inner
+@kernel
 def _step(program: Program, tableau: Tableau, scratch: Scratch, place: int) -> bool:
     """One pivot, by which the variable at `place` leaves. Say whether it could be trusted."""
     x, heads, reduced, column = tableau.x, tableau.heads, tableau.reduced, scratch.by_row[1]

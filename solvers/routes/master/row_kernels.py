@@ -4,12 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.cut import DELAY, ENTRIES, LEAD
 from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 
 
+@by_reference
 class Rows(NamedTuple):
     """Where routes enter the LP. The first rows are the customers'; -1 stands for no row."""
 

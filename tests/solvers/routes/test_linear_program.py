@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from coldroute.runtime.kernel_cache import tiny_run
+from coldroute.runtime.kernels.warm_up import tiny_run
 from coldroute.solvers.routes.master import dual_simplex, linear_program
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 from coldroute.solvers.routes.master.linear_program import LinearProgram

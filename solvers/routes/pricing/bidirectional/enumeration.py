@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import has
 from coldroute.solvers.routes.data.rank_one_states import paid_at, state_after
@@ -21,6 +22,7 @@ from coldroute.solvers.routes.pricing.bidirectional.concatenation import (
 from coldroute.solvers.routes.pricing.bidirectional.records import Graph, Rules, Side
 
 
+@by_reference
 class Enumeration(NamedTuple):
     """The `words` of a path hold all its stops, then the cuts' states."""
 

@@ -37,7 +37,7 @@ class Sweep(NamedTuple):
     gap: float
 
 
-@kernel.inner
+@kernel
 def extend(rules: Rules, side: Side, sweep: Sweep, first: int, last: int) -> None:
     graph, progress, memory = side.graph, side.progress[0], rules.neighbours.shape[1]
     for place in range(first, last):
@@ -149,7 +149,7 @@ def take_waiting(side: Side, bucket: int, stop: int) -> int:
     return count
 
 
-@kernel.inner
+@kernel
 def settle(rules: Rules, side: Side, opposite: Side, sweep: Sweep, bucket: int, stop: int) -> None:
     """Turn the extensions that wait at a stop into a block, and extend its labels."""
     progress, count = side.progress[0], take_waiting(side, bucket, stop)

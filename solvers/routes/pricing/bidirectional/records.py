@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data.records import RankOne, record
 
 BUCKETS = 64
@@ -22,6 +23,7 @@ PATH = record(
 """An elementary partial route. `key` stands for its stops, `branches` for its branching rows."""
 
 
+@by_reference
 class Graph(NamedTuple):
     """One direction's arcs, without those into the base, and each stop's window on the resource."""
 
@@ -33,6 +35,7 @@ class Graph(NamedTuple):
     degrees: np.ndarray
 
 
+@by_reference
 class Rules(NamedTuple):
     """What both directions obey."""
 
@@ -49,6 +52,7 @@ class Rules(NamedTuple):
     """The quickest heuristic lets any cheaper label from an earlier bucket dominate."""
 
 
+@by_reference
 class Side(NamedTuple):
     """The labels of one direction. Their `words` hold the ng-memory, then the cuts' states."""
 

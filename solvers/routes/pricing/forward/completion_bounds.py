@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.records import Duals, Limits, Network
 from coldroute.solvers.routes.data.route_cost import penalty, satisfaction
@@ -26,6 +27,7 @@ from coldroute.solvers.routes.pricing.forward.records import (
 from coldroute.solvers.routes.pricing.forward.simd import WIDTH, relax_buckets
 
 
+@by_reference
 class Recursion(NamedTuple):
     """What filling a table needs besides. Runs of buckets are long, so they are the inner axis."""
 

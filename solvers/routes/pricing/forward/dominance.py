@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.rank_one_states import lead_of
 from coldroute.solvers.routes.data.records import MIXER, Duals, Network
@@ -18,6 +19,7 @@ from coldroute.solvers.routes.pricing.forward.records import Store
 SAME_TIME = 1e-9
 
 
+@by_reference
 class Rules(NamedTuple):
     weight: float
     rigid_until: float
@@ -91,7 +93,7 @@ def dominated_in_chain(
     return False
 
 
-@kernel.inner
+@kernel
 def undominated_chain(
     net: Network, duals: Duals, rules: Rules, store: Store, label: np.record
 ) -> int:

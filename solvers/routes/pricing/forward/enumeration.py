@@ -20,7 +20,7 @@ def same_stops(store: Store, one: np.record, other: np.record) -> bool:
     return store.labels[place].parent < 0
 
 
-@kernel.inner
+@kernel
 def enumerated_chain(net: Network, rules: Rules, store: Store, label: np.record) -> int:
     """The chain that the label joins, or -1 if one of its own length dominates it."""
     base, group = len(net.stops) - 1, label.key + np.uint64(label.stop)

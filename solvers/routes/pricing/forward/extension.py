@@ -121,9 +121,10 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
             route.stop, route.parent = base, place
 
 
-@kernel.inner
+@kernel
 def extend(problem: Subproblem, store: Store, place: int) -> None:
-    net, duals, limits, table, memory, ng_table, last_table, _ = problem
+    net, duals, limits, memory = problem.net, problem.duals, problem.limits, problem.memory
+    table, ng_table, last_table = problem.table, problem.ng_table, problem.last_table
     terms, base, label, cuts = net.terms, len(net.stops) - 1, store.labels[place], duals.rank_one
     i, enumerating = int(label.stop), store.enumerating
     ages = terms.age_price > 0 or terms.share > 0

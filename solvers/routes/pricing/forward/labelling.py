@@ -15,7 +15,7 @@ from coldroute.solvers.routes.pricing.labeller import WORK_AT_ONCE
 WORK_AN_ARC, WORK_A_LABEL = 10, 200
 
 
-@kernel.inner
+@kernel
 def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> None:
     """An empty route for each departure in the range `ticks`."""
     terms, progress, size = problem.net.terms, store.progress[0], 0
@@ -41,7 +41,7 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
     progress.extending, progress.level_end, progress.waiting, progress.routes = 0, size, 0, 0
 
 
-@kernel.inner
+@kernel
 def sort_extensions(store: Store) -> None:
     """Cheapest first, so that none can dominate one that is already stored."""
     progress = store.progress[0]
@@ -53,7 +53,7 @@ def sort_extensions(store: Store) -> None:
     heapify(store.heap, progress.waiting)
 
 
-@kernel.inner
+@kernel
 def store_next(problem: Subproblem, rules: Rules, store: Store) -> None:
     progress, label = store.progress[0], store.extensions[store.heap[0].one]
     progress.waiting = pop(store.heap, progress.waiting)

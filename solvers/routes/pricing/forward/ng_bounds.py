@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.solvers.routes.data import kernel, ng_kernel
+from coldroute.runtime.kernels.arguments import by_reference
+from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.bitsets import lowest_member
 from coldroute.solvers.routes.data.records import ONE, Duals, Limits, Memory, Network
 from coldroute.solvers.routes.pricing.forward.completion_bounds import least_arrival_cost
@@ -26,6 +27,7 @@ STATE = 2 * WIDTH * REFERENCES
 bucket alone. All others are for an arrival in a bucket or in the next."""
 
 
+@by_reference
 class NgRecursion(NamedTuple):
     moves: np.ndarray
     listed: np.ndarray
@@ -47,7 +49,7 @@ class NgRecursion(NamedTuple):
     """The part of the table's rate that the way costs, at least."""
 
 
-@ng_kernel.inner
+@kernel
 def _price_arrivals(
     net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple
 ) -> None:
@@ -62,7 +64,7 @@ def _price_arrivals(
             work.vectors[(REFERENCES + k) * WIDTH + lane] = min(cost + ageing, 2 * table.never)
 
 
-@ng_kernel.inline
+@kernel.inline
 def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: int) -> None:
     """Where the words of each state's successor begin. A route remembers the stop that it left."""
     first, places = table.starts[to], table.places[to]
@@ -75,14 +77,14 @@ def _map_states(table: NgTable, work: NgRecursion, at: tuple, to: tuple, bits: i
             upper[state] = lower[state] + more
 
 
-@ng_kernel.inline
+@kernel.inline
 def _goal_of(table: NgTable, block: int, move: np.record) -> tuple:
     if move.goal == table.starts.shape[1] - 1:
         return 0, np.int64(move.goal)
     return min(block + move.shift // WIDTH, len(table.starts) - 1), np.int64(move.goal)
 
 
-@ng_kernel.inline
+@kernel.inline
 def _take_move(
     net: Network, duals: Duals, table: NgTable, work: NgRecursion, at: tuple, move: np.record
 ) -> None:
@@ -108,12 +110,12 @@ def _take_move(
             lesser_of(here, here, (vectors, steps + k * WIDTH), mixed, np.float32(shares[k]))
 
 
-@ng_kernel.inline
+@kernel.inline
 def _least_of(work: NgRecursion, out: tuple, one: tuple, other: tuple) -> None:
     lesser_of(out, one, (work.vectors, 0), (other, other), np.float32(0.0))
 
 
-@ng_kernel.inner
+@kernel
 def _leave(
     net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion, at: tuple
 ) -> int:
@@ -142,7 +144,7 @@ def _leave(
     return effort
 
 
-@ng_kernel.inner
+@kernel
 def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
     """Turn the completions into what the stops before read."""
     words, own, size = table.words, work.own, work.sizes[at]
@@ -161,7 +163,7 @@ def _arrive(table: NgTable, work: NgRecursion, at: tuple) -> None:
             words[out + 2 * WIDTH - 1] = own[here]
 
 
-@ng_kernel
+@kernel
 def fill_ng_table(
     net: Network, duals: Duals, limits: Limits, table: NgTable, work: NgRecursion
 ) -> int:

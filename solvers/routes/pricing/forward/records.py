@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory, Network, record
 
 CUT_WORDS = 3
@@ -30,6 +31,7 @@ BEST, SECOND = range(2)
 """The two cheapest completions that begin with different stops."""
 
 
+@by_reference
 class Table(NamedTuple):
     """Completion bounds by stop, units still to deliver, and last the bucket of its start."""
 
@@ -44,6 +46,7 @@ class Table(NamedTuple):
     """A price for each unit and minute of age that never exceeds the true one."""
 
 
+@by_reference
 class NgTable(NamedTuple):
     """Completion bounds by block of time, stop and memory. See `ng_bounds`."""
 
@@ -67,6 +70,7 @@ NO_NG_TABLE = NgTable(
 )
 
 
+@by_reference
 class Subproblem(NamedTuple):
     """One base's pricing problem at the present duals."""
 
@@ -82,6 +86,7 @@ class Subproblem(NamedTuple):
     """The ticks between the two, or zero if dispatch cuts make no difference."""
 
 
+@by_reference
 class Store(NamedTuple):
     """`labels` are chained from `heads`, by stop and bucket, or by hash in an enumeration.
 

@@ -5,22 +5,26 @@ import os
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numba
-from filelock import FileLock
 from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from coldroute import instances
-from coldroute.instances.instance import Instance
-from coldroute.runtime.run import Run, Settings
+from coldroute.runtime.kernels.kernel import Kernel
 
 F = TypeVar("F", bound=Callable[..., Any])
-_COMMON_SOURCES = (Path(__file__), *Path(instances.__file__).parent.glob("tolerance.py"))
+_COMMON_SOURCES = (
+    *(
+        Path(__file__).with_name(f"{name}.py")
+        for name in ("arguments", "compiler", "group", "kernel")
+    ),
+    *Path(instances.__file__).parent.glob("tolerance.py"),
+)
 """They count for every group: Numba freezes the constants that a kernel imports."""
 
 
@@ -31,13 +35,15 @@ class KernelGroup:
     a hash of `sources`: every file or folder that holds a kernel of the group, or a callee of one.
 
     Kernels cannot make arrays. In return they do not count references, which otherwise costs more
-    than the arithmetic when tuples of arrays are passed.
+    than the arithmetic when tuples of arrays are passed. Loops are vectorised and `unrolled` only
+    on request, since that takes long to compile and pays only on dense arrays.
     """
 
-    def __init__(self, name: str, *sources: Path) -> None:
-        self.name = name
+    def __init__(self, name: str, *sources: Path, unrolled: bool = False) -> None:
+        self.name, self._unrolled = name, unrolled
         self._sources = sources
-        self._loaded = False
+        self.loaded: set[str] = set()
+        """The names of the warm-ups that this process has run."""
 
     def __call__(self, function: F) -> F:
         return self._compile(function)
@@ -46,39 +52,9 @@ class KernelGroup:
         """For a small function that is called in a hot loop."""
         return self._compile(function, forceinline=True)
 
-    def inner(self, function: F) -> F:
-        """For a kernel that only kernels call. It compiles faster, having no door for Python."""
-        return self._compile(function, no_cpython_wrapper=True)
-
     def vectorised(self, function: F) -> F:
         """For a kernel whose sums, and those of its callees, may be taken in any order."""
         return self._compile(function, fastmath={"reassoc", "contract"})
-
-    def ensure_compiled(
-        self, run: Run, warm_up: Callable[[Run], object], iterations: int = 1
-    ) -> None:
-        """Load or compile the kernels. `warm_up` calls each entry point, on a tiny case."""
-        if self._loaded:
-            return
-        if self.cached:
-            with run.loading():
-                warm_up(tiny_run(iterations))
-        else:
-            run.listener.noticed(run, f"Compiling the {self.name} kernels. This happens once.")
-            with run.off_the_clock(), ExitStack() as held:
-                # Processes that fill one cache together corrupt it, so they take turns. Some
-                # network file systems have no locks, and waiting would not bring one.
-                if self.folder:
-                    with suppress(OSError, NotImplementedError):
-                        held.enter_context(FileLock(self.folder / "lock"))
-                warm_up(tiny_run(iterations))
-                if self.folder:
-                    (self.folder / "done").touch()
-        self._loaded = True
-
-    @property
-    def cached(self) -> bool:
-        return self.folder is not None and (self.folder / "done").exists()
 
     @cached_property
     def folder(self) -> Path | None:
@@ -101,35 +77,7 @@ class KernelGroup:
         return None
 
     def _compile(self, function: F, **options: Any) -> F:
-        # Numba reads its cache folder when a function is decorated; the user's setting is restored.
-        before = numba.config.CACHE_DIR
-        numba.config.CACHE_DIR = str(self.folder or "")
-        try:
-            cache = self.folder is not None
-            options |= {"_nrt": False, "no_cfunc_wrapper": True}
-            kernel = numba.njit(cache=cache, nogil=True, error_model="numpy", **options)(function)
-        finally:
-            numba.config.CACHE_DIR = before
-        _ignore_literals(kernel)
-        return kernel
-
-
-def tiny_run(iterations: int = 1) -> Run:
-    data = {
-        "depots": [{"id": "D", "x": 0, "y": 0}],
-        "satellites": [{"id": "S", "x": 1, "y": 0}],
-        "customers": [{"id": f"C{k}", "x": 2, "y": k, "demand": 1} for k in range(4)],
-        "trucks": {"speed": 60, "cost_per_km": 1},
-        "vans": {"speed": 60, "cost_per_km": 1, "capacity": 2},
-    }
-    return Run(Instance.model_validate(data), Settings(time_limit=1e9, iterations=iterations))
-
-
-def _ignore_literals(kernel: Any) -> None:
-    """Numba would compile a callee anew for each constant that it is passed, such as 0 or True."""
-    if typed_call := getattr(kernel, "get_call_template", None):
-        plain = numba.types.unliteral
-        kernel.get_call_template = lambda args, named: typed_call(tuple(map(plain, args)), named)
+        return cast(F, Kernel(function, lambda: self.folder, self._unrolled, **options))
 
 
 def _cache_roots() -> Iterator[Path]:

@@ -1,0 +1,1 @@
+"""How Numba compiles our kernels, where they are cached, and when that happens."""

@@ -1,0 +1,128 @@
+"""A way through Numba that does no work twice.
+
+By itself Numba optimises each function and makes machine code of it, and then does both again in
+every caller. Here that is left to the *whole* kernels, which Python calls, and their *parts* are
+only translated. These classes override steps of Numba's, so a release that renames a step
+compiles more slowly, but as well.
+"""
+
+from types import SimpleNamespace
+from typing import Any
+
+import llvmlite.binding as llvm
+from numba import types
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+
+_NEEDLESS_STEPS = {
+    "with_lifting", "inline_closure_likes", "make_function_op_code_to_jit_function",
+    "inline_inlinables", "find_literally", "literal_unroll", "LiteralPropagation",
+    "nopython_rewrites", "Rewrite dynamic raises", "ir_legalization", "annotate_types",
+}  # fmt: skip
+"""They serve what no kernel has, such as closures, expressions of arrays and counted references."""
+
+
+class Altered(SimpleNamespace):
+    """An object of Numba's with some of its methods replaced, which leaves other users' alone."""
+
+    def __init__(self, original: Any, **methods: Any) -> None:
+        super().__init__(_original=original, **methods)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._original, name)
+
+
+def do_nothing(*_: object) -> None: ...
+
+
+class _Code(JITCodeLibrary):
+    unrolled = False
+
+    def _optimize_functions(self, module: Any) -> None:
+        """Only a tidying, since the whole is optimised in the end."""
+        module.data_layout = str(self._codegen.target_data)
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        builder = self._pass_builder()
+        builder.getModulePassManager().run(self._final_module, builder)
+
+    def _pass_builder(self) -> Any:
+        tuning = llvm.create_pipeline_tuning_options(3 if self.unrolled else 2)
+        tuning.loop_vectorization = tuning.loop_interleaving = self.unrolled
+        tuning.loop_unrolling, tuning.slp_vectorization = self.unrolled, False
+        return llvm.create_pass_builder(self._codegen._tm, tuning)
+
+
+class _UnrolledCode(_Code):
+    unrolled = True
+
+
+class PartCode(_Code):
+    """Code that is only ever linked into callers, and so needs no address or environment."""
+
+    @classmethod
+    def restored(cls, codegen: Any, saved: tuple[str, str, bytes]) -> "PartCode":
+        name, _, bitcode = saved
+        code = cls(codegen, name)
+        code._final_module, code._finalized = llvm.parse_bitcode(bitcode), True
+        return code
+
+    def serialize_using_object_code(self) -> Any:
+        return self.serialize_using_bitcode()
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return Altered(self._codegen, set_env=do_nothing)
+
+    def _optimize_final_module(self) -> None: ...
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+class WholeCompiler(Compiler):
+    code = _Code
+
+    def define_pipelines(self) -> list[Any]:
+        state = self.state
+        state.typingctx = _remembering(state.typingctx)
+        state.library = self.code(state.targetctx.codegen(), state.func_id.func_qualname)
+        state.library.enable_object_caching()
+        pipelines = super().define_pipelines()
+        for pipeline in pipelines:
+            pipeline.passes = [p for p in pipeline.passes if p[0].name() not in _NEEDLESS_STEPS]
+            pipeline.finalize()
+        return pipelines
+
+
+class UnrollingCompiler(WholeCompiler):
+    code = _UnrolledCode
+
+
+class PartCompiler(WholeCompiler):
+    code = PartCode
+
+
+_SIGNATURES: dict[tuple[Any, ...], Any] = {}
+
+
+def _remembering(typing: Any) -> Any:
+    """Numba would search its templates anew for the type of every sum and comparison."""
+
+    def resolve(function: Any, arguments: Any, named: Any) -> Any:
+        if named or not isinstance(function, types.Function):
+            return typing.resolve_function_type(function, arguments, named)
+        if (key := (function, *arguments)) not in _SIGNATURES:
+            _SIGNATURES[key] = typing.resolve_function_type(function, arguments, named)
+        return _SIGNATURES[key]
+
+    return Altered(typing, resolve_function_type=resolve)
