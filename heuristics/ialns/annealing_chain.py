@@ -13,8 +13,8 @@ from coldroute.heuristics.ialns.loop.recreate import recreate
 from coldroute.heuristics.ialns.loop.route_pool import new_pool
 from coldroute.heuristics.ialns.loop.ruin import GIVEN
 from coldroute.heuristics.ialns.loop.workspace import new_workspace
-from coldroute.heuristics.ialns.restarts import Limits, Start
 from coldroute.heuristics.ialns.satellite_choice import likely_dispatch
+from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.problem import RULES, Problem
@@ -57,6 +57,8 @@ class AnnealingChain:
         for rule in ("overload", "time_warp", "fleet", "shortfall"):
             usual = data.first_weights[rule]
             data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
+            if start.limits.committed and rule != "fleet":
+                data.weights[rule] = usual * params.GENTLE
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
         routes = data.current.visits["route"][: problem.rules.nodes].tolist()
         unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]
@@ -87,9 +89,15 @@ class AnnealingChain:
             solution.usage["closed"] = [base in limits.closed for base in range(rules.bases)]
         for fleet in ("trucks", "vans"):
             rules[fleet] = limits.fleets.get(fleet, self._original.rules[fleet])
-        bases["throughput"] = self._original.bases["throughput"]
+        bases[:] = self._original.bases
         for satellite, quantity in limits.throughputs.items():
-            bases["throughput"][satellite] = quantity
+            base = bases[satellite]
+            base.throughput = min(quantity, base.throughput)
+            if limits.committed:
+                fill(base, most_supplied=quantity, trip_supply=0.0)
+        bases["committed"] = limits.committed or 0
+        for satellite, time in limits.not_before.items():
+            bases[satellite].opens = time
 
     def cool_to(self, temperature: float, iterations: int) -> None:
         self.state.cooling = (temperature / self.state.temperature) ** (1 / iterations)

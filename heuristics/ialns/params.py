@@ -38,6 +38,17 @@ SAVING = 0.7
 LARGE = 150
 TRIAL_ITERATIONS = 60
 
+# Layouts are tried on so many customers. A trial starts at about the temperature TRIED, takes
+# LAYOUT_ITERATIONS for each customer, and pays GENTLE times the usual penalties at first. Trials
+# end when LAYOUTS of the budget is spent.
+LAYOUT_SIZES = range(12, 401)
+TRIED = 1.0
+LAYOUT_ITERATIONS = 100
+GENTLE = 0.15
+LAYOUTS = 0.75
+FIRST_TRIALS = 0.06
+SPREAD = 2.0
+
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400
 RELAXED_COLUMNS = 6000
@@ -47,6 +58,13 @@ MOST_NODES = 50
 
 def size_of(problem: Problem) -> int:
     return int(problem.rules.nodes - problem.rules.bases)
+
+
+def suits_layouts(problem: Problem) -> bool:
+    """Whether shuttles supply the satellites, and vehicles cost something to send out."""
+    rules, fixed = problem.rules, problem.bases["fixed_cost"].any()
+    shuttles = rules.bases > rules.depots and not rules.tours
+    return bool(shuttles and fixed and size_of(problem) in LAYOUT_SIZES)
 
 
 def round_length(problem: Problem) -> int:
@@ -86,6 +104,9 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
     shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
+    shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
+    mixed = rules.bases > rules.depots and problem.customers["direct"].any()
+    shares[ruin.DIRECT] = 0.15 if mixed else 0.0
     return shares / shares.sum()
 
 

@@ -6,35 +6,16 @@ start from different choices of them, and some rounds are made to do with one fe
 
 import math
 import random
-from dataclasses import dataclass, field
 
 from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns.layouts import layout_of
 from coldroute.heuristics.ialns.satellite_choice import SatelliteChoice
+from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 
 ELITE_SIZE = 5
-
-
-@dataclass(frozen=True)
-class Limits:
-    """Limits that a round adds to the case's own, for the first part of its length."""
-
-    closed: frozenset[int] = frozenset()
-    fleets: dict[str, int] = field(default_factory=dict)
-    throughputs: dict[int, float] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Start:
-    """Without a `source`, a solution is built, with `direct_share` of those allowed on trucks."""
-
-    source: Solution | None = None
-    temperature: float = 1.0
-    limits: Limits = field(default_factory=Limits)
-    direct_share: float = 0.0
-    strict: bool = False
 
 
 class Restarts:
@@ -43,6 +24,7 @@ class Restarts:
         self.satellites = SatelliteChoice(problem, rng)
         self.mixed = bool(self.satellites.all) and bool(problem.customers["direct"].any())
         self.has_choices = self.mixed or len(self.satellites.all) > 1
+        self.by_layout = self.has_choices and params.suits_layouts(problem)
         self._elite: dict[tuple[object, ...], tuple[float, Solution]] = {}
         self._unfinished: Solution | None = None
 
@@ -50,6 +32,8 @@ class Restarts:
         """Keep the best solution of each of the few best layouts."""
         self.satellites.record(solution, cost)
         layout = (self.satellites.used_by(solution), solution.totals.trips, solution.totals.trucks)
+        if self.by_layout:
+            layout = (*layout, layout_of(self.problem, solution))
         if layout not in self._elite:
             if len(self._elite) > ELITE_SIZE:
                 del self._elite[self._ranked()[-1]]
@@ -88,6 +72,11 @@ class Restarts:
         if savings and not only_round and rng.random() < params.SAVING:
             return Start(source, self._temperature(), rng.choice(savings))
         return Start(source, self._temperature())
+
+    def elite(self, spread: float) -> Solution:
+        """One of the best solutions, and rather one within about `spread` of the very best."""
+        kept = list(self._elite.values())
+        return min(kept, key=lambda pair: pair[0] - spread * self.rng.expovariate(1.0))[1]
 
     def _temperature(self) -> float:
         """No one value suits all cases, and a tiny case's scale says little of its barriers."""

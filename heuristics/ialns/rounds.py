@@ -5,21 +5,20 @@ import random
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-import numpy as np
-
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.columns import Columns, columns_of, merged
 from coldroute.heuristics.ialns.incumbent import Incumbent
+from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.loop.workspace import nearest_customers
-from coldroute.heuristics.ialns.restarts import Limits, Restarts, Start
+from coldroute.heuristics.ialns.restarts import Restarts
+from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
-from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, from_plan
+from coldroute.heuristics.kernels.plan_conversion import from_plan, solution_of
 from coldroute.heuristics.kernels.problem import build_problem
-from coldroute.heuristics.kernels.solution import Solution, add_route, new_solution
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
@@ -60,6 +59,8 @@ class Search:
             if self.restarts.has_choices and starts[0].temperature == params.HOT:
                 self._try_layouts(starts, length * params.TRIAL_LENGTH)
                 starts = []
+                if self.restarts.by_layout and self.best.found:
+                    self._vary_layouts()
             while not budget.over:
                 rounds += 1
                 only = rounds == 1 and budget.left < 2 * length
@@ -105,13 +106,37 @@ class Search:
     def _try_layouts(self, starts: list[Start], length: float) -> None:
         """Try layouts in short rounds. Where those would say too little, try only a few."""
         budget, restarts = self.budget, self.restarts
+        length = min(length, 50 * self.size) if restarts.by_layout else length
         self._round(starts, length, params.TRIAL_SHARE)
         if budget.done < params.TRIAL_ITERATIONS * self.size and self.size > params.LARGE:
             for share in (0.0, 0.5, 1.0) if restarts.mixed and self.best.found else ():
                 self._round([restarts.likeliest(share)] * len(starts), length, params.TRIAL_SHARE)
             return
         while not budget.over and budget.spent < params.TRIALS:
+            if restarts.by_layout and self.best.found:
+                return
             self._round([restarts.fresh(explore=True) for _ in starts], length, params.TRIAL_SHARE)
+
+    def _vary_layouts(self) -> None:
+        budget, restarts = self.budget, self.restarts
+        trials, length = (
+            LayoutTrials(self.problem, restarts.rng),
+            params.LAYOUT_ITERATIONS * self.size,
+        )
+        while not budget.over and budget.spent < params.LAYOUTS:
+            starts = [
+                trials.varied(restarts.elite(params.SPREAD * self.scale)) for _ in self.chains
+            ]
+            self._round(starts, length, params.TRIAL_SHARE)
+        while not budget.over:
+            self._recombine()
+            starts = [
+                trials.kept(
+                    restarts.elite(params.SPREAD * self.scale * 4 * (1 - budget.spent)), 0.5
+                )
+                for _ in self.chains
+            ]
+            self._round(starts, 2 * length, 0.06)
 
     def _intensify(self, length: int) -> None:
         """Recombine the pooled routes, and anneal the best solution at a lower temperature."""
@@ -146,9 +171,9 @@ class Search:
             if done >= end:
                 break
             release = math.ceil(params.LIMITED * end)
-            for chain in self.chains:
+            for chain, start in zip(self.chains, starts, strict=True):
                 if limited and done >= release:
-                    chain.restrict(Limits())
+                    chain.restrict(start.lasting)
                 if budget.fixed is None or done == 0:
                     chain.cool_to(params.COLD * self.scale, end - done)
             limited = done < release
@@ -196,12 +221,7 @@ class Search:
             10 * step.pivots if budget.fixed else (run.elapsed - began) * budget.speed
         )
         if routes:
-            self._begin(self.chains[0], Start(self._solution_of(routes)))
-
-    def _solution_of(self, routes: list[NumberedRoute]) -> Solution:
-        solution, weights = new_solution(self.problem), self.chains[0].data.weights
-        for field in ("dispatch", "sequence", "new_truck", "full_loads"):
-            solution.usage[field] = self.best.solution.usage[field]
-        for home, departure, stops in routes:
-            add_route(self.problem, solution, weights, home, departure, np.array(stops), len(stops))
-        return solution
+            self._begin(
+                self.chains[0], Start(solution_of(self.problem, routes, self.best.solution))
+            )
+            self.restarts.record(self.best.solution, self.best.cost)

@@ -28,6 +28,17 @@ def likely_dispatch(problem: Problem) -> np.ndarray:
     return times
 
 
+def carriage_costs(problem: Problem) -> np.ndarray:
+    """By base and customer: its order's share of a full vehicle's way, and of the handling."""
+    bases, first = problem.bases, problem.rules.bases
+    demands = problem.customers["demand"][first:]
+    carried = np.minimum(bases["capacity"], demands.sum() or 1.0)
+    per_unit_km = 2 * bases["per_km"] / carried + bases["laden_per_km"]
+    per_unit_km += problem.rules.price * bases["decay_driving"] * bases["pace"]
+    per_unit = bases["unit_supply"] + bases["handling_cost"]
+    return (per_unit_km[:, None] * problem.km[:first, first:] + per_unit[:, None]) * demands
+
+
 class SatelliteChoice:
     """Remembers what each set of satellites achieved, and proposes sets near the best ones."""
 
@@ -40,13 +51,8 @@ class SatelliteChoice:
         self._dependent = served["demand"][~served["direct"]]
         self._room = np.minimum(bases["throughput"], bases["vehicles"] * bases["capacity"])
         # The estimate: each customer's share of a van's and a truck's way, plus fixed sums.
-        per_unit = bases["trip_supply"] / bases[0].capacity
-        per_unit += bases["unit_supply"] + bases["handling_cost"]
-        carried = np.minimum(bases["capacity"], served["demand"].sum() or 1.0)
-        per_unit_km = 2 * bases["per_km"] / carried + bases["laden_per_km"]
-        per_unit_km += problem.rules.price * bases["decay_driving"] * bases["pace"]
-        ways = per_unit_km[:, None] * problem.km[:first, first:] + per_unit[:, None]
-        self._ways = ways * served["demand"]
+        trip_shares = np.outer(bases["trip_supply"] / bases[0].capacity, served["demand"])
+        self._ways = carriage_costs(problem) + trip_shares
         self._fixed_costs = bases["opening_cost"] + bases["trip_supply"] / 4
         self.likeliest = self._thinned()
 

@@ -1,11 +1,13 @@
 """From solutions to plans and back."""
 
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
 
+from coldroute.heuristics.kernels.penalty_weights import WEIGHTS
 from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import Record
+from coldroute.heuristics.kernels.records import Record, new_record
 from coldroute.heuristics.kernels.solution import DROP, NOWHERE, Solution, add_route, new_solution
 from coldroute.heuristics.kernels.supply import decode_supply, plan_supply
 from coldroute.instances.instance import Instance
@@ -26,6 +28,23 @@ def routes_of(problem: Problem, solution: Solution) -> list[NumberedRoute]:
         route = solution.routes[index]
         routes.append((int(route["home"]), float(route["departure"]), stops))
     return routes
+
+
+def solution_of(
+    problem: Problem,
+    routes: Iterable[NumberedRoute],
+    like: Solution | None = None,
+    dispatch: np.ndarray | None = None,
+) -> Solution:
+    """These routes, with the supply order of `like`, and its dispatch times unless given others."""
+    solution, weights = new_solution(problem), new_record(WEIGHTS)
+    for field in ("dispatch", "sequence", "new_truck", "full_loads") if like else ():
+        solution.usage[field] = (like or solution).usage[field]
+    if dispatch is not None:
+        solution.usage["dispatch"] = dispatch
+    for home, departure, stops in routes:
+        add_route(problem, solution, weights, home, departure, np.array(stops), len(stops))
+    return solution
 
 
 def named_route(instance: Instance, home: int, departure: float, stops: list[int]) -> Route:

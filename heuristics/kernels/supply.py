@@ -96,11 +96,12 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
     shared = 0.0
     for place in range(rules.depots, rules.bases):
         base_use = usage[place]
-        base_use.chain, base_use.due = place, base_use.load
+        load = min(base_use.load, problem.bases[place].most_supplied)
+        base_use.chain, base_use.due = place, load
         alone = base_use.full_loads or not rules.tours
-        if base_use.routes and alone and base_use.load > capacity:
-            solution.stops[0], base_use.dropped = place, _truckload(capacity, base_use.load)
-            full = int(base_use.load / base_use.dropped + 1e-12)
+        if base_use.routes and alone and load > capacity:
+            solution.stops[0], base_use.dropped = place, _truckload(capacity, load)
+            full = int(load / base_use.dropped + 1e-12)
             base_use.due = max(base_use.due - full * base_use.dropped, 0.0)
             _send(problem, solution, weights, 1, full, log)
         shared += base_use.due

@@ -61,7 +61,8 @@ def _shift_dispatch(problem: Problem, solution: Solution, weights: Record, rng: 
         or uniform(rng) * base_use.routes > 6
     ):
         return False
-    time = best_dispatch(problem, solution, weights, home, uniform(rng) < 0.02)
+    scan = uniform(rng) < 0.02 + 3 / solution.totals.served**2
+    time = best_dispatch(problem, solution, weights, home, scan)
     if time == base_use.dispatch:
         return False
     base_use.dispatch = time

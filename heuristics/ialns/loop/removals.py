@@ -91,6 +91,26 @@ def random_removal(problem: Problem, solution: Solution, work: Workspace) -> Non
 
 
 @kernel
+def direct_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> int:
+    """Some customers of a direct truck, and some that it could serve instead. Return the last."""
+    rng, truck = work.rng, NOWHERE
+    wanted, share = 1 + below(rng, 5), uniform(rng)
+    for _ in range(10 * wanted):
+        customer = any_customer(problem, work)
+        route = solution.visits[customer].route
+        if route != NOWHERE and problem.customers[customer].direct:
+            if solution.routes[route].home < problem.rules.depots:
+                truck = route
+            elif work.state.removed < wanted:
+                take(solution, work, customer)
+                seed = customer
+    for place in range(list_stops(problem, solution, truck, solution.stops) if truck >= 0 else 0):
+        if uniform(rng) < share and work.state.removed < 2 * work.params.mean_removed:
+            take(solution, work, solution.stops[place])
+    return seed
+
+
+@kernel
 def route_removal(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
     """The shortest of a few routes near the seed."""
     route = solution.visits[seed].route

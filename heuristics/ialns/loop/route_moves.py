@@ -165,3 +165,18 @@ def relocate(problem: Problem, solution: Solution, work: Workspace, seed: int) -
         after = solution.visits[after].previous
     if after != seed:
         _move_after(problem, solution, work, seed, after)
+
+
+@kernel
+def random_route(problem: Problem, solution: Solution, work: Workspace, seed: int) -> None:
+    """The seed and a few others in any order, from any base. It too is for tiny cases."""
+    home = below(work.rng, problem.rules.bases)
+    if solution.usage[home].closed:
+        return
+    suit_dispatch(problem, solution, work, seed, home)
+    route = open_route(problem, solution, home, SCAN)
+    after, customer = problem.rules.nodes + route, seed
+    for _ in range(1 + below(work.rng, 6)):
+        if solution.visits[customer].route not in (NOWHERE, route):
+            after = _move_after(problem, solution, work, customer, after)
+        customer = any_customer(problem, work)

@@ -9,10 +9,10 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 OPERATORS = (
     "string", "related", "random", "route", "new route", "tails", "split", "rebase", "move base",
-    "departure", "relocate",
+    "departure", "relocate", "random route", "direct",
 )  # fmt: skip
 STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE = range(9)
-DEPARTURE, RELOCATE, GIVEN = range(9, 12)
+DEPARTURE, RELOCATE, RANDOM_ROUTE, DIRECT, GIVEN = range(9, 14)
 
 
 @kernel
@@ -35,7 +35,12 @@ def ruin(
     if operator == RANDOM:
         removals.random_removal(problem, solution, work)
         return
-    if operator == STRING:
+    if operator == RANDOM_ROUTE:
+        route_moves.random_route(problem, solution, work, seed)
+        return
+    if operator == DIRECT:
+        seed = removals.direct_removal(problem, solution, work, seed)
+    elif operator == STRING:
         strings = work.params.mean_removed
     elif operator == ROUTE:
         removals.route_removal(problem, solution, work, seed)

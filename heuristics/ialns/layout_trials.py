@@ -1,0 +1,84 @@
+"""Starts that try another layout, direct route or dispatch time on a good solution."""
+
+import random
+
+import numpy as np
+
+from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns.layouts import Layout, LayoutChoice, layout_of
+from coldroute.heuristics.ialns.starts import Limits, Start
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of, solution_of
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.solution import Solution
+
+# The chances that a trial keeps its layout, that it otherwise has a direct truck more or fewer,
+# that it plans the direct routes anew, and that it holds a satellite's vans back.
+SAME = 0.3
+OTHER_DIRECT = 0.35
+NEW_DIRECT = 0.4
+DELAY = 0.4
+
+
+def limits_for(problem: Problem, layout: Layout) -> Limits:
+    satellites = range(problem.rules.depots, problem.rules.bases)
+    capacity = float(problem.bases[0].capacity)
+    return Limits(
+        closed=frozenset(s for s in satellites if not layout.routes[s]),
+        throughputs={s: layout.trips[s] * capacity for s in satellites if layout.trips[s]},
+        committed=layout.routes,
+    )
+
+
+class LayoutTrials:
+    def __init__(self, problem: Problem, rng: random.Random) -> None:
+        self.problem, self.rng, self.choice = problem, rng, LayoutChoice(problem, rng)
+        self._mixed = bool(problem.customers["direct"].any())
+
+    def kept(self, solution: Solution, temperature: float) -> Start:
+        """The solution as it is, within its own layout."""
+        limits = limits_for(self.problem, layout_of(self.problem, solution))
+        return Start(solution, temperature, limits, lasting=limits)
+
+    def varied(self, solution: Solution) -> Start:
+        problem, rng = self.problem, self.rng
+        layout = own = layout_of(problem, solution)
+        if rng.random() > SAME:
+            more = rng.choice((-1, 1)) if self._mixed and rng.random() < OTHER_DIRECT else 0
+            layout = self.choice.near(solution, more) or self.choice.near(solution, 1) or own
+        self.choice.tried[layout] += 1
+        depots = problem.rules.depots
+        anew = layout.routes[:depots] != own.routes[:depots] or rng.random() < NEW_DIRECT
+        dispatch, not_before = solution.usage["dispatch"].copy(), {}
+        for satellite in range(depots, problem.rules.bases) if problem.rules.synchronised else ():
+            if layout.routes[satellite]:
+                late = self._late_dispatch(layout, satellite)
+                if not own.routes[satellite]:
+                    dispatch[satellite] = late
+                if late >= dispatch[satellite] and rng.random() < DELAY:
+                    dispatch[satellite] = not_before[satellite] = late
+        source = solution_of(problem, self._kept_routes(solution, layout, anew), solution, dispatch)
+        limits = limits_for(problem, layout)
+        first = Limits(limits.closed, {}, limits.throughputs, limits.committed, not_before)
+        return Start(source, params.TRIED * 2 ** rng.uniform(-1, 1), first, lasting=limits)
+
+    def _kept_routes(self, solution: Solution, layout: Layout, anew: bool) -> list[NumberedRoute]:
+        """As many as the layout has room for. `anew` frees all whom a truck may serve."""
+        routes, room = routes_of(self.problem, solution), list(layout.routes)
+        self.rng.shuffle(routes)
+        freed = self.problem.customers["direct"] & (anew and any(room[: self.choice.depots]))
+        kept = []
+        for home, departure, stops in routes:
+            if room[home] and (stops := [stop for stop in stops if not freed[stop]]):
+                kept.append((home, departure, stops))
+                room[home] -= 1
+        return kept
+
+    def _late_dispatch(self, layout: Layout, satellite: int) -> float:
+        """A time that suits most customers near the satellite, though not the earliest."""
+        problem, first = self.problem, self.problem.rules.bases
+        base, km = problem.bases[satellite], problem.km[:first, first:]
+        opened = np.flatnonzero(layout.trips)
+        own = km[satellite] <= km[opened].min(axis=0, initial=np.inf)
+        wishes = (problem.customers["first"][first:] - km[satellite] * base.pace)[own]
+        wish = np.quantile(wishes, self.rng.uniform(0.12, 0.32)) if own.any() else base.opens
+        return float(max(wish // problem.rules.step * problem.rules.step, base.opens))

@@ -1,0 +1,147 @@
+"""Layouts of a case with shuttles: how many trucks and vans each base gets.
+
+Annealing changes these counts badly. A penalty that keeps it from saving a vehicle by overloading
+the others is too steep for customers to move between full ones. So the counts are chosen here, and
+a round takes their fixed costs as spent.
+"""
+
+import math
+import random
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.ialns.satellite_choice import carriage_costs
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.runtime.highs import new_highs
+
+CANDIDATES = 30
+RETRY = 0.006
+"""Each trial of a layout makes it look dearer by this share."""
+
+
+class Layout(NamedTuple):
+    """By base: the shuttles that call there, and the routes that start there."""
+
+    trips: tuple[int, ...]
+    routes: tuple[int, ...]
+
+
+def layout_of(problem: Problem, solution: Solution) -> Layout:
+    usage, depots = solution.usage, problem.rules.depots
+    trips = np.ceil(usage["load"] / (problem.bases[0].capacity + TOLERANCE)).astype(int)
+    trips[:depots] = 0
+    return Layout(tuple(trips.tolist()), tuple(usage["routes"].tolist()))
+
+
+class LayoutChoice:
+    """Proposes layouts near a solution's own, ranked by a transportation problem."""
+
+    def __init__(self, problem: Problem, rng: random.Random) -> None:
+        self.problem, self.rng, self.depots = problem, rng, int(problem.rules.depots)
+        self.satellites = range(self.depots, problem.rules.bases)
+        self.tried: Counter[Layout] = Counter()
+        self._demand = float(problem.customers["demand"].sum())
+        self._transportation = _Transportation(problem)
+
+    def near(self, solution: Solution, more_direct: int) -> Layout | None:
+        """The most promising layout that has so many more direct trucks."""
+        own, rng, truck = layout_of(self.problem, solution), self.rng, self.problem.bases[0]
+        direct = list(own.routes[: self.depots])
+        homes = [d for d in range(self.depots) if direct[d] + more_direct >= 0]
+        if not homes:
+            return None
+        direct[rng.choice(homes)] += more_direct
+        # Time windows keep many vehicles from being filled, so the loads reached are the measure.
+        loads = solution.usage["load"] / np.maximum(solution.usage["routes"], 1)
+        van_load = loads[self.depots :].max() or min(self.problem.bases[-1].capacity, self._demand)
+        truck_load = loads[: self.depots].max() or min(truck.capacity, self._demand) / 2
+        truck_load = min(truck_load * rng.uniform(1, 1.3), truck.capacity)
+        needed = self._demand - sum(direct) * truck_load
+        rated = {}
+        for _ in range(CANDIDATES):
+            trips = self._moved(own.trips, needed)
+            layout = Layout(trips, (*direct, *self._vans(trips, van_load, needed)))
+            if layout not in rated and self._is_allowed(layout):
+                cost = self._estimate(layout, van_load, truck_load)
+                rated[layout] = cost * (1 + RETRY * self.tried[layout])
+        return min(rated, key=rated.__getitem__, default=None)
+
+    def _moved(self, trips: tuple[int, ...], needed: float) -> tuple[int, ...]:
+        """A few shuttles go elsewhere, and there are about as many as the load needs."""
+        rng, capacity = self.rng, self.problem.bases[0].capacity
+        total = max(math.ceil(needed / (capacity + TOLERANCE)), 0) + (rng.random() < 0.15)
+        calls = [s for s in self.satellites for _ in range(trips[s])]
+        calls = rng.sample(calls, min(max(total - rng.randrange(4), 0), len(calls)))
+        calls += rng.choices(self.satellites, k=total - len(calls))
+        return tuple(calls.count(base) for base in range(len(trips)))
+
+    def _vans(self, trips: tuple[int, ...], van_load: float, needed: float) -> list[int]:
+        """Enough for each satellite's shuttles, less those that the whole load can do without."""
+        supplied = self._supplied(trips)[self.depots :]
+        vans = np.ceil(supplied / (van_load + TOLERANCE))
+        while vans.max() > 1:
+            carried = np.minimum(supplied, vans * van_load)
+            losses = np.where(vans > 1, carried - (vans - 1) * van_load, math.inf)
+            spare = np.flatnonzero(carried.sum() - losses >= needed - TOLERANCE).tolist()
+            if not spare:
+                break
+            vans[min(spare, key=lambda s: losses[s] * self.rng.uniform(1, 2.5))] -= 1
+        return vans.astype(int).tolist()
+
+    def _supplied(self, trips: tuple[int, ...]) -> np.ndarray:
+        bases = self.problem.bases
+        most = np.minimum(bases["throughput"], self._demand)
+        return np.minimum(np.array(trips) * bases[0].capacity, most)
+
+    def _is_allowed(self, layout: Layout) -> bool:
+        rules, direct = self.problem.rules, sum(layout.routes[: self.depots])
+        within = (layout.routes <= self.problem.bases["vehicles"]).all()
+        vans = sum(layout.routes) - direct
+        return bool(within and vans <= rules.vans and direct + sum(layout.trips) <= rules.trucks)
+
+    def _estimate(self, layout: Layout, van_load: float, truck_load: float) -> float:
+        bases, routes, trips = self.problem.bases, np.array(layout.routes), np.array(layout.trips)
+        room = np.minimum(self._supplied(layout.trips), routes * van_load)
+        room[: self.depots] = routes[: self.depots] * truck_load
+        fixed = routes @ bases["fixed_cost"] + trips @ bases["trip_supply"]
+        return float(fixed + (trips > 0) @ bases["opening_cost"]) + self._transportation.cost(room)
+
+
+class _Transportation:
+    """Each customer goes to a base with room, at its share of a vehicle's way there and back."""
+
+    def __init__(self, problem: Problem) -> None:
+        first, bases = int(problem.rules.bases), problem.bases
+        served, costs = problem.customers[first:], carriage_costs(problem)
+        arrival = bases["opens"][:, None] + bases["pace"][:, None] * problem.km[:first, first:]
+        allowed = arrival <= served["latest"] + TOLERANCE
+        allowed[: problem.rules.depots] &= served["direct"]
+        self._unit = float(np.median(costs)) or 1.0
+        self._unserved = 20 + float((bases["fixed_cost"] + bases["trip_supply"]).max()) / self._unit
+        self._order = float(served["demand"].mean()) or 1.0
+        homes, customers = np.nonzero(allowed)
+        self._highs = highs = new_highs(presolve="off")
+        rows, nothing = len(served) + first, np.zeros(0, np.int32)
+        highs.addRows(rows, np.full(rows, -math.inf), np.ones(rows), 0, nothing, nothing, nothing)
+        # The objective is the saving over leaving everybody unserved.
+        savings = np.minimum(costs[allowed] / self._unit - self._unserved, 0.0)
+        entries = np.column_stack([customers, len(served) + homes]).astype(np.int32).ravel()
+        values = np.column_stack([np.ones(len(homes)), served["demand"][customers] / self._order])
+        starts, count = np.arange(0, len(entries), 2, dtype=np.int32), len(homes)
+        bounds = np.zeros(count), np.ones(count)
+        highs.addCols(count, savings, *bounds, len(entries), starts, entries, values.ravel())
+        self._customers, self._known = len(served), dict[bytes, float]()
+
+    def cost(self, room: np.ndarray) -> float:
+        room = (room / self._order).round(1)
+        if (key := room.tobytes()) not in self._known:
+            for base, quantity in enumerate(room.tolist()):
+                self._highs.changeRowBounds(self._customers + base, -math.inf, quantity + 0.1)
+            self._highs.run()
+            saving = self._highs.getObjectiveValue()
+            self._known[key] = (saving + self._unserved * self._customers) * self._unit
+        return self._known[key]
