@@ -20,9 +20,11 @@ from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.problem import RULES, Problem
 from coldroute.heuristics.kernels.records import Record, fill
 from coldroute.heuristics.kernels.rng import new_rng
-from coldroute.heuristics.kernels.solution import NOWHERE, new_solution
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.kernels.supply import plan_supply
+
+PENALISED = ("overload", "time_warp", "fleet", "shortfall")
 
 
 class AnnealingChain:
@@ -54,7 +56,7 @@ class AnnealingChain:
         data, problem = self.data, self.problem
         copy_solution(start.source or self._blank, data.current)
         # Penalties keep half of what the last round taught, on a logarithmic scale.
-        for rule in ("overload", "time_warp", "fleet", "shortfall"):
+        for rule in PENALISED:
             usual = data.first_weights[rule]
             data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
             if start.limits.committed and rule != "fleet":
@@ -75,12 +77,20 @@ class AnnealingChain:
                 if should_stop() or not self._serve(customers[first : first + 100], weights):
                     return False
         plan_supply(problem, data.current, weights, True)
-        copy_solution(data.current, data.backup)
-        scored = score(problem, data.current)
-        if is_feasible(scored):
-            copy_solution(data.current, data.best)
-            fill(self.state, best_cost=scored.cost, found=True)
+        self.adopt(data.current)
         return True
+
+    def adopt(self, solution: Solution) -> None:
+        """Go on from a solution that serves everybody, and has its supply planned."""
+        copy_solution(solution, self.data.current)
+        copy_solution(solution, self.data.backup)
+        scored = score(self.problem, solution)
+        if is_feasible(scored) and scored.cost < self.state.best_cost:
+            copy_solution(solution, self.data.best)
+            fill(self.state, best_cost=scored.cost, found=True)
+
+    def take_weights(self, other: "AnnealingChain") -> None:
+        fill(self.data.weights, **{rule: other.data.weights[rule] for rule in PENALISED})
 
     def restrict(self, limits: Limits) -> None:
         """Work under these limits, in place of any earlier ones."""
@@ -105,7 +115,7 @@ class AnnealingChain:
     def _serve(self, customers: list[int], weights: Record) -> bool:
         """Insert customers as if supply trips were free, so that every open satellite is tried."""
         self.work.removed[: len(customers)] = customers
-        fill(self.state, removed=len(customers), new_route_base=NOWHERE)
+        fill(self.state, removed=len(customers), gaps=0, new_route_base=NOWHERE)
         fill(weights, vehicle_share=1.0, supply_share=0.0)
         return recreate(self.problem, self.data.current, weights, self.work, 0, math.inf)
 

@@ -1,6 +1,8 @@
 """Starts that try another layout, direct route or dispatch time on a good solution."""
 
+import math
 import random
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,10 +13,7 @@ from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_o
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
 
-# The chances that a trial keeps its layout, that it otherwise has a direct truck more or fewer,
-# that it plans the direct routes anew, and that it holds a satellite's vans back.
-SAME = 0.3
-OTHER_DIRECT = 0.35
+# The chances that a trial plans the direct routes anew, and that it holds a satellite's vans back.
 NEW_DIRECT = 0.4
 DELAY = 0.4
 
@@ -25,6 +24,7 @@ def limits_for(problem: Problem, layout: Layout) -> Limits:
     return Limits(
         closed=frozenset(s for s in satellites if not layout.routes[s]),
         throughputs={s: layout.trips[s] * capacity for s in satellites if layout.trips[s]},
+        fleets={"trucks": sum(layout.trips) + sum(layout.routes[: problem.rules.depots])},
         committed=layout.routes,
     )
 
@@ -32,20 +32,19 @@ def limits_for(problem: Problem, layout: Layout) -> Limits:
 class LayoutTrials:
     def __init__(self, problem: Problem, rng: random.Random) -> None:
         self.problem, self.rng, self.choice = problem, rng, LayoutChoice(problem, rng)
-        self._mixed = bool(problem.customers["direct"].any())
 
-    def kept(self, solution: Solution, temperature: float) -> Start:
+    def learn(self, solution: Solution, cost: float) -> None:
+        if cost < math.inf:
+            self.choice.learn(solution, cost)
+
+    def kept(self, solution: Solution) -> Start:
         """The solution as it is, within its own layout."""
         limits = limits_for(self.problem, layout_of(self.problem, solution))
-        return Start(solution, temperature, limits, lasting=limits)
+        return Start(solution, params.TRIED / 2, limits, lasting=limits)
 
     def varied(self, solution: Solution) -> Start:
         problem, rng = self.problem, self.rng
-        layout = own = layout_of(problem, solution)
-        if rng.random() > SAME:
-            more = rng.choice((-1, 1)) if self._mixed and rng.random() < OTHER_DIRECT else 0
-            layout = self.choice.near(solution, more) or self.choice.near(solution, 1) or own
-        self.choice.tried[layout] += 1
+        own, layout = layout_of(problem, solution), self.choice.near(solution)
         depots = problem.rules.depots
         anew = layout.routes[:depots] != own.routes[:depots] or rng.random() < NEW_DIRECT
         dispatch, not_before = solution.usage["dispatch"].copy(), {}
@@ -58,7 +57,7 @@ class LayoutTrials:
                     dispatch[satellite] = not_before[satellite] = late
         source = solution_of(problem, self._kept_routes(solution, layout, anew), solution, dispatch)
         limits = limits_for(problem, layout)
-        first = Limits(limits.closed, {}, limits.throughputs, limits.committed, not_before)
+        first = replace(limits, not_before=not_before)
         return Start(source, params.TRIED * 2 ** rng.uniform(-1, 1), first, lasting=limits)
 
     def _kept_routes(self, solution: Solution, layout: Layout, anew: bool) -> list[NumberedRoute]:

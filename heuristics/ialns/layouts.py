@@ -18,8 +18,9 @@ from coldroute.heuristics.kernels.solution import Solution
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.runtime.highs import new_highs
 
-CANDIDATES = 30
-RETRY = 0.006
+CANDIDATES = 40
+KNOWN = 5
+RETRY = 0.003
 """Each trial of a layout makes it look dearer by this share."""
 
 
@@ -43,32 +44,52 @@ class LayoutChoice:
     def __init__(self, problem: Problem, rng: random.Random) -> None:
         self.problem, self.rng, self.depots = problem, rng, int(problem.rules.depots)
         self.satellites = range(self.depots, problem.rules.bases)
-        self.tried: Counter[Layout] = Counter()
+        self._tried: Counter[Layout] = Counter()
+        self._costs: dict[Layout, float] = {}
+        self._van_load = self._truck_load = 0.0
+        self._mixed = bool(problem.customers["direct"].any())
         self._demand = float(problem.customers["demand"].sum())
         self._transportation = _Transportation(problem)
 
-    def near(self, solution: Solution, more_direct: int) -> Layout | None:
-        """The most promising layout that has so many more direct trucks."""
-        own, rng, truck = layout_of(self.problem, solution), self.rng, self.problem.bases[0]
-        direct = list(own.routes[: self.depots])
-        homes = [d for d in range(self.depots) if direct[d] + more_direct >= 0]
-        if not homes:
-            return None
-        direct[rng.choice(homes)] += more_direct
+    def learn(self, solution: Solution, cost: float) -> None:
+        """A feasible solution shows what its layout costs at most, and what vehicles can carry."""
+        layout, usage = layout_of(self.problem, solution), solution.usage
+        self._costs[layout] = min(cost, self._costs.get(layout, math.inf))
+        loads = usage["load"] / np.maximum(usage["routes"], 1)
+        self._van_load = max(self._van_load, loads[self.depots :].max())
+        self._truck_load = max(self._truck_load, loads[: self.depots].max())
+
+    def near(self, solution: Solution) -> Layout:
+        """The most promising layout among the solution's own and some like it."""
+        own, rng, bases = layout_of(self.problem, solution), self.rng, self.problem.bases
         # Time windows keep many vehicles from being filled, so the loads reached are the measure.
-        loads = solution.usage["load"] / np.maximum(solution.usage["routes"], 1)
-        van_load = loads[self.depots :].max() or min(self.problem.bases[-1].capacity, self._demand)
-        truck_load = loads[: self.depots].max() or min(truck.capacity, self._demand) / 2
-        truck_load = min(truck_load * rng.uniform(1, 1.3), truck.capacity)
-        needed = self._demand - sum(direct) * truck_load
-        rated = {}
+        van_load = self._van_load or min(bases[-1].capacity, self._demand)
+        truck_load = self._truck_load or min(bases[0].capacity, self._demand) / 2
+        truck_load = min(truck_load * rng.uniform(1, 1.25), bases[0].capacity)
+        candidates = {own: None}
         for _ in range(CANDIDATES):
+            direct = list(own.routes[: self.depots])
+            depot = rng.randrange(self.depots)
+            direct[depot] = max(direct[depot] + rng.choice((-1, 0, 1)) * self._mixed, 0)
+            needed = self._demand - sum(direct) * truck_load
             trips = self._moved(own.trips, needed)
             layout = Layout(trips, (*direct, *self._vans(trips, van_load, needed)))
-            if layout not in rated and self._is_allowed(layout):
-                cost = self._estimate(layout, van_load, truck_load)
-                rated[layout] = cost * (1 + RETRY * self.tried[layout])
-        return min(rated, key=rated.__getitem__, default=None)
+            if self._is_allowed(layout):
+                candidates[layout] = None
+        known = sorted(self._costs, key=self._costs.__getitem__)[:KNOWN]
+        estimates = {x: self._estimate(x, van_load, truck_load) for x in (*candidates, *known)}
+        # The estimate leaves out the same things in most layouts, such as the ways between stops.
+        omitted = min(self._costs[layout] - estimates[layout] for layout in known)
+
+        def promise(layout: Layout) -> float:
+            hoped = estimates[layout] + omitted
+            shown = min(
+                self._costs.get(layout, hoped), hoped * (1 + 4 * RETRY * self._tried[layout])
+            )
+            return (hoped + 2 * shown) * (1 + RETRY * self._tried[layout])
+
+        self._tried[chosen := min(candidates, key=promise)] += 1
+        return chosen
 
     def _moved(self, trips: tuple[int, ...], needed: float) -> tuple[int, ...]:
         """A few shuttles go elsewhere, and there are about as many as the load needs."""

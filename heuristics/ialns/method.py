@@ -120,7 +120,7 @@ def _record(run: Run, engine: Search) -> None:
     routes = engine.pool.best(POOLED_ROUTES).routes()
     found = dict.fromkeys(named_route(engine.instance, *route) for route in routes)
     run.pool = list(found | known)[:POOLED_ROUTES]
-    done = sum(int(chain.state.iteration) for chain in engine.chains)
+    done = engine.annealer.iterations
     run.facts["iterations"] = run.facts.get("iterations", 0) + done
     run.facts["iterating_seconds"] = run.facts.get("iterating_seconds", 0.0) + engine.budget.busy
     if engine.own:

@@ -49,6 +49,10 @@ LAYOUTS = 0.75
 FIRST_TRIALS = 0.06
 SPREAD = 2.0
 
+# A round in parts deals the routes out so many times.
+STRETCHES = 60
+PARTS = 1
+
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400
 RELAXED_COLUMNS = 6000
@@ -77,7 +81,7 @@ def params_for(problem: Problem) -> Record:
     size, haste = size_of(problem), min(max(15_000 / round_length(problem), 1.0), 8.0)
     return new_record(
         PARAMS,
-        mean_removed=min(10, 2 + size / 5),
+        mean_removed=min(7 if suits_layouts(problem) else 10, 2 + size / 5),
         longest_string=10,
         blink=0.01,
         high_blink_share=min(8 / size, 0.5),
@@ -85,7 +89,8 @@ def params_for(problem: Problem) -> Record:
         repair_share=0.2,
         rise=1.1**haste,
         fall=0.93**haste,
-        reach=0 if size <= 120 else 30,
+        reach=12 if suits_layouts(problem) else 0 if size <= 120 else 30,
+        granular=20 * problem.rules.plain,
     )
 
 
@@ -105,6 +110,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
     shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
+    shares[ruin.EXCHANGE] = (1.0 if rules.timed else 0.2) * rules.plain
     mixed = rules.bases > rules.depots and problem.customers["direct"].any()
     shares[ruin.DIRECT] = 0.15 if mixed else 0.0
     return shares / shares.sum()

@@ -2,17 +2,15 @@
 
 import math
 import random
-import time
 from concurrent.futures import ThreadPoolExecutor
 
 from coldroute.heuristics.ialns import params
-from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
+from coldroute.heuristics.ialns.annealer import Annealer
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.columns import Columns, columns_of, merged
 from coldroute.heuristics.ialns.incumbent import Incumbent
 from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.locality import with_neighbours_together
-from coldroute.heuristics.ialns.loop.workspace import nearest_customers
 from coldroute.heuristics.ialns.restarts import Restarts
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
@@ -33,13 +31,10 @@ class Search:
         self.run, self.own = run, own
         self.instance = with_neighbours_together(run.instance)
         self.problem = problem = build_problem(self.instance)
-        self.size, near = params.size_of(problem), nearest_customers(problem)
-        self.scale = 1.0
-        extra = len(own.removals) if own else 0
-        self.chains = [
-            AnnealingChain(problem, near, seed, stream, extra) for stream in range(workers)
-        ]
+        self.size, self._threads = params.size_of(problem), ThreadPoolExecutor(workers)
         self.budget, self.best = Budget(run, iterations), Incumbent(run, self.instance, problem)
+        self.annealer = Annealer(self.best, self.budget, seed, workers, self._threads, own)
+        self.chains = self.annealer.chains
         self.restarts = Restarts(problem, random.Random(int(seed)))
         self._threads = ThreadPoolExecutor(workers)
         self._recombining = 0.0
@@ -83,21 +78,21 @@ class Search:
             },
         )
         given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
-        self.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
+        self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
         self._round([Start(given, temperature, limits)], length, 1.0)
         self.best.offer(now=True)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
         """No starts if even a greedy one fails. A large plan resumed is reheated gently."""
         starts = [self.restarts.likeliest()] * len(self.chains)
-        if not self._begin(self.chains[0], starts[0]):
+        if not self.annealer.begin(starts[0]):
             return []
         first = self.chains[0]
-        self.scale = params.cost_scale(self.problem, first.work.near, first.data.current)
+        self.annealer.scale = params.cost_scale(self.problem, first.work.near, first.data.current)
         if plan is None:
             return [Start(first.data.current, params.HOT, starts[0].limits), *starts[1:]]
         given = from_plan(self.instance, self.problem, plan, strict_weights(self.problem))
-        self._begin(self.chains[0], Start(given))
+        self.annealer.begin(Start(given))
         resumed = self.run.start is not None or "iterating_seconds" in self.run.facts
         if self.size > params.LARGE and resumed and first.state.found:
             return [Start(given, params.REHEATED)] * len(starts)
@@ -118,25 +113,21 @@ class Search:
             self._round([restarts.fresh(explore=True) for _ in starts], length, params.TRIAL_SHARE)
 
     def _vary_layouts(self) -> None:
-        budget, restarts = self.budget, self.restarts
-        trials, length = (
-            LayoutTrials(self.problem, restarts.rng),
-            params.LAYOUT_ITERATIONS * self.size,
-        )
+        """Try other layouts on the best solutions, and in the end anneal those for longer."""
+        budget, restarts, scale = self.budget, self.restarts, self.annealer.scale
+        trials = LayoutTrials(self.problem, restarts.rng)
+        length = params.LAYOUT_ITERATIONS * self.size
+        trials.learn(self.best.solution, self.best.cost)
         while not budget.over and budget.spent < params.LAYOUTS:
-            starts = [
-                trials.varied(restarts.elite(params.SPREAD * self.scale)) for _ in self.chains
-            ]
+            starts = [trials.varied(restarts.elite(params.SPREAD * scale)) for _ in self.chains]
             self._round(starts, length, params.TRIAL_SHARE)
+            for chain in self.chains:
+                trials.learn(chain.data.best, chain.state.best_cost)
+        self._recombine()
         while not budget.over:
-            self._recombine()
-            starts = [
-                trials.kept(
-                    restarts.elite(params.SPREAD * self.scale * 4 * (1 - budget.spent)), 0.5
-                )
-                for _ in self.chains
-            ]
-            self._round(starts, 2 * length, 0.06)
+            spread = params.SPREAD * scale * (1 - budget.spent) / (1 - params.LAYOUTS)
+            starts = [trials.kept(restarts.elite(spread)) for _ in self.chains]
+            self._round(starts, 2 * length, 1.5 * params.TRIAL_SHARE)
 
     def _intensify(self, length: int) -> None:
         """Recombine the pooled routes, and anneal the best solution at a lower temperature."""
@@ -147,63 +138,12 @@ class Search:
                 [Start(self.best.solution, temperature)] * len(self.chains), length / 2, 1.0
             )
 
-    def _begin(self, chain: AnnealingChain, start: Start) -> bool:
-        if not chain.begin(start, lambda: self.run.finished):
-            return False
-        self._report()
-        return True
-
     def _round(self, starts: list[Start], length: float, share: float) -> None:
-        """Cool each chain over `length` iterations or a `share` of the budget, if that is less."""
-        budget, done, limited = self.budget, 0, True
-        if budget.over:
-            return
-        for chain, start in zip(self.chains, starts, strict=True):
-            # Closing satellites can leave a customer with no base.
-            if not (self._begin(chain, start) or self._begin(chain, Start())):
-                return
-            chain.state.temperature = max(start.temperature, params.COLD) * self.scale
-            chain.state.pool_margin = params.POOL_MARGIN * self.scale
-        while not budget.over:
-            end = math.ceil(min(length, share * (budget.done + budget.left)))
-            # A round takes what remains if that would be too little for another.
-            end = done + math.ceil(budget.left) if done + budget.left < 1.05 * end else end
-            if done >= end:
-                break
-            release = math.ceil(params.LIMITED * end)
-            for chain, start in zip(self.chains, starts, strict=True):
-                if limited and done >= release:
-                    chain.restrict(start.lasting)
-                if budget.fixed is None or done == 0:
-                    chain.cool_to(params.COLD * self.scale, end - done)
-            limited = done < release
-            count = min(budget.batch, (release if limited else end) - done)
-            self._iterate(count)
-            done += count
-        for chain in self.chains:
+        for chain in self.annealer.round(starts, length, share):
             if chain.state.found:
                 self.restarts.record(chain.data.best, chain.state.best_cost)
             elif not self.best.found:
                 self.restarts.record_failure(chain.data.current)
-
-    def _iterate(self, count: int) -> None:
-        began = time.monotonic()
-        if self.own:
-            for chain in self.chains:
-                self.own.iterate(self.instance, chain, count)
-        else:
-            others = [self._threads.submit(chain.iterate, count) for chain in self.chains[1:]]
-            self.chains[0].iterate(count)
-            for other in others:
-                other.result()
-        self._report()
-        self.budget.count(count, time.monotonic() - began)
-
-    def _report(self) -> None:
-        for chain in self.chains:
-            self.best.consider(chain.data.best, chain.state.best_cost)
-        self.best.offer()
-        self.run.progress(f"{self.budget.done * len(self.chains):,} iterations")
 
     def _recombine(self) -> None:
         budget, run = self.budget, self.run
@@ -221,7 +161,5 @@ class Search:
             10 * step.pivots if budget.fixed else (run.elapsed - began) * budget.speed
         )
         if routes:
-            self._begin(
-                self.chains[0], Start(solution_of(self.problem, routes, self.best.solution))
-            )
+            self.annealer.begin(Start(solution_of(self.problem, routes, self.best.solution)))
             self.restarts.record(self.best.solution, self.best.cost)

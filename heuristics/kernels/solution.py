@@ -207,6 +207,51 @@ def _join_windows(problem: Problem, solution: Solution, home: int, anchor: int) 
 
 
 @kernel
+def _plain_price(problem: Problem, route: Record, trip: segments.Segment, cost: float) -> RouteCost:
+    """It also sets the departure."""
+    base = problem.bases[route.home]
+    route.departure = segments.departure_near(problem.rules, base, trip, base.opens)
+    time_warp = segments.time_warp_of(base, trip, route.departure)
+    time_warp += excess(route.km - base.range) * max(base.pace, 1.0)
+    return RouteCost(cost, 0.0, excess(route.load - base.capacity), time_warp, 0.0)
+
+
+@kernel
+def splice(problem: Problem, solution: Solution, customer: int, after: int) -> None:
+    """`link` and `refresh` for a fresh route of a plain case, renewing only what has changed."""
+    rules, visits, stop = problem.rules, solution.visits, problem.customers[customer]
+    link(solution, customer, after)
+    visit, before = visits[customer], visits[after]
+    route, anchor = solution.routes[visit.route], rules.nodes + visit.route
+    base, old = problem.bases[route.home], before.leg
+    _count(rules, solution, route, -1)
+    before.leg = problem.km_to[customer, before.node]
+    visit.leg = problem.km[customer, visits[visit.next].node]
+    detour = before.leg + visit.leg - old
+    route.km, route.load = route.km + detour, route.load + stop.demand
+    trip = segments.Segment(0.0, 0.0, base.opens, base.closes)
+    if rules.timed:
+        head, tail = segments.head_of(before), segments.tail_of(visits[visit.next])
+        forward = backward = customer
+        drive = before.leg * base.pace
+        while forward != anchor or backward != anchor:
+            if forward != anchor:
+                head = segments.joined(head, drive, segments.call_at(problem.customers[forward]))
+                segments.set_head(visits[forward], head)
+                drive, forward = visits[forward].leg * base.pace, visits[forward].next
+            if backward != anchor:
+                call = segments.call_at(problem.customers[backward])
+                tail = segments.joined(call, visits[backward].leg * base.pace, tail)
+                segments.set_tail(visits[backward], tail)
+                backward = visits[backward].previous
+        trip = segments.joined(head, drive, trip)
+    cost = route.cost + base.per_km * detour + base.per_stop_minute * stop.service
+    price = _plain_price(problem, route, trip, cost)
+    route.cost, route.penalty, route.overload, route.time_warp, route.dissatisfaction = price
+    _count(rules, solution, route, 1)
+
+
+@kernel
 def refresh(
     problem: Problem, solution: Solution, weights: Record, index: int, retime: bool
 ) -> None:
@@ -236,11 +281,8 @@ def refresh(
     if together:
         route.departure = solution.usage[home].dispatch
     if rules.plain:
-        route.departure = segments.departure_near(rules, base, trip, base.opens)
         cost = base.fixed_cost + base.per_km * route.km + base.per_stop_minute * service
-        time_warp = segments.time_warp_of(base, trip, route.departure)
-        time_warp += excess(route.km - base.range) * max(base.pace, 1.0)
-        price = RouteCost(cost, 0.0, excess(load - base.capacity), time_warp, 0.0)
+        price = _plain_price(problem, route, trip, cost)
     elif retime and rules.timed and not together:
         spare = rules.allowance - solution.totals.dissatisfaction
         route.departure, price = best_departure(

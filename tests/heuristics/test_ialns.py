@@ -9,7 +9,7 @@ from coldroute.heuristics.ialns import search, with_removals
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.locality import with_neighbours_together
-from coldroute.heuristics.ialns.loop.workspace import nearest_customers
+from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.instances.generator.cases import generate
 from coldroute.plans.plan import Plan, Route

@@ -1,6 +1,7 @@
 """The recreate step: greedy insertion with blinks."""
 
 from coldroute.heuristics.ialns.loop import kernel
+from coldroute.heuristics.ialns.loop.granular import best_near_position
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.insertion import (
     best_position,
@@ -12,7 +13,7 @@ from coldroute.heuristics.kernels.insertion import (
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import below
-from coldroute.heuristics.kernels.solution import NOWHERE, Solution
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution, splice
 
 
 @kernel
@@ -52,15 +53,18 @@ def recreate(
     problem: Problem, solution: Solution, weights: Record, work: Workspace, reach: int, limit: float
 ) -> bool:
     """Insert the removed customers in order. Give up once the routes alone cost over `limit`."""
-    totals, extras = solution.totals, work.extras
+    totals, extras, granular = solution.totals, work.extras, reach and work.params.granular
     for turn in range(work.state.removed):
         customer, best = work.removed[turn], no_position()
         new_route_base = work.state.new_route_base if turn == 0 else NOWHERE
         for home in range(problem.rules.bases):
             extras[home] = surcharge(problem, solution, weights, customer, home)
-        for entry in range(
-            _list_routes(solution, work, customer, reach) if new_route_base < 0 else 0
-        ):
+        routes = 0
+        if new_route_base == NOWHERE and granular:
+            best = best_near_position(problem, solution, weights, work, customer, best)
+        elif new_route_base == NOWHERE:
+            routes = _list_routes(solution, work, customer, reach)
+        for entry in range(routes):
             route = work.spare[entry]
             extra = extras[solution.routes[route].home]
             best = best_position(problem, solution, weights, work.rng, customer, route, extra, best)
@@ -71,7 +75,10 @@ def recreate(
                 )
         if best.home == NOWHERE:
             return False
-        insert(problem, solution, weights, customer, best)
+        if granular and best.after != NOWHERE:
+            splice(problem, solution, customer, best.after)
+        else:
+            insert(problem, solution, weights, customer, best)
         broken = weights.overload * totals.overload + weights.time_warp * totals.time_warp
         if totals.cost + broken > limit:
             return False

@@ -10,6 +10,8 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution, list_stops,
 @kernel
 def take(solution: Solution, work: Workspace, customer: int) -> None:
     if solution.visits[customer].route != NOWHERE:
+        work.gaps[work.state.gaps] = solution.visits[customer].previous
+        work.state.gaps += 1
         unlink(solution, customer)
         work.removed[work.state.removed] = customer
         work.state.removed += 1

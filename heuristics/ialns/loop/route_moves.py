@@ -27,7 +27,7 @@ SCAN = -1.0
 
 
 @kernel
-def _move_after(
+def move_after(
     problem: Problem, solution: Solution, work: Workspace, customer: int, after: int
 ) -> int:
     """Move a customer behind `after`, or out if it may not be there. Return the new last visit."""
@@ -41,7 +41,7 @@ def _move_after(
 
 
 @kernel
-def _list_tail(problem: Problem, solution: Solution, work: Workspace, node: int, count: int) -> int:
+def list_tail(problem: Problem, solution: Solution, work: Workspace, node: int, count: int) -> int:
     while node < problem.rules.nodes:
         work.spare[count] = node
         node, count = solution.visits[node].next, count + 1
@@ -66,11 +66,11 @@ def two_opt_star(problem: Problem, solution: Solution, work: Workspace, seed: in
                     break
                 after, inside = node, True
         return
-    first = _list_tail(problem, solution, work, visits[seed].next, 0)
-    both = _list_tail(problem, solution, work, other, first)
+    first = list_tail(problem, solution, work, visits[seed].next, 0)
+    both = list_tail(problem, solution, work, other, first)
     after = visits[other].previous
     for place in range(both):
-        after = _move_after(
+        after = move_after(
             problem, solution, work, work.spare[place], seed if place == first else after
         )
 
@@ -80,8 +80,8 @@ def split_route(problem: Problem, solution: Solution, work: Workspace, seed: int
     """Give the seed and the stops after it a vehicle of their own."""
     route = solution.routes[solution.visits[seed].route]
     after = problem.rules.nodes + open_route(problem, solution, route.home, route.departure)
-    for place in range(_list_tail(problem, solution, work, seed, 0)):
-        after = _move_after(problem, solution, work, work.spare[place], after)
+    for place in range(list_tail(problem, solution, work, seed, 0)):
+        after = move_after(problem, solution, work, work.spare[place], after)
 
 
 @kernel
@@ -101,7 +101,7 @@ def rebase_route(
         solution.usage[home].dispatch = departure
     after = problem.rules.nodes + open_route(problem, solution, home, departure)
     for place in range(count):
-        after = _move_after(problem, solution, work, stops[(entry + place) % count], after)
+        after = move_after(problem, solution, work, stops[(entry + place) % count], after)
 
 
 @kernel
@@ -164,7 +164,7 @@ def relocate(problem: Problem, solution: Solution, work: Workspace, seed: int) -
     if uniform(work.rng) < 0.5:
         after = solution.visits[after].previous
     if after != seed:
-        _move_after(problem, solution, work, seed, after)
+        move_after(problem, solution, work, seed, after)
 
 
 @kernel
@@ -178,5 +178,5 @@ def random_route(problem: Problem, solution: Solution, work: Workspace, seed: in
     after, customer = problem.rules.nodes + route, seed
     for _ in range(1 + below(work.rng, 6)):
         if solution.visits[customer].route not in (NOWHERE, route):
-            after = _move_after(problem, solution, work, customer, after)
+            after = move_after(problem, solution, work, customer, after)
         customer = any_customer(problem, work)

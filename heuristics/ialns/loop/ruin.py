@@ -1,6 +1,7 @@
 """The operators by number, and how each of them opens an iteration."""
 
 from coldroute.heuristics.ialns.loop import kernel, removals, route_moves
+from coldroute.heuristics.ialns.loop.tail_exchange import exchange_tails
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
@@ -9,10 +10,10 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 OPERATORS = (
     "string", "related", "random", "route", "new route", "tails", "split", "rebase", "move base",
-    "departure", "relocate", "random route", "direct",
+    "departure", "relocate", "random route", "direct", "exchange",
 )  # fmt: skip
 STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE = range(9)
-DEPARTURE, RELOCATE, RANDOM_ROUTE, DIRECT, GIVEN = range(9, 14)
+DEPARTURE, RELOCATE, RANDOM_ROUTE, DIRECT, EXCHANGE, GIVEN = range(9, 15)
 
 
 @kernel
@@ -21,7 +22,7 @@ def ruin(
 ) -> None:
     """Apply an operator. From GIVEN on, the customers to remove are those in `work.removed`."""
     state, rng = work.state, work.rng
-    given, state.removed, state.new_route_base = state.removed, 0, NOWHERE
+    given, state.removed, state.gaps, state.new_route_base = state.removed, 0, 0, NOWHERE
     seed = removals.choose_seed(problem, solution, work)
     index = solution.visits[seed].route
     strings = work.params.mean_removed / 2
@@ -50,6 +51,10 @@ def ruin(
         state.new_route_base = route_moves.base_near(problem, solution, work, seed, NOWHERE)
         route_moves.suit_dispatch(problem, solution, work, seed, state.new_route_base)
         strings = work.params.mean_removed
+    elif operator == EXCHANGE:
+        seed = exchange_tails(problem, solution, weights, work, seed)
+        if seed == NOWHERE or uniform(rng) < 0.3:
+            return
     elif operator == TAILS:
         route_moves.two_opt_star(problem, solution, work, seed)
     elif operator == SPLIT:

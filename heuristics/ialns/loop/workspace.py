@@ -4,28 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.heuristics.ialns.loop.assignment import Assignment, new_assignment
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.runtime.kernels.arguments import by_reference
-
-NEIGHBOURS = 100
 
 # `removed` counts the customers that wait for insertion. The first of them gets a new vehicle from
 # `new_route_base`, if that is set. `stamp` marks routes as seen without clearing the marks. The
 # counts from `overloaded` on are iterations since the last review of the penalties.
 STATE = layout(
     "temperature cooling best_cost pool_margin",
-    "removed new_route_base stamp iteration overloaded overdue overfleet short feasible",
+    "removed gaps new_route_base stamp iteration overloaded overdue overfleet short feasible",
     "found at_best",
 )
 # Insertion overlooks a position with chance `blink`, and far more in a `high_blink_share` of the
 # iterations. It tries the routes of `reach` neighbours, or all if that is 0. A `repair_share` of
 # removals aims at a route that breaks a rule. Penalties `rise` or `fall` to keep each rule a
-# `feasible_share` of the time.
+# `feasible_share` of the time. Unless `granular` is 0, it tries only the places beside so many.
 PARAMS = layout(
     "mean_removed longest_string blink high_blink_share feasible_share repair_share rise fall",
-    "reach",
+    "reach granular",
 )
+
+# A route cut in two after the visit `last`, and before `first`. Its tail is listed from `start`.
+CUT = layout("head_load tail_load", "last first start end")
+MOST_CUTS = 9
 
 
 @by_reference
@@ -37,26 +40,16 @@ class Workspace(NamedTuple):
     removed: np.ndarray
     spare: np.ndarray
     seen: np.ndarray
+    gaps: np.ndarray
+    """The visits that lost their successor in this iteration."""
+    places: np.ndarray
+    listed: np.ndarray
+    cuts: np.ndarray
+    assignment: Assignment
     extras: np.ndarray
     rng: Record
     state: Record
     params: Record
-
-
-def nearest_customers(problem: Problem) -> np.ndarray:
-    first, nodes = problem.rules.bases, problem.rules.nodes
-    count = min(NEIGHBOURS, nodes - first)
-    near = np.empty((nodes, count), np.int64)
-    for start in range(0, nodes, 256):
-        rows = slice(start, start + 256)
-        km = problem.km[rows, first:] + problem.km_to[rows, first:]
-        # A customer heads its own list, even where several share a place.
-        own = np.arange(max(start, first), min(start + 256, nodes))
-        km[own - start, own - first] = -1.0
-        nearest = np.argpartition(km, count - 1, axis=1)[:, :count]
-        ranks = np.argsort(np.take_along_axis(km, nearest, axis=1), axis=1, kind="stable")
-        near[rows] = np.take_along_axis(nearest, ranks, axis=1) + first
-    return near
 
 
 def insertion_orders(problem: Problem) -> np.ndarray:
@@ -75,4 +68,8 @@ def new_workspace(
     """For solutions with this many route `slots`, which are more than their customers."""
     removed, spare, seen = (np.zeros(slots, np.int64) for _ in range(3))
     orders, extras = insertion_orders(problem), np.zeros(problem.rules.bases)
-    return Workspace(near, orders, removed, spare, seen, extras, rng, new_record(STATE), params)
+    by_visit = (np.zeros(2 * slots + problem.rules.nodes, np.int64) for _ in range(3))
+    state, cuts = new_record(STATE), (np.zeros(MOST_CUTS, CUT), new_assignment(MOST_CUTS))
+    return Workspace(
+        near, orders, removed, spare, seen, *by_visit, *cuts, extras, rng, state, params
+    )

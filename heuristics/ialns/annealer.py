@@ -1,0 +1,159 @@
+"""One round of annealing on all workers, within the budget."""
+
+import math
+import random
+import time
+from concurrent.futures import Executor
+
+from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
+from coldroute.heuristics.ialns.budget import Budget
+from coldroute.heuristics.ialns.decomposition import Part, most_parts, split
+from coldroute.heuristics.ialns.incumbent import Incumbent
+from coldroute.heuristics.ialns.neighbours import nearest_customers
+from coldroute.heuristics.ialns.starts import Limits, Start
+from coldroute.heuristics.ialns.user_operators import UserOperators
+from coldroute.heuristics.kernels.plan_conversion import solution_of
+
+
+class Annealer:
+    """The workers go in step: each from its own start, or each on its part of a large case."""
+
+    def __init__(
+        self,
+        best: Incumbent,
+        budget: Budget,
+        seed: int,
+        workers: int,
+        threads: Executor,
+        own: UserOperators | None,
+    ) -> None:
+        self.best, self.budget, self.own, self._threads = best, budget, own, threads
+        self.problem, self.run = best.problem, best.run
+        near, extra = nearest_customers(self.problem), len(own.removals) if own else 0
+        self.chains = [
+            AnnealingChain(self.problem, near, seed, stream, extra) for stream in range(workers)
+        ]
+        self.scale = 1.0
+        """The unit of temperature."""
+        self.iterations = 0
+        """Those of all workers."""
+        self._rng = random.Random(f"{seed} parts")
+
+    def begin(self, start: Start, worker: int = 0) -> bool:
+        if not self.chains[worker].begin(start, lambda: self.run.finished):
+            return False
+        self._report()
+        return True
+
+    def round(self, starts: list[Start], length: float, share: float) -> list[AnnealingChain]:
+        """Cool over `length` iterations or a `share` of the budget, if that is less.
+
+        Return the chains that hold the outcome.
+        """
+        if self.budget.over:
+            return []
+        size = params.size_of(self.problem)
+        for worker, (chain, start) in enumerate(zip(self.chains, starts, strict=True)):
+            # Closing satellites can leave a customer with no base.
+            if not (self.begin(start, worker) or self.begin(Start(), worker)):
+                return []
+            chain.state.temperature = max(start.temperature, params.COLD) * self.scale
+            pooled = size <= params.MOST_RECOMBINED
+            chain.state.pool_margin = params.POOL_MARGIN * self.scale if pooled else -math.inf
+            divisible = not (pooled or worker or self.own or start.limits != Limits())
+            if divisible and self._count_parts() > 1:
+                self._cool_in_parts(length, share)
+                return self.chains[:1]
+        self._cool(starts, length, share)
+        return self.chains
+
+    def _end(self, done: int, length: float, share: float) -> int:
+        """A round takes what remains if that would be too little for another."""
+        budget = self.budget
+        end = math.ceil(min(length, share * (budget.done + budget.left)))
+        return done + math.ceil(budget.left) if done + budget.left < 1.05 * end else end
+
+    def _cool(self, starts: list[Start], length: float, share: float) -> None:
+        budget, done, limited = self.budget, 0, True
+        while not budget.over and done < (end := self._end(done, length, share)):
+            release = math.ceil(params.LIMITED * end)
+            for chain, start in zip(self.chains, starts, strict=True):
+                if limited and done >= release:
+                    chain.restrict(start.lasting)
+                if budget.fixed is None or done == 0:
+                    chain.cool_to(params.COLD * self.scale, end - done)
+            limited = done < release
+            count = min(budget.batch, (release if limited else end) - done)
+            self._iterate(self.chains, count)
+            done += count
+
+    def _count_parts(self) -> int:
+        return min(
+            len(self.chains) * params.PARTS, most_parts(self.problem, self.chains[0].data.current)
+        )
+
+    def _cool_in_parts(self, length: float, share: float) -> None:
+        """The routes are dealt out anew for each stretch, so that no border lasts."""
+        budget, whole, done = self.budget, self.chains[0], 0
+        while not budget.over and done < (end := self._end(done, length, share)):
+            parts = split(self.problem, whole.data.current, self._count_parts(), self._rng)
+            chains = [self._chain_for(part) for part in parts]
+            teams = [
+                chains[k : k + len(self.chains)] for k in range(0, len(chains), len(self.chains))
+            ]
+            stretch = min(max(math.ceil(end / params.STRETCHES), 2000), end - done)
+            fall = (params.COLD * self.scale / whole.state.temperature) ** (stretch / (end - done))
+            for team in teams:
+                left = math.ceil(stretch / len(teams))
+                for chain in team:
+                    chain.cool_to(fall * whole.state.temperature, left)
+                while left and not budget.over:
+                    self._iterate(team, count := min(budget.batch, left, math.ceil(budget.left)))
+                    left -= count
+            done += stretch
+            whole.state.temperature *= fall
+            self._merge(parts, chains, last=budget.over or done >= end)
+
+    def _chain_for(self, part: Part) -> AnnealingChain:
+        near, whole = nearest_customers(part.problem), self.chains[0]
+        chain = AnnealingChain(part.problem, near, self._rng.getrandbits(60), 0)
+        chain.adopt(part.solution)
+        chain.take_weights(whole)
+        chain.state.temperature, chain.state.pool_margin = whole.state.temperature, -math.inf
+        return chain
+
+    def _merge(self, parts: list[Part], chains: list[AnnealingChain], last: bool) -> None:
+        """The parts' best solutions may set a record, and their present ones go on."""
+        whole = self.chains[0]
+        for best in (True,) if last else (True, False):
+            routes = [
+                route
+                for part, (data, found) in zip(
+                    parts, ((c.data, c.state.found) for c in chains), strict=True
+                )
+                for route in part.routes_in_whole(data.best if best and found else data.current)
+            ]
+            whole.adopt(solution_of(self.problem, routes))
+        whole.take_weights(max(chains, key=lambda chain: chain.data.weights.overload))
+        self._report()
+
+    def _iterate(self, chains: list[AnnealingChain], count: int) -> None:
+        began = time.monotonic()
+        if self.own:
+            for chain in chains:
+                self.own.iterate(self.best.instance, chain, count)
+        else:
+            others = [self._threads.submit(chain.iterate, count) for chain in chains[1:]]
+            chains[0].iterate(count)
+            for other in others:
+                other.result()
+        self.iterations += count * len(chains)
+        self._report()
+        self.budget.count(count, time.monotonic() - began)
+
+    def _report(self) -> None:
+        for chain in self.chains:
+            self.best.consider(chain.data.best, chain.state.best_cost)
+        self.best.offer()
+        self.run.progress(f"{self.iterations:,} iterations")

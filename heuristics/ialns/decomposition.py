@@ -1,0 +1,75 @@
+"""A large solution as parts that share no route, so that workers can improve them side by side."""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of, solution_of
+from coldroute.heuristics.kernels.problem import RULES, Problem
+from coldroute.heuristics.kernels.solution import Solution
+
+FEWEST_ROUTES = 6
+FEWEST_CUSTOMERS = 150
+
+
+class Part(NamedTuple):
+    """A case of its own. `nodes` has the whole case's number for each of its nodes."""
+
+    problem: Problem
+    solution: Solution
+    nodes: np.ndarray
+
+    def routes_in_whole(self, solution: Solution) -> list[NumberedRoute]:
+        routes = routes_of(self.problem, solution)
+        return [(home, departure, self.nodes[stops].tolist()) for home, departure, stops in routes]
+
+
+def most_parts(problem: Problem, solution: Solution) -> int:
+    """Supply trips tie all the vans of a satellite together, so such a case stays whole."""
+    if problem.rules.bases > problem.rules.depots:
+        return 1
+    totals = solution.totals
+    return max(int(min(totals.trucks // FEWEST_ROUTES, totals.served // FEWEST_CUSTOMERS)), 1)
+
+
+def split(problem: Problem, solution: Solution, count: int, rng: random.Random) -> list[Part]:
+    groups = _bisected(problem, routes_of(problem, solution), count, rng)
+    rng.shuffle(groups)
+    return [_part(problem, solution, routes, turn, count) for turn, routes in enumerate(groups)]
+
+
+def _bisected(
+    problem: Problem, routes: list[NumberedRoute], count: int, rng: random.Random
+) -> list[list[NumberedRoute]]:
+    """By which of two random customers each route lies nearer to, which needs no coordinates."""
+    if count == 1:
+        return [routes]
+    one, other = (problem.km[rng.choice(stops)] for _, _, stops in rng.sample(routes, 2))
+    routes = sorted(routes, key=lambda route: np.mean(one[route[2]] - other[route[2]]))
+    half = count // 2
+    cut = len(routes) * half // count
+    return _bisected(problem, routes[:cut], half, rng) + _bisected(
+        problem, routes[cut:], count - half, rng
+    )
+
+
+def _part(
+    problem: Problem, whole: Solution, routes: list[NumberedRoute], turn: int, count: int
+) -> Part:
+    """Each limit is what the part uses now, and its share of what the whole has to spare."""
+    first = int(problem.rules.bases)
+    nodes = np.array([*range(first), *sorted(stop for _, _, stops in routes for stop in stops)])
+    km = problem.km.take(nodes, axis=0).take(nodes, axis=1)
+    rules, bases = np.array([problem.rules], RULES)[0], problem.bases.copy()
+    rules.nodes = len(nodes)
+    km_to = km if problem.km_to is problem.km else km.T.copy()
+    part = Problem(km, km_to, problem.customers[nodes], bases, problem.traffic, rules)
+    solution = solution_of(part, [(h, t, nodes.searchsorted(s).tolist()) for h, t, s in routes])
+    spare = bases["vehicles"] - whole.usage["routes"]
+    bases["vehicles"] = solution.usage["routes"] + (spare + turn) // count
+    rules.trucks = len(routes) + (rules.trucks - whole.totals.trucks + turn) // count
+    if rules.allowance < problem.rules.nodes:
+        spare = rules.allowance - whole.totals.dissatisfaction
+        rules.allowance = max(solution.totals.dissatisfaction + spare / count, 0.0)
+    return Part(part, solution, nodes)

@@ -1,0 +1,43 @@
+"""Which customers are near each other, in space and in time."""
+
+import numpy as np
+
+from coldroute.heuristics.kernels.problem import Problem
+
+NEIGHBOURS = 100
+WAITING, LATENESS = 0.2, 1.0
+"""What a minute of either counts for, in minutes of driving (Vidal et al., 2013)."""
+
+
+def nearest_customers(problem: Problem) -> np.ndarray:
+    """By node, the nearest first."""
+    first, nodes = problem.rules.bases, problem.rules.nodes
+    count = min(NEIGHBOURS, nodes - first)
+    near = np.empty((nodes, count), np.int64)
+    for start in range(0, nodes, 256):
+        rows = slice(start, start + 256)
+        km = _separation(problem, rows)
+        # A customer heads its own list, even where several share a place.
+        own = np.arange(max(start, first), min(start + 256, nodes))
+        km[own - start, own - first] = -1.0
+        nearest = np.argpartition(km, count - 1, axis=1)[:, :count]
+        ranks = np.argsort(np.take_along_axis(km, nearest, axis=1), axis=1, kind="stable")
+        near[rows] = np.take_along_axis(nearest, ranks, axis=1) + first
+    return near
+
+
+def _separation(problem: Problem, rows: slice) -> np.ndarray:
+    """In km, from these nodes to each customer or back, whichever suits their windows better."""
+    first, pace = problem.rules.bases, problem.bases[-1].pace
+    there, back = problem.km[rows, first:], problem.km_to[rows, first:]
+    if not (problem.rules.timed and problem.rules.plain):
+        return there + back
+    these, others = problem.customers[rows][:, None], problem.customers[first:]
+
+    def delay(one: np.ndarray, km: np.ndarray, other: np.ndarray) -> np.ndarray:
+        minutes = one["service"] + km * pace
+        waiting = np.maximum(other["ready"] - one["latest"] - minutes, 0.0)
+        lateness = np.maximum(one["ready"] + minutes - other["latest"], 0.0)
+        return (WAITING * waiting + LATENESS * lateness) / pace
+
+    return np.minimum(there + delay(these, there, others), back + delay(others, back, these))
