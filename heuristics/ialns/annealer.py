@@ -89,9 +89,7 @@ class Annealer:
             done += count
 
     def _count_parts(self) -> int:
-        return min(
-            len(self.chains) * params.PARTS, most_parts(self.problem, self.chains[0].data.current)
-        )
+        return min(len(self.chains), most_parts(self.problem, self.chains[0].data.current))
 
     def _cool_in_parts(self, length: float, share: float) -> None:
         """The routes are dealt out anew for each stretch, so that no border lasts."""
@@ -99,20 +97,13 @@ class Annealer:
         while not budget.over and done < (end := self._end(done, length, share)):
             parts = split(self.problem, whole.data.current, self._count_parts(), self._rng)
             chains = [self._chain_for(part) for part in parts]
-            teams = [
-                chains[k : k + len(self.chains)] for k in range(0, len(chains), len(self.chains))
-            ]
-            stretch = min(max(math.ceil(end / params.STRETCHES), 2000), end - done)
-            fall = (params.COLD * self.scale / whole.state.temperature) ** (stretch / (end - done))
-            for team in teams:
-                left = math.ceil(stretch / len(teams))
-                for chain in team:
-                    chain.cool_to(fall * whole.state.temperature, left)
-                while left and not budget.over:
-                    self._iterate(team, count := min(budget.batch, left, math.ceil(budget.left)))
-                    left -= count
-            done += stretch
-            whole.state.temperature *= fall
+            for chain in chains:
+                chain.cool_to(params.COLD * self.scale, end - done)
+            until = min(done + max(end // params.STRETCHES, params.SHORTEST_STRETCH), end)
+            while done < until and not budget.over:
+                self._iterate(chains, count := min(budget.batch, until - done))
+                done += count
+            whole.state.temperature = chains[0].state.temperature
             self._merge(parts, chains, last=budget.over or done >= end)
 
     def _chain_for(self, part: Part) -> AnnealingChain:
@@ -127,13 +118,10 @@ class Annealer:
         """The parts' best solutions may set a record, and their present ones go on."""
         whole = self.chains[0]
         for best in (True,) if last else (True, False):
-            routes = [
-                route
-                for part, (data, found) in zip(
-                    parts, ((c.data, c.state.found) for c in chains), strict=True
-                )
-                for route in part.routes_in_whole(data.best if best and found else data.current)
-            ]
+            routes = []
+            for part, chain in zip(parts, chains, strict=True):
+                chosen = chain.data.best if best and chain.state.found else chain.data.current
+                routes += part.routes_in_whole(chosen)
             whole.adopt(solution_of(self.problem, routes))
         whole.take_weights(max(chains, key=lambda chain: chain.data.weights.overload))
         self._report()

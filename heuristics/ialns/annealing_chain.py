@@ -23,6 +23,7 @@ from coldroute.heuristics.kernels.rng import new_rng
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 
 PENALISED = ("overload", "time_warp", "fleet", "shortfall")
 
@@ -33,6 +34,9 @@ class AnnealingChain:
     ) -> None:
         # The limits are the chain's own to tighten.
         rules = np.array([problem.rules], RULES)[0]
+        # Overloading all routes to save one would drive the penalty too high for any other move.
+        loads = problem.customers["demand"].sum() / (problem.bases["capacity"].max() + TOLERANCE)
+        rules.fewest_routes = math.ceil(loads * (1 - ROUNDING))
         self.problem = problem._replace(rules=rules, bases=problem.bases.copy())
         self.random = random.Random(f"{seed} {stream}")
         self._original, self._blank = problem, new_solution(problem)

@@ -5,8 +5,9 @@ import numpy as np
 from coldroute.heuristics.kernels.problem import Problem
 
 NEIGHBOURS = 100
-WAITING, LATENESS = 0.2, 1.0
-"""What a minute of either counts for, in minutes of driving (Vidal et al., 2013)."""
+WAITING, LATENESS = 0.02, 1.0
+"""What a minute of either counts for, in minutes of driving (after Vidal et al., 2013).
+Waiting is free, and good plans have much of it where the day is long."""
 
 
 def nearest_customers(problem: Problem) -> np.ndarray:

@@ -49,9 +49,9 @@ LAYOUTS = 0.75
 FIRST_TRIALS = 0.06
 SPREAD = 2.0
 
-# A round in parts deals the routes out so many times.
-STRETCHES = 60
-PARTS = 1
+# A round in parts deals the routes out so many times, unless the stretches get too short.
+STRETCHES = 40
+SHORTEST_STRETCH = 5000
 
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400
@@ -77,14 +77,16 @@ def round_length(problem: Problem) -> int:
 
 
 def params_for(problem: Problem) -> Record:
-    # Short rounds leave the penalties little time to adapt.
-    size, haste = size_of(problem), min(max(15_000 / round_length(problem), 1.0), 8.0)
+    # Short rounds leave the penalties little time to adapt, and a large case is slow to follow them.
+    size = size_of(problem)
+    haste = min(max(15_000 / round_length(problem), min(max(120 / size, 0.2), 1.0)), 8.0)
     return new_record(
         PARAMS,
         mean_removed=min(7 if suits_layouts(problem) else 10, 2 + size / 5),
         longest_string=10,
         blink=0.01,
         high_blink_share=min(8 / size, 0.5),
+        strict_share=min(10 / size**2, 0.4),
         feasible_share=0.5,
         repair_share=0.2,
         rise=1.1**haste,
@@ -110,7 +112,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
     shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
-    shares[ruin.EXCHANGE] = (1.0 if rules.timed else 0.2) * rules.plain
+    shares[ruin.EXCHANGE] = 0.6 if rules.timed and rules.plain else 0.0
     mixed = rules.bases > rules.depots and problem.customers["direct"].any()
     shares[ruin.DIRECT] = 0.15 if mixed else 0.0
     return shares / shares.sum()

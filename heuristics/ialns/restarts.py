@@ -51,7 +51,9 @@ class Restarts:
     def likeliest(self, direct_share: float = 0.0) -> Start:
         """A new solution on the satellites that look best at first sight."""
         closed = self.satellites.all - self.satellites.likeliest
-        return Start(None, params.HOT, Limits(closed), direct_share, strict=not self._elite)
+        only_round = params.size_of(self.problem) > params.LARGE and not self.has_choices
+        temperature = params.HOT * params.HOTTEST ** (0.5 * only_round)
+        return Start(None, temperature, Limits(closed), direct_share, strict=not self._elite)
 
     def fresh(self, *, explore: bool) -> Start:
         rng, closed = self.rng, self.satellites.all - self.satellites.propose(explore)

@@ -51,7 +51,7 @@ class Search:
             starts = self._first_starts(plan)
             if not starts:
                 return
-            if self.restarts.has_choices and starts[0].temperature == params.HOT:
+            if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
                 self._try_layouts(starts, length * params.TRIAL_LENGTH)
                 starts = []
                 if self.restarts.by_layout and self.best.found:
@@ -85,18 +85,19 @@ class Search:
     def _first_starts(self, plan: Plan | None) -> list[Start]:
         """No starts if even a greedy one fails. A large plan resumed is reheated gently."""
         starts = [self.restarts.likeliest()] * len(self.chains)
+        hot = starts[0].temperature
         if not self.annealer.begin(starts[0]):
             return []
         first = self.chains[0]
         self.annealer.scale = params.cost_scale(self.problem, first.work.near, first.data.current)
         if plan is None:
-            return [Start(first.data.current, params.HOT, starts[0].limits), *starts[1:]]
+            return [Start(first.data.current, hot, starts[0].limits), *starts[1:]]
         given = from_plan(self.instance, self.problem, plan, strict_weights(self.problem))
         self.annealer.begin(Start(given))
         resumed = self.run.start is not None or "iterating_seconds" in self.run.facts
         if self.size > params.LARGE and resumed and first.state.found:
             return [Start(given, params.REHEATED)] * len(starts)
-        return [Start(given, params.HOT), *starts[1:]]
+        return [Start(given, hot), *starts[1:]]
 
     def _try_layouts(self, starts: list[Start], length: float) -> None:
         """Try layouts in short rounds. Where those would say too little, try only a few."""

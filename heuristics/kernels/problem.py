@@ -39,11 +39,12 @@ PERIOD = layout("end pace per_km laden_per_km")
 # `allowance` is the dissatisfaction that the floor permits, summed over customers. A `plain` case
 # costs by distance alone, so that a move is priced in constant time. A `timed` one has deadlines.
 # `missed_window` is the least penalty for coming at the very end of an acceptable window.
-# A time within `grace` of a dispatch step counts as that step.
+# A time within `grace` of a dispatch step counts as that step. A search may count
+# fewer routes than `fewest_routes` as a fault of the fleet.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
     "grace horizon missed_window least_scale",
-    "depots bases nodes trucks vans",
+    "depots bases nodes trucks vans fewest_routes",
     "by_age never_waits synchronised tours plain timed",
 )
 
@@ -127,7 +128,9 @@ def _describe_supply(instance: Instance, km: np.ndarray, bases: np.ndarray, sate
     unloading = truck.unloading_pace * truck.per_stop_minute
     row.trip_supply = truck.fixed_cost + truck.per_km * round_trip[nearest]
     row.unit_supply = truck.laden_per_km * out + spoiled + unloading
-    if instance.synchronised:
+    # Vans wait for no truck if they carry nothing, which takes many customers without an order.
+    orders = [customer.demand > TOLERANCE for customer in instance.customers]
+    if instance.synchronised and sum(orders) > 0.8 * len(orders):
         arrivals = (bases[d].opens + truck.pace * km[d, satellite] for d in depots)
         row.opens = max(row.opens, min(arrivals))
 

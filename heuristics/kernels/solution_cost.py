@@ -29,6 +29,7 @@ def score(problem: Problem, solution: Solution) -> Score:
     rules, totals = problem.rules, solution.totals
     cost, overload, idle = totals.cost + totals.supply_cost, totals.overload, 0.0
     fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
+    fleet += max(rules.fewest_routes - totals.trucks - totals.vans, 0)
     for home in range(rules.bases):
         base, base_use = problem.bases[home], solution.usage[home]
         fleet += max(base_use.routes + base_use.trips - base.vehicles, 0)

@@ -24,6 +24,7 @@ from coldroute.runtime.kernels.arguments import by_reference
 
 OUTCOME = layout("share", "tried accepted improved best")
 HIGH_BLINK = 0.25
+STRICT = 1e8
 DRAWN = -1
 
 
@@ -101,6 +102,11 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
         weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
         weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
+        # A route that misses a limit by a hair pays next to nothing, and hides one that keeps it.
+        usual_prices = weights.time_warp, weights.shortfall
+        if uniform(rng) < work.params.strict_share:
+            weights.time_warp *= STRICT
+            weights.shortfall *= STRICT
         ruin(problem, current, weights, work, operator)
         for entry in range(totals.touched):
             refresh(problem, current, weights, current.touched[entry], True)
@@ -111,6 +117,7 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         whole = recreate(problem, current, weights, work, work.params.reach, abort_at)
         weights.dissatisfaction = 0.0
         if not whole:
+            weights.time_warp, weights.shortfall = usual_prices
             copy_changes(problem, current, backup, False)
             continue
 
@@ -118,6 +125,7 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         shifted = shifted and _shift_dispatch(problem, current, weights, rng)
         for entry in range(totals.touched if shifted or floored else 0):
             refresh(problem, current, weights, current.touched[entry], True)
+        weights.time_warp, weights.shortfall = usual_prices
         if rules.bases > rules.depots:
             _resupply(problem, current, backup, weights, rng, limit)
         scored = score(problem, current)
