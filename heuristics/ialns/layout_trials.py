@@ -7,14 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.layouts import Layout, LayoutChoice, layout_of
 from coldroute.heuristics.ialns.starts import Limits, Start
+from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of, solution_of
 from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.solution import Solution
+from coldroute.heuristics.kernels.solution import Solution, new_solution
 
-# The chances that a trial plans the direct routes anew, and that it holds a satellite's vans back.
-NEW_DIRECT = 0.4
+# The chances that a trial goes on from an earlier one with the same trucks, that it plans the direct
+# routes anew, and that it holds a satellite's vans back.
+GOING_ON = 0.8
+NEW_DIRECT = 0.3
 DELAY = 0.4
 
 
@@ -32,10 +36,22 @@ def limits_for(problem: Problem, layout: Layout) -> Limits:
 class LayoutTrials:
     def __init__(self, problem: Problem, rng: random.Random) -> None:
         self.problem, self.rng, self.choice = problem, rng, LayoutChoice(problem, rng)
+        self._reached: dict[tuple[int, ...], tuple[float, Solution]] = {}
 
-    def learn(self, solution: Solution, cost: float) -> None:
-        if cost < math.inf:
-            self.choice.learn(solution, cost)
+    def learn(self, chain: AnnealingChain) -> None:
+        """Keep the best that trials made of each layout, or their last try if none succeeded."""
+        data, cost = chain.data, chain.state.best_cost
+        self.choice.learn(data.current, math.inf)
+        self.choice.learn(data.best, cost)
+        reached = data.best if chain.state.found else data.current
+        trucks = self._trucks(layout_of(chain.problem, reached))
+        known, kept = self._reached.get(trucks) or (math.inf, new_solution(self.problem))
+        if cost <= known:
+            copy_solution(reached, kept)
+            self._reached[trucks] = cost, kept
+
+    def _trucks(self, layout: Layout) -> tuple[int, ...]:
+        return *layout.trips, *layout.routes[: self.problem.rules.depots]
 
     def kept(self, solution: Solution) -> Start:
         """The solution as it is, within its own layout."""
@@ -44,7 +60,10 @@ class LayoutTrials:
 
     def varied(self, solution: Solution) -> Start:
         problem, rng = self.problem, self.rng
-        own, layout = layout_of(problem, solution), self.choice.near(solution)
+        layout = self.choice.near(solution)
+        if self._trucks(layout) in self._reached and rng.random() < GOING_ON:
+            solution = self._reached[self._trucks(layout)][1]
+        own = layout_of(problem, solution)
         depots = problem.rules.depots
         anew = layout.routes[:depots] != own.routes[:depots] or rng.random() < NEW_DIRECT
         dispatch, not_before = solution.usage["dispatch"].copy(), {}

@@ -19,7 +19,7 @@ from coldroute.instances.tolerance import TOLERANCE
 from coldroute.runtime.highs import new_highs
 
 CANDIDATES = 40
-KNOWN = 5
+KNOWN = 25
 RETRY = 0.003
 """Each trial of a layout makes it look dearer by this share."""
 
@@ -33,7 +33,8 @@ class Layout(NamedTuple):
 
 def layout_of(problem: Problem, solution: Solution) -> Layout:
     usage, depots = solution.usage, problem.rules.depots
-    trips = np.ceil(usage["load"] / (problem.bases[0].capacity + TOLERANCE)).astype(int)
+    loads = np.minimum(usage["load"], problem.bases["most_supplied"])
+    trips = np.ceil(loads / (problem.bases[0].capacity + TOLERANCE)).astype(int)
     trips[:depots] = 0
     return Layout(tuple(trips.tolist()), tuple(usage["routes"].tolist()))
 
@@ -46,50 +47,64 @@ class LayoutChoice:
         self.satellites = range(self.depots, problem.rules.bases)
         self._tried: Counter[Layout] = Counter()
         self._costs: dict[Layout, float] = {}
-        self._van_load = self._truck_load = 0.0
+        self._van_load, self._optimism = 0.0, 0.0
+        self._truck_loads: dict[int, float] = {}
+        """By the number of direct trucks, the most that each has carried."""
         self._mixed = bool(problem.customers["direct"].any())
         self._demand = float(problem.customers["demand"].sum())
         self._transportation = _Transportation(problem)
 
     def learn(self, solution: Solution, cost: float) -> None:
-        """A feasible solution shows what its layout costs at most, and what vehicles can carry."""
-        layout, usage = layout_of(self.problem, solution), solution.usage
-        self._costs[layout] = min(cost, self._costs.get(layout, math.inf))
-        loads = usage["load"] / np.maximum(usage["routes"], 1)
-        self._van_load = max(self._van_load, loads[self.depots :].max())
-        self._truck_load = max(self._truck_load, loads[: self.depots].max())
+        """A solution shows what vehicles can carry and, if feasible, what its layout costs."""
+        if cost < self._costs.get(layout := layout_of(self.problem, solution), math.inf):
+            self._costs[layout] = cost
+            vans = solution.usage[self.depots :]
+            loads = vans["load"] / np.maximum(vans["routes"], 1)
+            self._van_load = max(self._van_load, loads.max())
+        routes = solution.routes[solution.routes["length"] > 0]
+        direct = routes[routes["home"] < self.depots]
+        if len(direct) and not (direct["overload"].any() or direct["time_warp"].any()):
+            known = self._truck_loads.get(len(direct), 0.0)
+            self._truck_loads[len(direct)] = max(direct["load"].mean(), known)
 
     def near(self, solution: Solution) -> Layout:
         """The most promising layout among the solution's own and some like it."""
-        own, rng, bases = layout_of(self.problem, solution), self.rng, self.problem.bases
-        # Time windows keep many vehicles from being filled, so the loads reached are the measure.
-        van_load = self._van_load or min(bases[-1].capacity, self._demand)
-        truck_load = self._truck_load or min(bases[0].capacity, self._demand) / 2
-        truck_load = min(truck_load * rng.uniform(1, 1.25), bases[0].capacity)
-        candidates = {own: None}
-        for _ in range(CANDIDATES):
-            direct = list(own.routes[: self.depots])
-            depot = rng.randrange(self.depots)
-            direct[depot] = max(direct[depot] + rng.choice((-1, 0, 1)) * self._mixed, 0)
-            needed = self._demand - sum(direct) * truck_load
-            trips = self._moved(own.trips, needed)
-            layout = Layout(trips, (*direct, *self._vans(trips, van_load, needed)))
-            if self._is_allowed(layout):
-                candidates[layout] = None
-        known = sorted(self._costs, key=self._costs.__getitem__)[:KNOWN]
-        estimates = {x: self._estimate(x, van_load, truck_load) for x in (*candidates, *known)}
-        # The estimate leaves out the same things in most layouts, such as the ways between stops.
-        omitted = min(self._costs[layout] - estimates[layout] for layout in known)
+        own = layout_of(self.problem, solution)
+        self._optimism = max(self.rng.uniform(-0.7, 0.7), 0.0) ** 2
+        similar = (self._varied(own) for _ in range(CANDIDATES))
+        candidates = dict.fromkeys([own, *filter(self._is_allowed, similar)])
+        # The estimate leaves out the ways between stops, and most of what a direct truck costs.
+        omitted: dict[int, float] = {}
+        for layout in sorted(self._costs, key=self._costs.__getitem__)[:KNOWN]:
+            trucks, excess = self._direct(layout), self._costs[layout] - self._estimate(layout)
+            omitted[trucks] = min(excess, omitted.get(trucks, math.inf))
 
         def promise(layout: Layout) -> float:
-            hoped = estimates[layout] + omitted
-            shown = min(
-                self._costs.get(layout, hoped), hoped * (1 + 4 * RETRY * self._tried[layout])
-            )
-            return (hoped + 2 * shown) * (1 + RETRY * self._tried[layout])
+            nearest = min(omitted, key=lambda trucks: abs(trucks - self._direct(layout)))
+            hoped, tried = self._estimate(layout) + omitted[nearest], self._tried[layout]
+            shown = min(self._costs.get(layout, math.inf), hoped * (1 + 3 * RETRY * tried))
+            return (hoped + 2 * shown) * (1 + RETRY * tried)
 
         self._tried[chosen := min(candidates, key=promise)] += 1
         return chosen
+
+    def _direct(self, layout: Layout) -> int:
+        return sum(layout.routes[: self.depots])
+
+    def _loads(self, trucks: int) -> tuple[float, float]:
+        """Of a van and of each of so many direct trucks. Time windows keep many from being full."""
+        capacities = np.minimum(self.problem.bases["capacity"], self._demand)
+        nearest = min(self._truck_loads, key=lambda known: abs(known - trucks), default=0)
+        truck = self._truck_loads.get(nearest, capacities[0] / 2)
+        return self._van_load or capacities[-1], truck + self._optimism * (capacities[0] - truck)
+
+    def _varied(self, layout: Layout) -> Layout:
+        direct, depot = list(layout.routes[: self.depots]), self.rng.randrange(self.depots)
+        direct[depot] = max(direct[depot] + self.rng.choice((-1, 0, 0, 1)) * self._mixed, 0)
+        van_load, truck_load = self._loads(sum(direct))
+        needed = self._demand - sum(direct) * truck_load
+        trips = self._moved(layout.trips, needed)
+        return Layout(trips, (*direct, *self._vans(trips, van_load, needed)))
 
     def _moved(self, trips: tuple[int, ...], needed: float) -> tuple[int, ...]:
         """A few shuttles go elsewhere, and there are about as many as the load needs."""
@@ -119,12 +134,13 @@ class LayoutChoice:
         return np.minimum(np.array(trips) * bases[0].capacity, most)
 
     def _is_allowed(self, layout: Layout) -> bool:
-        rules, direct = self.problem.rules, sum(layout.routes[: self.depots])
+        rules, direct = self.problem.rules, self._direct(layout)
         within = (layout.routes <= self.problem.bases["vehicles"]).all()
         vans = sum(layout.routes) - direct
         return bool(within and vans <= rules.vans and direct + sum(layout.trips) <= rules.trucks)
 
-    def _estimate(self, layout: Layout, van_load: float, truck_load: float) -> float:
+    def _estimate(self, layout: Layout) -> float:
+        van_load, truck_load = self._loads(self._direct(layout))
         bases, routes, trips = self.problem.bases, np.array(layout.routes), np.array(layout.trips)
         room = np.minimum(self._supplied(layout.trips), routes * van_load)
         room[: self.depots] = routes[: self.depots] * truck_load

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.construction.initial_solutions import construction_warm_up
 from coldroute.heuristics.ialns.loop import kernel
-from coldroute.heuristics.ialns.loop.route_pool import move_to_dispatch
 from coldroute.heuristics.ialns.loop.ruin import OPERATORS
 from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
@@ -137,5 +136,3 @@ def _warm_up(run: Run) -> None:
     """The second search starts from the plan of the first."""
     for _ in range(2):
         _search(run, 1, 0, 1, None)
-    engine = Search(run, 1, 0, 1, None)
-    move_to_dispatch(engine.problem, engine.best.solution, *engine.pool)

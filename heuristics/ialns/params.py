@@ -43,10 +43,9 @@ TRIAL_ITERATIONS = 60
 # end when LAYOUTS of the budget is spent.
 LAYOUT_SIZES = range(12, 401)
 TRIED = 1.0
-LAYOUT_ITERATIONS = 100
+LAYOUT_ITERATIONS = 130
 GENTLE = 0.15
-LAYOUTS = 0.75
-FIRST_TRIALS = 0.06
+LAYOUTS = 0.8
 SPREAD = 2.0
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
@@ -87,7 +86,7 @@ def params_for(problem: Problem) -> Record:
         blink=0.01,
         high_blink_share=min(8 / size, 0.5),
         strict_share=min(10 / size**2, 0.4),
-        feasible_share=0.5,
+        feasible_share=0.3 if suits_layouts(problem) else 0.5,
         repair_share=0.2,
         rise=1.1**haste,
         fall=0.93**haste,
@@ -102,7 +101,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     homes = rules.bases if problem.customers["direct"].any() else rules.bases - rules.depots
     shares[ruin.STRING] = 1.0
     shares[ruin.RELATED] = 0.1
-    shares[ruin.RANDOM] = 0.1 if size <= 60 else 0.0
+    shares[ruin.RANDOM] = 0.25 if suits_layouts(problem) else 0.1 if size <= 60 else 0.0
     shares[ruin.ROUTE] = 0.03
     shares[ruin.NEW_ROUTE] = 0.03
     shares[ruin.TAILS] = 0.15
@@ -114,7 +113,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
     shares[ruin.EXCHANGE] = 0.6 if rules.timed and rules.plain else 0.0
     mixed = rules.bases > rules.depots and problem.customers["direct"].any()
-    shares[ruin.DIRECT] = 0.15 if mixed else 0.0
+    shares[ruin.DIRECT] = 0.35 if mixed else 0.0
     return shares / shares.sum()
 
 

@@ -118,13 +118,12 @@ class Search:
         budget, restarts, scale = self.budget, self.restarts, self.annealer.scale
         trials = LayoutTrials(self.problem, restarts.rng)
         length = params.LAYOUT_ITERATIONS * self.size
-        trials.learn(self.best.solution, self.best.cost)
+        trials.choice.learn(self.best.solution, self.best.cost)
         while not budget.over and budget.spent < params.LAYOUTS:
             starts = [trials.varied(restarts.elite(params.SPREAD * scale)) for _ in self.chains]
-            self._round(starts, length, params.TRIAL_SHARE)
+            self._round(starts, length, 1.5 * params.TRIAL_SHARE)
             for chain in self.chains:
-                trials.learn(chain.data.best, chain.state.best_cost)
-        self._recombine()
+                trials.learn(chain)
         while not budget.over:
             spread = params.SPREAD * scale * (1 - budget.spent) / (1 - params.LAYOUTS)
             starts = [trials.kept(restarts.elite(spread)) for _ in self.chains]
@@ -163,4 +162,3 @@ class Search:
         )
         if routes:
             self.annealer.begin(Start(solution_of(self.problem, routes, self.best.solution)))
-            self.restarts.record(self.best.solution, self.best.cost)

@@ -9,7 +9,7 @@ import numpy as np
 
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.columns import Columns, merged
-from coldroute.heuristics.ialns.loop.route_pool import ENTRY, move_to_dispatch
+from coldroute.heuristics.ialns.loop.route_pool import ENTRY
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
@@ -27,7 +27,7 @@ class Recombination:
 
     def cheaper_routes(self, pool: Columns) -> list[NumberedRoute] | None:
         problem, own = self.problem, _columns_in(self.problem, self.incumbent)
-        usable = _usable(problem, self.incumbent, pool)
+        usable = pool.select(np.flatnonzero(_fits(problem, self.incumbent, pool.entries)))
         columns, kept = merged([own, usable.best(params.RELAXED_COLUMNS)]), len(own.entries)
         cutoff = float(_costs(problem, own.entries).sum())
         highs = self._solved(_model(problem, self.incumbent, columns))
@@ -73,13 +73,11 @@ def _columns_in(problem: Problem, solution: Solution) -> Columns:
     return Columns(entries, np.array(stops))
 
 
-def _usable(problem: Problem, incumbent: Solution, pool: Columns) -> Columns:
-    """The routes from depots and open satellites, each van's at the incumbent's dispatch time."""
-    homes = pool.entries["home"]
-    opened = (homes < problem.rules.depots) | (incumbent.usage["routes"][homes] > 0)
-    usable = pool.select(np.flatnonzero(opened))
-    move_to_dispatch(problem, incumbent, *usable)
-    return usable.select(np.flatnonzero(usable.entries["cost"] < math.inf))
+def _fits(problem: Problem, incumbent: Solution, entries: np.ndarray) -> np.ndarray:
+    usage = incumbent.usage[entries["home"]]
+    in_step = np.abs(usage["dispatch"] - entries["departure"]) < 1e-6
+    supplied = (usage["routes"] > 0) & (in_step | (not problem.rules.synchronised))
+    return (entries["home"] < problem.rules.depots) | supplied
 
 
 def _costs(problem: Problem, entries: np.ndarray) -> np.ndarray:

@@ -7,14 +7,17 @@ from coldroute.heuristics.kernels.solution_cost import Score, is_feasible
 
 REVIEW_PERIOD = 100
 LIGHTEST, HEAVIEST = 1e-3, 1e5
-SELDOM = 0.1 * REVIEW_PERIOD
+SELDOM = 0.2
+"""Of the iterations in which the rules should be kept."""
 
 
 @kernel
 def _adapted(weight: float, first: float, broken: int, work: Workspace) -> float:
     # A chain can dodge between rules and keep each of them often, but never all at once.
-    stuck, params = work.state.feasible < SELDOM, work.params
-    if broken > (SELDOM if stuck else (1 - params.feasible_share) * REVIEW_PERIOD):
+    params = work.params
+    wanted = params.feasible_share * REVIEW_PERIOD
+    stuck = work.state.feasible < SELDOM * wanted
+    if broken > (SELDOM * wanted if stuck else REVIEW_PERIOD - wanted):
         return min(weight * params.rise, first * HEAVIEST)
     return weight if stuck else max(weight * params.fall, first * LIGHTEST)
 

@@ -1,6 +1,5 @@
 """The pool of feasible routes that a search meets in good solutions."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +7,7 @@ import numpy as np
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout, new_record
-from coldroute.heuristics.kernels.route_cost import evaluate_route, improves
+from coldroute.heuristics.kernels.route_cost import improves
 from coldroute.heuristics.kernels.solution import Solution, leaves_together
 from coldroute.runtime.kernels.arguments import by_reference
 
@@ -17,8 +16,6 @@ from coldroute.runtime.kernels.arguments import by_reference
 ENTRY = layout("cost merit departure load dissatisfaction", "key home start length")
 FILLED = layout("", "entries stops")
 ENTRIES = 1 << 15
-SAME_DISPATCH = 15.0
-"""Minutes within which the best order of a van's stops seldom changes."""
 _MIX = 0x2545F4914F6CDD1D
 
 
@@ -52,44 +49,18 @@ def _scrambled(number: int) -> int:
 
 
 @kernel
-def _key(rules: Record, route: Record, stops: np.ndarray, start: int) -> int:
-    key = _scrambled(route.home)
-    for place in range(start, start + route.length):
-        key += _scrambled(stops[place])
-    if rules.allowance < rules.nodes:
-        key = _scrambled(key + int(8 * route.dissatisfaction))
-    if leaves_together(rules, route.home):
-        key = _scrambled(key + int(route.departure / SAME_DISPATCH))
-    return key
-
-
-@kernel
-def move_to_dispatch(
-    problem: Problem, solution: Solution, entries: np.ndarray, stops: np.ndarray
-) -> None:
-    """Price vans' routes at this solution's dispatch times: infinite if they break a rule."""
-    for entry in entries:
-        if leaves_together(problem.rules, entry.home):
-            entry.departure = solution.usage[entry.home].dispatch
-            for place in range(entry.length):
-                solution.stops[place] = stops[entry.start + place]
-            price = evaluate_route(
-                problem, entry.home, entry.departure, solution.stops, entry.length
-            )
-            entry.cost = math.inf if price.time_warp else price.cost
-            entry.dissatisfaction = price.dissatisfaction
-            entry.key = _key(problem.rules, entry, stops, entry.start)
-
-
-@kernel
 def log_route(problem: Problem, solution: Solution, pool: Pool, index: int, merit: float) -> None:
     rules, route, filled = problem.rules, solution.routes[index], pool.filled
     if route.length == 0 or route.overload + route.time_warp > 0:
         return
-    node = rules.nodes + index
+    key, node = _scrambled(route.home), rules.nodes + index
     for place in range(route.length):
         node = pool.stops[filled.stops + place] = solution.visits[node].next
-    key = _key(rules, route, pool.stops, filled.stops)
+        key += _scrambled(node)
+    if rules.allowance < rules.nodes:
+        key = _scrambled(key + int(8 * route.dissatisfaction))
+    if leaves_together(rules, route.home):
+        key = _scrambled(key + int(route.departure / rules.step + 0.5))
     slot = key & (len(pool.table) - 1)
     entry = pool.entries[pool.table[slot]]
     if pool.table[slot] < filled.entries and entry.key == key:
