@@ -6,8 +6,9 @@ from coldroute.plans.plan import Plan
 
 
 class Hint(NamedTuple):
-    """Part of a plan, the sizes of the `fleets`, and the trucks' `calls` at each satellite."""
+    """Part of a plan, and counts: of the `fleets`, of trucks' `calls`, and of `routes` by base."""
 
     plan: Plan
     fleets: dict[str, int]
     calls: dict[str, int]
+    routes: dict[str, int] | None = None

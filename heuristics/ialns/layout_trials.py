@@ -15,8 +15,8 @@ from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_o
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 
-# The chances that a trial goes on from an earlier one with the same trucks, that it plans the direct
-# routes anew, and that it holds a satellite's vans back.
+# The chances that a trial goes on from an earlier one with the same trucks, that it plans the
+# direct routes anew, and that it holds a satellite's vans back.
 GOING_ON = 0.8
 NEW_DIRECT = 0.3
 DELAY = 0.4

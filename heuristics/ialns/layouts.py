@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.satellite_choice import carriage_costs
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
@@ -118,7 +119,7 @@ class LayoutChoice:
     def _vans(self, trips: tuple[int, ...], van_load: float, needed: float) -> list[int]:
         """Enough for each satellite's shuttles, less those that the whole load can do without."""
         supplied = self._supplied(trips)[self.depots :]
-        vans = np.ceil(supplied / (van_load + TOLERANCE))
+        vans = np.ceil(supplied / (van_load + TOLERANCE)).clip(max=params.size_of(self.problem))
         while vans.max() > 1:
             carried = np.minimum(supplied, vans * van_load)
             losses = np.where(vans > 1, carried - (vans - 1) * van_load, math.inf)
@@ -157,7 +158,7 @@ class _Transportation:
         arrival = bases["opens"][:, None] + bases["pace"][:, None] * problem.km[:first, first:]
         allowed = arrival <= served["latest"] + TOLERANCE
         allowed[: problem.rules.depots] &= served["direct"]
-        self._unit = float(np.median(costs)) or 1.0
+        self._unit = float(np.median(np.abs(costs))) or 1.0
         self._unserved = 20 + float((bases["fixed_cost"] + bases["trip_supply"]).max()) / self._unit
         self._order = float(served["demand"].mean()) or 1.0
         homes, customers = np.nonzero(allowed)

@@ -38,14 +38,15 @@ SAVING = 0.7
 LARGE = 150
 TRIAL_ITERATIONS = 60
 
-# Layouts are tried on so many customers. A trial starts at about the temperature TRIED, takes
-# LAYOUT_ITERATIONS for each customer, and pays GENTLE times the usual penalties at first. Trials
-# end when LAYOUTS of the budget is spent.
+# Layouts are tried on so many customers, until LAYOUTS of the budget is spent. A trial starts at
+# about the temperature TRIED, and at GENTLE times the usual penalties. It takes LAYOUT_SHARE of the
+# budget, within LAYOUT_ITERATIONS for each customer. Its source is about SPREAD off the best.
 LAYOUT_SIZES = range(12, 401)
-TRIED = 1.0
-LAYOUT_ITERATIONS = 130
-GENTLE = 0.15
 LAYOUTS = 0.8
+TRIED = 1.0
+GENTLE = 0.15
+LAYOUT_SHARE = 0.05
+LAYOUT_ITERATIONS = 40, 250
 SPREAD = 2.0
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
@@ -76,7 +77,7 @@ def round_length(problem: Problem) -> int:
 
 
 def params_for(problem: Problem) -> Record:
-    # Short rounds leave the penalties little time to adapt, and a large case is slow to follow them.
+    # Short rounds leave the penalties little time to adapt. A large case is slow to follow them.
     size = size_of(problem)
     haste = min(max(15_000 / round_length(problem), min(max(120 / size, 0.2), 1.0)), 8.0)
     return new_record(

@@ -31,9 +31,11 @@ class Restarts:
     def record(self, solution: Solution, cost: float) -> None:
         """Keep the best solution of each of the few best layouts."""
         self.satellites.record(solution, cost)
-        layout = (self.satellites.used_by(solution), solution.totals.trips, solution.totals.trucks)
-        if self.by_layout:
-            layout = (*layout, layout_of(self.problem, solution))
+        layout: tuple[object, ...] = (
+            layout_of(self.problem, solution)
+            if self.by_layout
+            else (self.satellites.used_by(solution), solution.totals.trips, solution.totals.trucks)
+        )
         if layout not in self._elite:
             if len(self._elite) > ELITE_SIZE:
                 del self._elite[self._ranked()[-1]]

@@ -3,6 +3,7 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.annealer import Annealer
@@ -23,7 +24,7 @@ from coldroute.runtime.run import Run
 
 
 class Search:
-    """All workers anneal a round in step, each from its own start, and then share what they met."""
+    """Chooses each round's starts from what the earlier rounds of all workers have met."""
 
     def __init__(
         self, run: Run, iterations: int | None, seed: int, workers: int, own: UserOperators | None
@@ -36,7 +37,6 @@ class Search:
         self.annealer = Annealer(self.best, self.budget, seed, workers, self._threads, own)
         self.chains = self.annealer.chains
         self.restarts = Restarts(problem, random.Random(int(seed)))
-        self._threads = ThreadPoolExecutor(workers)
         self._recombining = 0.0
         """What recombination has cost so far, in iterations."""
 
@@ -79,7 +79,12 @@ class Search:
         )
         given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
         self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
-        self._round([Start(given, temperature, limits)], length, 1.0)
+        start = Start(given, temperature, limits)
+        if self.restarts.by_layout and hint.routes:
+            committed = tuple(hint.routes[base.id] for base in self.instance.bases)
+            limits = replace(limits, committed=committed)
+            start = Start(given, temperature, limits, lasting=limits)
+        self._round([start], length, 1.0)
         self.best.offer(now=True)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
@@ -117,17 +122,19 @@ class Search:
         """Try other layouts on the best solutions, and in the end anneal those for longer."""
         budget, restarts, scale = self.budget, self.restarts, self.annealer.scale
         trials = LayoutTrials(self.problem, restarts.rng)
-        length = params.LAYOUT_ITERATIONS * self.size
+        least, most = (count * self.size for count in params.LAYOUT_ITERATIONS)
+        length = min(max(params.LAYOUT_SHARE * budget.left, least), most)
         trials.choice.learn(self.best.solution, self.best.cost)
+        restarts.record(self.best.solution, self.best.cost)
         while not budget.over and budget.spent < params.LAYOUTS:
             starts = [trials.varied(restarts.elite(params.SPREAD * scale)) for _ in self.chains]
-            self._round(starts, length, 1.5 * params.TRIAL_SHARE)
+            self._round(starts, length, 1.0)
             for chain in self.chains:
                 trials.learn(chain)
         while not budget.over:
             spread = params.SPREAD * scale * (1 - budget.spent) / (1 - params.LAYOUTS)
             starts = [trials.kept(restarts.elite(spread)) for _ in self.chains]
-            self._round(starts, 2 * length, 1.5 * params.TRIAL_SHARE)
+            self._round(starts, 1.5 * length, 1.0)
 
     def _intensify(self, length: int) -> None:
         """Recombine the pooled routes, and anneal the best solution at a lower temperature."""

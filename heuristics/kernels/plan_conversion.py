@@ -38,8 +38,9 @@ def solution_of(
 ) -> Solution:
     """These routes, with the supply order of `like`, and its dispatch times unless given others."""
     solution, weights = new_solution(problem), new_record(WEIGHTS)
-    for field in ("dispatch", "sequence", "new_truck", "full_loads") if like else ():
-        solution.usage[field] = (like or solution).usage[field]
+    if like:
+        for field in ("dispatch", "sequence", "new_truck", "full_loads"):
+            solution.usage[field] = like.usage[field]
     if dispatch is not None:
         solution.usage["dispatch"] = dispatch
     for home, departure, stops in routes:

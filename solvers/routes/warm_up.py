@@ -1,7 +1,5 @@
 """Compiling the proof's kernels, off the clock, by running them on a tiny case."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from coldroute.runtime.kernels.warm_up import WarmUp, warm_up
@@ -17,7 +15,7 @@ from coldroute.solvers.routes.data.records import Limits
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.pricing.pricer import duals_at
 
-LADEN = {
+LADEN: dict[str, object] = {
     f"{fleet}.{field}": value
     for fleet in ("trucks", "vans")
     for field, value in (("cooling_driving", 1), ("cooling_per_unit", True))
@@ -75,7 +73,7 @@ def _ng_bounds(run: Run) -> None:
     NgCompletionTable(master.problem.graphs[0], 0.1, 1_000).fill(duals, limits, memory, 0.0)
 
 
-def _at_root(run: Run, changes: Mapping[str, object]) -> ColumnGeneration:
+def _at_root(run: Run, changes: dict[str, object]) -> ColumnGeneration:
     problem = Problem(run.instance.changed(changes))
     generation = ColumnGeneration(Context(run, problem, 1_000))
     generation.master.enter(Node.root(problem, problem.columns([])))

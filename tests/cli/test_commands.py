@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -157,3 +158,21 @@ def test_names_survive_an_ascii_locale(tmp_path):
     checked = coldroute("check", case, CASES / "shanghai-8.plan.json", **ascii_only)
     assert checked.returncode == 0 and checked.stdout.startswith(r"Caf\xe9 \u5e97: 8 customers")
     assert json.loads(coldroute("convert", case, **ascii_only).stdout)["name"] == "Café 店"
+
+
+def test_after_compile_no_method_waits_for_the_compiler():
+    compiled = subprocess.check_output([sys.executable, "-m", "coldroute", "compile", "--json"])
+    assert Path(json.loads(compiled)["cache"]).is_dir()
+    script = """
+import coldroute as cr
+from coldroute.solvers.methods import FRONT_METHODS, METHODS
+from numba.core import event
+
+with event.install_recorder("numba:run_pass") as compiling:
+    for method in METHODS:
+        cr.solve("shanghai-8", method, iterations=30, workers=1)
+    for method in FRONT_METHODS:
+        cr.front(cr.load("fresh-8", first=4), method, iterations=2)
+print({seen.data["qualname"] for _, seen in compiling.buffer})
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

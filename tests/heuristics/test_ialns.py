@@ -1,22 +1,28 @@
 """The search: what it finds, that a seed repeats it, and that it survives odd cases."""
 
 import math
+import random
+from unittest.mock import create_autospec
 
 import pytest
 
 import coldroute as cr
-from coldroute.heuristics.ialns import search, with_removals
+from coldroute.heuristics.ialns import ialns, params, search, with_removals
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
+from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.neighbours import nearest_customers
+from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.instances.generator.cases import generate
 from coldroute.plans.plan import Plan, Route
 from coldroute.plans.trips import drive_route
+from coldroute.plans.truckloads import needs_too_many_trips
 from coldroute.runtime.run import Listener, Run, Settings
 from support import CASES, REFERENCE
 from support.brute_force import brute_force
+from support.extreme_cases import TWISTS, extreme_case
 from support.random_cases import random_case
 
 
@@ -170,3 +176,41 @@ def test_every_route_slot_has_a_mark():
     problem = build_problem(generate(20))
     chain = AnnealingChain(problem, nearest_customers(problem), 0, 0)
     assert len(chain.work.seen) >= len(chain.data.current.routes) > 2 * 20
+
+
+def test_trials_of_layouts_free_the_dispatch_that_an_early_window_pins():
+    """Annealing alone ends on one satellite, 1.6% higher."""
+    result = cr.solve("metro-40", "ialns", iterations=200_000, time_limit=600)
+    assert result.cost < 6796.7513 * 1.005
+    assert len({route.base for route in result.plan.routes}) == 3
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        *(300179, 300628, 301065),  # Vans that carry nothing leave before any truck could come.
+        *(300196, 300293, 300611, 301302, 301477),  # A cheaper departure misses a limit by a hair.
+    ],
+)
+def test_it_finds_the_optimum_of_a_tiny_case_with_tight_rules(seed):
+    ialns(run := Run(instance := extreme_case(seed), Settings(600, 2000)))
+    assert run.cost == pytest.approx(brute_force(instance, overload=1e-6)[0])
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_trials_of_layouts_take_any_options_and_scales(monkeypatch):
+    monkeypatch.setattr(params, "LAYOUT_SIZES", range(1, 100))
+    monkeypatch.setattr(
+        LayoutTrials,
+        "varied",
+        varied := create_autospec(LayoutTrials.varied, side_effect=LayoutTrials.varied),
+    )
+    for seed in range(150):
+        data = random_case(seed, 7, satellites=1 + seed % 3).to_dict()
+        (rng := random.Random(seed)).choice(TWISTS)(data, rng)
+        if not needs_too_many_trips(instance := cr.load(data)):
+            engine = Search(run := Run(instance, Settings(600)), 1200, 0, 1, None)
+            engine.explore(None)
+            engine.best.offer(now=True)
+            assert run.cost == pytest.approx(engine.best.cost), seed
+    assert varied.call_count > 100

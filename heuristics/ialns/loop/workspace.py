@@ -70,8 +70,7 @@ def new_workspace(
     """For solutions with this many route `slots`, which are more than their customers."""
     removed, spare, seen = (np.zeros(slots, np.int64) for _ in range(3))
     orders, extras = insertion_orders(problem), np.zeros(problem.rules.bases)
-    by_visit = (np.zeros(2 * slots + problem.rules.nodes, np.int64) for _ in range(3))
-    state, cuts = new_record(STATE), (np.zeros(MOST_CUTS, CUT), new_assignment(MOST_CUTS))
-    return Workspace(
-        near, orders, removed, spare, seen, *by_visit, *cuts, extras, rng, state, params
-    )
+    gaps, places, listed = (np.zeros(2 * slots + problem.rules.nodes, np.int64) for _ in range(3))
+    cuts, assignment = np.zeros(MOST_CUTS, CUT), new_assignment(MOST_CUTS)
+    scratch = removed, spare, seen, gaps, places, listed, cuts, assignment, extras
+    return Workspace(near, orders, *scratch, rng, new_record(STATE), params)

@@ -28,4 +28,5 @@ def rounded(support: Support) -> Hint:
         Plan(tuple(routes), tuple(supply_trips(problem, values))),
         fleets={fleet: int(counts[static.of(fleet)[0]]) for fleet in ("trucks", "vans")},
         calls={satellite: int(counts[k]) for satellite, k in static.variable["calls"].items()},
+        routes={base: int(counts[k]) for base, k in static.variable["routes_from"].items()},
     )
