@@ -6,6 +6,7 @@ Each case that two of them disagree on is printed with its seed, and makes the r
 """
 
 import argparse
+import math
 import sys
 import traceback
 import warnings
@@ -50,13 +51,16 @@ def main() -> int:
     work = partial(compare_seed, options=options)
     outcomes: dict[str, Counter] = defaultdict(Counter)
     without_plan = disputed = 0
+    misses: dict[int, float] = {}
     with ProcessPoolExecutor(options.workers, get_context("spawn")) as pool:
         for seed, case in zip(seeds, pool.map(work, seeds, chunksize=5), strict=True):
-            without_plan += case.optimum == float("inf")
+            without_plan += case.optimum == math.inf
             disputed += bool(case.disagreements)
             unproved = [m for m in options.show_open if case.outcomes.get(m, "proved") != "proved"]
             for line in (*case.disagreements, *(f"{method}: no proof" for method in unproved)):
                 print(f"seed {seed}: {line}", flush=True)
+            if case.outcomes.get("search") == "open" and case.optimum < math.inf:
+                misses[seed] = case.searched / case.optimum - 1 if case.optimum else math.inf
             for method, outcome in case.outcomes.items():
                 outcomes[method].update({outcome: 1, "cases": 1, "seconds": case.seconds[method]})
     print(f"{len(seeds):,} cases, {without_plan:,} without a plan; {disputed:,} disagreements\n")
@@ -65,6 +69,12 @@ def main() -> int:
     for method, counts in outcomes.items():
         figures = (counts[key] for key in ("cases", "proved", "found", "open", "seconds"))
         print(f"| {method} | {' | '.join(f'{figure:,.0f}' for figure in figures)} |")
+    if "search" in outcomes:
+        worst = sorted(misses, key=misses.__getitem__, reverse=True)
+        print(
+            f"\nThe search misses {len(misses)} optima:",
+            *(f"{s} by {misses[s]:.1%};" for s in worst),
+        )
     return 1 if disputed else 0
 
 

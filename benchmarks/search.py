@@ -1,47 +1,21 @@
 """Measure `ialns` on the bundled cases and on growing ones, and write the tables of the docs."""
 
 import argparse
-import os
 import random
 import resource
-import subprocess
-import sys
-import tempfile
-import time
+from statistics import fmean
 
 from isolation import in_own_process, replace_table
 
 import coldroute as cr
 from coldroute.instances.generator.cases import generate
 
-REFERENCES = {"shanghai-30": 5536.4189, "yan-30": 6850.6075}
+GENERATED = (50, 5, 8596.8015), (60, 3, 10621.5479), (75, 4, 12567.6046), (100, 3, 16706.2173)
 SECONDS = {100: 5, 1000: 20, 5000: 30}
 
 
 def megabytes() -> str:
     return f"{resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024:.0f} MB"
-
-
-def search_seconds(result: cr.Result) -> float:
-    return result.stages[-1].seconds
-
-
-def on_seeds(name: str, seeds: int) -> list[object]:
-    cr.solve(name, "ialns", iterations=1)
-    results = [cr.solve(name, "ialns", time_limit=10, seed=seed) for seed in range(seeds)]
-    gaps = [result.cost / REFERENCES[name] - 1 for result in results]
-    speed = min(result.facts["iterations"] / search_seconds(result) for result in results)
-    hits, start = sum(gap < 1e-7 for gap in gaps), min(r.stages[0].cost or 1e99 for r in results)
-    worst = f"{max(*gaps, 0):.2%}"
-    return [
-        name,
-        REFERENCES[name],
-        f"{start:.0f}",
-        f"{hits} of {seeds}",
-        worst,
-        f"{speed:,.0f}",
-        megabytes(),
-    ]
 
 
 def plain_case(size: int) -> cr.Instance:
@@ -69,35 +43,59 @@ def at_size(kind: str, size: int) -> list[object]:
     return [kind, f"{size:,}", *timing, *costs, f"{micros:.0f} µs", megabytes(), matrix]
 
 
-def starting_up() -> list[list[object]]:
-    rows = []
-    solve = ["-m", "coldroute", "solve", "shanghai-30", "--method", "ialns", "--iterations", "1"]
-    with tempfile.TemporaryDirectory() as cache:
-        for label in ("first run, which compiles", "later runs"):
-            began, environment = time.monotonic(), os.environ | {"COLDROUTE_CACHE": cache}
-            subprocess.run(
-                [sys.executable, *solve], env=environment, capture_output=True, check=True
+def on_joint(name: str, source: cr.Instance, optimum: float, seeds: int) -> list[object]:
+    cr.solve("shanghai-8", "ialns", iterations=1)
+    results = [cr.solve(source, "ialns", time_limit=10, seed=seed) for seed in range(seeds)]
+    return [name, optimum, *(max(result.cost / optimum - 1, 0) for result in results)]
+
+
+def joint(seeds: int) -> list[list[object]]:
+    """The optima are those that benchmarks/proofs.py proves."""
+    floor = {"rules.min_satisfaction": 0.9}
+    cases = [
+        ("shanghai-30", cr.load("shanghai-30"), 5536.4189),
+        ("shanghai-30, floor 0.9", cr.load("shanghai-30", overrides=floor), 5909.4297),
+        ("metro-40", cr.load("metro-40"), 6796.7513),
+        ("metro-50", cr.load("metro-50"), 8628.1843),
+        *(
+            (
+                f"{size} customers, {count} satellites",
+                generate(size, satellites=count, seed=101),
+                cost,
             )
-            rows.append([label, f"{time.monotonic() - began:.1f} s"])
-    return rows
+            for size, count, cost in GENERATED
+        ),
+    ]
+    runs = [in_own_process(on_joint, *case, seeds) for case in cases]
+    runs.append(["all", "", *(gap for _, _, *gaps in runs for gap in gaps)])
+    return [[name, cost, f"{fmean(gaps):.2%}", f"{max(gaps):.2%}"] for name, cost, *gaps in runs]
+
+
+def on_workers(name: str, instance: cr.Instance, seconds: float) -> list[object]:
+    def mean_cost(workers: int) -> float:
+        settings = {"time_limit": seconds, "workers": workers}
+        return fmean(cr.solve(instance, "ialns", seed=seed, **settings).cost for seed in range(2))
+
+    cr.solve("shanghai-8", "ialns", iterations=1)
+    one, two = mean_cost(1), mean_cost(2)
+    return [name, seconds, f"{one:,.1f}", f"{two:,.1f}", f"{two / one - 1:+.2%}"]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("table", choices=["seeds", "scaling", "start"])
-    table = parser.parse_args().table
-    if table == "seeds":
-        head = "case|reference|start|seeds that reach it|worst gap|iterations a second|memory"
-        rows = [in_own_process(on_seeds, *case) for case in (("shanghai-30", 10), ("yan-30", 3))]
-    elif table == "scaling":
+    parser.add_argument("table", choices=["joint", "scaling", "workers"])
+    parser.add_argument("--seeds", type=int, default=5, help="for the joint cases")
+    options = parser.parse_args()
+    if options.table == "joint":
+        head, rows = "case|optimum|mean gap|worst gap", joint(options.seeds)
+    elif options.table == "scaling":
         head = "case|customers|seconds|first plan|its cost|final cost|an iteration|memory|matrix"
         rows = [in_own_process(at_size, k, size) for k in ("plain", "joint") for size in SECONDS]
     else:
-        head, rows = (
-            "`solve shanghai-30 --method ialns --iterations 1`|from start to exit",
-            starting_up(),
-        )
-    print(replace_table(table, [head.split("|"), *rows]))
+        head = "case|seconds|one worker|two workers|change"
+        cases = ("plain, 2,000", plain_case(2000), 10), ("joint, 150", generate(150), 10)
+        rows = [on_workers(*case) for case in cases]
+    print(replace_table(f"search {options.table}", [head.split("|"), *rows]))
 
 
 if __name__ == "__main__":

@@ -18,7 +18,7 @@ from coldroute.solvers.routes.pricing import ng_memory
 from coldroute.solvers.routes.pricing.forward import bounds
 from support.brute_force import brute_force
 
-ITERATIONS = 300
+ITERATIONS = 2000
 
 
 def quick_proofs(run):
@@ -76,6 +76,8 @@ class Comparison:
     """By method: "proved", "found" if it has the optimum without a proof, or "open"."""
     seconds: dict = field(default_factory=dict)
     disagreements: list = field(default_factory=list)
+    searched: float | None = None
+    """The cost that the search reached."""
 
 
 class HighestBound(Listener):
@@ -114,4 +116,5 @@ def compare(instance, time_limit=60, methods=METHODS, solver="highs"):
         proved = run.status in ("optimal", "infeasible")
         comparison.outcomes[name] = "proved" if proved else "found" if found else "open"
         comparison.seconds[name] = run.elapsed
+        comparison.searched = run.cost if searches else comparison.searched
     return comparison
