@@ -21,6 +21,7 @@ from coldroute.runtime.highs import new_highs
 
 CANDIDATES = 40
 KNOWN = 25
+"""The estimate is corrected by the costs of so many of the best layouts."""
 RETRY = 0.003
 """Each trial of a layout makes it look dearer by this share."""
 
@@ -48,7 +49,9 @@ class LayoutChoice:
         self.satellites = range(self.depots, problem.rules.bases)
         self._tried: Counter[Layout] = Counter()
         self._costs: dict[Layout, float] = {}
-        self._van_load, self._optimism = 0.0, 0.0
+        self._van_load = 0.0
+        self._optimism = 0.0
+        """The share of a direct truck's unused room that a proposal hopes to fill."""
         self._truck_loads: dict[int, float] = {}
         """By the number of direct trucks, the most that each has carried."""
         self._mixed = bool(problem.customers["direct"].any())
@@ -81,6 +84,7 @@ class LayoutChoice:
             omitted[trucks] = min(excess, omitted.get(trucks, math.inf))
 
         def promise(layout: Layout) -> float:
+            """A short trial may end far above its layout's best, so a bad one counts for little."""
             nearest = min(omitted, key=lambda trucks: abs(trucks - self._direct(layout)))
             hoped, tried = self._estimate(layout) + omitted[nearest], self._tried[layout]
             shown = min(self._costs.get(layout, math.inf), hoped * (1 + 3 * RETRY * tried))

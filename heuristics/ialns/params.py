@@ -18,8 +18,8 @@ REHEATED = 0.3
 COLD = 0.05
 POOL_MARGIN = 3.0
 
-# Shares of the budget: all trials of layouts, one trial, the last intensification, and the most
-# that recombination may take.
+# Shares of the budget: all trials of satellites, one trial, the last intensification, and the
+# most that recombination may take.
 TRIALS = 0.25
 TRIAL_SHARE = 0.04
 FINAL = 0.12

@@ -52,7 +52,7 @@ class Search:
             if not starts:
                 return
             if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
-                self._try_layouts(starts, length * params.TRIAL_LENGTH)
+                self._try_satellites(starts, length * params.TRIAL_LENGTH)
                 starts = []
                 if self.restarts.by_layout and self.best.found:
                     self._vary_layouts()
@@ -104,8 +104,8 @@ class Search:
             return [Start(given, params.REHEATED)] * len(starts)
         return [Start(given, hot), *starts[1:]]
 
-    def _try_layouts(self, starts: list[Start], length: float) -> None:
-        """Try layouts in short rounds. Where those would say too little, try only a few."""
+    def _try_satellites(self, starts: list[Start], length: float) -> None:
+        """Try sets of satellites in short rounds. Where those say too little, try only a few."""
         budget, restarts = self.budget, self.restarts
         length = min(length, 50 * self.size) if restarts.by_layout else length
         self._round(starts, length, params.TRIAL_SHARE)
