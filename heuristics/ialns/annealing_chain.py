@@ -63,7 +63,7 @@ class AnnealingChain:
         for rule in PENALISED:
             usual = data.first_weights[rule]
             data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
-            if start.limits.committed and rule != "fleet":
+            if start.limits.committed and rule in ("overload", "time_warp"):
                 data.weights[rule] = usual * params.GENTLE
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
         routes = data.current.visits["route"][: problem.rules.nodes].tolist()

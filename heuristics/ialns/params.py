@@ -38,10 +38,12 @@ SAVING = 0.7
 LARGE = 150
 TRIAL_ITERATIONS = 60
 
-# Layouts are tried on so many customers, until LAYOUTS of the budget is spent. A trial starts at
-# about the temperature TRIED, and at GENTLE times the usual penalties. It takes LAYOUT_SHARE of the
-# budget, within LAYOUT_ITERATIONS for each customer. Its source is about SPREAD off the best.
+# Layouts are tried on so many customers, given LAYOUT_BUDGET iterations for each, until LAYOUTS of
+# the budget is spent. A trial starts at about the temperature TRIED, and at GENTLE times the usual
+# penalties. It takes LAYOUT_SHARE of the budget, within LAYOUT_ITERATIONS for each customer. Its
+# source is about SPREAD off the best.
 LAYOUT_SIZES = range(12, 401)
+LAYOUT_BUDGET = 150
 LAYOUTS = 0.8
 TRIED = 1.0
 GENTLE = 0.15

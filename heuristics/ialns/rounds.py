@@ -54,7 +54,7 @@ class Search:
             if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
                 self._try_satellites(starts, length * params.TRIAL_LENGTH)
                 starts = []
-                if self.restarts.by_layout and self.best.found:
+                if self._ready_for_layouts():
                     self._vary_layouts()
             while not budget.over:
                 rounds += 1
@@ -107,16 +107,21 @@ class Search:
     def _try_satellites(self, starts: list[Start], length: float) -> None:
         """Try sets of satellites in short rounds. Where those say too little, try only a few."""
         budget, restarts = self.budget, self.restarts
-        length = min(length, 50 * self.size) if restarts.by_layout else length
-        self._round(starts, length, params.TRIAL_SHARE)
+        if restarts.by_layout:
+            length = params.LAYOUT_ITERATIONS[0] * self.size
+        self._round(starts, length, params.TRIALS if restarts.by_layout else params.TRIAL_SHARE)
         if budget.done < params.TRIAL_ITERATIONS * self.size and self.size > params.LARGE:
             for share in (0.0, 0.5, 1.0) if restarts.mixed and self.best.found else ():
                 self._round([restarts.likeliest(share)] * len(starts), length, params.TRIAL_SHARE)
             return
         while not budget.over and budget.spent < params.TRIALS:
-            if restarts.by_layout and self.best.found:
+            if self._ready_for_layouts():
                 return
             self._round([restarts.fresh(explore=True) for _ in starts], length, params.TRIAL_SHARE)
+
+    def _ready_for_layouts(self) -> bool:
+        ample = self.budget.left >= params.LAYOUT_BUDGET * self.size
+        return self.restarts.by_layout and self.best.found and ample
 
     def _vary_layouts(self) -> None:
         """Try other layouts on the best solutions, and in the end anneal those for longer."""
