@@ -116,7 +116,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
     shares[ruin.EXCHANGE] = 0.6 if rules.timed and rules.plain else 0.0
     mixed = rules.bases > rules.depots and problem.customers["direct"].any()
-    shares[ruin.DIRECT] = 0.35 if mixed else 0.0
+    shares[ruin.DIRECT] = 0.35 if mixed and size <= LAYOUT_SIZES[-1] else 0.0
     return shares / shares.sum()
 
 
