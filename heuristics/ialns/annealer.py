@@ -107,7 +107,8 @@ class Annealer:
             self._merge(parts, chains, last=budget.over or done >= end)
 
     def _chain_for(self, part: Part) -> AnnealingChain:
-        near, whole = nearest_customers(part.problem), self.chains[0]
+        whole = self.chains[0]
+        near = part.neighbours(whole.work.near)
         chain = AnnealingChain(part.problem, near, self._rng.getrandbits(60), 0)
         chain.adopt(part.solution)
         chain.take_weights(whole)

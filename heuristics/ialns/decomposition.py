@@ -20,6 +20,14 @@ class Part(NamedTuple):
     solution: Solution
     nodes: np.ndarray
 
+    def neighbours(self, near: np.ndarray) -> np.ndarray:
+        """Those in the whole case's lists that lie in this part, padded with the nearest."""
+        numbers = np.full(len(near), -1)
+        numbers[self.nodes] = np.arange(len(self.nodes))
+        own = numbers[near[self.nodes]]
+        own = np.take_along_axis(own, (own < 0).argsort(axis=1, kind="stable"), axis=1)
+        return np.where(own < 0, np.maximum(own[:, :1], self.problem.rules.bases), own)
+
     def routes_in_whole(self, solution: Solution) -> list[NumberedRoute]:
         routes = routes_of(self.problem, solution)
         return [(home, departure, self.nodes[stops].tolist()) for home, departure, stops in routes]

@@ -53,7 +53,7 @@ SPREAD = 2.0
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
 STRETCHES = 40
-SHORTEST_STRETCH = 5000
+SHORTEST_STRETCH = 20_000
 
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400

@@ -200,6 +200,7 @@ def test_it_finds_the_optimum_of_a_tiny_case_with_tight_rules(seed):
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 def test_trials_of_layouts_take_any_options_and_scales(monkeypatch):
     monkeypatch.setattr(params, "LAYOUT_SIZES", range(1, 100))
+    monkeypatch.setattr(params, "LAYOUT_BUDGET", 0)
     monkeypatch.setattr(
         LayoutTrials,
         "varied",

@@ -109,6 +109,10 @@ def test_parts_share_out_the_routes_and_the_limits(count):
     routes = [route for part in parts for route in part.routes_in_whole(part.solution)]
     assert sorted(routes) == sorted(routes_of(problem, whole))
     assert sum(part.solution.totals.cost for part in parts) == pytest.approx(whole.totals.cost)
+    for part in parts:
+        near = part.neighbours(chain.work.near)
+        assert (near[2:, :5] == nearest_customers(part.problem)[2:, :5]).all()
+        assert near.min() >= 2 and near.max() < len(part.nodes)
     assert sum(part.problem.rules.trucks for part in parts) == 41
     assert sum(part.problem.bases["vehicles"] for part in parts).tolist() == [25, 25]
 
