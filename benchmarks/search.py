@@ -46,6 +46,7 @@ def at_size(kind: str, size: int) -> list[object]:
 def on_joint(name: str, source: cr.Instance, optimum: float, seeds: int) -> list[object]:
     cr.solve("shanghai-8", "ialns", iterations=1)
     results = [cr.solve(source, "ialns", time_limit=10, seed=seed) for seed in range(seeds)]
+    assert all(result.cost > optimum - 1e-3 for result in results), f"{name}: beats its optimum"
     return [name, optimum, *(max(result.cost / optimum - 1, 0) for result in results)]
 
 

@@ -53,13 +53,12 @@ class Annealer:
         """
         if self.budget.over:
             return []
-        size = params.size_of(self.problem)
+        pooled = params.size_of(self.problem) <= params.MOST_RECOMBINED
         for worker, (chain, start) in enumerate(zip(self.chains, starts, strict=True)):
             # Closing satellites can leave a customer with no base.
             if not (self.begin(start, worker) or self.begin(Start(), worker)):
                 return []
             chain.state.temperature = max(start.temperature, params.COLD) * self.scale
-            pooled = size <= params.MOST_RECOMBINED
             chain.state.pool_margin = params.POOL_MARGIN * self.scale if pooled else -math.inf
             divisible = not (pooled or worker or self.own or start.limits != Limits())
             if divisible and self._count_parts() > 1:

@@ -28,7 +28,7 @@ def limits_for(problem: Problem, layout: Layout) -> Limits:
     return Limits(
         closed=frozenset(s for s in satellites if not layout.routes[s]),
         throughputs={s: layout.trips[s] * capacity for s in satellites if layout.trips[s]},
-        fleets={"trucks": sum(layout.trips) + sum(layout.routes[: problem.rules.depots])},
+        fleets={"trucks": sum(layout.trips) + layout.direct(problem.rules.depots)},
         committed=layout.routes,
     )
 

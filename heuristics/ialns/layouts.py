@@ -32,6 +32,10 @@ class Layout(NamedTuple):
     trips: tuple[int, ...]
     routes: tuple[int, ...]
 
+    def direct(self, depots: int) -> int:
+        """The trucks that serve customers themselves."""
+        return sum(self.routes[:depots])
+
 
 def layout_of(problem: Problem, solution: Solution) -> Layout:
     usage, depots = solution.usage, problem.rules.depots
@@ -80,21 +84,21 @@ class LayoutChoice:
         # The estimate leaves out the ways between stops, and most of what a direct truck costs.
         omitted: dict[int, float] = {}
         for layout in sorted(self._costs, key=self._costs.__getitem__)[:KNOWN]:
-            trucks, excess = self._direct(layout), self._costs[layout] - self._estimate(layout)
+            trucks, excess = (
+                layout.direct(self.depots),
+                self._costs[layout] - self._estimate(layout),
+            )
             omitted[trucks] = min(excess, omitted.get(trucks, math.inf))
 
         def promise(layout: Layout) -> float:
             """A short trial may end far above its layout's best, so a bad one counts for little."""
-            nearest = min(omitted, key=lambda trucks: abs(trucks - self._direct(layout)))
+            nearest = min(omitted, key=lambda trucks: abs(trucks - layout.direct(self.depots)))
             hoped, tried = self._estimate(layout) + omitted[nearest], self._tried[layout]
             shown = min(self._costs.get(layout, math.inf), hoped * (1 + 3 * RETRY * tried))
             return (hoped + 2 * shown) * (1 + RETRY * tried)
 
         self._tried[chosen := min(candidates, key=promise)] += 1
         return chosen
-
-    def _direct(self, layout: Layout) -> int:
-        return sum(layout.routes[: self.depots])
 
     def _loads(self, trucks: int) -> tuple[float, float]:
         """Of a van and of each of so many direct trucks. Time windows keep many from being full."""
@@ -139,13 +143,13 @@ class LayoutChoice:
         return np.minimum(np.array(trips) * bases[0].capacity, most)
 
     def _is_allowed(self, layout: Layout) -> bool:
-        rules, direct = self.problem.rules, self._direct(layout)
+        rules, direct = self.problem.rules, layout.direct(self.depots)
         within = (layout.routes <= self.problem.bases["vehicles"]).all()
         vans = sum(layout.routes) - direct
         return bool(within and vans <= rules.vans and direct + sum(layout.trips) <= rules.trucks)
 
     def _estimate(self, layout: Layout) -> float:
-        van_load, truck_load = self._loads(self._direct(layout))
+        van_load, truck_load = self._loads(layout.direct(self.depots))
         bases, routes, trips = self.problem.bases, np.array(layout.routes), np.array(layout.trips)
         room = np.minimum(self._supplied(layout.trips), routes * van_load)
         room[: self.depots] = routes[: self.depots] * truck_load
