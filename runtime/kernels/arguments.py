@@ -1,7 +1,6 @@
 """Named tuples of arrays that kernels receive by reference.
 
-Numba would spread such a tuple over a hundred arguments of every call, which takes about half of
-the time to compile.
+Numba would spread such a tuple over a hundred arguments of every call, which is slow to compile.
 """
 
 import hashlib

@@ -2,8 +2,8 @@
 
 By itself Numba optimises each function and makes machine code of it, and then does both again in
 every caller. Here that is left to the *whole* kernels, which Python calls, and their *parts* are
-only translated. These classes override steps of Numba's, so a release that renames a step
-compiles more slowly, but as well.
+only translated. These classes override steps of Numba's and read its private attributes, so a new
+release of it may break them.
 """
 
 from types import SimpleNamespace
