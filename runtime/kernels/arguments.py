@@ -6,6 +6,7 @@ Numba would spread such a tuple over a hundred arguments of every call, which is
 import hashlib
 from typing import Any, TypeVar
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
@@ -22,6 +23,7 @@ from numba.extending import (
 )
 
 T = TypeVar("T", bound=type)
+_ARRAY_TYPES: dict[tuple[Any, ...], Any] = {}
 
 
 def by_reference(cls: T) -> T:
@@ -29,10 +31,19 @@ def by_reference(cls: T) -> T:
 
     @typeof_impl.register(cls)
     def _(value: Any, context: Any) -> "Reference":
-        fields = {name: typeof_impl(part, context) for name, part in value._asdict().items()}
+        fields = {name: _type_of(part, context) for name, part in value._asdict().items()}
         return Reference(cls.__name__, fields)
 
     return cls
+
+
+def _type_of(value: Any, context: Any) -> Any:
+    """Numba would translate a record's fields anew for every array of such records."""
+    if type(value) is not np.ndarray:
+        return typeof_impl(value, context)
+    if (key := (value.dtype, value.ndim, value.flags.num)) not in _ARRAY_TYPES:
+        _ARRAY_TYPES[key] = typeof_impl(value, context)
+    return _ARRAY_TYPES[key]
 
 
 class Reference(types.Type):

@@ -35,8 +35,26 @@ class Altered(SimpleNamespace):
 def do_nothing(*_: object) -> None: ...
 
 
-class _Code(JITCodeLibrary):
+class WholeCode(JITCodeLibrary):
+    """No caller links it, so it is saved without the bitcode, which would be slow to read back."""
+
     unrolled = False
+
+    @classmethod
+    def restored(cls, codegen: Any, saved: tuple[str, Any, bytes]) -> "WholeCode":
+        name, symbols, machine_code = saved
+        code = cls(codegen, name)
+        code.enable_object_caching()
+        code._set_compiled_object(machine_code)
+        code._finalize_final_module()
+        codegen._engine._defined_symbols.update(symbols)
+        return code
+
+    def serialize_using_object_code(self) -> Any:
+        self._ensure_finalized()
+        values = (*self._final_module.functions, *self._final_module.global_variables)
+        symbols = [value.name for value in values if not value.is_declaration]
+        return self.name, symbols, self._get_compiled_object()
 
     def _optimize_functions(self, module: Any) -> None:
         """Only a tidying, since the whole is optimised in the end."""
@@ -58,15 +76,15 @@ class _Code(JITCodeLibrary):
         return llvm.create_pass_builder(self._codegen._tm, tuning)
 
 
-class _UnrolledCode(_Code):
+class _UnrolledCode(WholeCode):
     unrolled = True
 
 
-class PartCode(_Code):
+class PartCode(WholeCode):
     """Code that is only ever linked into callers, and so needs no address or environment."""
 
     @classmethod
-    def restored(cls, codegen: Any, saved: tuple[str, str, bytes]) -> "PartCode":
+    def restored(cls, codegen: Any, saved: tuple[str, Any, bytes]) -> "PartCode":
         name, _, bitcode = saved
         code = cls(codegen, name)
         code._final_module, code._finalized = llvm.parse_bitcode(bitcode), True
@@ -90,7 +108,7 @@ class PartCode(_Code):
 
 
 class WholeCompiler(Compiler):
-    code = _Code
+    code = WholeCode
 
     def define_pipelines(self) -> list[Any]:
         state = self.state

@@ -58,6 +58,7 @@ class Kernel:
 
 class _Cache(FunctionCache):
     kind: str
+    code: type[compiler.WholeCode]
 
     def __init__(self, function: Callable[..., Any], folder: Path) -> None:
         # Numba reads its folder from a setting, which is the user's again afterwards.
@@ -69,6 +70,11 @@ class _Cache(FunctionCache):
                 numba.config.CACHE_DIR = before
         self._lock = folder / "lock"
 
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        restore = partial(self.code.restored, context.codegen())
+        codegen = Altered(context.codegen(), unserialize_library=restore)
+        return super().load_overload(signature, Altered(context, codegen=lambda: codegen))
+
     def save_overload(self, signature: Any, data: Any) -> None:
         """Processes that write to one cache together corrupt it, so they take turns."""
         with locked(self._lock):
@@ -76,7 +82,7 @@ class _Cache(FunctionCache):
 
 
 class _WholeCache(_Cache):
-    kind = "whole"
+    kind, code = "whole", compiler.WholeCode
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Without first importing all that Numba could compile, which takes half a second."""
@@ -84,9 +90,4 @@ class _WholeCache(_Cache):
 
 
 class _PartCache(_Cache):
-    kind = "parts"
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        restore = partial(compiler.PartCode.restored, context.codegen())
-        codegen = Altered(context.codegen(), unserialize_library=restore)
-        return super().load_overload(signature, Altered(context, codegen=lambda: codegen))
+    kind, code = "parts", compiler.PartCode
