@@ -7,7 +7,8 @@ from coldroute.heuristics.kernels.problem import Problem
 NEIGHBOURS = 100
 WAITING, LATENESS = 0.02, 1.0
 """What a minute of either counts for, in minutes of driving (after Vidal et al., 2013).
-Waiting is free, and good plans have much of it where the day is long."""
+Waiting is free, and good plans have much of it where the day is long. Where it is forbidden, it
+counts as lateness does."""
 
 
 def nearest_customers(problem: Problem) -> np.ndarray:
@@ -29,16 +30,18 @@ def nearest_customers(problem: Problem) -> np.ndarray:
 
 def _separation(problem: Problem, rows: slice) -> np.ndarray:
     """In km, from these nodes to each customer or back, whichever suits their windows better."""
-    first, pace = problem.rules.bases, problem.bases[-1].pace
+    rules, first, pace = problem.rules, problem.rules.bases, problem.bases[-1].pace
     there, back = problem.km[rows, first:], problem.km_to[rows, first:]
-    if not (problem.rules.timed and problem.rules.plain):
+    if not (rules.timed and (rules.plain or rules.by_intervals)):
         return there + back
     these, others = problem.customers[rows][:, None], problem.customers[first:]
+    opens, closes = ("ready", "latest") if rules.plain else ("first", "last")
+    for_waiting = WAITING if rules.plain else LATENESS
 
     def delay(one: np.ndarray, km: np.ndarray, other: np.ndarray) -> np.ndarray:
         minutes = one["service"] + km * pace
-        waiting = np.maximum(other["ready"] - one["latest"] - minutes, 0.0)
-        lateness = np.maximum(one["ready"] + minutes - other["latest"], 0.0)
-        return (WAITING * waiting + LATENESS * lateness) / pace
+        waiting = np.maximum(other[opens] - one[closes] - minutes, 0.0)
+        lateness = np.maximum(one[opens] + minutes - other[closes], 0.0)
+        return (for_waiting * waiting + LATENESS * lateness) / pace
 
     return np.minimum(there + delay(these, there, others), back + delay(others, back, these))

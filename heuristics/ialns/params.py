@@ -88,9 +88,10 @@ def params_for(problem: Problem) -> Record:
     # Short rounds leave the penalties little time to adapt. A large case is slow to follow them.
     size = size_of(problem)
     haste = min(max(15_000 / round_length(problem), min(max(120 / size, 0.2), 1.0)), 8.0)
+    removed = 7 if suits_layouts(problem) else 14 if problem.rules.by_intervals else 10
     return new_record(
         PARAMS,
-        mean_removed=min(7 if suits_layouts(problem) else 10, 2 + size / 5),
+        mean_removed=min(removed, 2 + size / 5),
         longest_string=10,
         blink=0.01,
         high_blink_share=min(8 / size, 0.5),
@@ -121,6 +122,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)
     shares[ruin.RANDOM_ROUTE] = min(0.5, 100 / size**3)
     shares[ruin.EXCHANGE] = 0.6 if rules.timed and rules.plain else 0.0
+    shares[ruin.SLICE] = 1.0 * rules.by_intervals
     mixed = rules.bases > rules.depots and problem.customers["direct"].any()
     shares[ruin.DIRECT] = 0.35 if mixed and size <= LAYOUT_SIZES[-1] else 0.0
     return shares / shares.sum()
@@ -141,4 +143,6 @@ def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
     load = first.usage["load"].sum() / max(first.usage["routes"].sum(), 1) / 2
     laden_per_km = fleet.laden_per_km + fleet.decay_driving * fleet.pace * rules.price
     change = hop * (fleet.per_km + load * laden_per_km) + 0.03 * fleet.fixed_cost
+    # Where vehicles never wait, few changes are small.
+    change *= 2 if rules.by_intervals else 1
     return max(float(change), 1e-3 * typical_cost(problem))

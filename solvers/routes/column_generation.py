@@ -105,6 +105,7 @@ class ColumnGeneration:
         master, node, added, cached = self.master, self.master.node, False, None
         smoothing, self._purged_at = Smoothing(master), math.inf
         values: list[float] = []
+        last = np.empty(0)
         while True:
             self.context.check_clock()
             solution = master.solve()
@@ -113,6 +114,9 @@ class ColumnGeneration:
             # Columns that do not move the LP differ from it by no more than its tolerance.
             stalled, columns = added and not master.moved, None
             solution = self._without_dear_columns(solution)
+            if self.pricer.heavy and master.weight:
+                solution = master.with_mild_duals(solution, self.context.cutoff * master.weight)
+                stalled = stalled and np.allclose(solution.row_duals, last, rtol=0, atol=1e-7)
             rough = goal == Goal.ESTIMATE or (goal == Goal.BRANCH and self._stays_open(solution))
             if master.weight and node.pool is None and not stalled:
                 columns = self.cache.columns(solution, rough)
@@ -140,7 +144,7 @@ class ColumnGeneration:
                     return NodeLp(solution, bound, reduced, priced.exact, done and not loss)
             self.context.columns += len(columns)
             master.add(columns)
-            added = True
+            added, last = True, solution.row_duals
 
     def _price(
         self,

@@ -33,8 +33,10 @@ PATIENCE = 10
 """After so many vain searches for capacity cuts, only one in so many is made."""
 MOST_RANK_ONE = 300
 SLOW_PRICING = 3e8
-"""No rank-1 cut is added once a round of pricing takes so much work. Nor is one where
-pricing is heavy, since the bounds on which it rests there leave out the cuts' duals."""
+"""No rank-1 cut is added once a round of pricing takes so much work."""
+SHORT_ROUTE = 7.5
+"""Heavy pricing rests on bounds that leave out those cuts' duals, which it can bear only up to so
+many stops a route."""
 FIRST_COLUMNS = 500
 """Of a pool that a search for covers has left."""
 DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
@@ -160,7 +162,8 @@ class NodeSolver:
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
         work = self.generation.exact_work
-        quick = not labelling or (work < SLOW_PRICING and not self.pricer.heavy)
+        short = self.problem.customers <= SHORT_ROUTE * support.shares.sum()
+        quick = not labelling or (work < SLOW_PRICING and (short or not self.pricer.heavy))
         if not self._robust_only and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)

@@ -2,6 +2,7 @@
 
 from coldroute.heuristics.ialns.loop import kernel, removals, route_moves
 from coldroute.heuristics.ialns.loop.tail_exchange import exchange_tails
+from coldroute.heuristics.ialns.loop.time_slices import slice_removal
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
@@ -10,10 +11,10 @@ from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 
 OPERATORS = (
     "string", "related", "random", "route", "new route", "tails", "split", "rebase", "move base",
-    "departure", "relocate", "random route", "direct", "exchange",
+    "departure", "relocate", "random route", "direct", "exchange", "slice",
 )  # fmt: skip
 STRING, RELATED, RANDOM, ROUTE, NEW_ROUTE, TAILS, SPLIT, REBASE, MOVE_BASE = range(9)
-DEPARTURE, RELOCATE, RANDOM_ROUTE, DIRECT, EXCHANGE, GIVEN = range(9, 15)
+DEPARTURE, RELOCATE, RANDOM_ROUTE, DIRECT, EXCHANGE, SLICE, GIVEN = range(9, 16)
 
 
 @kernel
@@ -35,6 +36,9 @@ def ruin(
         return
     if operator == RANDOM:
         removals.random_removal(problem, solution, work)
+        return
+    if operator == SLICE:
+        slice_removal(problem, solution, work, seed)
         return
     if operator == RANDOM_ROUTE:
         route_moves.random_route(problem, solution, work, seed)

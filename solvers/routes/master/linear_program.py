@@ -3,6 +3,7 @@
 HiGHS takes it where it is large or badly scaled, and wherever `dual_simplex` fails.
 """
 
+import copy
 import math
 from functools import cached_property
 from typing import Any
@@ -70,6 +71,13 @@ class LinearProgram:
         heads = (kept.cumsum(dtype=np.int32) - 1).take(tableau.heads, mode="clip")
         x, reduced, basic = (part[kept] for part in tableau[:3])
         self.tableau = tableau._replace(x=x, reduced=reduced, basic=basic, heads=heads)
+
+    def at_costs(self, cost: np.ndarray) -> "LinearProgram":
+        """A copy, which starts from this one's basis."""
+        other = copy.copy(self)
+        other.program, other._inverted = self.program._replace(cost=cost), False
+        other.tableau = Tableau(*(part.copy() for part in self.tableau))
+        return other
 
     def solve(self) -> float:
         """Return the value. The solution is in `tableau`."""

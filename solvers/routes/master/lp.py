@@ -3,7 +3,7 @@
 The variables are the static ones, then artificial ones that keep the LP feasible, then the routes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -22,6 +22,8 @@ FEASIBLE = 1e-8
 MOST_USE = 1.01
 """A bound on a route's use that no solution reaches, so that it takes nothing from the duals."""
 TRIAL_PIVOTS = 40
+OUTLYING = 1.6
+"""A dual stands out at so many times that of nine customers in ten."""
 
 
 @dataclass(frozen=True)
@@ -107,12 +109,31 @@ class Master:
         self.lp.keep(kept)
 
     def solve(self) -> Solution:
-        lp, work = self.lp, self.lp.work
+        work, solution = self.lp.work, self._solve(self.lp)
+        self.solves += 1
+        self.usual_work = 0.7 * self.usual_work + 0.3 * (self.lp.work - work)
+        return solution
+
+    def with_mild_duals(self, solution: Solution, enough: float) -> Solution:
+        """With duals of which no customer's stands far out, if such prove as much, or `enough`.
+
+        Below a branch, a dual may be free to rise until it meets its artificial variable's price.
+        Completion bounds then promise that prize to every path, and prune none.
+        """
+        customers = self.problem.customers
+        duals, first = solution.row_duals[:customers], self.lp.rows + len(self.static.cost)
+        cap = OUTLYING * np.sort(duals)[int(0.9 * (customers - 1))]
+        needed = min(solution.value - 1e-6, (3 * enough + solution.value) / 4)
+        while 0 < 1.5 * cap < duals.max():
+            cost = self.lp.program.cost.copy()
+            cost[first : first + customers] = cap
+            if (mild := self._solve(self.lp.at_costs(cost))).value >= needed:
+                return replace(solution, row_duals=mild.row_duals, reduced=mild.reduced)
+            cap *= OUTLYING
+        return solution
+
+    def _solve(self, lp: LinearProgram) -> Solution:
         value = lp.solve()
-        self.solves, self.usual_work = (
-            self.solves + 1,
-            0.7 * self.usual_work + 0.3 * (lp.work - work),
-        )
         values, duals = lp.tableau.x[lp.rows :].copy(), lp.tableau.duals.copy()
         duals[np.isinf(np.where(duals > 0, self.row_lower, self.row_upper))] = 0.0
         duals[lp.tableau.basic[: lp.rows]] = 0.0
