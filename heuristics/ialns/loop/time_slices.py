@@ -52,8 +52,8 @@ def slice_removal(problem: Problem, solution: Solution, work: Workspace, seed: i
 def _rotate_tails(problem: Problem, solution: Solution, work: Workspace, count: int) -> None:
     cuts, listed = work.cuts, 0
     for index in range(count):
-        cut, cuts[index].start = cuts[index], listed
-        cut.end = listed = list_tail(problem, solution, work, solution.visits[cut.last].next, listed)
+        first, cuts[index].start = solution.visits[cuts[index].last].next, listed
+        cuts[index].end = listed = list_tail(problem, solution, work, first, listed)
     for index in range(count):
         after = cuts[(index + 1) % count].last
         for place in range(cuts[index].start, cuts[index].end):
