@@ -1,4 +1,4 @@
-"""The moves for long plain routes, and the annealing of a large case in parts."""
+"""The moves for long routes, and the annealing of a large case in parts."""
 
 import math
 import random
@@ -41,6 +41,7 @@ def plain_case(size, seed, timed=True):
 
 def begun(instance):
     problem = build_problem(instance)
+    problem.rules.by_intervals = params.times_by_intervals(problem)
     chain = AnnealingChain(problem, nearest_customers(problem), 0, 0)
     assert chain.begin(Start(), lambda: False)
     chain.state.temperature, chain.state.cooling = 3.0, 1.0
@@ -124,3 +125,19 @@ def test_two_workers_on_parts_repeat_and_beat_one(monkeypatch):
     assert two.cost < one.cost
     monkeypatch.setattr(Budget, "batch", 370)
     assert cr.solve(instance, "ialns", iterations=6000, workers=2).plan == two.plan
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_time_slices_keep_the_totals_of_routes_that_never_wait(seed):
+    changes = {"rules.wait_until": "never", "trucks.max_duration": None, "trucks.range": None}
+    chain = begun(instance := plain_case(40, seed).changed(changes))
+    problem, current, feasible = chain.problem, chain.data.current, 0
+    assert problem.rules.by_intervals
+    for _ in range(30):
+        chain.iterate(100, ruin.SLICE)
+        kept = score(problem, current)
+        checked = cr.check(instance, to_plan(instance, problem, current, chain.data.weights))
+        assert checked.feasible == is_feasible(kept)
+        assert not checked.feasible or checked.cost == pytest.approx(kept.cost)
+        feasible += checked.feasible
+    assert feasible and chain.data.outcomes[ruin.SLICE].improved > 20

@@ -123,3 +123,25 @@ def test_short_of_memory_the_search_goes_depth_first_and_then_only_bounds(
         assert result.least <= least + 1e-6
         assert not result.exact or result.least == pytest.approx(least, abs=1e-6)
     assert all(result.exact for result, _ in results) == exact
+
+
+def test_mild_duals_are_feasible_prove_enough_and_leave_the_lp_alone():
+    """No column serves the first customer, so its dual is the price of an artificial variable."""
+    checked = 0
+    for seed in range(8):
+        changes = NEVER | ROOMY | {"trucks.count": None, "depots.*.vehicles": None}
+        problem = Problem(instance := random_case(seed, 6, satellites=0).changed(changes))
+        master = ColumnGeneration(Context(Run(instance), problem, 100_000)).master
+        columns = every_route(problem, 2)
+        master.enter(Node.root(problem, columns[columns.visits(6)[:, 0] == 0]))
+        master.reprice(master.weight, 1e5)
+        solution = master.solve()
+        if (solution.row_duals[:6] > 5e4).sum() == 1:
+            assert master.with_mild_duals(solution, solution.value) is solution
+            mild = master.with_mild_duals(solution, 0.0)
+            assert mild.row_duals[0] < solution.row_duals[0] / 1.5
+            reduced = master.node.columns.reduced_costs(master.duals(mild.row_duals))
+            assert reduced == pytest.approx(mild.reduced, abs=1e-6) and reduced.min() > -1e-6
+            assert master.solve().row_duals == pytest.approx(solution.row_duals, abs=1e-6)
+            checked += 1
+    assert checked >= 4
