@@ -56,13 +56,15 @@ def named_route(instance: Instance, home: int, departure: float, stops: list[int
 def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: Record) -> Plan:
     """The routes as they stand, with the supply plan that `weights` decode."""
     routes = tuple(named_route(instance, *route) for route in sorted(routes_of(problem, solution)))
-    log = np.zeros(3 * problem.rules.bases * (problem.rules.depots + 1), DROP)
+    rules = problem.rules
+    calls = 3 * rules.bases * (rules.depots + 1)
+    log = np.zeros(calls * rules.bases if rules.short_cuts else calls, DROP)
     decode_supply(problem, solution, weights, log)
     supply: list[SupplyTrip] = []
     for _, rows in groupby(log[: solution.totals.drops], key=lambda drop: drop.trip):
-        calls = list(rows)
-        drops = tuple(Drop(instance.nodes[d.satellite].id, float(d.quantity)) for d in calls)
-        supply += [SupplyTrip(instance.nodes[calls[0].depot].id, drops)] * int(calls[0].copies)
+        trip = list(rows)
+        drops = tuple(Drop(instance.nodes[d.satellite].id, float(d.quantity)) for d in trip)
+        supply += [SupplyTrip(instance.nodes[trip[0].depot].id, drops)] * int(trip[0].copies)
     return Plan(routes, tuple(supply), instance.name)
 
 

@@ -41,11 +41,12 @@ PERIOD = layout("end pace per_km laden_per_km")
 # `missed_window` is the least penalty for coming at the very end of an acceptable window.
 # A time within `grace` of a dispatch step counts as that step. A search may count
 # fewer routes than `fewest_routes` as a fault of the fleet, and may time routes `by_intervals`.
+# With `short_cuts`, a supply tour may be shorter by way of another satellite.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
     "grace horizon missed_window least_scale",
     "depots bases nodes trucks vans fewest_routes",
-    "by_age never_waits synchronised tours plain timed by_intervals",
+    "by_age never_waits synchronised tours short_cuts plain timed by_intervals",
 )
 
 
@@ -82,6 +83,7 @@ def build_problem(instance: Instance) -> Problem:
     step = instance.rules.dispatch_step
     bases["opens"] = np.ceil((bases["opens"] - TOLERANCE) / step) * step + 0.0
     rules = _rules(instance, customers, bases)
+    rules.short_cuts = rules.tours and _has_short_cuts(km[: len(bases), : len(bases)], rules.depots)
     return Problem(km, km if symmetric else km.T.copy(), customers, bases, traffic, rules)
 
 
@@ -97,6 +99,11 @@ def _close_missing_roads(km: np.ndarray) -> float:
     longest_route = float(km.max(axis=1).sum()) + 1.0
     km[missing] = 2 * longest_route
     return longest_route
+
+
+def _has_short_cuts(km: np.ndarray, depots: int) -> bool:
+    """Rounded distances break the triangle inequality by too little to be worth the search."""
+    return any((km[:, [s]] + km[s] < 0.95 * km).any() for s in range(depots, len(km)))
 
 
 def _describe_base(row: Record, base: Base, vehicle: VehicleType, traffic: np.ndarray) -> None:

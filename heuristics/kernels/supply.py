@@ -14,7 +14,7 @@ from coldroute.heuristics.kernels import kernel
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.route_cost import excess, improves, lost_share
-from coldroute.heuristics.kernels.solution import Solution
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution
 from coldroute.instances.tolerance import TOLERANCE
 
 MOST_TRIALS = 600
@@ -47,21 +47,65 @@ def _price_trip(
 
 
 @kernel
+def _best_way(
+    problem: Problem, solution: Solution, weights: Record, count: int
+) -> tuple[float, int, bool, tuple[float, float]]:
+    """The trip's lowest weighed value, with its depot, whether it is reversed, and its price."""
+    best = math.inf, 0, False, (0.0, 0.0)
+    for depot in range(problem.rules.depots):
+        lacking = weights.fleet * (_free_trucks(problem, solution, depot) <= 0)
+        for way in range(min(count, 2)):
+            price = _price_trip(problem, solution, depot, count, way == 1)
+            value = price[0] + weights.time_warp * price[1] + lacking
+            if value < best[0]:
+                best = value, depot, way == 1, price
+    return best
+
+
+@kernel
+def _free_trucks(problem: Problem, solution: Solution, depot: int) -> int:
+    base_use = solution.usage[depot]
+    return problem.bases[depot].vehicles - base_use.routes - base_use.trips
+
+
+@kernel
+def _add_short_cut(problem: Problem, solution: Solution, weights: Record, count: int) -> bool:
+    """Let the trip pass through one more open satellite and drop nothing, if that is cheaper."""
+    stops = solution.stops
+    lowest, passed, turn = _best_way(problem, solution, weights, count)[0], NOWHERE, 0
+    for satellite in range(problem.rules.depots, problem.rules.bases):
+        usable = solution.usage[satellite].routes > 0
+        for call in range(count):
+            usable &= stops[call] != satellite
+        if usable:
+            stops[count], solution.usage[satellite].dropped = satellite, 0.0
+            for call in range(count, -1, -1):
+                value = _best_way(problem, solution, weights, count + 1)[0]
+                if improves(value, lowest):
+                    lowest, passed, turn = value, satellite, call
+                if call:
+                    stops[call], stops[call - 1] = stops[call - 1], satellite
+            for call in range(count):
+                stops[call] = stops[call + 1]
+    if passed != NOWHERE:
+        for call in range(count, turn, -1):
+            stops[call] = stops[call - 1]
+        stops[turn] = passed
+    return passed != NOWHERE
+
+
+@kernel
 def _send(
     problem: Problem, solution: Solution, weights: Record, count: int, copies: int, log: np.ndarray
 ) -> None:
     """Send `copies` trucks on the trip in `stops`, each from the best depot that has one."""
     totals, usage = solution.totals, solution.usage
+    while problem.rules.short_cuts and _add_short_cut(problem, solution, weights, count):
+        count += 1
     while copies > 0:
-        lowest, best, reverse, sent, price = math.inf, 0, False, copies, (0.0, 0.0)
-        for depot in range(problem.rules.depots):
-            free = problem.bases[depot].vehicles - usage[depot].routes - usage[depot].trips
-            for way in range(min(count, 2)):
-                cost, time_warp = _price_trip(problem, solution, depot, count, way == 1)
-                value = cost + weights.time_warp * time_warp + (0.0 if free > 0 else weights.fleet)
-                if value < lowest:
-                    lowest, best, reverse, price = value, depot, way == 1, (cost, time_warp)
-                    sent = min(copies, free) if free > 0 else copies
+        _, best, reverse, price = _best_way(problem, solution, weights, count)
+        free = _free_trucks(problem, solution, best)
+        sent = min(copies, free) if free > 0 else copies
         for call in range(count if len(log) else 0):
             drop = log[totals.drops]
             drop.satellite = solution.stops[count - 1 - call if reverse else call]
@@ -96,7 +140,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
     shared = 0.0
     for place in range(rules.depots, rules.bases):
         base_use = usage[place]
-        load = min(base_use.load, problem.bases[place].most_supplied)
+        load = excess(min(base_use.load, problem.bases[place].most_supplied))
         base_use.chain, base_use.due = place, load
         alone = base_use.full_loads or not rules.tours
         if base_use.routes and alone and load > capacity:

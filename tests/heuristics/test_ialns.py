@@ -190,6 +190,8 @@ def test_trials_of_layouts_free_the_dispatch_that_an_early_window_pins():
     [
         *(300179, 300628, 301065),  # Vans that carry nothing leave before any truck could come.
         *(300196, 300293, 300611, 301302, 301477),  # A cheaper departure misses a limit by a hair.
+        *(420108, 421008),  # A load within the tolerance needs no truck.
+        *(300963, 320662, 321374, 421315),  # A tour is shorter by way of another satellite.
     ],
 )
 def test_it_finds_the_optimum_of_a_tiny_case_with_tight_rules(seed):
