@@ -124,7 +124,7 @@ def _compile_for_routes(run: Run) -> None:
 
     # Once any proof is compiled, the next sees to what it lacks.
     if run.settings.warm_start and not any(step.done for step in warm_ups()):
-        search, *start = heuristics()
+        search, *start = heuristics(run.instance)
         with run.off_the_clock():
             proof = warm_ups(Problem(run.instance))
         compile_side_by_side(run, [search, *proof, *start])

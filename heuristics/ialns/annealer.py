@@ -3,6 +3,7 @@
 import math
 import random
 import time
+from collections.abc import Sequence
 from concurrent.futures import Executor
 
 from coldroute.heuristics.ialns import params
@@ -10,6 +11,7 @@ from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.decomposition import Part, most_parts, split
 from coldroute.heuristics.ialns.incumbent import Incumbent
+from coldroute.heuristics.ialns.layout_chain import LayoutChain
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
@@ -64,8 +66,21 @@ class Annealer:
             if divisible and self._count_parts() > 1:
                 self._cool_in_parts(length, share)
                 return self.chains[:1]
-        self._cool(starts, length, share)
+        self._cool(length, share)
         return self.chains
+
+    def trials(self, chains: list[LayoutChain], length: int) -> None:
+        """Run chains side by side that cool over `length` iterations."""
+        done = 0
+        while done < length and not self.budget.over:
+            began, count = time.monotonic(), min(self.budget.batch, length - done)
+            self._side_by_side(chains, count)
+            self._count(len(chains), count, began)
+            done += count
+        for chain in chains:
+            if chain.cost < 1.05 * self.best.cost:
+                self.best.consider_routes(chain.routes)
+        self.best.offer()
 
     def _end(self, done: int, length: float, share: float) -> int:
         """A round takes what remains if that would be too little for another."""
@@ -73,13 +88,13 @@ class Annealer:
         end = math.ceil(min(length, share * (budget.done + budget.left)))
         return done + math.ceil(budget.left) if done + budget.left < 1.05 * end else end
 
-    def _cool(self, starts: list[Start], length: float, share: float) -> None:
+    def _cool(self, length: float, share: float) -> None:
         budget, done, limited = self.budget, 0, True
         while not budget.over and done < (end := self._end(done, length, share)):
             release = math.ceil(params.LIMITED * end)
-            for chain, start in zip(self.chains, starts, strict=True):
+            for chain in self.chains:
                 if limited and done >= release:
-                    chain.restrict(start.lasting)
+                    chain.restrict(Limits())
                 if budget.fixed is None or done == 0:
                     chain.cool_to(params.COLD * self.scale, end - done)
             limited = done < release
@@ -132,11 +147,17 @@ class Annealer:
             for chain in chains:
                 self.own.iterate(self.best.instance, chain, count)
         else:
-            others = [self._threads.submit(chain.iterate, count) for chain in chains[1:]]
-            chains[0].iterate(count)
-            for other in others:
-                other.result()
-        self.iterations += count * len(chains)
+            self._side_by_side(chains, count)
+        self._count(len(chains), count, began)
+
+    def _side_by_side(self, chains: Sequence[AnnealingChain | LayoutChain], count: int) -> None:
+        others = [self._threads.submit(chain.iterate, count) for chain in chains[1:]]
+        chains[0].iterate(count)
+        for other in others:
+            other.result()
+
+    def _count(self, chains: int, count: int, began: float) -> None:
+        self.iterations += count * chains
         self._report()
         self.budget.count(count, time.monotonic() - began)
 

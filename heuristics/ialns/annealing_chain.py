@@ -63,8 +63,6 @@ class AnnealingChain:
         for rule in PENALISED:
             usual = data.first_weights[rule]
             data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
-            if start.limits.committed and rule in ("overload", "time_warp"):
-                data.weights[rule] = usual * params.GENTLE
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
         routes = data.current.visits["route"][: problem.rules.nodes].tolist()
         unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]
@@ -105,13 +103,7 @@ class AnnealingChain:
             rules[fleet] = limits.fleets.get(fleet, self._original.rules[fleet])
         bases[:] = self._original.bases
         for satellite, quantity in limits.throughputs.items():
-            base = bases[satellite]
-            base.throughput = min(quantity, base.throughput)
-            if limits.committed:
-                fill(base, most_supplied=quantity, trip_supply=0.0)
-        bases["committed"] = limits.committed or 0
-        for satellite, time in limits.not_before.items():
-            bases[satellite].opens = time
+            bases[satellite].throughput = min(quantity, bases[satellite].throughput)
 
     def cool_to(self, temperature: float, iterations: int) -> None:
         self.state.cooling = (temperature / self.state.temperature) ** (1 / iterations)

@@ -7,9 +7,11 @@ import numpy as np
 
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
-from coldroute.heuristics.kernels.plan_conversion import to_plan
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, solution_of, to_plan
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
+from coldroute.heuristics.kernels.solution_cost import is_feasible, score
+from coldroute.heuristics.kernels.supply import plan_supply
 from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import ROUNDING
 from coldroute.runtime.run import Run
@@ -36,6 +38,16 @@ class Incumbent:
         copy_solution(solution, self.solution)
         self.cost = float(cost)
         return True
+
+    def consider_routes(self, routes: list[NumberedRoute]) -> None:
+        """Plan their supply, and keep them if that makes the cheapest feasible solution."""
+        problem, dispatch = self.problem, self.problem.bases["opens"].copy()
+        for home, departure, _ in routes:
+            dispatch[home] = departure
+        solution = solution_of(problem, [route for route in routes if route[2]], dispatch=dispatch)
+        plan_supply(problem, solution, self._weights, True)
+        if is_feasible(scored := score(problem, solution)):
+            self.consider(solution, scored.cost)
 
     def offer(self, *, now: bool = False) -> None:
         began = time.monotonic()

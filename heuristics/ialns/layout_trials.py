@@ -1,102 +1,105 @@
-"""Starts that try another layout, direct route or dispatch time on a good solution."""
+"""Where each trial starts: in which layout, from which routes, and at which dispatch times."""
 
 import math
 import random
-from dataclasses import replace
+from collections import Counter
 
 import numpy as np
 
-from coldroute.heuristics.ialns import params
-from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
-from coldroute.heuristics.ialns.layouts import Layout, LayoutChoice, layout_of
-from coldroute.heuristics.ialns.starts import Limits, Start
-from coldroute.heuristics.kernels.copies import copy_solution
-from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of, solution_of
+from coldroute.heuristics.ialns.layout_chain import LayoutChain
+from coldroute.heuristics.ialns.layout_choice import LayoutChoice
+from coldroute.heuristics.ialns.layouts import Layout, layout_of, with_usable_vans
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of
 from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.solution import Solution, new_solution
+from coldroute.heuristics.kernels.solution import Solution
 
-# The chances that a trial goes on from an earlier one with the same trucks, that it plans the
-# direct routes anew, and that it holds a satellite's vans back.
-GOING_ON = 0.8
-NEW_DIRECT = 0.3
-DELAY = 0.4
-
-
-def limits_for(problem: Problem, layout: Layout) -> Limits:
-    satellites = range(problem.rules.depots, problem.rules.bases)
-    capacity = float(problem.bases[0].capacity)
-    return Limits(
-        closed=frozenset(s for s in satellites if not layout.routes[s]),
-        throughputs={s: layout.trips[s] * capacity for s in satellites if layout.trips[s]},
-        fleets={"trucks": sum(layout.trips) + layout.direct(problem.rules.depots)},
-        committed=layout.routes,
-    )
+# The chances that a trial goes on from the best of its layout, at first and in the end, and that
+# otherwise a satellite gets another dispatch time.
+GOING_ON = 0.5, 1.0
+FADING = 0.6
+EMPTY = 0.3
+REDISPATCH = 0.5
+# Temperatures: from other routes, and from the layout's own.
+HOT, WARM = 0.9, 0.6
+EARLY = 0.3
+DARING = 2.0
+DOUBT = 0.008
 
 
 class LayoutTrials:
-    def __init__(self, problem: Problem, rng: random.Random) -> None:
-        self.problem, self.rng, self.choice = problem, rng, LayoutChoice(problem, rng)
-        self._reached: dict[tuple[int, ...], tuple[float, Solution]] = {}
+    def __init__(self, problem: Problem, near: np.ndarray, rng: random.Random) -> None:
+        self.problem, self.rng, self._near = with_usable_vans(problem), rng, near
 
-    def learn(self, chain: AnnealingChain) -> None:
-        """Keep the best that trials made of each layout, or their last try if none succeeded."""
-        data, cost = chain.data, chain.state.best_cost
-        self.choice.learn(data.current, math.inf)
-        self.choice.learn(data.best, cost)
-        reached = data.best if chain.state.found else data.current
-        trucks = self._trucks(layout_of(chain.problem, reached))
-        known, kept = self._reached.get(trucks) or (math.inf, new_solution(self.problem))
-        if cost <= known:
-            copy_solution(reached, kept)
-            self._reached[trucks] = cost, kept
+    def begin(self, first: Solution, cost: float) -> None:
+        """A series forgets the earlier ones, so that it does not repeat their mistakes."""
+        self._choice = LayoutChoice(self.problem, first, cost, self.rng)
+        self._reached = {layout_of(self.problem, first): (cost, routes_of(self.problem, first))}
+        self._least: dict[Layout, tuple[float, float]] = {}
+        """By layout, the least cost and the least value of any trial."""
+        self._gone_on: Counter[Layout] = Counter()
 
-    def _trucks(self, layout: Layout) -> tuple[int, ...]:
-        return *layout.trips, *layout.routes[: self.problem.rules.depots]
+    def next(self, spent: float, scale: float, iterations: int) -> LayoutChain:
+        """The more of the budget is `spent`, the fewer trials are new."""
+        rng, layout = self.rng, self._choice.next(DARING * max(1 - spent / 0.8, 0.0))
+        chance = np.interp(spent, (0, 1), GOING_ON) * FADING ** self._gone_on[layout]
+        if layout in self._reached and rng.random() < chance:
+            self._gone_on[layout] += 1
+            temperature = WARM * 2 ** rng.uniform(-0.4, 0.4)
+            return self.chain(layout, self._reached[layout][1], scale, temperature, iterations)
+        source = min(self._reached.values(), key=lambda r: r[0] - 3 * scale * rng.expovariate(1))[1]
+        if rng.random() < EMPTY:
+            source = []
+        if self.problem.rules.synchronised:
+            depots = self.problem.rules.depots
+            moved = {s for s in range(depots, len(layout.trips)) if rng.random() < REDISPATCH}
+            times = {s: self._dispatch(layout, s) for s in sorted(moved)}
+            source = [(home, times.get(home, time), stops) for home, time, stops in source]
+        return self.chain(layout, source, scale, HOT * 2 ** rng.uniform(-0.3, 0.3), iterations)
 
-    def kept(self, solution: Solution) -> Start:
-        """The solution as it is, within its own layout."""
-        limits = limits_for(self.problem, layout_of(self.problem, solution))
-        return Start(solution, params.TRIED / 2, limits, lasting=limits)
+    def learn(self, chain: LayoutChain) -> None:
+        routes, feasible = chain.routes, chain.cost < math.inf
+        layout, (cost, value) = chain.layout, self._least.get(chain.layout, (math.inf, math.inf))
+        cost, value = self._least[layout] = min(cost, chain.cost), min(value, chain.value)
+        doubted = value * (1 + DOUBT * self._choice.tried[layout])
+        self._choice.learn(layout, min(cost, doubted), routes if feasible else [])
+        value = min(chain.cost, chain.value * (1 + DOUBT))
+        if value * (1 + 1e-9) < self._reached.get(layout, (math.inf,))[0]:
+            self._reached[layout], self._gone_on[layout] = (value, routes), 0
 
-    def varied(self, solution: Solution) -> Start:
-        problem, rng = self.problem, self.rng
-        layout = self.choice.near(solution)
-        if self._trucks(layout) in self._reached and rng.random() < GOING_ON:
-            solution = self._reached[self._trucks(layout)][1]
-        own = layout_of(problem, solution)
-        depots = problem.rules.depots
-        anew = layout.routes[:depots] != own.routes[:depots] or rng.random() < NEW_DIRECT
-        dispatch, not_before = solution.usage["dispatch"].copy(), {}
-        for satellite in range(depots, problem.rules.bases) if problem.rules.synchronised else ():
-            if layout.routes[satellite]:
-                late = self._late_dispatch(layout, satellite)
-                if not own.routes[satellite]:
-                    dispatch[satellite] = late
-                if late >= dispatch[satellite] and rng.random() < DELAY:
-                    dispatch[satellite] = not_before[satellite] = late
-        source = solution_of(problem, self._kept_routes(solution, layout, anew), solution, dispatch)
-        limits = limits_for(problem, layout)
-        first = replace(limits, not_before=not_before)
-        return Start(source, params.TRIED * 2 ** rng.uniform(-1, 1), first, lasting=limits)
+    def chain(
+        self,
+        layout: Layout,
+        source: list[NumberedRoute],
+        scale: float,
+        temperature: float,
+        iterations: int,
+    ) -> LayoutChain:
+        """It keeps the routes that the layout has room for. The vehicles with most room take the
+        customers left, which the first moves sort out."""
+        problem, rng, routes = self.problem, self.rng, list[NumberedRoute]()
+        for home, count in enumerate(layout.routes):
+            own = [(home, time, list(stops)) for base, time, stops in source if base == home]
+            time = own[0][1] if own else self._dispatch(layout, home)
+            routes += rng.sample(own, min(count, len(own)))
+            routes += [(home, time, []) for _ in range(count - len(own))]
+        served = {stop for _, _, stops in routes for stop in stops}
+        left = [c for c in range(problem.rules.bases, problem.rules.nodes) if c not in served]
+        vans = [stops for home, _, stops in routes if home >= problem.rules.depots]
+        for customer in rng.sample(left, len(left)):
+            min(vans or [stops for _, _, stops in routes], key=len).append(customer)
+        chain = LayoutChain(problem, self._near, layout, routes, scale, rng.getrandbits(60))
+        chain.cool_from(temperature, iterations)
+        return chain
 
-    def _kept_routes(self, solution: Solution, layout: Layout, anew: bool) -> list[NumberedRoute]:
-        """As many as the layout has room for. `anew` frees all whom a truck may serve."""
-        routes, room = routes_of(self.problem, solution), list(layout.routes)
-        self.rng.shuffle(routes)
-        freed = self.problem.customers["direct"] & (anew and any(room[: self.choice.depots]))
-        kept = []
-        for home, departure, stops in routes:
-            if room[home] and (stops := [stop for stop in stops if not freed[stop]]):
-                kept.append((home, departure, stops))
-                room[home] -= 1
-        return kept
-
-    def _late_dispatch(self, layout: Layout, satellite: int) -> float:
-        """A time that suits most customers near the satellite, though not the earliest."""
+    def _dispatch(self, layout: Layout, home: int) -> float:
+        """A time that suits most customers near the base, though not the earliest."""
         problem, first = self.problem, self.problem.rules.bases
-        base, km = problem.bases[satellite], problem.km[:first, first:]
+        base, km = problem.bases[home], problem.km[:first, first:]
         opened = np.flatnonzero(layout.trips)
-        own = km[satellite] <= km[opened].min(axis=0, initial=np.inf)
-        wishes = (problem.customers["first"][first:] - km[satellite] * base.pace)[own]
-        wish = np.quantile(wishes, self.rng.uniform(0.12, 0.32)) if own.any() else base.opens
+        own = km[home] <= km[opened].min(axis=0, initial=np.inf)
+        wishes = (problem.customers["first"][first:] - km[home] * base.pace)[own]
+        wish = np.quantile(wishes, self.rng.uniform(0.05, 0.4)) if own.any() else base.opens
+        if self.rng.random() < EARLY:
+            deadlines = problem.customers["latest"][first:] - km[home] * base.pace
+            wish = min(wish, np.quantile(deadlines, self.rng.uniform(0, 0.1)))
         return float(max(wish // problem.rules.step * problem.rules.step, base.opens))

@@ -1,16 +1,24 @@
 """The entry points of the search."""
 
+import random
 from collections.abc import Callable
 
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.construction.initial_solutions import construction_warm_up
+from coldroute.heuristics.ialns import cross_exchange
+from coldroute.heuristics.ialns.layout_trials import LayoutTrials
+from coldroute.heuristics.ialns.layouts import Layout
 from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.ruin import OPERATORS
+from coldroute.heuristics.ialns.neighbours import nearest_customers
+from coldroute.heuristics.ialns.params import LAYOUT_SIZES
 from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
 from coldroute.heuristics.kernels.plan_conversion import named_route
+from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.state.search_context import repair_warm_up
 from coldroute.instances.errors import InputError
+from coldroute.instances.instance import Instance
 from coldroute.runtime.kernels.warm_up import WarmUp, compile_side_by_side, warm_up
 from coldroute.runtime.run import Run
 
@@ -76,12 +84,22 @@ def search(
 
 def prepare(run: Run) -> None:
     """Compile the kernels, or load them from the cache."""
-    _warm_up.load(run)
+    for step in _own_warm_ups(run.instance):
+        step.load(run)
 
 
-def warm_ups() -> list[WarmUp]:
-    """Those of the search and of its greedy start."""
-    return [_warm_up, construction_warm_up, repair_warm_up]
+def warm_ups(instance: Instance | None = None) -> list[WarmUp]:
+    """Those of the search and of its greedy start, for this instance or for any."""
+    return [*_own_warm_ups(instance), construction_warm_up, repair_warm_up]
+
+
+def _own_warm_ups(instance: Instance | None) -> list[WarmUp]:
+    layouts = instance is None or (
+        instance.satellites
+        and instance.rules.supply == "shuttle"
+        and len(instance.customers) in LAYOUT_SIZES
+    )
+    return [_warm_up, _exchange_warm_up] if layouts else [_warm_up]
 
 
 def greedy_start(run: Run) -> None:
@@ -93,7 +111,7 @@ def greedy_start(run: Run) -> None:
 def _start_and_search(run: Run, own: UserOperators | None) -> None:
     settings = run.settings
     greedy = settings.warm_start and not run.start and len(run.instance.customers) <= MOST_CLUSTERED
-    compile_side_by_side(run, warm_ups() if greedy else [])
+    compile_side_by_side(run, warm_ups(run.instance) if greedy else [])
     prepare(run)
     if greedy:
         greedy_start(run)
@@ -136,3 +154,10 @@ def _warm_up(run: Run) -> None:
     """The second search starts from the plan of the first."""
     for _ in range(2):
         _search(run, 1, 0, 1, None)
+
+
+@warm_up("cross-exchange", cross_exchange.kernel)
+def _exchange_warm_up(run: Run) -> None:
+    problem = build_problem(run.instance)
+    trials = LayoutTrials(problem, nearest_customers(problem), random.Random(0))
+    trials.chain(Layout((0, 1), (0, 2)), [], scale=1.0, temperature=1.0, iterations=1).iterate(1)

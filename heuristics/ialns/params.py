@@ -39,18 +39,17 @@ SAVING = 0.7
 LARGE = 150
 TRIAL_ITERATIONS = 60
 
-# Layouts are tried on so many customers, given LAYOUT_BUDGET iterations for each, until LAYOUTS of
-# the budget is spent. A trial starts at about the temperature TRIED, and at GENTLE times the usual
-# penalties. It takes LAYOUT_SHARE of the budget, within LAYOUT_ITERATIONS for each customer. Its
-# source is about SPREAD off the best.
-LAYOUT_SIZES = range(12, 401)
-LAYOUT_BUDGET = 150
-LAYOUTS = 0.8
-TRIED = 1.0
-GENTLE = 0.15
-LAYOUT_SHARE = 0.05
-LAYOUT_ITERATIONS = 40, 250
-SPREAD = 2.0
+# Layouts are tried on so many customers. In iterations for each: the budget that this needs, the
+# round that gives it a start, the longest series of trials, and the shortest trial.
+LAYOUT_SIZES = range(15, 401)
+LAYOUT_BUDGET, FIRST_ROUND, SERIES, SHORTEST_TRIAL = 150, 30, 9000, 60
+# Shares of a series: its first trial, its polish, and the rounds before the next series. Its last
+# trial is LENGTHENING times as long as its first. POLISHED is a temperature.
+FIRST_TRIAL, POLISHING, ROUNDS_BETWEEN = 0.012, 0.03, 0.7
+LENGTHENING = 3.0
+POLISHED = 0.2
+HINTED = 1.0
+HINTED_T = 0.9
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
 STRETCHES = 40

@@ -3,7 +3,6 @@
 import math
 import random
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.annealer import Annealer
@@ -11,12 +10,13 @@ from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.columns import Columns, columns_of, merged
 from coldroute.heuristics.ialns.incumbent import Incumbent
 from coldroute.heuristics.ialns.layout_trials import LayoutTrials
+from coldroute.heuristics.ialns.layouts import Layout
 from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.restarts import Restarts
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
-from coldroute.heuristics.kernels.plan_conversion import from_plan, solution_of
+from coldroute.heuristics.kernels.plan_conversion import from_plan, routes_of, solution_of
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
@@ -38,6 +38,7 @@ class Search:
         self.annealer = Annealer(self.best, self.budget, seed, workers, self._threads, own)
         self.chains = self.annealer.chains
         self.restarts = Restarts(problem, random.Random(int(seed)))
+        self._layout_trials = LayoutTrials(problem, self.chains[0].work.near, self.restarts.rng)
         self._recombining = 0.0
         """What recombination has cost so far, in iterations."""
 
@@ -52,12 +53,14 @@ class Search:
             starts = self._first_starts(plan)
             if not starts:
                 return
+            layouts_due = math.inf
             if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
                 self._try_satellites(starts, length * params.TRIAL_LENGTH)
                 starts = []
-                if self._ready_for_layouts():
-                    self._vary_layouts()
+                layouts_due = 0.0
             while not budget.over:
+                if budget.done >= layouts_due and self._ready_for_layouts():
+                    layouts_due = params.ROUNDS_BETWEEN * self._vary_layouts() + budget.done
                 rounds += 1
                 only = rounds == 1 and budget.left < 2 * length
                 starts = starts or [self.restarts.varied(only_round=only) for _ in self.chains]
@@ -68,8 +71,23 @@ class Search:
 
     def follow(self, hint: Hint, length: int, temperature: float) -> None:
         """Complete a hint and anneal it, at first within the hint's own fleets and supply."""
+        given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
+        self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
+        if self.restarts.by_layout and hint.routes:
+            ids, length = [base.id for base in self.instance.bases], round(params.HINTED * length)
+            trips = tuple(hint.calls.get(name, 0) for name in ids)
+            layout = Layout(trips, tuple(hint.routes[name] for name in ids))
+            routes = routes_of(self.problem, given)
+            scale, temperature = self.annealer.scale, params.HINTED_T * math.sqrt(temperature)
+            chain = self._layout_trials.chain(layout, routes, scale, temperature, length)
+            self.annealer.trials([chain], length)
+        else:
+            self._round([Start(given, temperature, self._limits_of(hint))], length, 1.0)
+        self.best.offer(now=True)
+
+    def _limits_of(self, hint: Hint) -> Limits:
         index, capacity = self.instance.index, self.instance.trucks.capacity
-        limits = Limits(
+        return Limits(
             closed=frozenset(index[name] for name, calls in hint.calls.items() if not calls),
             fleets=hint.fleets,
             throughputs={
@@ -78,15 +96,6 @@ class Search:
                 if calls
             },
         )
-        given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
-        self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
-        start = Start(given, temperature, limits)
-        if self.restarts.by_layout and hint.routes:
-            committed = tuple(hint.routes[base.id] for base in self.instance.bases)
-            limits = replace(limits, committed=committed)
-            start = Start(given, temperature, limits, lasting=limits)
-        self._round([start], length, 1.0)
-        self.best.offer(now=True)
 
     def _first_starts(self, plan: Plan | None) -> list[Start]:
         """No starts if even a greedy one fails. A large plan resumed is reheated gently."""
@@ -109,7 +118,7 @@ class Search:
         """Try sets of satellites in short rounds. Where those say too little, try only a few."""
         budget, restarts = self.budget, self.restarts
         if restarts.by_layout:
-            length = params.LAYOUT_ITERATIONS[0] * self.size
+            length = params.FIRST_ROUND * self.size
         self._round(starts, length, params.TRIALS if restarts.by_layout else params.TRIAL_SHARE)
         if budget.done < params.TRIAL_ITERATIONS * self.size and self.size > params.LARGE:
             for share in (0.0, 0.5, 1.0) if restarts.mixed and self.best.found else ():
@@ -122,25 +131,26 @@ class Search:
 
     def _ready_for_layouts(self) -> bool:
         ample = self.budget.left >= params.LAYOUT_BUDGET * self.size
-        return self.restarts.by_layout and self.best.found and ample
+        return self.restarts.by_layout and self.best.found and ample and not self.own
 
-    def _vary_layouts(self) -> None:
-        """Try other layouts on the best solutions, and in the end anneal those for longer."""
-        budget, restarts, scale = self.budget, self.restarts, self.annealer.scale
-        trials = LayoutTrials(self.problem, restarts.rng)
-        least, most = (count * self.size for count in params.LAYOUT_ITERATIONS)
-        length = min(max(params.LAYOUT_SHARE * budget.left, least), most)
-        trials.choice.learn(self.best.solution, self.best.cost)
-        restarts.record(self.best.solution, self.best.cost)
-        while not budget.over and budget.spent < params.LAYOUTS:
-            starts = [trials.varied(restarts.elite(params.SPREAD * scale)) for _ in self.chains]
-            self._round(starts, length, 1.0)
-            for chain in self.chains:
-                trials.learn(chain)
+    def _vary_layouts(self) -> float:
+        """A series of trials that grow longer, and a polish of the best. Return its iterations."""
+        budget, trials, began = self.budget, self._layout_trials, self.budget.done
+        trials.begin(self.best.solution, self.best.cost)
         while not budget.over:
-            spread = params.SPREAD * scale * (1 - budget.spent) / (1 - params.LAYOUTS)
-            starts = [trials.kept(restarts.elite(spread)) for _ in self.chains]
-            self._round(starts, 1.5 * length, 1.0)
+            done = budget.done - began
+            series = min(done + budget.left, params.SERIES * self.size)
+            if done > (1 - params.POLISHING) * series:
+                break
+            length = max(params.FIRST_TRIAL * series, params.SHORTEST_TRIAL * self.size)
+            length = math.ceil(min(length * params.LENGTHENING ** (done / series), budget.left))
+            chains = [trials.next(done / series, self.annealer.scale, length) for _ in self.chains]
+            self.annealer.trials(chains, length)
+            for chain in chains:
+                trials.learn(chain)
+        polish = [Start(self.best.solution, params.POLISHED)] * len(self.chains)
+        self._round(polish, 2 * params.POLISHING * (budget.done - began) + 1, 1.0)
+        return budget.done - began
 
     def _intensify(self, length: int) -> None:
         """Recombine the pooled routes, and anneal the best solution at a lower temperature."""

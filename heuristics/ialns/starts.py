@@ -12,17 +12,13 @@ class Limits:
     closed: frozenset[int] = frozenset()
     fleets: dict[str, int] = field(default_factory=dict)
     throughputs: dict[int, float] = field(default_factory=dict)
-    committed: tuple[int, ...] = ()
-    """By base, the vehicles whose fixed cost is spent whether they drive or not."""
-    not_before: dict[int, float] = field(default_factory=dict)
-    """The earliest dispatch at some satellites."""
 
 
 @dataclass(frozen=True)
 class Start:
     """Without a `source`, a solution is built, with `direct_share` of those allowed on trucks.
 
-    The `limits` hold for the first part of the round, and the `lasting` ones for the rest.
+    The `limits` hold for the first part of the round.
     """
 
     source: Solution | None = None
@@ -30,4 +26,3 @@ class Start:
     limits: Limits = field(default_factory=Limits)
     direct_share: float = 0.0
     strict: bool = False
-    lasting: Limits = field(default_factory=Limits)

@@ -204,8 +204,7 @@ def new_route_position(
         used_up = totals.vans >= rules.vans
     if used_up or base_use.routes + base_use.trips >= base.vehicles:
         extra += weights.fleet
-    share = weights.vehicle_share if base_use.routes >= base.committed else 0.0
-    extra -= (1 - share) * base.fixed_cost
+    extra -= (1 - weights.vehicle_share) * base.fixed_cost
     out, back = problem.km_to[customer, home], problem.km[customer, home]
     if extra + base.fixed_cost + (out + back) * base.per_km >= best.delta:
         return best

@@ -21,7 +21,7 @@ _LEG_SHARE, _AGE_SHARE = 0.9, 0.7
 
 
 @kernel
-def _laden_rates(rules: Record, base: Record) -> tuple[float, float]:
+def laden_rates(rules: Record, base: Record) -> tuple[float, float]:
     """What one unit on board costs for a km, and for a minute at a stop."""
     decay = (_AGE_SHARE if rules.by_age else _LEG_SHARE) * rules.price
     per_km = base.laden_per_km + decay * base.decay_driving * base.pace
@@ -33,7 +33,7 @@ def _laden_rates(rules: Record, base: Record) -> tuple[float, float]:
 def cache_schedule(problem: Problem, visits: np.ndarray, route: Record, anchor: int) -> None:
     """Write into a route's visits what `insertion_bound` reads."""
     rules, base, visit = problem.rules, problem.bases[route.home], visits[anchor]
-    per_km, per_minute = _laden_rates(rules, base)
+    per_km, per_minute = laden_rates(rules, base)
     visit.leave, visit.on_board, visit.carriage = route.departure, route.load, 0.0
     visit.head_least = visit.tail_least = least = -FOREVER
     visit.head_most = visit.tail_most = most = FOREVER
@@ -90,7 +90,7 @@ def insertion_bound(
     """The route's price with customer `node` between two of its visits, leaving out overload."""
     rules, base, stop = problem.rules, problem.bases[route.home], problem.customers[node]
     km_in, km_out = problem.km_to[node, visit.node], problem.km[node, following.node]
-    per_km, per_minute = _laden_rates(rules, base)
+    per_km, per_minute = laden_rates(rules, base)
     # Goods that age while the vehicle would wait anyway lose nothing by a delay.
     absorbed = rules.by_age and not rules.never_waits and following.early_ahead
     on_board = 0.0 if absorbed else visit.on_board

@@ -25,14 +25,11 @@ CUSTOMER = layout(
 
 # A base carries its fleet's figures. `opens` is its first possible departure. `laden_` rates are
 # per unit on board. `unit_supply` and `trip_supply` estimate what supplying a satellite costs.
-# A search may take the fixed cost of some `committed` vehicles as spent, and may send no trucks for
-# an overload beyond `most_supplied`.
 BASE = layout(
     "opens unrounded_opens closes throughput handling_cost opening_cost unit_supply trip_supply "
     "capacity range max_duration max_age pace fixed_cost per_km laden_per_km "
-    "per_stop_minute laden_per_stop_minute decay_driving decay_unloading unloading_pace "
-    "most_supplied",
-    "vehicles committed",
+    "per_stop_minute laden_per_stop_minute decay_driving decay_unloading unloading_pace",
+    "vehicles",
 )
 PERIOD = layout("end pace per_km laden_per_km")
 
@@ -76,7 +73,7 @@ def build_problem(instance: Instance) -> Problem:
     bases = np.zeros(len(instance.bases), BASE)
     for row, base, vehicle in zip(bases, instance.bases, arrays.vehicles, strict=True):
         _describe_base(row, base, vehicle, traffic)
-    bases["throughput"], bases["most_supplied"] = arrays.throughput, math.inf
+    bases["throughput"] = arrays.throughput
     bases["range"] = np.minimum(bases["range"], longest_route)
     for satellite in range(len(instance.depots), len(bases)):
         _describe_supply(instance, km, bases, satellite)

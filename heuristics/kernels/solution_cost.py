@@ -19,21 +19,18 @@ class Score(NamedTuple):
     fleet: float
     shortfall: float
     unserved: int
-    idle: float
-    """The fixed costs of committed vehicles that do not drive."""
 
 
 @kernel
 def score(problem: Problem, solution: Solution) -> Score:
     """Valid once the changed routes are refreshed and the supply is planned."""
     rules, totals = problem.rules, solution.totals
-    cost, overload, idle = totals.cost + totals.supply_cost, totals.overload, 0.0
+    cost, overload = totals.cost + totals.supply_cost, totals.overload
     fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
     fleet += max(rules.fewest_routes - totals.trucks - totals.vans, 0)
     for home in range(rules.bases):
         base, base_use = problem.bases[home], solution.usage[home]
         fleet += max(base_use.routes + base_use.trips - base.vehicles, 0)
-        idle += base.fixed_cost * max(base.committed - base_use.routes, 0)
         if base_use.routes:
             cost += base.opening_cost + base.handling_cost * base_use.load
             overload += excess(base_use.load - base.throughput)
@@ -47,7 +44,6 @@ def score(problem: Problem, solution: Solution) -> Score:
         float(fleet),
         shortfall if shortfall > DRIFT else 0.0,
         rules.nodes - rules.bases - totals.served,
-        idle,
     )
 
 
@@ -60,7 +56,6 @@ def is_feasible(score: Score) -> bool:
 def penalised(score: Score, weights: Record) -> float:
     return (
         score.cost
-        + score.idle
         + weights.overload * score.overload
         + weights.time_warp * score.time_warp
         + weights.fleet * (score.fleet + 2 * score.unserved)

@@ -140,7 +140,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
     shared = 0.0
     for place in range(rules.depots, rules.bases):
         base_use = usage[place]
-        load = excess(min(base_use.load, problem.bases[place].most_supplied))
+        load = excess(base_use.load)
         base_use.chain, base_use.due = place, load
         alone = base_use.full_loads or not rules.tours
         if base_use.routes and alone and load > capacity:

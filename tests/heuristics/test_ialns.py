@@ -203,11 +203,8 @@ def test_it_finds_the_optimum_of_a_tiny_case_with_tight_rules(seed):
 def test_trials_of_layouts_take_any_options_and_scales(monkeypatch):
     monkeypatch.setattr(params, "LAYOUT_SIZES", range(1, 100))
     monkeypatch.setattr(params, "LAYOUT_BUDGET", 0)
-    monkeypatch.setattr(
-        LayoutTrials,
-        "varied",
-        varied := create_autospec(LayoutTrials.varied, side_effect=LayoutTrials.varied),
-    )
+    tried = create_autospec(LayoutTrials.next, side_effect=LayoutTrials.next)
+    monkeypatch.setattr(LayoutTrials, "next", tried)
     for seed in range(150):
         data = random_case(seed, 7, satellites=1 + seed % 3).to_dict()
         (rng := random.Random(seed)).choice(TWISTS)(data, rng)
@@ -216,4 +213,4 @@ def test_trials_of_layouts_take_any_options_and_scales(monkeypatch):
             engine.explore(None)
             engine.best.offer(now=True)
             assert run.cost == pytest.approx(engine.best.cost), seed
-    assert varied.call_count > 100
+    assert tried.call_count > 100

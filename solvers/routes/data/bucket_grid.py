@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from coldroute.instances.arrays.common_unit import common_unit
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data.graph import BaseGraph
 from coldroute.solvers.routes.data.records import MOVE
@@ -28,15 +29,6 @@ class BucketGrid(NamedTuple):
     loads: np.ndarray
     """The least true load of any customers who take at least so many units."""
     moves: np.ndarray
-
-
-def common_unit(amounts: np.ndarray) -> float | None:
-    """The largest number of at most six decimals of which all amounts are multiples."""
-    millionths = np.asarray(amounts, dtype=float) * 1e6
-    whole = np.rint(millionths)
-    if not whole.any() or np.abs(whole).max() > 1e15 or np.abs(millionths - whole).max() > 1e-5:
-        return None
-    return float(np.gcd.reduce(whole.astype(np.int64))) / 1e6
 
 
 def ng_bucket_width(graph: BaseGraph) -> float | None:

@@ -6,11 +6,12 @@ from collections.abc import Callable, Iterable, Iterator
 import numpy as np
 
 from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.common_unit import common_unit
 from coldroute.instances.instance import Instance
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.plans.plan import Route
-from coldroute.solvers.routes.data.bucket_grid import build_grid, common_unit
+from coldroute.solvers.routes.data.bucket_grid import build_grid
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.graph import build_graph
 from coldroute.solvers.routes.data.records import Duals, Limits

@@ -1,0 +1,157 @@
+"""Which layout to try next: a transportation problem estimates its cost, and trials correct that.
+
+The correction is a Gaussian process, so a trial also tells of like layouts, and unlike ones are
+worth a look (Srinivas et al., 2010).
+"""
+
+import math
+import random
+from collections import Counter
+
+import numpy as np
+
+from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns.layouts import Layout, fixed_costs, layout_of, supplied
+from coldroute.heuristics.ialns.transportation import Transportation
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute
+from coldroute.heuristics.kernels.problem import Problem
+from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import TOLERANCE
+
+DRAWN = 25
+"""New candidates before each choice."""
+MOST_KNOWN = 60
+# A candidate may ask a van or a direct truck to carry so many times the most that one has.
+VAN_HOPE, TRUCK_HOPE = 1.12, 1.35
+# Shares of the cost. How far the correction varies with the direct trucks and their loads, with the
+# vans' loads, and with the satellites; how far a trial ends above its layout's best; and the most
+# that a hopeless layout is taken to lose.
+BY_TRUCKS, BY_VANS, BY_SATELLITES, NOISE, HOPELESS = 0.015, 0.005, 0.009, 0.006, 0.05
+EXCESS = 0.01
+STRAIN, SPARE = 1.0, 1.3
+RETRY = 0.0007
+"""Each trial of a layout makes it look dearer by this share."""
+
+
+class LayoutChoice:
+    def __init__(self, problem: Problem, first: Solution, cost: float, rng: random.Random) -> None:
+        self.problem, self.rng, self.depots = problem, rng, int(problem.rules.depots)
+        self.satellites = range(self.depots, problem.rules.bases)
+        self.tried: Counter[Layout] = Counter()
+        self.values: dict[Layout, float] = {}
+        """The least that trials have made of each layout."""
+        self._direct = problem.customers["direct"][problem.rules.bases :]
+        self._demand, self._unit = float(problem.customers["demand"].sum()), cost or 1.0
+        self._capacities = np.minimum(problem.bases["capacity"], self._demand or 1.0)
+        usage, depots = first.usage, self.depots
+        loads = usage["load"] / np.maximum(usage["routes"], 1)
+        self._van_load = float(loads[depots:].max() or self._capacities[-1])
+        self._truck_load = float(loads[:depots].max() or self._capacities[0] / 2)
+        self._easy_load = 0.75 * self._truck_load
+        self._transportation = Transportation(problem)
+        self._candidates: dict[Layout, np.ndarray] = {}
+        """With the estimate of each, and then its features."""
+        self._consider(layout_of(problem, first))
+
+    def learn(self, layout: Layout, value: float, feasible: list[NumberedRoute]) -> None:
+        """Routes of a `feasible` solution show what vehicles can carry within their windows."""
+        self.values[layout] = value
+        loads, demands = np.zeros(len(layout.routes)), self.problem.customers["demand"]
+        for home, _, stops in feasible:
+            loads[home] += demands[stops].sum() / layout.routes[home]
+        self._truck_load = max(self._truck_load, loads[: self.depots].max())
+        self._van_load = max(self._van_load, loads[self.depots :].max())
+
+    def next(self, daring: float) -> Layout:
+        """The layout whose expected cost, less `daring` standard deviations, is the least."""
+        known = sorted(self.values, key=self.values.__getitem__)[:MOST_KNOWN]
+        sources = known[:5] or list(self._candidates)[:1]
+        for _ in range(DRAWN if daring else 0):
+            if self._is_allowed(varied := self._varied(self.rng.choice(sources))):
+                self._consider(varied)
+        layouts, table = list(self._candidates), np.array(list(self._candidates.values()))
+        hope = table[:, 0] + RETRY * np.array([self.tried[layout] for layout in layouts])
+        if known:
+            mean, deviation = self._correction(known, table[:, 1:])
+            hope += mean - daring * deviation
+        self.tried[chosen := layouts[int(hope.argmin())]] += 1
+        return chosen
+
+    def _correction(self, known: list[Layout], features: np.ndarray) -> tuple[np.ndarray, ...]:
+        table = np.array([self._candidates[layout] for layout in known])
+        values = np.array([self.values[layout] for layout in known]) / self._unit
+        tried = np.array([self.tried[layout] for layout in known])
+        omitted = np.minimum(values, values[0] + HOPELESS) - EXCESS / tried - table[:, 0]
+        noise = np.diag(NOISE**2 / tried)
+        between = _covariance(features, table[:, 1:])
+        weights = between @ np.linalg.inv(_covariance(table[:, 1:], table[:, 1:]) + noise)
+        variance = BY_TRUCKS**2 + BY_VANS**2 + BY_SATELLITES**2 - (weights * between).sum(axis=1)
+        usual = np.median(omitted)
+        return usual + weights @ (omitted - usual), np.sqrt(variance.clip(0))
+
+    def _consider(self, layout: Layout) -> None:
+        if layout in self._candidates:
+            return
+        problem, depots, routes = self.problem, self.depots, np.array(layout.routes)
+        truck, van, trucks = self._capacities[0], self._capacities[-1], layout.direct(depots)
+        room = np.minimum(supplied(problem, layout.trips), routes * van)
+        carried = max((self._demand - room[depots:].sum()) / max(trucks, 1), self._easy_load)
+        room[:depots] = routes[:depots] * carried
+        spare = max(routes[depots:].sum() - (self._demand - room[:depots].sum()) / van, 0.0)
+        estimate = fixed_costs(problem, layout) + self._transportation.cost(room)
+        # What is saved by loading direct trucks or vans to the brim mostly goes on their detours.
+        vans = problem.bases[-1]
+        by_van = vans.fixed_cost / van + problem.bases["trip_supply"][depots:].min() / truck
+        estimate += STRAIN * by_van * trucks * (carried - self._easy_load)
+        estimate += SPARE * vans.fixed_cost * math.exp(-spare / 1.5)
+        strain = 1.5 * carried / self._easy_load * bool(trucks)
+        features = 0.8 * trucks, strain, spare, *(0.7 * room / truck)
+        self._candidates[layout] = np.array([estimate / self._unit, *features])
+
+    def _varied(self, layout: Layout) -> Layout:
+        rng, direct = self.rng, list(layout.routes[: self.depots])
+        depot, step = rng.randrange(self.depots), rng.choice((-1, 0, 0, 1))
+        direct[depot] = max(direct[depot] + step, 0) if self._direct.any() else 0
+        van_load = min(self._van_load * rng.uniform(1, VAN_HOPE) ** 2, self._capacities[-1])
+        truck_load = min(self._truck_load * rng.uniform(0.7, TRUCK_HOPE), self._capacities[0])
+        needed = self._demand - sum(direct) * truck_load
+        trips = self._moved(layout.trips, needed)
+        return Layout(trips, (*direct, *self._vans(trips, van_load, needed)))
+
+    def _moved(self, trips: tuple[int, ...], needed: float) -> tuple[int, ...]:
+        """A few shuttles go elsewhere, and there are about as many as the load needs."""
+        rng, capacity = self.rng, self.problem.bases[0].capacity
+        total = max(math.ceil(needed / (capacity + TOLERANCE)), 0) + (rng.random() < 0.15)
+        calls = [s for s in self.satellites for _ in range(trips[s])]
+        calls = rng.sample(calls, min(max(total - rng.randrange(4), 0), len(calls)))
+        calls += rng.choices(self.satellites, k=total - len(calls))
+        return tuple(calls.count(base) for base in range(len(trips)))
+
+    def _vans(self, trips: tuple[int, ...], van_load: float, needed: float) -> list[int]:
+        """Enough for each satellite's shuttles, less those that the whole load can do without."""
+        room = supplied(self.problem, trips)[self.depots :]
+        vans = np.ceil(room / (van_load + TOLERANCE)).clip(max=params.size_of(self.problem))
+        while vans.max() > 1:
+            carried = np.minimum(room, vans * van_load)
+            losses = np.where(vans > 1, carried - (vans - 1) * van_load, math.inf)
+            spare = np.flatnonzero(carried.sum() - losses >= needed - TOLERANCE).tolist()
+            if not spare:
+                break
+            vans[min(spare, key=lambda s: losses[s] * self.rng.uniform(1, 2.5))] -= 1
+        if vans.any() and self.rng.random() < 0.15:
+            vans[self.rng.choice(np.flatnonzero(vans).tolist())] += 1
+        return vans.astype(int).tolist()
+
+    def _is_allowed(self, layout: Layout) -> bool:
+        rules, direct = self.problem.rules, layout.direct(self.depots)
+        within = (layout.routes <= self.problem.bases["vehicles"]).all()
+        vans = sum(layout.routes) - direct
+        fits = within and vans <= rules.vans and direct + sum(layout.trips) <= rules.trucks
+        return bool(fits and (vans or (direct and self._direct.all())))
+
+
+def _covariance(these: np.ndarray, those: np.ndarray) -> np.ndarray:
+    squares = (these[:, None] - those) ** 2 / 2
+    by_trucks = BY_TRUCKS**2 * np.exp(-squares[..., :2].sum(axis=2))
+    by_satellites = BY_SATELLITES**2 * np.exp(-squares[..., 3:].sum(axis=2))
+    return by_trucks + BY_VANS**2 * np.exp(-squares[..., 2]) + by_satellites
