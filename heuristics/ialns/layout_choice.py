@@ -26,9 +26,9 @@ VAN_HOPE, TRUCK_HOPE = 1.12, 1.35
 # Shares of the cost. How far the correction varies with the direct trucks and their loads, with the
 # vans' loads, and with the satellites; how far a trial ends above its layout's best; and the most
 # that a hopeless layout is taken to lose.
-BY_TRUCKS, BY_VANS, BY_SATELLITES, NOISE, HOPELESS = 0.015, 0.005, 0.009, 0.006, 0.05
+BY_TRUCKS, BY_VANS, BY_SATELLITES, NOISE, HOPELESS = 0.015, 0.005, 0.009, 0.006, 0.1
 EXCESS = 0.01
-STRAIN, SPARE = 1.0, 1.3
+EASY, SPARE = 0.6, 1.3
 RETRY = 0.0007
 """Each trial of a layout makes it look dearer by this share."""
 
@@ -46,12 +46,15 @@ class LayoutChoice:
         usage, depots = first.usage, self.depots
         loads = usage["load"] / np.maximum(usage["routes"], 1)
         self._van_load = float(loads[depots:].max() or self._capacities[-1])
-        self._truck_load = float(loads[:depots].max() or self._capacities[0] / 2)
+        guess = min(self._capacities[0], 1.5 * self._van_load)
+        self._truck_load = float(loads[:depots].max() or guess)
         self._easy_load = 0.75 * self._truck_load
+        self._full_load = min(VAN_HOPE * self._van_load, self._capacities[-1])
         self._transportation = Transportation(problem)
         self._candidates: dict[Layout, np.ndarray] = {}
         """With the estimate of each, and then its features."""
-        self._consider(layout_of(problem, first))
+        self._consider(own := layout_of(problem, first))
+        self.values[own], self.tried[own] = cost, 1
 
     def learn(self, layout: Layout, value: float, feasible: list[NumberedRoute]) -> None:
         """Routes of a `feasible` solution show what vehicles can carry within their windows."""
@@ -65,15 +68,14 @@ class LayoutChoice:
     def next(self, daring: float) -> Layout:
         """The layout whose expected cost, less `daring` standard deviations, is the least."""
         known = sorted(self.values, key=self.values.__getitem__)[:MOST_KNOWN]
-        sources = known[:5] or list(self._candidates)[:1]
+        sources = known[:5]
         for _ in range(DRAWN if daring else 0):
             if self._is_allowed(varied := self._varied(self.rng.choice(sources))):
                 self._consider(varied)
         layouts, table = list(self._candidates), np.array(list(self._candidates.values()))
         hope = table[:, 0] + RETRY * np.array([self.tried[layout] for layout in layouts])
-        if known:
-            mean, deviation = self._correction(known, table[:, 1:])
-            hope += mean - daring * deviation
+        mean, deviation = self._correction(known, table[:, 1:])
+        hope += mean - daring * deviation
         self.tried[chosen := layouts[int(hope.argmin())]] += 1
         return chosen
 
@@ -81,7 +83,12 @@ class LayoutChoice:
         table = np.array([self._candidates[layout] for layout in known])
         values = np.array([self.values[layout] for layout in known]) / self._unit
         tried = np.array([self.tried[layout] for layout in known])
-        omitted = np.minimum(values, values[0] + HOPELESS) - EXCESS / tried - table[:, 0]
+        omitted = (
+            values[0]
+            + HOPELESS * np.log1p((values - values[0]) / HOPELESS)
+            - EXCESS / tried
+            - table[:, 0]
+        )
         noise = np.diag(NOISE**2 / tried)
         between = _covariance(features, table[:, 1:])
         weights = between @ np.linalg.inv(_covariance(table[:, 1:], table[:, 1:]) + noise)
@@ -93,7 +100,7 @@ class LayoutChoice:
         if layout in self._candidates:
             return
         problem, depots, routes = self.problem, self.depots, np.array(layout.routes)
-        truck, van, trucks = self._capacities[0], self._capacities[-1], layout.direct(depots)
+        truck, van, trucks = self._capacities[0], self._full_load, layout.direct(depots)
         room = np.minimum(supplied(problem, layout.trips), routes * van)
         carried = max((self._demand - room[depots:].sum()) / max(trucks, 1), self._easy_load)
         room[:depots] = routes[:depots] * carried
@@ -102,7 +109,7 @@ class LayoutChoice:
         # What is saved by loading direct trucks or vans to the brim mostly goes on their detours.
         vans = problem.bases[-1]
         by_van = vans.fixed_cost / van + problem.bases["trip_supply"][depots:].min() / truck
-        estimate += STRAIN * by_van * trucks * (carried - self._easy_load)
+        estimate += by_van * trucks * (carried - EASY * self._easy_load)
         estimate += SPARE * vans.fixed_cost * math.exp(-spare / 1.5)
         strain = 1.5 * carried / self._easy_load * bool(trucks)
         features = 0.8 * trucks, strain, spare, *(0.7 * room / truck)

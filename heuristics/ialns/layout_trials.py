@@ -34,7 +34,7 @@ class LayoutTrials:
         """A series forgets the earlier ones, so that it does not repeat their mistakes."""
         self._choice = LayoutChoice(self.problem, first, cost, self.rng)
         self._reached = {layout_of(self.problem, first): (cost, routes_of(self.problem, first))}
-        self._least: dict[Layout, tuple[float, float]] = {}
+        self._least = dict.fromkeys(self._reached, (cost, cost))
         """By layout, the least cost and the least value of any trial."""
         self._gone_on: Counter[Layout] = Counter()
 

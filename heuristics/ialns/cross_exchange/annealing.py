@@ -17,6 +17,7 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.route_cost import excess
+from coldroute.heuristics.kernels.solution import leaves_together
 
 # Every `period` moves the temperature falls by `cooling`, and the least weights grow by `growth`.
 # A weight then changes by RISE if its rule is broken, and otherwise by `fall`.
@@ -28,7 +29,7 @@ HEAVIEST = 40.0
 """Times the least weight."""
 NEIGHBOURS = 20
 # The chances that a move shifts a departure, and that it takes any vehicle for a partner.
-SHIFTS = 0.005
+SHARED_SHIFTS, OWN_SHIFTS = 0.005, 0.05
 ANY_VEHICLE = 0.2
 
 
@@ -79,7 +80,8 @@ def anneal(
         customer = rules.bases + below(rng, rules.nodes - rules.bases)
         own, kind = fleet.places[customer], uniform(rng)
         limit = -schedule.temperature * math.log(1.0 - uniform(rng))
-        if kind < SHIFTS:
+        together = leaves_together(rules, fleet.vehicles[own.vehicle].home)
+        if kind < (SHARED_SHIFTS if together else OWN_SHIFTS):
             shift_departure(problem, fleet, rng, own.vehicle, limit)
             continue
         if kind < ANY_VEHICLE or not neighbours:

@@ -15,6 +15,7 @@ from coldroute.heuristics.kernels.records import Record
 from coldroute.heuristics.kernels.rng import below, uniform
 from coldroute.heuristics.kernels.route_cost import evaluate_route, excess, on_grid
 from coldroute.heuristics.kernels.solution import leaves_together
+from coldroute.instances.tolerance import TOLERANCE
 
 String = tuple[int, int, int]
 """Stops that follow each other: their row, the first one's turn, and how many they are."""
@@ -51,15 +52,19 @@ def _try_drafts(problem: Problem, fleet: Fleet, one: int, other: int, limit: flo
         new.cost += new.carriage - old.carriage - old.penalty
         rise += weighed(new) - weighed(old)
         dissatisfaction -= old.dissatisfaction
-    for draft in range(drafts, drafts + count):
+    for side in range(count):
         hope = limit - rise - shortfall_change(problem, fleet, dissatisfaction)
         if hope < 0:
             return
+        draft, row = drafts + side, other if side else one
         new = fleet.vehicles[draft]
         rise -= weighed(new)
         spare = problem.rules.allowance - fleet.sums.dissatisfaction - dissatisfaction
-        price(problem, fleet, draft, False, spare)
-        if new.penalty + new.time_warp > 0 and not leaves_together(problem.rules, new.home):
+        # With the same first stop, a departure mostly stays good.
+        free, least = not leaves_together(problem.rules, new.home), new.time_warp
+        led_anew = fleet.stops[draft, 0] != fleet.stops[row, 0]
+        price(problem, fleet, draft, free and led_anew, spare)
+        if free and not led_anew and new.time_warp > least + TOLERANCE:
             price(problem, fleet, draft, True, spare)
         rise += weighed(new)
         dissatisfaction += new.dissatisfaction
