@@ -110,7 +110,7 @@ class Annealer:
         budget, whole, done = self.budget, self.chains[0], 0
         while not budget.over and done < (end := self._end(done, length, share)):
             parts = split(self.problem, whole.data.current, self._count_parts(), self._rng)
-            chains = [self._chain_for(part) for part in parts]
+            chains = [self._chain_for(part, len(parts)) for part in parts]
             for chain in chains:
                 chain.cool_to(params.COLD * self.scale, end - done)
             until = min(done + max(end // params.STRETCHES, params.SHORTEST_STRETCH), end)
@@ -120,12 +120,15 @@ class Annealer:
             whole.state.temperature = chains[0].state.temperature
             self._merge(parts, chains, last=budget.over or done >= end)
 
-    def _chain_for(self, part: Part) -> AnnealingChain:
+    def _chain_for(self, part: Part, parts: int) -> AnnealingChain:
         whole = self.chains[0]
         near = part.neighbours(whole.work.near)
         chain = AnnealingChain(part.problem, near, self._rng.getrandbits(60), 0)
         chain.adopt(part.solution)
         chain.take_weights(whole)
+        # The whole keeps a rule only while all its parts do. With less, their penalties would sink
+        # until one drops a vehicle that it needs.
+        chain.work.params.feasible_share **= 1 / parts
         chain.state.temperature, chain.state.pool_margin = whole.state.temperature, -math.inf
         return chain
 

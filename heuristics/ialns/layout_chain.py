@@ -17,6 +17,7 @@ MOVES = 100
 """So many take about as long as one ruin and recreate, and count as one iteration."""
 COLD = 0.15
 REVIEWS = 600
+"""How often a chain revises its temperature and its weights."""
 # Weights in units of the scale: for a mean order too much, a minute of time warp and a customer's
 # satisfaction. The first two stay above floors that grow by GROWTH over a trial. A solution that
 # breaks rules is judged by the USUAL ones.
@@ -85,9 +86,5 @@ class LayoutChain:
     def routes(self) -> list[NumberedRoute]:
         """Of the best solution, which may break rules if the `cost` is infinite."""
         vehicles = self._fleet.best_vehicles[["home", "departure", "length"]][:-2].tolist()
-        return [
-            (home, departure, stops[:length].tolist())
-            for (home, departure, length), stops in zip(
-                vehicles, self._fleet.best_stops, strict=False
-            )
-        ]
+        stops = self._fleet.best_stops
+        return [(home, time, stops[k, :n].tolist()) for k, (home, time, n) in enumerate(vehicles)]

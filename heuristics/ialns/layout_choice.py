@@ -23,12 +23,11 @@ DRAWN = 25
 MOST_KNOWN = 60
 # A candidate may ask a van or a direct truck to carry so many times the most that one has.
 VAN_HOPE, TRUCK_HOPE = 1.12, 1.35
-# Shares of the cost. How far the correction varies with the direct trucks and their loads, with the
-# vans' loads, and with the satellites; how far a trial ends above its layout's best; and the most
-# that a hopeless layout is taken to lose.
-BY_TRUCKS, BY_VANS, BY_SATELLITES, NOISE, HOPELESS = 0.015, 0.005, 0.009, 0.006, 0.1
-EXCESS = 0.01
-EASY, SPARE = 0.6, 1.3
+# Shares of the cost: how far the correction varies with the direct trucks and their loads, with the
+# spare vans, and with the satellites. One trial ends EXCESS above its layout's best, give or take
+# NOISE. Losses beyond HOPELESS count less and less.
+BY_TRUCKS, BY_VANS, BY_SATELLITES = 0.015, 0.005, 0.009
+EXCESS, NOISE, HOPELESS = 0.01, 0.006, 0.1
 RETRY = 0.0007
 """Each trial of a layout makes it look dearer by this share."""
 
@@ -39,7 +38,7 @@ class LayoutChoice:
         self.satellites = range(self.depots, problem.rules.bases)
         self.tried: Counter[Layout] = Counter()
         self.values: dict[Layout, float] = {}
-        """The least that trials have made of each layout."""
+        """What the trials so far make of each layout."""
         self._direct = problem.customers["direct"][problem.rules.bases :]
         self._demand, self._unit = float(problem.customers["demand"].sum()), cost or 1.0
         self._capacities = np.minimum(problem.bases["capacity"], self._demand or 1.0)
@@ -68,9 +67,8 @@ class LayoutChoice:
     def next(self, daring: float) -> Layout:
         """The layout whose expected cost, less `daring` standard deviations, is the least."""
         known = sorted(self.values, key=self.values.__getitem__)[:MOST_KNOWN]
-        sources = known[:5]
         for _ in range(DRAWN if daring else 0):
-            if self._is_allowed(varied := self._varied(self.rng.choice(sources))):
+            if self._is_allowed(varied := self._varied(self.rng.choice(known[:5]))):
                 self._consider(varied)
         layouts, table = list(self._candidates), np.array(list(self._candidates.values()))
         hope = table[:, 0] + RETRY * np.array([self.tried[layout] for layout in layouts])
@@ -83,12 +81,8 @@ class LayoutChoice:
         table = np.array([self._candidates[layout] for layout in known])
         values = np.array([self.values[layout] for layout in known]) / self._unit
         tried = np.array([self.tried[layout] for layout in known])
-        omitted = (
-            values[0]
-            + HOPELESS * np.log1p((values - values[0]) / HOPELESS)
-            - EXCESS / tried
-            - table[:, 0]
-        )
+        losses = HOPELESS * np.log1p((values - values[0]) / HOPELESS)
+        omitted = values[0] + losses - EXCESS / tried - table[:, 0]
         noise = np.diag(NOISE**2 / tried)
         between = _covariance(features, table[:, 1:])
         weights = between @ np.linalg.inv(_covariance(table[:, 1:], table[:, 1:]) + noise)
@@ -109,9 +103,10 @@ class LayoutChoice:
         # What is saved by loading direct trucks or vans to the brim mostly goes on their detours.
         vans = problem.bases[-1]
         by_van = vans.fixed_cost / van + problem.bases["trip_supply"][depots:].min() / truck
-        estimate += by_van * trucks * (carried - EASY * self._easy_load)
-        estimate += SPARE * vans.fixed_cost * math.exp(-spare / 1.5)
+        estimate += by_van * trucks * (carried - 0.6 * self._easy_load)
+        estimate += 1.3 * vans.fixed_cost * math.exp(-spare / 1.5)
         strain = 1.5 * carried / self._easy_load * bool(trucks)
+        # Layouts are unlike where a feature differs by more than one.
         features = 0.8 * trucks, strain, spare, *(0.7 * room / truck)
         self._candidates[layout] = np.array([estimate / self._unit, *features])
 

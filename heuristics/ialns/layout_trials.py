@@ -12,18 +12,20 @@ from coldroute.heuristics.ialns.layouts import Layout, layout_of, with_usable_va
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_of
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
+from coldroute.instances.tolerance import ROUNDING
 
-# The chances that a trial goes on from the best of its layout, at first and in the end, and that
-# otherwise a satellite gets another dispatch time.
-GOING_ON = 0.5, 1.0
-FADING = 0.6
-EMPTY = 0.3
-REDISPATCH = 0.5
+# The chance that a trial goes on from the best of its layout, at the start and the end of a series.
+# It fades with each time that this was in vain.
+GOING_ON, FADING = (0.5, 1.0), 0.6
+# The chances that another trial starts without routes, that a satellite gets a new dispatch time,
+# and that this is early enough for nearly everybody.
+EMPTY, REDISPATCH, EARLY = 0.3, 0.5, 0.3
 # Temperatures: from other routes, and from the layout's own.
 HOT, WARM = 0.9, 0.6
-EARLY = 0.3
 DARING = 2.0
+"""Standard deviations by which a series at first hopes to beat a layout's expected cost."""
 DOUBT = 0.008
+"""While a layout has no feasible solution, each trial makes it look dearer by this share."""
 
 
 class LayoutTrials:
@@ -58,12 +60,13 @@ class LayoutTrials:
 
     def learn(self, chain: LayoutChain) -> None:
         routes, feasible = chain.routes, chain.cost < math.inf
-        layout, (cost, value) = chain.layout, self._least.get(chain.layout, (math.inf, math.inf))
+        layout = chain.layout
+        cost, value = self._least.get(layout, (math.inf, math.inf))
         cost, value = self._least[layout] = min(cost, chain.cost), min(value, chain.value)
         doubted = value * (1 + DOUBT * self._choice.tried[layout])
         self._choice.learn(layout, min(cost, doubted), routes if feasible else [])
         value = min(chain.cost, chain.value * (1 + DOUBT))
-        if value * (1 + 1e-9) < self._reached.get(layout, (math.inf,))[0]:
+        if value * (1 + ROUNDING) < self._reached.get(layout, (math.inf,))[0]:
             self._reached[layout], self._gone_on[layout] = (value, routes), 0
 
     def chain(
@@ -74,8 +77,7 @@ class LayoutTrials:
         temperature: float,
         iterations: int,
     ) -> LayoutChain:
-        """It keeps the routes that the layout has room for. The vehicles with most room take the
-        customers left, which the first moves sort out."""
+        """It keeps the routes that the layout has room for, and deals out the customers left."""
         problem, rng, routes = self.problem, self.rng, list[NumberedRoute]()
         for home, count in enumerate(layout.routes):
             own = [(home, time, list(stops)) for base, time, stops in source if base == home]
@@ -92,7 +94,7 @@ class LayoutTrials:
         return chain
 
     def _dispatch(self, layout: Layout, home: int) -> float:
-        """A time that suits most customers near the base, though not the earliest."""
+        """Mostly a time that suits the customers near the base, though not the earliest."""
         problem, first = self.problem, self.problem.rules.bases
         base, km = problem.bases[home], problem.km[:first, first:]
         opened = np.flatnonzero(layout.trips)

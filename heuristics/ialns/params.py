@@ -48,8 +48,8 @@ LAYOUT_BUDGET, FIRST_ROUND, SERIES, SHORTEST_TRIAL = 150, 30, 9000, 60
 FIRST_TRIAL, POLISHING, ROUNDS_BETWEEN = 0.012, 0.03, 0.7
 LENGTHENING = 3.0
 POLISHED = 0.2
-HINTED = 1.0
-HINTED_T = 0.9
+SHORT_ROUTE = 7.0
+"""With more stops a route on average, ruin and recreate does better than a trial."""
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
 STRETCHES = 40

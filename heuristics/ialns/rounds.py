@@ -4,6 +4,8 @@ import math
 import random
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.annealer import Annealer
 from coldroute.heuristics.ialns.budget import Budget
@@ -73,12 +75,13 @@ class Search:
         """Complete a hint and anneal it, at first within the hint's own fleets and supply."""
         given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
         self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
-        if self.restarts.by_layout and hint.routes:
-            ids, length = [base.id for base in self.instance.bases], round(params.HINTED * length)
+        if hint.routes and self._suits_trials(sum(hint.routes.values())):
+            ids = [base.id for base in self.instance.bases]
             trips = tuple(hint.calls.get(name, 0) for name in ids)
             layout = Layout(trips, tuple(hint.routes[name] for name in ids))
             routes = routes_of(self.problem, given)
-            scale, temperature = self.annealer.scale, params.HINTED_T * math.sqrt(temperature)
+            # Small moves need more heat to get anywhere.
+            scale, temperature = self.annealer.scale, math.sqrt(temperature)
             chain = self._layout_trials.chain(layout, routes, scale, temperature, length)
             self.annealer.trials([chain], length)
         else:
@@ -131,7 +134,11 @@ class Search:
 
     def _ready_for_layouts(self) -> bool:
         ample = self.budget.left >= params.LAYOUT_BUDGET * self.size
-        return self.restarts.by_layout and self.best.found and ample and not self.own
+        routes = np.count_nonzero(self.best.solution.routes["length"])
+        return ample and self._suits_trials(int(routes)) and not self.own
+
+    def _suits_trials(self, routes: int) -> bool:
+        return self.restarts.by_layout and self.size <= params.SHORT_ROUTE * routes
 
     def _vary_layouts(self) -> float:
         """A series of trials that grow longer, and a polish of the best. Return its iterations."""

@@ -2,7 +2,7 @@
 
 import math
 import random
-from unittest.mock import create_autospec
+from unittest.mock import create_autospec, patch
 
 import pytest
 
@@ -183,6 +183,26 @@ def test_trials_of_layouts_free_the_dispatch_that_an_early_window_pins():
     result = cr.solve("metro-40", "ialns", iterations=200_000, time_limit=600)
     assert result.cost < 6796.7513 * 1.005
     assert len({route.base for route in result.plan.routes}) == 3
+
+
+def test_trials_of_layouts_repeat_on_two_workers():
+    first, second = (
+        cr.solve("metro-40", "ialns", iterations=20_000, workers=2, time_limit=600) for _ in "12"
+    )
+    assert first.plan == second.plan
+
+
+def test_trials_do_not_ask_of_vans_what_their_windows_rule_out():
+    """These vans could hold twice the load that they have time for."""
+    roomy = {"vans.capacity": 8, "trucks.capacity": 20}
+    instance = cr.load(generate(40, seed=2).to_dict(), overrides=roomy)
+    engine = Search(Run(instance, Settings(600)), 60_000, 0, 1, None)
+    with patch.object(
+        LayoutTrials, "learn", autospec=True, side_effect=LayoutTrials.learn
+    ) as learn:
+        engine.explore(None)
+    costs = [call.args[1].cost for call in learn.call_args_list]
+    assert sum(cost < 1.1 * engine.best.cost for cost in costs) > len(costs) / 2 > 3
 
 
 @pytest.mark.parametrize(
