@@ -77,11 +77,6 @@ class Restarts:
             return Start(source, self._temperature(), rng.choice(savings))
         return Start(source, self._temperature())
 
-    def elite(self, spread: float) -> Solution:
-        """One of the best solutions, and rather one within about `spread` of the very best."""
-        kept = list(self._elite.values())
-        return min(kept, key=lambda pair: pair[0] - spread * self.rng.expovariate(1.0))[1]
-
     def _temperature(self) -> float:
         """No one value suits all cases, and a tiny case's scale says little of its barriers."""
         hottest = params.HOTTEST * max(100 / params.size_of(self.problem) ** 1.5, 1.0)
