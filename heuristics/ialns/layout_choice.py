@@ -1,7 +1,7 @@
 """Which layout to try next: a transportation problem estimates its cost, and trials correct that.
 
 The correction is a Gaussian process, so a trial also tells of like layouts, and unlike ones are
-worth a look (Srinivas et al., 2010).
+worth a look.
 """
 
 import math

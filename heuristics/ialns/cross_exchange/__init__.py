@@ -1,4 +1,4 @@
-"""Compiled annealing by small moves between a fixed set of vehicles (Taillard et al., 1997).
+"""Compiled annealing by small moves between a fixed set of vehicles.
 
 Where every van and shuttle must be full, ruin and recreate nearly always ends on a customer for
 whom no room is left. An exchange keeps the loads in view, and takes a hundredth of the time.
