@@ -36,11 +36,13 @@ class LayoutChain:
         layout: Layout,
         routes: list[NumberedRoute],
         scale: float,
+        temperature: float,
+        iterations: int,
         seed: int,
     ) -> None:
-        """`routes` has one for each vehicle of the layout, even if it is empty."""
+        """`routes` has one for each vehicle, even if empty. `scale` is the unit of temperature."""
         self.problem, self.layout, self._near, self._rng = problem, layout, near, new_rng(seed)
-        self._scale, nodes, count = scale, int(problem.rules.nodes), len(routes)
+        nodes, count = int(problem.rules.nodes), len(routes)
         order = float(problem.customers["demand"][problem.rules.bases :].mean()) or 1.0
         units = np.array([scale / order, scale, scale])
         overload, time_warp, shortfall = units * FIRST
@@ -60,14 +62,11 @@ class LayoutChain:
         self._fleet = Fleet(*state, stops.copy(), vehicles.copy())
         self._schedule = new_record(SCHEDULE, least_overload=overload, least_time_warp=time_warp)
         self._schedule.fall = RISE ** (-BROKEN / max(count, 2))
-
-    def cool_from(self, temperature: float, iterations: int) -> None:
-        """The temperature is in units of the scale."""
         period = max(iterations * MOVES // REVIEWS, 100)
         pace = period / (iterations * MOVES)
         cooling, growth = (COLD / max(temperature, COLD)) ** pace, GROWTH**pace
         fill(self._schedule, period=period, cooling=cooling, growth=growth)
-        self._schedule.temperature = max(temperature, COLD) * self._scale
+        self._schedule.temperature = max(temperature, COLD) * scale
 
     def iterate(self, count: int) -> None:
         anneal(self.problem, self._fleet, self._near, self._schedule, self._rng, count * MOVES)

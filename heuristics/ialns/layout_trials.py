@@ -89,9 +89,8 @@ class LayoutTrials:
         vans = [stops for home, _, stops in routes if home >= problem.rules.depots]
         for customer in rng.sample(left, len(left)):
             min(vans or [stops for _, _, stops in routes], key=len).append(customer)
-        chain = LayoutChain(problem, self._near, layout, routes, scale, rng.getrandbits(60))
-        chain.cool_from(temperature, iterations)
-        return chain
+        cooling = scale, temperature, iterations
+        return LayoutChain(problem, self._near, layout, routes, *cooling, rng.getrandbits(60))
 
     def _dispatch(self, layout: Layout, home: int) -> float:
         """Mostly a time that suits the customers near the base, though not the earliest."""

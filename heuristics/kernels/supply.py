@@ -175,8 +175,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
         count, room, on_board = count + 1, room - base_use.due, on_board + base_use.due
     too_many = max(totals.trucks + totals.trips - rules.trucks, 0)
     for depot in range(rules.depots):
-        based = usage[depot].routes + usage[depot].trips
-        too_many += max(based - problem.bases[depot].vehicles, 0)
+        too_many += max(-_free_trucks(problem, solution, depot), 0)
     return (
         totals.supply_cost + weights.time_warp * totals.supply_time_warp + weights.fleet * too_many
     )

@@ -21,11 +21,10 @@ VEHICLE = layout(
 )
 PLACE = layout("", "vehicle turn")
 SUPPLY = layout("load room unit_cost overload_weight")
-# Sums over the vehicles. `best_cost` is that of the best feasible solution so far. `best_value`
-# also admits others, at the `usual_` price for each rule that they break.
+# `dissatisfaction` is that of all vehicles. `best_cost` is the best feasible solution's so far.
+# `best_value` also admits others, at the `usual_` price for each rule that they break.
 SUMS = layout(
-    "cost overload time_warp dissatisfaction best_cost best_value "
-    "usual_overload usual_time_warp usual_shortfall",
+    "dissatisfaction best_cost best_value usual_overload usual_time_warp usual_shortfall",
     "vehicles",
 )
 
@@ -127,7 +126,6 @@ def add_up(problem: Problem, fleet: Fleet) -> None:
         supply[vehicle.home].load += vehicle.load
     for home in range(len(supply)):
         overload += excess(supply[home].load - supply[home].room)
-    sums.cost, sums.overload, sums.time_warp = cost, overload, time_warp
     sums.dissatisfaction = dissatisfaction
     shortfall = max(dissatisfaction - problem.rules.allowance, 0.0)
     value = cost + sums.usual_overload * overload + sums.usual_time_warp * time_warp
