@@ -143,8 +143,8 @@ def wang(data: Path) -> Table:
 
 def yang(data: Path) -> Table:
     rows = [["File", "25 customers", "50"]]
-    for name in YANG:
-        file = data / "solomon" / f"{name}.txt"
+    for file in sorted((data / "solomon").glob("*.txt")):
+        name = f"**{file.stem}**" if file.stem in YANG else file.stem
         rows.append([name, *(recipe_cell("yang", file, size, 120) for size in (25, 50))])
     return rows
 

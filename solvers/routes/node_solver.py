@@ -2,9 +2,10 @@
 
 import math
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 from coldroute.solvers.routes.branching.candidates import candidate_branches
+from coldroute.solvers.routes.branching.clusters import Clusters
 from coldroute.solvers.routes.branching.rules import Branch, fleet_is_fractional, load_branches
 from coldroute.solvers.routes.branching.strong_branching import BranchingHistory, strongest_children
 from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal, NodeLp
@@ -43,6 +44,10 @@ DIVING_SHARE, DIVING_BESIDE_SEARCH = 0.15, 0.03
 """Of the LP's solves."""
 FIRST_DIVE = 20
 """Beside a search, the first dive waits as if one of so many solves had gone before."""
+
+
+def _has_short_routes(support: Support) -> bool:
+    return support.problem.customers <= SHORT_ROUTE * support.shares.sum()
 
 
 class NodeSolver:
@@ -91,7 +96,7 @@ class NodeSolver:
                 lp = self._solve_with(node, cuts)
             elif lp.estimated and self._needs_bound(node, lp, gap):
                 lp = self._solve_again(Goal.BOUND)
-            elif candidates := candidate_branches(node, support, gap / context.weight):
+            elif candidates := self._candidates(node, support, gap):
                 return self._split(node, support, candidates, gap)
             elif not lp.converged:
                 lp = self._solve_again(Goal.OPTIMUM)
@@ -100,6 +105,24 @@ class NodeSolver:
             else:
                 break
         return []
+
+    def _candidates(self, node: Node, support: Support, gap: float) -> list[Branch]:
+        if branch := self._cluster_branch(node, support):
+            return [branch]
+        return candidate_branches(node, support, gap / self.context.weight)
+
+    def _cluster_branch(self, node: Node, support: Support) -> Branch | None:
+        """Rank-1 cuts would do the same work, but with duals too large for heavy pricing.
+
+        Long routes leave a cluster and come back at little cost, so there it gains nothing.
+        """
+        suits = self.pricer.heavy and _has_short_routes(support)
+        due = suits and not fleet_is_fractional(support)
+        return self._clusters.branch(node, support) if due else None
+
+    @cached_property
+    def _clusters(self) -> Clusters:
+        return Clusters(self.problem.between)
 
     def _needs_bound(self, node: Node, lp: NodeLp, gap: float) -> bool:
         lags = self.context.order.needs_bound(node)
@@ -117,7 +140,7 @@ class NodeSolver:
         paying = (
             value - self._before_cuts > WORTHWHILE_ROUND * min(gap, USUAL_GAP * abs(value)) + 1e-6
         )
-        coarse = fleet_is_fractional(support)
+        coarse = fleet_is_fractional(support) or bool(self._cluster_branch(node, support))
         enumerated = not lp.estimated and self.reducer.reduce(node, lp, gap, coarse)
         if not lp.estimated and self.reducer.keep_covers(node, lp, gap):
             self._start_from_pool(node)
@@ -132,7 +155,7 @@ class NodeSolver:
         self._opening_rounds += bool(new)
         new += unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
-        # While a fleet is fractional, branching on it gains more than these cuts do.
+        # While a fleet or a cluster is fractional, branching on it gains more than these cuts do.
         if not (new or enumerated or coarse):
             node.tailing += not (paying or self._robust_only)
             self._robust_only &= paying
@@ -162,8 +185,8 @@ class NodeSolver:
         held = [cut.denominator - 1 for cut in node.cuts if cut.kind == RANK_ONE]
         labelling = node.pool is None
         work = self.generation.exact_work
-        short = self.problem.customers <= SHORT_ROUTE * support.shares.sum()
-        quick = not labelling or (work < SLOW_PRICING and (short or not self.pricer.heavy))
+        bearable = _has_short_routes(support) or not self.pricer.heavy
+        quick = not labelling or (work < SLOW_PRICING and bearable)
         if not self._robust_only and quick and len(held) < MOST_RANK_ONE:
             bits = self.pricer.cut_bits - sum(held) if labelling else 2**30
             new += rank_one_cuts(support, node.cuts, bits, limited=labelling)

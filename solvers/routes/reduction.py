@@ -16,8 +16,9 @@ FALL = 0.85
 SURE, GROWTH = 0.7, 2.0
 """Enumeration is expected to succeed within this share of the reach at which it might. A success
 raises that reach to at most this multiple of its own."""
-WIDEST = 0.05
-"""No arc goes while the gap is above this share of the bound."""
+WIDEST, HEAVY_WIDEST = 0.05, 0.012
+"""Nothing is tried while the gap is above this share of the bound. Heavy pricing has no dominance,
+so it lists each order of the same stops."""
 SMALL = 15
 """With so few customers, any gap is worth a try."""
 FEWEST_LABELS, MOST_LABELS = 60_000, 2_000_000
@@ -48,7 +49,8 @@ class Reducer:
             node.pool = node.pool.keep(reduced < most)
             return False
         small, reach = self.context.problem.customers <= SMALL, self._reach(gap)
-        if lp.exact and reach < FALL * node.reduced_at and (small or self._may_try(lp, gap)):
+        priced = lp.exact or self.generation.pricer.heavy
+        if priced and reach < FALL * node.reduced_at and (small or self._may_try(lp, gap)):
             hopeful = reach < self.context.enumerable and (self._pooled or not coarse)
             labels = self._labels() if small or hopeful else 0
             if labels or any(self.context.problem.resources):
@@ -75,12 +77,13 @@ class Reducer:
     def expects_pool(self, node: Node, lp: NodeLp, gap: float) -> bool:
         """Whether enumeration is so likely to succeed that it is worth a bound."""
         limit = min(SURE * self.context.enumerable, FALL * node.reduced_at)
-        return self._pooled and self._reach(gap) < limit < math.inf and self._may_try(lp, gap)
+        likely = (self._pooled and limit < math.inf) or self.generation.pricer.heavy
+        return likely and self._reach(gap) < limit and self._may_try(lp, gap)
 
     def _may_try(self, lp: NodeLp, gap: float) -> bool:
-        """Heavy labelling has next to no dominance, so it would enumerate in vain."""
         affordable = self._wasted <= FIRST_WASTE + WASTE * self.generation.pricing.work
-        return affordable and gap < WIDEST * lp.solution.value and not self.generation.pricer.heavy
+        widest = HEAVY_WIDEST if self.generation.pricer.heavy else WIDEST
+        return affordable and gap < widest * lp.solution.value
 
     def _reach(self, gap: float) -> float:
         """Routes grow in number like a power of the gap, and in step with the departures left."""

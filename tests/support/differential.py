@@ -1,6 +1,7 @@
 """Brute force, each formulation from nothing, the search and the quick proofs on one case."""
 
 import math
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from unittest.mock import patch
@@ -13,6 +14,7 @@ from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
 from coldroute.solvers.routes import branch_and_price, cache_pricing, node_solver, reduction
+from coldroute.solvers.routes.branching import clusters
 from coldroute.solvers.routes.data import graph
 from coldroute.solvers.routes.pricing import ng_memory
 from coldroute.solvers.routes.pricing.never_waiting import labeller
@@ -32,14 +34,27 @@ def by_labelling(run):
         branch_and_price.prove(run)
 
 
-def by_estimates(run):
-    """By labelling, with the cache trusted from the start, and best-first search at once."""
+@contextmanager
+def heavy_pricing():
+    """Best-first search at once, and any two neighbours as a cluster to branch on."""
     with (
-        patch.object(cache_pricing, "TRUSTED", 2.0),
         patch.object(labeller, "HEAVY", -1),
         patch.object(graph, "LONG_ROUTE", 0),
+        patch.multiple(clusters, FEWEST_MEMBERS=2, APART=1.0, WIDE=0.0),
     ):
+        yield
+
+
+def by_estimates(run):
+    """By labelling, with the cache trusted from the start, and heavy pricing."""
+    with patch.object(cache_pricing, "TRUSTED", 2.0), heavy_pricing():
         by_labelling(run)
+
+
+def by_paths(run):
+    """With heavy pricing, which also enumerates."""
+    with heavy_pricing():
+        branch_and_price.prove(run)
 
 
 def by_branching(run):
@@ -62,6 +77,7 @@ METHODS = {
     "routes by labelling": by_labelling,
     "routes by estimates": by_estimates,
     "routes by branching": by_branching,
+    "routes by paths": by_paths,
     "compact": partial(compact.prove, formulation="tightened"),
     "textbook": partial(compact.prove, formulation="textbook"),
     "search": ialns,

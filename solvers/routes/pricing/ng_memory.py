@@ -25,15 +25,34 @@ def _by_overlap(problem: Problem, nearest: np.ndarray) -> list[list[int]]:
     return [own[wanted].tolist() for own, wanted in zip(nearest, kept, strict=True)]
 
 
+def _nearest(km: np.ndarray) -> np.ndarray:
+    """By customer: itself, then all others."""
+    distance = km + km.T
+    np.fill_diagonal(distance, -1.0)
+    return distance.argsort(kind="stable")
+
+
+def _memory_of(sets: list[list[int]]) -> Memory:
+    size = len(sets) + 1
+    neighbours, place = np.zeros((size, MOST), np.int16), np.full((size, size), -1, np.int8)
+    for stop, members in enumerate(sets):
+        neighbours[stop, : len(members)] = members
+        place[stop, members] = np.arange(len(members))
+    bits = np.pad(place >= 0, ((0, 0), (0, -size % 64)))
+    return Memory(neighbours, place, np.packbits(bits, axis=1, bitorder="little").view("<u8"))
+
+
+def widest_memory(km: np.ndarray) -> Memory:
+    return _memory_of(_nearest(km)[:, :MOST].tolist())
+
+
 class NgMemory:
     def __init__(self, problem: Problem) -> None:
-        distance = problem.between + problem.between.T
-        np.fill_diagonal(distance, -1.0)
-        nearest = distance.argsort(kind="stable")
+        nearest = _nearest(problem.between)
         self._sets: list[list[int]] = nearest[:, :FIRST_SIZE].tolist()
         if problem.instance.rules.wait_until == "never":
             self._sets = _by_overlap(problem, nearest[:, : 2 * FIRST_SIZE])
-        self.memory = self._arrays()
+        self.memory = _memory_of(self._sets)
 
     def forbid_cycles(self, columns: Columns) -> None:
         """Widen the neighbourhoods so that these routes' cycles cannot recur."""
@@ -44,7 +63,7 @@ class NgMemory:
                 if stop in stops[place + 1 :]:
                     self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
         if sum(map(len, self._sets)) > before:
-            self.memory = self._arrays()
+            self.memory = _memory_of(self._sets)
 
     def permits(self, columns: Columns) -> np.ndarray:
         routes, knows = columns.routes, self.memory.place >= 0
@@ -60,12 +79,3 @@ class NgMemory:
         for other in between:
             if stop not in self._sets[other] and len(self._sets[other]) < MOST:
                 self._sets[other].append(stop)
-
-    def _arrays(self) -> Memory:
-        size = len(self._sets) + 1
-        neighbours, place = np.zeros((size, MOST), np.int16), np.full((size, size), -1, np.int8)
-        for stop, members in enumerate(self._sets):
-            neighbours[stop, : len(members)] = members
-            place[stop, members] = np.arange(len(members))
-        bits = np.pad(place >= 0, ((0, 0), (0, -size % 64)))
-        return Memory(neighbours, place, np.packbits(bits, axis=1, bitorder="little").view("<u8"))

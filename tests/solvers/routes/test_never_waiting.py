@@ -19,6 +19,8 @@ from support.random_cases import random_case
 
 NEVER = {"rules.wait_until": "never", "customers.*.service": 6}
 ROOMY = {"trucks.capacity": 100, "trucks.range": None, "trucks.max_duration": None}
+NO_FLOOR = {"rules.min_satisfaction": 0}
+NO_ROWS = np.zeros((7, 7), np.uint64)
 RUSH = [{"from": 20, "to": 50, "factor": 0.3}, {"from": 70, "to": 95, "factor": 1.6}]
 
 
@@ -28,17 +30,18 @@ def dispatch_rows(rng, problem):
             yield Cut(kind, pattern_of([i], problem.customers), upper=1.0, base=base)
 
 
-def priced(seed, cuts=False):
-    """For each base at random duals: its labeller, and the least reduced cost in truth."""
+def at_random_duals(seed, cuts=False, floors=True):
+    """For each base: its labeller, all its routes, and their reduced costs."""
     changes = NEVER | (ROOMY | {"product.min_freshness": 0} if seed % 4 else {})
     instance = random_case(seed, 6, satellites=0).changed(
-        changes | ({"traffic": RUSH} if seed % 3 else {})
+        changes | ({"traffic": RUSH} if seed % 3 else {}) | ({} if floors else NO_FLOOR)
     )
-    problem, rng = Problem(instance, min_freshness=0.0), np.random.default_rng(seed)
+    problem, rng = Problem(instance, 0.0 if floors else None), np.random.default_rng(seed)
     generation = ColumnGeneration(context := Context(Run(instance), problem, 100_000))
     node, columns = Node.root(problem, problem.columns([])), every_route(problem, 6)
     if cuts:
-        node.cuts = (*random_cuts(rng, problem.customers), *dispatch_rows(rng, problem))
+        delays = dispatch_rows(rng, problem) if floors else ()
+        node.cuts = (*random_cuts(rng, problem.customers), *delays)
         node.earliest = np.minimum(
             node.earliest + rng.integers(3, size=node.earliest.shape), node.latest
         )
@@ -46,7 +49,8 @@ def priced(seed, cuts=False):
     prices = np.append(
         rng.uniform(50, 300, len(problem.static.row_lower)), -rng.uniform(0, 9, len(node.cuts))
     )
-    prices[problem.static.row["freshness_floor"][None]] *= -0.001
+    if floors:
+        prices[problem.static.row["freshness_floor"][None]] *= -0.001
     columns = columns[columns.allowed(generation.master.limits)]
     reduced = columns.reduced_costs(generation.master.duals(prices * context.weight))
     for base, own in enumerate(generation.pricer.labellers):
@@ -54,7 +58,21 @@ def priced(seed, cuts=False):
             own.leave_forward_labelling()
             generation.pricing.prepare(prices * context.weight)
             if own.least < 0:
-                yield own, reduced[columns.records["base"] == base].min(initial=0.0)
+                here = columns.records["base"] == base
+                yield own, columns[here], reduced[here]
+
+
+def priced(seed, cuts=False):
+    """For each base: its labeller, and the least reduced cost in truth."""
+    for own, _, reduced in at_random_duals(seed, cuts):
+        yield own, reduced.min(initial=0.0)
+
+
+def least_costs(columns):
+    costs = {}
+    for r in np.argsort(-columns.records["cost"]):
+        costs[tuple(columns.stops(r))] = columns.records["cost"][r]
+    return costs
 
 
 @pytest.fixture(autouse=True)
@@ -83,6 +101,34 @@ def test_a_cutoff_passes_over_no_route_below_it(share):
             assert result.least <= least + 1e-6
             checked += least < 0 and result.exact
     assert checked >= 8
+
+
+def test_enumeration_lists_each_route_within_the_gap_at_its_cheapest_departure():
+    listed = 0
+    for seed in range(24):
+        for own, columns, reduced in at_random_duals(seed, cuts=seed % 2, floors=False):
+            gap = float(np.median(reduced)) + 1e-3 if len(reduced) else 0.0
+            found = own.within(gap, 100_000, NO_ROWS).columns
+            assert least_costs(found) == pytest.approx(least_costs(columns[reduced < gap]))
+            listed += len(found)
+            if len(found) > 2:
+                assert own.within(gap, 2, NO_ROWS).columns is None
+    assert listed > 200
+
+
+def test_nothing_is_enumerated_where_a_dearer_departure_may_meet_a_floor():
+    pools = [own.within(0.0, 100_000, NO_ROWS).columns for own, _ in priced(1)]
+    assert pools and all(pool is None for pool in pools)
+
+
+def test_forward_labelling_lists_no_routes_under_a_branching_row():
+    """Of two orders of the same stops it keeps the cheaper, which the row may rule out."""
+    problem = Problem(instance := random_case(1, 6, satellites=0).changed(NEVER | ROOMY))
+    generation = ColumnGeneration(Context(Run(instance), problem, 100_000))
+    generation.master.enter(Node.root(problem, problem.columns([])))
+    generation.pricing.prepare(np.zeros(len(problem.static.row_lower)))
+    assert not generation.pricer.heavy and len(generation.pricer.within(1e9, 100_000)[1])
+    assert generation.pricer.within(1e9, 100_000, NO_ROWS + np.uint64(1))[1] is None
 
 
 def test_a_node_far_above_the_lowest_is_bounded_roughly_and_truly():

@@ -95,9 +95,12 @@ class ForwardLabeller:
         return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
-        """No arcs are eliminated: without backward labels that costs as much as enumeration."""
+        """No arcs are eliminated: without backward labels that costs as much as enumeration.
+
+        Nor is there a pool under branching rows, which dominance would ignore.
+        """
         arcs, (first, last) = self._problem.limits.arcs, self._ticks
-        if last - first >= (most := min(most_labels, len(self._memory.labels))):
+        if last - first >= (most := min(most_labels, len(self._memory.labels))) or branches.any():
             return Reduction(arcs)
         store = self._label(True, (first, last + 1, 1), gap, most, 0)
         if store.progress[0]["skipped"] < math.inf:

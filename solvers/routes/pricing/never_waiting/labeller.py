@@ -1,6 +1,7 @@
 """Pricing for one base whose vehicles never wait: forward labelling, until that gets slow."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,13 @@ import numpy as np
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.forward.labeller import MOST_DEPARTURES, ForwardLabeller
-from coldroute.solvers.routes.pricing.labeller import BaseResult, Reduction, departure_ticks
-from coldroute.solvers.routes.pricing.never_waiting.best_first import search
+from coldroute.solvers.routes.pricing.labeller import (
+    WORK_AT_ONCE,
+    BaseResult,
+    Reduction,
+    departure_ticks,
+)
+from coldroute.solvers.routes.pricing.never_waiting.best_first import WORK_A_PATH, search
 from coldroute.solvers.routes.pricing.never_waiting.ng_table import NgCompletionTable
 from coldroute.solvers.routes.pricing.never_waiting.records import (
     PATH,
@@ -18,6 +24,7 @@ from coldroute.solvers.routes.pricing.never_waiting.records import (
     Frontier,
     Subproblem,
 )
+from coldroute.solvers.routes.pricing.ng_memory import widest_memory
 
 
 class Effort(NamedTuple):
@@ -39,10 +46,18 @@ WANTED, NEARLY_IMPROVING = 100, 40.0
 """The first stage also fills the cache, with routes up to this reduced cost."""
 FEW_STATES, MOST_STATES = 10_000, 2_000_000
 """Of one table. With few, a finer one takes next to no time."""
+MOST_LISTED, WORK_A_LABEL = 200_000, 2_500
+"""Of an enumeration: the routes of one base, and the work that counts as one label."""
 
 
 def _arrays(labels: int, stops: int) -> tuple[np.ndarray, np.ndarray]:
     return np.empty(labels // 4, PATH), np.empty(2 * labels, TIMING)
+
+
+def _found(frontier: Frontier) -> Columns:
+    records = frontier.columns[: frontier.progress[0]["routes"]]
+    routes = frontier.routes[: len(records), : records["length"].max(initial=1)].copy()
+    return Columns(records, routes)
 
 
 class NeverWaitingLabeller:
@@ -89,35 +104,70 @@ class NeverWaitingLabeller:
         return self._cheapest(Effort(min(labels, EFFORTS[1].cycles), MOST_DEPARTURES), 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
-        if self.heavy:
+        if not self.heavy:
+            return self._forward.within(gap, most_labels, branches)
+        # Only the cheapest departure of a route is listed.
+        timed = self.graph.synchronised or self.graph.net.terms.share
+        if timed or self.graph.net.stops["soft"].any() or not most_labels:
             return Reduction(self._limits.arcs)
-        return self._forward.within(gap, most_labels, branches)
+        return Reduction(self._limits.arcs, *self._enumerate(gap, most_labels))
+
+    def _enumerate(self, gap: float, most_labels: int) -> tuple[Columns | None, int]:
+        """Every order of stops is kept, so branching rows need no care."""
+        table, problem = self._tables_for(thorough=True)
+        problem = problem._replace(memory=widest_memory(self.graph.net.legs["km"][:-1, :-1]))
+        most, (first, last) = min(most_labels, MOST_LISTED), departure_ticks(self._limits)
+        # The list never fills up, which would lower the cutoff.
+        frontier = self._frontier(table, most + WORK_AT_ONCE // WORK_A_PATH + 1)
+        if last - first >= len(frontier.timings) // 4:
+            return None, most_labels
+        progress, work = frontier.progress[0], 0
+        for piece in self._pieces(problem, frontier, (first, last + 1, 1), gap, EFFORTS[-1]):
+            work += piece
+            if work > WORK_A_LABEL * most_labels or progress["routes"] > most:
+                return None, most_labels
+        if progress["skipped"] < gap:
+            return None, most_labels
+        columns = _found(frontier)
+        columns = columns[~columns.cycles()]
+        priced = self.graph.priced(self._forward.place, columns, columns.records["tick"])
+        return priced, max(len(priced), work // WORK_A_LABEL)
 
     def _cheapest(self, effort: Effort, wanted: int, cutoff: float) -> BaseResult:
-        if not self._filled or (effort.thorough and self._filled[0] is not self._tables[-1]):
-            table = self._tables[-effort.thorough]
-            self._filled = table, self._bounded_by(table)
-        (table, problem), began = self._filled, self.space.work
+        (table, problem), began = self._tables_for(effort.thorough), self.space.work
         frontier, (first, last) = self._frontier(table, wanted), departure_ticks(self._limits)
         stride = -(-(last - first + 1) // min(effort.departures, len(frontier.timings) // 4))
         ticks = first + int(self._rng.integers(stride)), last + 1, stride
-        progress, ended = frontier.progress[0], False
-        while not ended:
-            ended, ticks = search(problem, frontier, ticks, cutoff, effort.cycles), (0, 0, 0)
-            self.space.count(int(progress["work"]))
+        progress = frontier.progress[0]
+        for _ in self._pieces(problem, frontier, ticks, cutoff, effort):
             least = frontier.found[: progress["routes"]].min(initial=min(cutoff, 0.0))
-            ended |= least < min(cutoff, 0.0) - 1e-3 or self.space.work - began > MOST_WORK
+            if least < min(cutoff, 0.0) - 1e-3 or self.space.work - began > MOST_WORK:
+                break
         if effort.thorough and self.space.work - began > SLOW + 2 * table.work:
             self._tables[1:] = [table.refined()]
         elif table is self._tables[0] and table.states < FEW_STATES:
             self._tables[0] = table.refined()
         left = frontier.paths["bound"][frontier.heaps[frontier.heaps >= 0]]
         skipped = float(left.min(initial=progress["skipped"])) if stride == 1 else -math.inf
-        records = frontier.columns[: progress["routes"]]
-        routes = frontier.routes[: len(records), : records["length"].max(initial=1)].copy()
-        columns = Columns(records, routes)
+        columns = _found(frontier)
         self._forward.price_near_departures(columns, stride, self._duals, self._limits)
         return BaseResult(columns, max(min(least, skipped), self.least), skipped >= least)
+
+    def _pieces(
+        self, problem: Subproblem, frontier: Frontier, ticks: tuple, cutoff: float, effort: Effort
+    ) -> Iterator[int]:
+        """Search piece by piece, and yield the work of each."""
+        ended = False
+        while not ended:
+            ended, ticks = search(problem, frontier, ticks, cutoff, effort.cycles), (0, 0, 0)
+            self.space.count(work := int(frontier.progress[0]["work"]))
+            yield work
+
+    def _tables_for(self, thorough: bool) -> tuple[NgCompletionTable, Subproblem]:
+        if not self._filled or (thorough and self._filled[0] is not self._tables[-1]):
+            table = self._tables[-thorough]
+            self._filled = table, self._bounded_by(table)
+        return self._filled
 
     def _bounded_by(self, table: NgCompletionTable) -> Subproblem:
         """The tables are filled only now, since a round may pass over this base."""
