@@ -103,7 +103,7 @@ class ColumnGeneration:
 
     def _generate(self, goal: Goal) -> NodeLp | None:
         master, node, added, cached = self.master, self.master.node, False, None
-        smoothing, self._purged_at = Smoothing(master), math.inf
+        smoothing, self._purged_at = Smoothing(master, self.context.run.cost), math.inf
         values: list[float] = []
         last = np.empty(0)
         while True:
@@ -164,8 +164,9 @@ class ColumnGeneration:
                 priced = self.pricing.exactly(solution, affordable_cutoff(master, spare, reduced))
             else:
                 priced = self.pricing.at_own_duals(solution, light)
-                found = priced.columns.reduced_costs(self.pricer.duals)
-                smoothing.learn(solution, solution.row_duals, found)
+        if not self.cache.trusted:
+            found = priced.columns.reduced_costs(self.pricer.duals)
+            smoothing.learn(solution, solution.row_duals, found)
         if priced.exact or not (light or spare or priced.columns):
             self.exact_work = space.work - work if priced.exact else math.inf
         return priced

@@ -8,17 +8,38 @@ import math
 
 import numpy as np
 
+from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master, Solution
 
 FIRST_WEIGHT = 0.8
 UNSMOOTHED_ROUNDS = 1
+GUESSED = 0.85
+"""The share of a plan's cost that guessed duals add up to."""
+BY_DISTANCE, BY_DEMAND = 0.3, 0.2
+"""The shares of that which go by these. The rest is the same for each customer."""
+
+
+def _guessed_duals(problem: Problem, cost: float) -> np.ndarray:
+    """Of the customers' rows. On a plan of few routes, the LP's own say next to nothing."""
+    distances = np.sort(problem.between, axis=1)[:, :4].sum(axis=1)
+    shares = np.full(problem.customers, (1 - BY_DISTANCE - BY_DEMAND) / problem.customers)
+    for share, sizes in ((BY_DISTANCE, distances), (BY_DEMAND, problem.demand)):
+        shares += share * sizes / (sizes.sum() or 1.0)
+    return GUESSED * cost * shares
 
 
 class Smoothing:
-    def __init__(self, master: Master) -> None:
-        """It starts from the duals before the last cuts or branch, when no route improved."""
-        earlier = master.node.duals if master.weight else None
+    def __init__(self, master: Master, plan_cost: float) -> None:
+        """It starts from the duals before the last cuts or branch, when no route improved.
+
+        Where vehicles never wait, a guess takes their place until the root has a fair bound.
+        """
+        node, never_wait = master.node, master.problem.instance.rules.wait_until == "never"
+        earlier = node.duals if master.weight else None
+        poor = not node.depth and node.bound < GUESSED * plan_cost < math.inf
+        if never_wait and poor and master.weight:
+            earlier = _guessed_duals(master.problem, plan_cost * master.weight)
         self.master, self._weight, self._rounds = master, FIRST_WEIGHT, 0
         self._centre, self._best = np.empty(0), -math.inf
         if earlier is not None:
