@@ -59,10 +59,12 @@ class AnnealingChain:
         """Take up a start and serve whom it leaves out. False if stopped, or if that cannot be."""
         data, problem = self.data, self.problem
         copy_solution(start.source or self._blank, data.current)
-        # Penalties keep half of what the last round taught, on a logarithmic scale.
+        # Penalties keep half of what the last round taught, on a logarithmic scale. In the great
+        # heat that tiny cases get, the usual ones would count for nothing.
+        least = max(start.temperature / params.HOTTEST, 1.0) ** 2 / 4
         for rule in PENALISED:
             usual = data.first_weights[rule]
-            data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual / 4)
+            data.weights[rule] = max(math.sqrt(usual * data.weights[rule]), usual * least)
         fill(self.state, best_cost=math.inf, found=False, at_best=False)
         routes = data.current.visits["route"][: problem.rules.nodes].tolist()
         unserved = [c for c in range(problem.rules.bases, len(routes)) if routes[c] == NOWHERE]

@@ -88,6 +88,7 @@ def params_for(problem: Problem) -> Record:
     size = size_of(problem)
     haste = min(max(15_000 / round_length(problem), min(max(120 / size, 0.2), 1.0)), 8.0)
     removed = 7 if suits_layouts(problem) else 14 if problem.rules.by_intervals else 10
+    rules, penalty_scale = problem.rules, problem.customers["penalty_scale"].max()
     return new_record(
         PARAMS,
         mean_removed=min(removed, 2 + size / 5),
@@ -95,6 +96,7 @@ def params_for(problem: Problem) -> Record:
         blink=0.01,
         high_blink_share=min(8 / size, 0.5),
         strict_share=min(10 / size**2, 0.4),
+        window_price=max(rules.early, rules.late, rules.late_fixed) * penalty_scale,
         feasible_share=0.3 if suits_layouts(problem) else 0.5,
         repair_share=0.2,
         rise=1.1**haste,
@@ -115,7 +117,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.NEW_ROUTE] = 0.03
     shares[ruin.TAILS] = 0.15
     shares[ruin.SPLIT] = 0.02
-    shares[ruin.REBASE] = 0.05 if homes > 1 else 0.01
+    shares[ruin.REBASE] = max(min(0.3, 6 / size**2), 0.05) if homes > 1 else 0.01
     shares[ruin.MOVE_BASE] = 0.01 if homes > 1 else 0.0
     shares[ruin.DEPARTURE] = min(0.2, 2 / size) if rules.timed and not rules.plain else 0.0
     shares[ruin.RELOCATE] = min(0.5, 20 / size**2)

@@ -212,6 +212,8 @@ def test_trials_do_not_ask_of_vans_what_their_windows_rule_out():
         *(300196, 300293, 300611, 301302, 301477),  # A cheaper departure misses a limit by a hair.
         *(420108, 421008),  # A load within the tolerance needs no truck.
         *(300963, 320662, 321374, 421315),  # A tour is shorter by way of another satellite.
+        421079,  # A floor is only met at a penalty that dwarfs all other costs.
+        423895,  # A later dispatch lets a cheaper depot send the shuttle.
     ],
 )
 def test_it_finds_the_optimum_of_a_tiny_case_with_tight_rules(seed):

@@ -9,7 +9,7 @@ from coldroute.heuristics.ialns.loop import kernel
 from coldroute.heuristics.ialns.loop.penalties import review_weights
 from coldroute.heuristics.ialns.loop.recreate import recreate, sort_removed
 from coldroute.heuristics.ialns.loop.route_pool import Pool, is_full, log_route
-from coldroute.heuristics.ialns.loop.ruin import ruin
+from coldroute.heuristics.ialns.loop.ruin import DEPARTURE, ruin
 from coldroute.heuristics.ialns.loop.workspace import Workspace
 from coldroute.heuristics.kernels.copies import copy_changes, copy_solution
 from coldroute.heuristics.kernels.dispatch import best_dispatch
@@ -133,8 +133,8 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
         # A route that misses a limit by a hair pays next to nothing, and hides one that keeps it.
         usual_prices = weights.time_warp, weights.shortfall
         if uniform(rng) < work.params.strict_share:
-            weights.time_warp *= STRICT
-            weights.shortfall *= STRICT
+            weights.time_warp = STRICT * max(weights.time_warp, work.params.window_price)
+            weights.shortfall = STRICT * max(weights.shortfall, work.params.window_price)
         ruin(problem, current, weights, work, operator)
         for entry in range(totals.touched):
             refresh(problem, current, weights, current.touched[entry], True)
@@ -149,7 +149,9 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
             copy_changes(problem, current, backup, False)
             continue
 
-        shifted = rules.synchronised and totals.touched > 0
+        # The vans' best time may be too early for the cheapest depot's shuttle.
+        kept = operator == DEPARTURE and rules.depots > 1 and uniform(rng) < 0.5
+        shifted = rules.synchronised and totals.touched > 0 and not kept
         shifted = shifted and _shift_dispatch(problem, current, weights, rng)
         for entry in range(totals.touched if shifted or floored else 0):
             refresh(problem, current, weights, current.touched[entry], True)

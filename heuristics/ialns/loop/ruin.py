@@ -73,6 +73,9 @@ def ruin(
             return
     else:
         _change_base(problem, solution, work, seed, operator == MOVE_BASE)
+        # In a tiny case the removal would take the whole route back.
+        if uniform(rng) * solution.totals.served < 2:
+            return
     removals.string_removal(problem, solution, work, seed, strings)
 
 

@@ -21,10 +21,11 @@ STATE = layout(
 # iterations. It tries the routes of `reach` neighbours, or all if that is 0. A `repair_share` of
 # removals aims at a route that breaks a rule. Penalties `rise` or `fall` to keep each rule a
 # `feasible_share` of the time. Unless `granular` is 0, it tries only the places beside so many.
-# In a `strict_share` of the iterations, routes are built to keep every limit on time.
+# In a `strict_share` of the iterations, routes are built to keep every limit on time, even at
+# the `window_price`: about what missing a soft window can cost.
 PARAMS = layout(
     "mean_removed longest_string blink high_blink_share strict_share feasible_share repair_share "
-    "rise fall",
+    "rise fall window_price",
     "reach granular",
 )
 
