@@ -121,9 +121,6 @@ def _load_kernels(task: Task, reply: Reply) -> dict[str, Any]:
 
 def _compile_the_rest(run: Run, method: str) -> None:
     """The whole case may need kernels that its first few customers do not."""
-    from coldroute.heuristics.state.search_context import repair_warm_up
-
-    repair_warm_up.compile(run)
     if method == "exact":
         from coldroute.solvers.routes.warm_up import prepare
 

@@ -8,8 +8,7 @@ import numpy as np
 
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.columns import thin_out
-from coldroute.heuristics.ialns.loop.annealing import DRAWN, OUTCOME, ChainData, anneal
-from coldroute.heuristics.ialns.loop.recreate import recreate
+from coldroute.heuristics.ialns.loop.annealing import DRAWN, OUTCOME, SERVE, ChainData, anneal
 from coldroute.heuristics.ialns.loop.route_pool import new_pool
 from coldroute.heuristics.ialns.loop.ruin import GIVEN
 from coldroute.heuristics.ialns.loop.workspace import new_workspace
@@ -115,7 +114,7 @@ class AnnealingChain:
         self.work.removed[: len(customers)] = customers
         fill(self.state, removed=len(customers), gaps=0, new_route_base=NOWHERE)
         fill(weights, vehicle_share=1.0, supply_share=0.0)
-        return recreate(self.problem, self.data.current, weights, self.work, 0, math.inf)
+        return bool(anneal(self.problem, self.data._replace(weights=weights), self.work, 0, SERVE))
 
     def iterate(self, count: int, operator: int = DRAWN) -> None:
         while count := count - anneal(self.problem, self.data, self.work, count, operator):

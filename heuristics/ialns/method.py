@@ -90,7 +90,7 @@ def prepare(run: Run) -> None:
 
 def warm_ups(instance: Instance | None = None) -> list[WarmUp]:
     """Those of the search and of its greedy start, for this instance or for any."""
-    return [*_own_warm_ups(instance), construction_warm_up, repair_warm_up]
+    return [*_own_warm_ups(instance), repair_warm_up, construction_warm_up]
 
 
 def _own_warm_ups(instance: Instance | None) -> list[WarmUp]:

@@ -9,7 +9,7 @@ from coldroute.heuristics.kernels.penalty_weights import WEIGHTS
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, new_record
 from coldroute.heuristics.kernels.solution import DROP, NOWHERE, Solution, add_route, new_solution
-from coldroute.heuristics.kernels.supply import decode_supply, plan_supply
+from coldroute.heuristics.kernels.supply import plan_supply
 from coldroute.instances.instance import Instance
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 
@@ -59,7 +59,7 @@ def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: R
     rules = problem.rules
     calls = 3 * rules.bases * (rules.depots + 1)
     log = np.zeros(calls * rules.bases if rules.short_cuts else calls, DROP)
-    decode_supply(problem, solution, weights, log)
+    plan_supply(problem, solution._replace(drops=log), weights, False)
     supply: list[SupplyTrip] = []
     for _, rows in groupby(log[: solution.totals.drops], key=lambda drop: drop.trip):
         trip = list(rows)

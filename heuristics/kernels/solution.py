@@ -66,8 +66,8 @@ class Solution(NamedTuple):
     """The routes that changed since the last `copy_changes`; `totals.touched` counts them."""
     stops: np.ndarray
     """Scratch space, which any kernel may overwrite."""
-    no_log: np.ndarray
-    """An empty array of drops, for pricing the supply plan without recording it."""
+    drops: np.ndarray
+    """Where the supply plan is written down. It is empty while that is only priced."""
 
 
 def new_solution(problem: Problem) -> Solution:

@@ -95,11 +95,9 @@ def _add_short_cut(problem: Problem, solution: Solution, weights: Record, count:
 
 
 @kernel
-def _send(
-    problem: Problem, solution: Solution, weights: Record, count: int, copies: int, log: np.ndarray
-) -> None:
+def _send(problem: Problem, solution: Solution, weights: Record, count: int, copies: int) -> None:
     """Send `copies` trucks on the trip in `stops`, each from the best depot that has one."""
-    totals, usage = solution.totals, solution.usage
+    totals, usage, log = solution.totals, solution.usage, solution.drops
     while problem.rules.short_cuts and _add_short_cut(problem, solution, weights, count):
         count += 1
     while copies > 0:
@@ -126,11 +124,8 @@ def _truckload(capacity: float, load: float) -> float:
 
 
 @kernel
-def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np.ndarray) -> float:
-    """Price the supply plan into the totals, and return its weighed value.
-
-    The drops are written to `log`, unless that is empty.
-    """
+def _decode(problem: Problem, solution: Solution, weights: Record) -> float:
+    """Price the supply plan into the totals, and return its weighed value."""
     rules, totals, usage = problem.rules, solution.totals, solution.usage
     capacity = problem.bases[0].capacity
     totals.supply_cost = totals.supply_time_warp = 0.0
@@ -147,7 +142,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
             solution.stops[0], base_use.dropped = place, _truckload(capacity, load)
             full = int(load / base_use.dropped + 1e-12)
             base_use.due = max(base_use.due - full * base_use.dropped, 0.0)
-            _send(problem, solution, weights, 1, full, log)
+            _send(problem, solution, weights, 1, full)
         shared += base_use.due
     capacity = _truckload(capacity, shared) if rules.tours else capacity
     count, room, chain = 0, capacity, 0
@@ -160,7 +155,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
             continue
         if last or base_use.new_truck or not rules.tours or room <= TOLERANCE / 2:
             if on_board > TOLERANCE / 2:
-                _send(problem, solution, weights, count, 1, log)
+                _send(problem, solution, weights, count, 1)
             count, room, on_board = 0, capacity, 0.0
         if last:
             break
@@ -169,7 +164,7 @@ def decode_supply(problem: Problem, solution: Solution, weights: Record, log: np
             copies = 1 if count else max(int((base_use.due - TOLERANCE) / capacity), 1)
             solution.stops[count], base_use.dropped = satellite, room
             base_use.due -= copies * room
-            _send(problem, solution, weights, count + 1, copies, log)
+            _send(problem, solution, weights, count + 1, copies)
             count, room, on_board = 0, capacity, 0.0
         solution.stops[count], base_use.dropped = satellite, base_use.due
         count, room, on_board = count + 1, room - base_use.due, on_board + base_use.due
@@ -192,10 +187,10 @@ def _move_turn(usage: np.ndarray, source: int, target: int) -> None:
 @kernel
 def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: bool) -> None:
     """Bring the supply plan up to date with the routes. With `improve`, look for a better one."""
-    rules, usage, log = problem.rules, solution.usage, solution.no_log
+    rules, usage = problem.rules, solution.usage
     if rules.bases == rules.depots:
         return
-    lowest = decode_supply(problem, solution, weights, log)
+    lowest = _decode(problem, solution, weights)
     if not improve or not (rules.tours or rules.depots > 1):
         return
     end = rules.depots
@@ -223,8 +218,8 @@ def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: 
             if undoing:
                 _move_turn(usage, target, source)
                 break
-            value = decode_supply(problem, solution, weights, log)
+            value = _decode(problem, solution, weights)
             if improves(value, lowest):
                 lowest, failures = value, 0
                 break
-    decode_supply(problem, solution, weights, log)
+    _decode(problem, solution, weights)

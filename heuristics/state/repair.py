@@ -18,6 +18,7 @@ from coldroute.heuristics.state.search_state import (
     update_best,
 )
 
+SERVE, RECORD = -1, -2
 MOST_NEIGHBOURS = 12
 MOST_MOVED = 60
 """A satellite with more customers than this is never emptied at once."""
@@ -93,8 +94,17 @@ def _ruin(state: SearchState, taken: np.ndarray) -> int:
 def repair(
     state: SearchState, accepted: Solution, best: Best, taken: np.ndarray, rounds: int
 ) -> bool:
-    """Ruin and rebuild until `best` is feasible. Says whether its faults shrank."""
+    """Ruin and rebuild until `best` is feasible. Says whether its faults shrank.
+
+    In place of rounds, it can SERVE those in `taken`, or RECORD the solution if it is the best.
+    Python calls these steps through here, because each entry compiles all that it uses anew.
+    """
     problem, solution, weights, improved = state.problem, state.solution, state.weights, False
+    if rounds == SERVE:
+        serve_the_rest(state, taken)
+    if rounds == RECORD:
+        evaluate_state(state, True)
+        update_best(state, best)
     for _ in range(rounds):
         if best.record.feasible:
             break

@@ -14,14 +14,12 @@ from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.kernels.records import Record, fill
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import penalised, score
-from coldroute.heuristics.state.repair import repair, serve_the_rest
+from coldroute.heuristics.state.repair import RECORD, SERVE, repair
 from coldroute.heuristics.state.search_state import (
-    evaluate_state,
     kernel,
     new_best,
     new_state,
     price_single_stops,
-    update_best,
 )
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
@@ -106,10 +104,11 @@ class SearchContext:
 
     def complete(self) -> None:
         """Serve whom the state's solution leaves out, and remember it if it is the best."""
-        for batch in batches(self.run, len(self.customers)):
-            serve_the_rest(self.state, self.customers[batch.start : batch.stop])
-        evaluate_state(self.state, True)
-        update_best(self.state, self.best)
+        repair_warm_up.load(self.run)
+        state, best, customers = self.state, self.best, self.customers
+        for batch in batches(self.run, len(customers)):
+            repair(state, state.solution, best, customers[batch.start : batch.stop], SERVE)
+        repair(state, state.solution, best, customers, RECORD)
 
     def repair(self) -> None:
         """Repair the best solution if it breaks a rule, and leave it in the state."""
@@ -117,7 +116,6 @@ class SearchContext:
         copy_solution(best.solution, state.solution)
         if best.record.feasible or not self.serves_everybody:
             return
-        repair_warm_up.load(run)
         faults, accepted, taken = self._faults(), self.copy(), self.by_node(0)
         idle, usual = 0, state.weights.copy()
         with run.within(REPAIR_SHARE * run.remaining):

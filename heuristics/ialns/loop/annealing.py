@@ -31,7 +31,7 @@ from coldroute.runtime.kernels.arguments import by_reference
 OUTCOME = layout("share", "tried accepted improved best")
 HIGH_BLINK = 0.25
 STRICT = 1e8
-DRAWN = -1
+DRAWN, SERVE = -1, -2
 
 
 @by_reference
@@ -107,7 +107,12 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
 
     Operators are drawn at random if `forced` is DRAWN. The outcome does not depend on how the
     iterations are divided among calls.
+
+    To SERVE is only to insert the removed customers, which returns 1 if they all fit. As an entry
+    of its own, that would compile the whole of insertion again.
     """
+    if forced == SERVE:
+        return int(recreate(problem, data.current, data.weights, work, 0, math.inf))
     rules, state, rng, weights = problem.rules, work.state, work.rng, data.weights
     current, backup, totals = data.current, data.backup, data.current.totals
     held, done, floored = score(problem, current), 0, rules.allowance < rules.nodes
