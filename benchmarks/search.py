@@ -72,10 +72,10 @@ def joint(seeds: int) -> list[list[object]]:
     return [[name, cost, f"{fmean(gaps):.2%}", f"{max(gaps):.2%}"] for name, cost, *gaps in runs]
 
 
-def on_workers(name: str, instance: cr.Instance, seconds: float) -> list[object]:
+def on_workers(name: str, instance: cr.Instance, seconds: float, seeds: int) -> list[object]:
     def mean_cost(workers: int) -> float:
         settings = {"time_limit": seconds, "workers": workers}
-        return fmean(cr.solve(instance, "ialns", seed=seed, **settings).cost for seed in range(2))
+        return fmean(cr.solve(instance, "ialns", seed=k, **settings).cost for k in range(seeds))
 
     cr.solve("shanghai-8", "ialns", iterations=1)
     one, two = mean_cost(1), mean_cost(2)
@@ -85,7 +85,7 @@ def on_workers(name: str, instance: cr.Instance, seconds: float) -> list[object]
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("table", choices=["joint", "scaling", "workers"])
-    parser.add_argument("--seeds", type=int, default=5, help="for the joint cases")
+    parser.add_argument("--seeds", type=int, default=5, help="for the joint cases and the workers")
     options = parser.parse_args()
     if options.table == "joint":
         head, rows = "case|optimum|mean gap|worst gap", joint(options.seeds)
@@ -95,7 +95,7 @@ def main() -> None:
     else:
         head = "case|seconds|one worker|two workers|change"
         cases = ("plain, 2,000", plain_case(2000), 10), ("joint, 150", generate(150), 10)
-        rows = [on_workers(*case) for case in cases]
+        rows = [on_workers(*case, options.seeds) for case in cases]
     print(replace_table(f"search {options.table}", [head.split("|"), *rows]))
 
 

@@ -111,11 +111,12 @@ class Annealer:
         while not budget.over and done < (end := self._end(done, length, share)):
             parts = split(self.problem, whole.data.current, self._count_parts(), self._rng)
             chains = [self._chain_for(part, len(parts)) for part in parts]
-            for chain in chains:
-                chain.cool_to(params.COLD * self.scale, end - done)
-            until = min(done + max(end // params.STRETCHES, params.SHORTEST_STRETCH), end)
-            while done < until and not budget.over:
-                self._iterate(chains, count := min(budget.batch, until - done))
+            began, until = done, done + params.stretch_length(self.problem, end)
+            # The end moves, since the speed is a guess at first.
+            while not budget.over and done < min(until, end := self._end(done, length, share)):
+                for chain in chains if budget.fixed is None or done == began else ():
+                    chain.cool_to(params.COLD * self.scale, end - done)
+                self._iterate(chains, count := min(budget.batch, until - done, end - done))
                 done += count
             whole.state.temperature = chains[0].state.temperature
             self._merge(parts, chains, last=budget.over or done >= end)
@@ -133,12 +134,18 @@ class Annealer:
         return chain
 
     def _merge(self, parts: list[Part], chains: list[AnnealingChain], last: bool) -> None:
-        """The parts' best solutions may set a record, and their present ones go on."""
+        """The parts' best solutions may set a record, and their present ones go on.
+
+        A part that has strayed far from its best has mostly dropped a vehicle that it needs.
+        """
         whole = self.chains[0]
         for best in (True,) if last else (True, False):
             routes = []
             for part, chain in zip(parts, chains, strict=True):
-                chosen = chain.data.best if best and chain.state.found else chain.data.current
+                state, data = chain.state, chain.data
+                away = abs(data.current.totals.cost - state.best_cost)
+                strayed = away > params.STRAYED * state.temperature
+                chosen = data.best if state.found and (best or strayed) else data.current
                 routes += part.routes_in_whole(chosen)
             whole.adopt(solution_of(self.problem, routes))
         whole.take_weights(max(chains, key=lambda chain: chain.data.weights.overload))

@@ -9,7 +9,8 @@ from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, routes_o
 from coldroute.heuristics.kernels.problem import RULES, Problem
 from coldroute.heuristics.kernels.solution import Solution
 
-FEWEST_ROUTES = 6
+FEWEST_ROUTES = 25
+"""With fewer in each part, the best of several whole chains does better."""
 FEWEST_CUSTOMERS = 150
 
 

@@ -52,8 +52,10 @@ SHORT_ROUTE = 7.0
 """With more stops a route on average, ruin and recreate does better than a trial."""
 
 # A round in parts deals the routes out so many times, unless the stretches get too short.
+# A part goes back to its best solution once it has STRAYED from that by so many temperatures.
 STRETCHES = 40
 SHORTEST_STRETCH = 20_000
+STRAYED = 60
 
 # Recombination: the most customers, columns in the relaxation and in integers, and nodes.
 MOST_RECOMBINED = 400
@@ -81,6 +83,11 @@ def times_by_intervals(problem: Problem) -> bool:
 def round_length(problem: Problem) -> int:
     """Iterations after which a fresh start is worth more than slower cooling."""
     return int(5 * size_of(problem) ** 2 + 50 * size_of(problem))
+
+
+def stretch_length(problem: Problem, length: int) -> int:
+    """Of a round in parts. It must be worth copying the distances for each part."""
+    return max(length // STRETCHES, SHORTEST_STRETCH, size_of(problem) ** 2 // 300)
 
 
 def params_for(problem: Problem) -> Record:

@@ -8,7 +8,8 @@ import numpy as np
 import pytest
 
 import coldroute as cr
-from coldroute.heuristics.ialns import params
+from coldroute.heuristics.ialns import decomposition, params
+from coldroute.heuristics.ialns.annealer import Annealer
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.budget import Budget
 from coldroute.heuristics.ialns.decomposition import split
@@ -118,11 +119,32 @@ def test_parts_share_out_the_routes_and_the_limits(count):
     assert sum(part.problem.bases["vehicles"] for part in parts).tolist() == [25, 25]
 
 
-def test_two_workers_on_parts_repeat_and_beat_one(monkeypatch):
+@pytest.fixture
+def merged_at(monkeypatch):
+    """The temperature after each stretch in parts, which are made for few routes too."""
     monkeypatch.setattr(params, "SHORTEST_STRETCH", 1000)
+    monkeypatch.setattr(decomposition, "FEWEST_ROUTES", 6)
+    temperatures, merge = [], Annealer._merge
+
+    def noting(self, *parts_and_chains, last):
+        temperatures.append(self.chains[0].state.temperature / self.scale)
+        merge(self, *parts_and_chains, last)
+
+    monkeypatch.setattr(Annealer, "_merge", noting)
+    return temperatures
+
+
+def test_a_low_first_guess_of_the_speed_does_not_quench_the_parts(merged_at, monkeypatch):
+    monkeypatch.setattr(Budget, "left", property(lambda b: 30_000 - b.done if b.done else 1_500))
+    monkeypatch.setattr(Budget, "over", property(lambda b: b.done >= 3_000))
+    cr.solve(plain_case(600, 1), "ialns", time_limit=600, workers=2)
+    assert merged_at[0] > params.HOT
+
+
+def test_two_workers_on_parts_repeat_and_beat_one(merged_at, monkeypatch):
     instance = plain_case(600, 1)
     one, two = (cr.solve(instance, "ialns", iterations=6000, workers=w) for w in (1, 2))
-    assert two.cost < one.cost
+    assert merged_at and two.cost < one.cost
     monkeypatch.setattr(Budget, "batch", 370)
     assert cr.solve(instance, "ialns", iterations=6000, workers=2).plan == two.plan
 
