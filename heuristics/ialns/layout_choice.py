@@ -18,18 +18,21 @@ from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution
 from coldroute.instances.tolerance import TOLERANCE
 
-DRAWN = 25
-"""New candidates before each choice."""
+DRAWN, FIRST_DRAWS = 25, 8
+"""New candidates before each choice, and how often so many are drawn before the first."""
 MOST_KNOWN = 60
 # A candidate may ask a van or a direct truck to carry so many times the most that one has.
-VAN_HOPE, TRUCK_HOPE = 1.12, 1.35
+VAN_HOPE, TRUCK_HOPE = 1.12, 1.45
 # Shares of the cost: how far the correction varies with the direct trucks and their loads, with the
 # spare vans, and with the satellites. One trial ends EXCESS above its layout's best, give or take
 # NOISE. Losses beyond HOPELESS count less and less.
 BY_TRUCKS, BY_VANS, BY_SATELLITES = 0.015, 0.005, 0.009
 EXCESS, NOISE, HOPELESS = 0.01, 0.006, 0.1
-RETRY = 0.0007
-"""Each trial of a layout makes it look dearer by this share."""
+RETRY, REPEAT = 0.0007, 0.002
+"""A trial makes its layout look dearer by the first share, or by both if it finds nothing new."""
+# Shares of the cost that a daring choice also hopes for: from a number of direct trucks and of
+# shuttles that is untried, and from direct trucks as such, whose trials end far apart.
+UNTRIED, DIRECT = 0.012, 0.006
 
 
 class LayoutChoice:
@@ -37,6 +40,7 @@ class LayoutChoice:
         self.problem, self.rng, self.depots = problem, rng, int(problem.rules.depots)
         self.satellites = range(self.depots, problem.rules.bases)
         self.tried: Counter[Layout] = Counter()
+        self.repeated: Counter[Layout] = Counter()
         self.values: dict[Layout, float] = {}
         """What the trials so far make of each layout."""
         self._direct = problem.customers["direct"][problem.rules.bases :]
@@ -45,7 +49,7 @@ class LayoutChoice:
         usage, depots = first.usage, self.depots
         loads = usage["load"] / np.maximum(usage["routes"], 1)
         self._van_load = float(loads[depots:].max() or self._capacities[-1])
-        guess = min(self._capacities[0], 1.5 * self._van_load)
+        guess = min(self._capacities[0], 1.9 * self._van_load)
         self._truck_load = float(loads[:depots].max() or guess)
         self._easy_load = 0.75 * self._truck_load
         self._full_load = min(VAN_HOPE * self._van_load, self._capacities[-1])
@@ -67,15 +71,25 @@ class LayoutChoice:
     def next(self, daring: float) -> Layout:
         """The layout whose expected cost, less `daring` standard deviations, is the least."""
         known = sorted(self.values, key=self.values.__getitem__)[:MOST_KNOWN]
-        for _ in range(DRAWN if daring else 0):
-            if self._is_allowed(varied := self._varied(self.rng.choice(known[:5]))):
-                self._consider(varied)
+        for _ in range((FIRST_DRAWS if len(known) == 1 else 1) if daring else 0):
+            cheapest = sorted(self._candidates, key=lambda layout: self._candidates[layout][0])
+            for parent in self.rng.choices([*known[:5], *cheapest[:4]], k=DRAWN):
+                if self._is_allowed(varied := self._varied(parent)):
+                    self._consider(varied)
         layouts, table = list(self._candidates), np.array(list(self._candidates.values()))
-        hope = table[:, 0] + RETRY * np.array([self.tried[layout] for layout in layouts])
+        worn = [RETRY * self.tried[layout] + REPEAT * self.repeated[layout] for layout in layouts]
         mean, deviation = self._correction(known, table[:, 1:])
-        hope += mean - daring * deviation
+        hope = table[:, 0] + worn + mean - daring * (deviation + self._unexplored(layouts))
         self.tried[chosen := layouts[int(hope.argmin())]] += 1
         return chosen
+
+    def _unexplored(self, layouts: list[Layout]) -> np.ndarray:
+        fleets = [(layout.direct(self.depots), sum(layout.trips)) for layout in layouts]
+        tried, by_fleet = [self.tried[layout] for layout in layouts], Counter[tuple[int, int]]()
+        for fleet, count in zip(fleets, tried, strict=True):
+            by_fleet[fleet] += count
+        seen, direct = np.array([(by_fleet[fleet], fleet[0] > 0) for fleet in fleets]).T
+        return UNTRIED / (1 + seen) ** 1.5 + DIRECT * direct / np.maximum(tried, 1) ** 0.5
 
     def _correction(self, known: list[Layout], features: np.ndarray) -> tuple[np.ndarray, ...]:
         table = np.array([self._candidates[layout] for layout in known])
@@ -100,10 +114,10 @@ class LayoutChoice:
         room[:depots] = routes[:depots] * carried
         spare = max(routes[depots:].sum() - (self._demand - room[:depots].sum()) / van, 0.0)
         estimate = fixed_costs(problem, layout) + self._transportation.cost(room)
-        # What is saved by loading direct trucks or vans to the brim mostly goes on their detours.
+        # What is saved by loading direct trucks or vans to the brim partly goes on their detours.
         vans = problem.bases[-1]
         by_van = vans.fixed_cost / van + problem.bases["trip_supply"][depots:].min() / truck
-        estimate += by_van * trucks * (carried - 0.6 * self._easy_load)
+        estimate += 0.6 * by_van * trucks * (carried - 0.6 * self._easy_load)
         estimate += 1.3 * vans.fixed_cost * math.exp(-spare / 1.5)
         strain = 1.5 * carried / self._easy_load * bool(trucks)
         # Layouts are unlike where a feature differs by more than one.

@@ -24,6 +24,8 @@ EMPTY, REDISPATCH, EARLY = 0.3, 0.5, 0.3
 HOT, WARM = 0.9, 0.6
 DARING = 2.0
 """Standard deviations by which a series at first hopes to beat a layout's expected cost."""
+SAME = 0.001
+"""A trial that ends within this share of its layout's least cost has only repeated it."""
 DOUBT = 0.008
 """While a layout has no feasible solution, each trial makes it look dearer by this share."""
 
@@ -62,6 +64,7 @@ class LayoutTrials:
         routes, feasible = chain.routes, chain.cost < math.inf
         layout = chain.layout
         cost, value = self._least.get(layout, (math.inf, math.inf))
+        self._choice.repeated[layout] += feasible and abs(chain.cost - cost) < SAME * chain.cost
         cost, value = self._least[layout] = min(cost, chain.cost), min(value, chain.value)
         doubted = value * (1 + DOUBT * self._choice.tried[layout])
         self._choice.learn(layout, min(cost, doubted), routes if feasible else [])
