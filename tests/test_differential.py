@@ -27,6 +27,7 @@ ONCE_FAULTY = {
     203060: "a truck that is full to a hair, which HiGHS without presolve called impossible",
     203255: "a window without width, whose only plan HiGHS's presolve lost",
     300473: "a false root bound, which came before the check of HiGHS's claim",
+    421359: "missing roads among a customer's nearest, by which duals are guessed",
 }
 
 

@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from coldroute.instances.arrays.distances import outlying
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Master, Solution
@@ -22,7 +23,8 @@ BY_DISTANCE, BY_DEMAND = 0.3, 0.2
 
 def _guessed_duals(problem: Problem, cost: float) -> np.ndarray:
     """Of the customers' rows. On a plan of few routes, the LP's own say next to nothing."""
-    distances = np.sort(problem.between, axis=1)[:, :4].sum(axis=1)
+    nearest = np.sort(problem.between, axis=1)[:, :4]
+    distances = np.where(np.isinf(nearest) | outlying(nearest), 0.0, nearest).sum(axis=1)
     shares = np.full(problem.customers, (1 - BY_DISTANCE - BY_DEMAND) / problem.customers)
     for share, sizes in ((BY_DISTANCE, distances), (BY_DEMAND, problem.demand)):
         shares += share * sizes / (sizes.sum() or 1.0)
