@@ -24,7 +24,7 @@ BY_DISTANCE, BY_DEMAND = 0.3, 0.2
 def _guessed_duals(problem: Problem, cost: float) -> np.ndarray:
     """Of the customers' rows. On a plan of few routes, the LP's own say next to nothing."""
     nearest = np.sort(problem.between, axis=1)[:, :4]
-    distances = np.where(np.isinf(nearest) | outlying(nearest), 0.0, nearest).sum(axis=1)
+    distances = np.where(outlying(nearest), 0.0, nearest).sum(axis=1)
     shares = np.full(problem.customers, (1 - BY_DISTANCE - BY_DEMAND) / problem.customers)
     for share, sizes in ((BY_DISTANCE, distances), (BY_DEMAND, problem.demand)):
         shares += share * sizes / (sizes.sum() or 1.0)

@@ -67,7 +67,7 @@ class NeverWaitingLabeller:
         self._forward, self.graph, self.space = forward, forward.graph, forward.space
         self._width, self._most_states = (
             width,
-            min(3 * self.space.most_labels // bases, MOST_STATES),
+            min(5 * self.space.most_labels // bases, MOST_STATES),
         )
         self._tables: list[NgCompletionTable] = []
         """None at first; then one for all stages, and perhaps a finer one for the thorough."""
