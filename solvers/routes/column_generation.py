@@ -8,6 +8,7 @@ import numpy as np
 
 from coldroute.solvers.routes.cache_pricing import CachePricing
 from coldroute.solvers.routes.context import Context
+from coldroute.solvers.routes.early_stopping import EarlyStopping
 from coldroute.solvers.routes.master.lagrangian_bound import (
     affordable_cutoff,
     lagrangian_term,
@@ -20,15 +21,10 @@ from coldroute.solvers.routes.master.smoothing import Smoothing
 from coldroute.solvers.routes.pricing.labeller import Workspace
 from coldroute.solvers.routes.pricing.pricer import Pricer, PricingResult
 from coldroute.solvers.routes.restricted_master import FIRST_PENALTY, RestrictedMaster
+from coldroute.solvers.routes.single_route import SingleRoute
 from coldroute.solvers.routes.staged_pricing import StagedPricing
 
 LAST_PENALTY = 1e10
-NEAR_ENOUGH = 0.15
-"""Pricing stops when the bound is within this share of the gap of the LP's value."""
-WIDEST_GAP = 0.08
-"""Heavy pricing takes that share of the whole gap, up to this share of the value."""
-TAILING = 0.04
-"""It also ends an estimate once two rounds have gained less than this share of the gap."""
 HARD_PRICING = 2e9
 """Steps of labelling in one round, from which the cuts just added are not worth their cost."""
 
@@ -68,6 +64,8 @@ class ColumnGeneration:
         self.pricer = Pricer(context.problem, Workspace(context.most_labels, context.check_clock))
         self.pricing = StagedPricing(self.master, self.pricer)
         self.cache = CachePricing(self.master, self.pricer)
+        self.stop = EarlyStopping(self.master, self.pricer)
+        self.single_route = SingleRoute(self.pricing)
         self._most_work = math.inf
         self.exact_work = math.inf
         """What the last round of exact pricing took. Infinite if it did not finish."""
@@ -96,7 +94,7 @@ class ColumnGeneration:
         """None where the node seems to hold no better plan."""
         self._most_work = math.inf
         lp = self._generate(Goal.ESTIMATE)
-        return lp if lp and self._stays_open(lp.solution) else None
+        return lp if lp and self.stop.stays_open(lp.solution) else None
 
     def purge(self, lp: NodeLp) -> None:
         self.master.purge(lp.solution, self.context.gap_above(lp.bound))
@@ -105,7 +103,7 @@ class ColumnGeneration:
         master, node, added, cached = self.master, self.master.node, False, None
         smoothing, self._purged_at = Smoothing(master, self.context.run.cost), math.inf
         values: list[float] = []
-        last = np.empty(0)
+        last, stop = np.empty(0), self.stop
         while True:
             self.context.check_clock()
             solution = master.solve()
@@ -117,34 +115,44 @@ class ColumnGeneration:
             if self.pricer.heavy and master.weight:
                 solution = master.with_mild_duals(solution, self.context.cutoff * master.weight)
                 stalled = stalled and np.allclose(solution.row_duals, last, rtol=0, atol=1e-7)
-            rough = goal == Goal.ESTIMATE or (goal == Goal.BRANCH and self._stays_open(solution))
+            last = solution.row_duals
+            rough = goal == Goal.ESTIMATE or (goal == Goal.BRANCH and stop.stays_open(solution))
             if master.weight and node.pool is None and not stalled:
                 columns = self.cache.columns(solution, rough)
                 cached = cached or (None if columns else solution)
-                if not columns and rough and self._needs_no_labelling(solution, values):
+                values += [] if columns else [solution.value]
+                trusted = self.cache.trusted
+                if rough and not columns and (trusted or stop.has_tailed_off(solution, values)):
                     return NodeLp(solution)
-                if not (columns or self.cache.trusted):
+                if not (columns or trusted or stop.is_flat(solution, values)):
                     columns = self.pricing.at_smoothed_duals(smoothing, solution)
             if not columns:
                 light = goal == Goal.ESTIMATE or (rough and self.pricer.heavy)
+                light |= goal == Goal.BRANCH and self.single_route.suits(solution)
+                loss = 0.0 if light or goal == Goal.OPTIMUM else stop.bearable_loss(solution)
+                step, before = 0.0 if light or stalled else stop.next_step(solution), node.bound
+                if not light:
+                    solution = stop.with_shrunken_duals(solution, max(loss, step))
                 bound, reduced = static_bound(master, solution.row_duals)
-                loss = 0.0 if light or goal == Goal.OPTIMUM else self._bearable_loss(solution)
-                excess = bound - self.context.cutoff * master.weight if master.weight else 0.0
-                priced = self._price(solution, smoothing, light, max(excess, loss), reduced)
+                spare = 0.0 if self.pricer.heavy else stop.excess(bound)
+                priced = self._price(solution, smoothing, light, spare, reduced)
                 bound += lagrangian_term(master, priced.least_reduced, reduced)
                 if self._prunes(bound):
                     return None
                 done = not (columns := priced.columns) or stalled
-                if light and not priced.exact and (done or self._gains_little(solution, priced)):
+                if done and step > loss and priced.exact and node.bound > before:
+                    added = False
+                    continue
+                if light and not priced.exact and (done or stop.gains_little(solution, priced)):
                     return NodeLp(solution)
-                if done or (goal != Goal.OPTIMUM and self._near_enough(solution, bound, loss)):
+                if done or (goal != Goal.OPTIMUM and stop.near_enough(solution, bound, loss)):
                     if cached:
                         self.cache.learn(cached, solution)
                     reduced = left_for_counts(master, priced.least_reduced, reduced)
                     return NodeLp(solution, bound, reduced, priced.exact, done and not loss)
             self.context.columns += len(columns)
             master.add(columns)
-            added, last = True, solution.row_duals
+            added = True
 
     def _price(
         self,
@@ -158,13 +166,12 @@ class ColumnGeneration:
         master, space, work = self.master, self.pricer.space, self.pricer.space.work
         if master.node.pool is not None:
             return self.pricer.scan(master.node.pool, master.duals(solution.row_duals))
-        sparing = self.pricer.heavy and spare > 0 and not light
         with space.limited(self._most_work):
-            if sparing or (self.cache.trusted and master.weight):
+            if self.cache.trusted and master.weight:
                 priced = self.pricing.exactly(solution, affordable_cutoff(master, spare, reduced))
             else:
                 priced = self.pricing.at_own_duals(solution, light)
-        if not self.cache.trusted:
+        if master.weight and not self.cache.trusted:
             found = priced.columns.reduced_costs(self.pricer.duals)
             smoothing.learn(solution, solution.row_duals, found)
         if priced.exact or not (light or spare or priced.columns):
@@ -179,46 +186,6 @@ class ColumnGeneration:
         master.drop_dear_columns(solution)
         self._purged_at = solution.value
         return master.solve()
-
-    def _stays_open(self, solution: Solution) -> bool:
-        return solution.feasible and self.context.gap_above(solution.value) > 0
-
-    def _near_enough(self, solution: Solution, bound: float, loss: float = 0.0) -> bool:
-        """The node will be split anyway, and its bound is nearly as good as it can get."""
-        return solution.feasible and solution.value - bound < max(self._tolerance(solution), loss)
-
-    def _tolerance(self, solution: Solution) -> float:
-        gap = self.context.usual_gap(solution.value)
-        if self.pricer.heavy:
-            gap = min(self.context.gap_above(solution.value), WIDEST_GAP * solution.value)
-        return NEAR_ENOUGH * gap
-
-    def _bearable_loss(self, solution: Solution) -> float:
-        """How far below the LP's value heavy pricing may leave the bound of an open node.
-
-        Its work grows exponentially as that shrinks, and the least bound is the one that counts.
-        """
-        context, value = self.context, solution.value
-        if not (self.pricer.heavy and self.master.node.depth and self.master.weight):
-            return 0.0
-        lead = value - context.order.least * context.weight
-        return max(self._tolerance(solution), lead / 2) if self._stays_open(solution) else 0.0
-
-    def _needs_no_labelling(self, solution: Solution, values: list[float]) -> bool:
-        """For an estimate. `values` collects the LP's before each round of labelling."""
-        values.append(solution.value)
-        fall = values[-3] - values[-1] if len(values) > 2 else math.inf
-        slow = solution.feasible and fall < TAILING * self.context.usual_gap(solution.value)
-        return self.cache.trusted or (slow and self.pricer.heavy)
-
-    def _gains_little(self, solution: Solution, priced: PricingResult) -> bool:
-        """Quick pricing may have missed routes twice as good as its own.
-
-        Where it is heavy, routes are long and the LP so degenerate that they gain far less.
-        """
-        least = priced.columns.reduced_costs(self.pricer.duals).min()
-        least *= 0.6 if self.pricer.heavy else 2
-        return self._near_enough(solution, solution.value + solution.routes.sum() * least)
 
     def _prunes(self, bound: float) -> bool:
         """Record a bound. Without costs, one above zero proves that the node holds no plan."""

@@ -141,13 +141,18 @@ class NodeSolver:
             value - self._before_cuts > WORTHWHILE_ROUND * min(gap, USUAL_GAP * abs(value)) + 1e-6
         )
         coarse = fleet_is_fractional(support) or bool(self._cluster_branch(node, support))
-        enumerated = not lp.estimated and self.reducer.reduce(node, lp, gap, coarse)
+        if lp.estimated:
+            enumerated = self.generation.single_route.enumerate(lp.solution)
+        else:
+            enumerated = self.reducer.reduce(node, lp, gap, coarse)
         if not lp.estimated and self.reducer.keep_covers(node, lp, gap):
             self._start_from_pool(node)
             return True, []
         cycles = support.columns[support.columns.cycles()]
-        # A wider memory is for good, and a branch on the fleet often does away with the need.
-        premature = self.pricer.heavy and coarse
+        # A wider memory is for good, and a branch on the fleet or a pool may do away with the need.
+        premature = self.pricer.heavy and (
+            coarse or (lp.estimated and self.reducer.expects_pool(node, lp, gap))
+        )
         if cycles and not (enumerated or premature) and node.tailing < TAILING_ROUNDS:
             self._forbid(cycles)
         self.generation.purge(lp)
@@ -239,6 +244,6 @@ class NodeSolver:
 
     def _forbid(self, cycles: Columns) -> None:
         neighbourhoods = self.context.neighbourhoods
-        neighbourhoods.forbid_cycles(cycles)
+        neighbourhoods.forbid_cycles(cycles, self.pricer.holds if self.pricer.heavy else None)
         if not neighbourhoods.permits(cycles).all():
             self.context.cache.keep(neighbourhoods.permits)

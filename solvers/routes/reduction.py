@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from coldroute.solvers.routes.column_generation import HARD_PRICING, ColumnGeneration, NodeLp
-from coldroute.solvers.routes.data.cut import patterns_of
+from coldroute.solvers.routes.data.cut import branch_keys
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.pool_covers import in_covers
 from coldroute.solvers.routes.pricing.labeller import TooHard
@@ -114,7 +114,8 @@ class Reducer:
         began, arcs = generation.pricing.work, generation.master.limits.arcs
         before = np.count_nonzero(arcs)
         with suppress(TooHard), pricer.space.limited(2 * HARD_PRICING):
-            arcs, node.pool = pricer.within(gap + 1e-6, labels, _branch_keys(node))
+            keys = branch_keys(node.cuts, context.problem.customers)
+            arcs, node.pool = pricer.within(gap + 1e-6, labels, keys)
             node.arcs = node.arcs & arcs
         self._last_try = generation.pricing.work if labels else self._last_try
         if node.pool is not None:
@@ -126,14 +127,3 @@ class Reducer:
             context.enumerable = (0.85 if self._pooled else 0.6) * node.reduced_at
         if np.count_nonzero(arcs) > 0.8 * before:
             self._wasted += generation.pricing.work - began
-
-
-def _branch_keys(node: Node) -> np.ndarray:
-    """By arc: the sum of a random key for each branching row that it enters.
-
-    Paths that differ in those rows cannot stand in for each other.
-    """
-    rows = [cut for cut in node.cuts if cut.branch]
-    inside = patterns_of(rows, len(node.follows) - 1).astype(np.uint64)
-    keys = np.random.default_rng(1).integers(2**64, size=len(rows), dtype=np.uint64)
-    return ((1 - inside) * keys) @ inside.T

@@ -3,6 +3,7 @@
 import gc
 import threading
 import time
+from collections.abc import Callable
 
 from coldroute.plans.plan import Plan
 from coldroute.runtime.child_process import ChildProcess, Inbox, Reply
@@ -12,6 +13,8 @@ from coldroute.solvers.routes.context import Context, OutOfTime
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.node_solver import NodeSolver
 from coldroute.solvers.routes.warm_up import load_compiled
+
+SLOW_SECONDS = 0.5
 
 
 class WorkerProcess:
@@ -47,7 +50,9 @@ class WorkerProcess:
             self._child.send((node, best, run.bound, context.order.least))
             self._receiving.acquire()
         try:
-            answer = next(self._child.replies, None)
+            while isinstance(answer := next(self._child.replies, None), float):
+                node.bound = answer
+                context.on_bound()
         finally:
             self._receiving.release()
         if answer is None:
@@ -79,6 +84,17 @@ class _Copy(Run):
         return False
 
 
+def _bound_reporter(node: Node, reply: Reply) -> Callable[[], None]:
+    """The time limit may come before a slow node ends, so its bound is sent as it rises."""
+    due = time.monotonic() + SLOW_SECONDS
+
+    def report() -> None:
+        if time.monotonic() > due:
+            reply(float(node.bound))
+
+    return report
+
+
 def serve(inbox: Inbox, reply: Reply) -> None:
     gc.set_threshold(200_000)
     load_compiled()
@@ -96,6 +112,7 @@ def serve(inbox: Inbox, reply: Reply) -> None:
             run.plan, run.evaluation = best or (run.plan, run.evaluation)
             run.offer_bound(bound or 0.0)
             run.found, context.columns = [], 0
+            context.on_bound = _bound_reporter(node, reply)
             try:
                 outcome: list[Node] | Exception = solver(node)
             except Exception as error:

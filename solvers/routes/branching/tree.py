@@ -80,16 +80,21 @@ class Tree:
             self._changed.notify_all()
 
     def _help(self, helper: Helper) -> None:
-        """Search until the tree has nodes to spare. Then two threads keep the helper busy."""
+        """Search until the tree has nodes to spare. Then two threads keep the helper busy.
+
+        Under heavy pricing one does, since a node could wait behind another for the whole run.
+        """
 
         def early() -> bool:
             backlog = len(self._waiting) > 1 and self.run.elapsed > self._began + ALONE_SECONDS
             return not ((self._waiting if helper.running else backlog) or self.context.stopped)
 
         self._wait_while(early)
-        if not self.context.stopped and helper.start():
-            second = self._thread(self._work, helper.solve)
-            self._work(helper.solve)
+        if self.context.stopped or not helper.start():
+            return
+        second = None if self.context.order.heavy else self._thread(self._work, helper.solve)
+        self._work(helper.solve)
+        if second:
             second.join()
 
     def _work(self, solve: Solve) -> None:

@@ -46,3 +46,14 @@ def patterns_of(cuts: Iterable[Cut], customers: int) -> np.ndarray:
     """By stop and cut. The last stop, the base, is in no pattern."""
     joined = b"".join(cut.pattern.ljust(customers + 1, b"\0") for cut in cuts)
     return np.frombuffer(joined, np.int8).reshape(-1, customers + 1).T.copy()
+
+
+def branch_keys(cuts: Iterable[Cut], customers: int) -> np.ndarray:
+    """By arc: the sum of a random key for each branching row that it enters.
+
+    Paths that differ in those rows cannot stand in for each other.
+    """
+    rows = [cut for cut in cuts if cut.branch]
+    inside = patterns_of(rows, customers).astype(np.uint64)
+    keys = np.random.default_rng(1).integers(2**64, size=len(rows), dtype=np.uint64)
+    return ((1 - inside) * keys) @ inside.T

@@ -98,3 +98,13 @@ class Labeller(Protocol):
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
         """Arc elimination, then enumeration. `branches` has each arc's key in branching rows."""
+
+
+class HeavyLabeller(Labeller, Protocol):
+    """What one that is `heavy` can do besides."""
+
+    def holds(self, memory: Memory) -> bool:
+        """Whether its completion bounds have room for this ng-memory."""
+
+    def complete_routes(self, gap: float) -> Columns | None:
+        """Those within the gap that serve every customer, if they can be listed."""

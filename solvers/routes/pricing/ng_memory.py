@@ -3,6 +3,8 @@
 Forgetting lets a route visit a customer twice. That relaxes the problem, so bounds stay valid.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from coldroute.solvers.routes.data.column_pool import Columns
@@ -42,6 +44,16 @@ def _memory_of(sets: list[list[int]]) -> Memory:
     return Memory(neighbours, place, np.packbits(bits, axis=1, bitorder="little").view("<u8"))
 
 
+def _cycles_of(columns: Columns) -> list[tuple[int, list[int]]]:
+    """Each stop that a route comes back to, with those between the two visits."""
+    return [
+        (stop, stops[place + 1 : stops.index(stop, place + 1)])
+        for stops in map(columns.stops, range(len(columns)))
+        for place, stop in enumerate(stops)
+        if stop in stops[place + 1 :]
+    ]
+
+
 def widest_memory(km: np.ndarray) -> Memory:
     return _memory_of(_nearest(km)[:, :MOST].tolist())
 
@@ -54,14 +66,17 @@ class NgMemory:
             self._sets = _by_overlap(problem, nearest[:, : 2 * FIRST_SIZE])
         self.memory = _memory_of(self._sets)
 
-    def forbid_cycles(self, columns: Columns) -> None:
-        """Widen the neighbourhoods so that these routes' cycles cannot recur."""
-        before = sum(map(len, self._sets))
-        for r in range(len(columns)):
-            stops = columns.stops(r)
-            for place, stop in enumerate(stops):
-                if stop in stops[place + 1 :]:
-                    self._remember(stop, stops[place + 1 : stops.index(stop, place + 1)])
+    def forbid_cycles(self, columns: Columns, fits: Callable[[Memory], bool] | None = None) -> None:
+        """Widen the neighbourhoods so that these routes' cycles cannot recur.
+
+        Where the memory must fit, short cycles come first, since they take the least of it.
+        """
+        before, cycles = sum(map(len, self._sets)), _cycles_of(columns)
+        for stop, between in sorted(cycles, key=lambda cycle: len(cycle[1])) if fits else cycles:
+            widened = self._remember(stop, between)
+            if fits and widened and not fits(_memory_of(self._sets)):
+                for other in widened:
+                    self._sets[other].pop()
         if sum(map(len, self._sets)) > before:
             self.memory = _memory_of(self._sets)
 
@@ -75,7 +90,10 @@ class NgMemory:
             permitted &= ~(recalled & (earlier == later)).any(axis=1)
         return permitted
 
-    def _remember(self, stop: int, between: list[int]) -> None:
-        for other in between:
-            if stop not in self._sets[other] and len(self._sets[other]) < MOST:
-                self._sets[other].append(stop)
+    def _remember(self, stop: int, between: list[int]) -> list[int]:
+        """Return those that did not know the stop."""
+        sets = self._sets
+        widened = [k for k in set(between) if stop not in sets[k] and len(sets[k]) < MOST]
+        for other in widened:
+            sets[other].append(stop)
+        return widened

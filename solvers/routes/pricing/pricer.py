@@ -1,6 +1,7 @@
 """The improving routes of all bases: by inspection of the pool, or else by labelling."""
 
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from coldroute.solvers.routes.data.column_kernels import cheapest_by_ends
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
-from coldroute.solvers.routes.pricing.labeller import IMPROVING, Labeller, Workspace
+from coldroute.solvers.routes.pricing.labeller import IMPROVING, HeavyLabeller, Labeller, Workspace
 
 PLENTY = 20
 """With so many columns in hand, a round passes over the heavy bases that are left."""
@@ -55,6 +56,9 @@ class Pricer:
     @property
     def heavy(self) -> bool:
         return any(labeller.heavy for labeller in self.labellers)
+
+    def holds(self, memory: Memory) -> bool:
+        return all(cast(HeavyLabeller, own).holds(memory) for own in self.labellers if own.heavy)
 
     def scan(self, pool: RoutePool, duals: Duals) -> PricingResult:
         ends = duals.arcs.shape[1], LAST_STOPS
@@ -125,6 +129,19 @@ class Pricer:
                 found.append(columns)
         listed = [columns for columns in found if columns is not None]
         return arcs, RoutePool.of(Columns.joined(listed)) if len(listed) == len(found) else None
+
+    def complete_routes(self, gap: float, branches: np.ndarray) -> RoutePool | None:
+        """A pool with those routes within the gap that serve every customer, and perhaps others."""
+        found = []
+        for own in (labeller for labeller in self.labellers if labeller.least < gap):
+            if own.heavy:
+                columns = cast(HeavyLabeller, own).complete_routes(gap)
+            else:
+                columns = own.within(gap, self.space.most_labels, branches).columns
+            if columns is None:
+                return None
+            found.append(columns)
+        return RoutePool.of(Columns.joined(found))
 
 
 def duals_at(duals: Duals, base: int) -> Duals:

@@ -69,6 +69,14 @@ def _mark(problem: Subproblem, frontier: Frontier, path: np.record, value: bool)
 
 
 @kernel.inline
+def _misses_somebody(problem: Subproblem, frontier: Frontier, now: float) -> bool:
+    missed = False
+    for j in range(len(problem.net.stops) - 1):
+        missed |= now > problem.net.stops[j].deadline and not frontier.marks[j]
+    return missed
+
+
+@kernel.inline
 def _drop_hopeless(problem: Subproblem, frontier: Frontier, path: np.record) -> tuple[float, float]:
     """Of its timings. Return the others' least reduced cost, and least price of a unit."""
     timings, end, reduced, paid = frontier.timings, path.first, math.inf, math.inf
@@ -169,8 +177,11 @@ def extend(problem: Subproblem, frontier: Frontier, place: int) -> None:
     net, progress, timings = problem.net, frontier.progress[0], frontier.timings
     path, terms, cuts = frontier.paths[place], net.terms, problem.duals.rank_one
     i, (reduced, paid) = int(path.stop), _drop_hopeless(problem, frontier, path)
-    _close(problem, frontier, path)
+    if not problem.complete or path.length == len(net.stops) - 1:
+        _close(problem, frontier, path)
     _mark(problem, frontier, path, True)
+    if problem.complete and _misses_somebody(problem, frontier, timings[path.first].time):
+        path.count = 0
     units = len(problem.load_table.loads) - 1
     while units and problem.load_table.loads[units] > terms.capacity - path.load:
         units -= 1

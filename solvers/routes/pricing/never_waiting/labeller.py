@@ -17,6 +17,7 @@ from coldroute.solvers.routes.pricing.labeller import (
 )
 from coldroute.solvers.routes.pricing.never_waiting.best_first import WORK_A_PATH, search
 from coldroute.solvers.routes.pricing.never_waiting.ng_table import NgCompletionTable
+from coldroute.solvers.routes.pricing.never_waiting.ng_tables import NgTables
 from coldroute.solvers.routes.pricing.never_waiting.records import (
     PATH,
     PROGRESS,
@@ -28,26 +29,32 @@ from coldroute.solvers.routes.pricing.ng_memory import widest_memory
 
 
 class Effort(NamedTuple):
-    """At most so many cycles of the search, from at most so many departures."""
+    """At most so many cycles of the search, from at most so many departures, for so much work."""
 
     cycles: int
     departures: int
+    work: float
     thorough: bool = False
     """Whether it is worth the finer table."""
 
 
-EFFORTS = Effort(80, 1_024), Effort(600, 4_096), *[Effort(2**60, MOST_DEPARTURES, True)] * 2
+EFFORTS = (
+    Effort(80, 1_024, 1e8),
+    Effort(600, 4_096, 3e8),
+    Effort(2**60, MOST_DEPARTURES, 1e9, thorough=True),
+    Effort(2**60, MOST_DEPARTURES, 4e9, thorough=True),
+)
 """By stage."""
 HEAVY = 2e6
 """Forward labelling is left once it usually takes so much work."""
-SLOW, MOST_WORK = 2e7, 4e9
-"""A search that takes this much more work than its table gets a finer one, or is given up."""
+SLOW = 2e7
+"""A search that takes this much more work than its table gets a finer one."""
 WANTED, NEARLY_IMPROVING = 100, 40.0
 """The first stage also fills the cache, with routes up to this reduced cost."""
-FEW_STATES, MOST_STATES = 10_000, 2_000_000
-"""Of one table. With few, a finer one takes next to no time."""
 MOST_LISTED, WORK_A_LABEL = 200_000, 2_500
 """Of an enumeration: the routes of one base, and the work that counts as one label."""
+TRIAL_LABELS = 40_000
+"""A search for complete routes that takes more starts anew with a finer table."""
 
 
 def _arrays(labels: int, stops: int) -> tuple[np.ndarray, np.ndarray]:
@@ -65,25 +72,19 @@ class NeverWaitingLabeller:
 
     def __init__(self, forward: ForwardLabeller, width: float, bases: int) -> None:
         self._forward, self.graph, self.space = forward, forward.graph, forward.space
-        self._width, self._most_states = (
-            width,
-            min(5 * self.space.most_labels // bases, MOST_STATES),
-        )
-        self._tables: list[NgCompletionTable] = []
-        """None at first; then one for all stages, and perhaps a finer one for the thorough."""
-        self._filled: tuple[NgCompletionTable, Subproblem] | None = None
-        self._usual_work, self._rng = 0.0, np.random.default_rng(0)
-
-    @property
-    def heavy(self) -> bool:
-        return bool(self._tables)
+        self._width, self._bases = width, bases
+        self._usual_work, self._rng, self.heavy = 0.0, np.random.default_rng(0), False
 
     def leave_forward_labelling(self) -> None:
-        self._tables = [NgCompletionTable(self.graph, self._width, self._most_states)]
+        self._tables, self.heavy = NgTables(self.graph, self._width, self._bases, self.space), True
+
+    def holds(self, memory: Memory) -> bool:
+        return self._tables.hold(memory)
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
-        self._duals, self._limits, self._memory, self._filled = duals, limits, memory, None
+        self._duals, self._limits, self._memory = duals, limits, memory
         if self.heavy:
+            self._tables.outdate()
             self.least = -math.inf if limits.arcs[-1].any() else math.inf
         else:
             self._forward.prepare(duals, limits, memory)
@@ -101,21 +102,37 @@ class NeverWaitingLabeller:
     def least_within(self, labels: int) -> float:
         if not self.heavy:
             return self._forward.least_within(labels)
-        return self._cheapest(Effort(min(labels, EFFORTS[1].cycles), MOST_DEPARTURES), 1, 0.0).least
+        effort = Effort(min(labels, EFFORTS[1].cycles), MOST_DEPARTURES, EFFORTS[1].work)
+        return self._cheapest(effort, 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
         if not self.heavy:
             return self._forward.within(gap, most_labels, branches)
-        # Only the cheapest departure of a route is listed.
-        timed = self.graph.synchronised or self.graph.net.terms.share
-        if timed or self.graph.net.stops["soft"].any() or not most_labels:
+        if not (most_labels and self._can_enumerate):
             return Reduction(self._limits.arcs)
         return Reduction(self._limits.arcs, *self._enumerate(gap, most_labels))
 
-    def _enumerate(self, gap: float, most_labels: int) -> tuple[Columns | None, int]:
+    def complete_routes(self, gap: float) -> Columns | None:
+        if not self._can_enumerate:
+            return None
+        while (columns := self._enumerate(gap, TRIAL_LABELS, complete=True)[0]) is None:
+            if not self._tables.refine():
+                return self._enumerate(gap, 2**40, complete=True)[0]
+        return columns
+
+    @property
+    def _can_enumerate(self) -> bool:
+        """Only the cheapest departure of a route is listed."""
+        net = self.graph.net
+        return not (self.graph.synchronised or net.terms.share or net.stops["soft"].any())
+
+    def _enumerate(
+        self, gap: float, most_labels: int, complete: bool = False
+    ) -> tuple[Columns | None, int]:
         """Every order of stops is kept, so branching rows need no care."""
-        table, problem = self._tables_for(thorough=True)
-        problem = problem._replace(memory=widest_memory(self.graph.net.legs["km"][:-1, :-1]))
+        table, problem = self._tables.filled(True, self._bounded_by)
+        memory = widest_memory(self.graph.net.legs["km"][:-1, :-1])
+        problem = problem._replace(memory=memory, complete=complete)
         most, (first, last) = min(most_labels, MOST_LISTED), departure_ticks(self._limits)
         # The list never fills up, which would lower the cutoff.
         frontier = self._frontier(table, most + WORK_AT_ONCE // WORK_A_PATH + 1)
@@ -134,19 +151,18 @@ class NeverWaitingLabeller:
         return priced, max(len(priced), work // WORK_A_LABEL)
 
     def _cheapest(self, effort: Effort, wanted: int, cutoff: float) -> BaseResult:
-        (table, problem), began = self._tables_for(effort.thorough), self.space.work
+        began = self.space.work
+        table, problem = self._tables.filled(effort.thorough, self._bounded_by)
         frontier, (first, last) = self._frontier(table, wanted), departure_ticks(self._limits)
         stride = -(-(last - first + 1) // min(effort.departures, len(frontier.timings) // 4))
         ticks = first + int(self._rng.integers(stride)), last + 1, stride
         progress = frontier.progress[0]
         for _ in self._pieces(problem, frontier, ticks, cutoff, effort):
             least = frontier.found[: progress["routes"]].min(initial=min(cutoff, 0.0))
-            if least < min(cutoff, 0.0) - 1e-3 or self.space.work - began > MOST_WORK:
+            if least < min(cutoff, 0.0) - 1e-3 or self.space.work - began > effort.work:
                 break
-        if effort.thorough and self.space.work - began > SLOW + 2 * table.work:
-            self._tables[1:] = [table.refined()]
-        elif table is self._tables[0] and table.states < FEW_STATES:
-            self._tables[0] = table.refined()
+        slow = effort.thorough and self.space.work - began > SLOW + 2 * table.work
+        self._tables.review(table, slow)
         left = frontier.paths["bound"][frontier.heaps[frontier.heaps >= 0]]
         skipped = float(left.min(initial=progress["skipped"])) if stride == 1 else -math.inf
         columns = _found(frontier)
@@ -162,12 +178,6 @@ class NeverWaitingLabeller:
             ended, ticks = search(problem, frontier, ticks, cutoff, effort.cycles), (0, 0, 0)
             self.space.count(work := int(frontier.progress[0]["work"]))
             yield work
-
-    def _tables_for(self, thorough: bool) -> tuple[NgCompletionTable, Subproblem]:
-        if not self._filled or (thorough and self._filled[0] is not self._tables[-1]):
-            table = self._tables[-thorough]
-            self._filled = table, self._bounded_by(table)
-        return self._filled
 
     def _bounded_by(self, table: NgCompletionTable) -> Subproblem:
         """The tables are filled only now, since a round may pass over this base."""

@@ -16,28 +16,29 @@ from coldroute.solvers.routes.pricing.never_waiting.ng_bounds import (
 from coldroute.solvers.routes.pricing.never_waiting.records import NgTable
 from coldroute.solvers.routes.pricing.never_waiting.simd import WIDTH
 
-FINER = 2
+LEVELS = (1, 1), (2.5, 1), (2.5, 2), (4, 2), (4, 4), (8, 8)
+"""Of ever finer tables: into how many parts a step between references, and a bucket, is cut."""
 MOST_BITS = 16
 FIRST_REFERENCE = -0.5
 """Of the day. A way that is dearer than the least rate counts as an earlier departure."""
-FEWEST_REFERENCES, MOST_REFERENCES = 3, 12
+FEWEST_REFERENCES, MOST_REFERENCES = 3, 16
 REFERENCE_STEP = 0.6
 """Between references, a unit's price rises by this share of what driving to it costs."""
 WORK_A_STATE = 2
 """In steps of labelling, for each move out of it and each reference."""
 
 
-def _count_references(graph: BaseGraph, carry_rate: float) -> int:
+def _count_references(graph: BaseGraph, carry_rate: float, parts: float) -> int:
     legs, stops, _, terms = graph.net
     nearest = np.where(graph.arcs, legs["cost"], math.inf).min(axis=0)
     driving = nearest[:-1][graph.serves].sum() + terms.fixed_cost
     rate = carry_rate + terms.age_price * terms.decay
     ageing = rate * (1 - FIRST_REFERENCE) * graph.span * stops["demand"][:-1][graph.serves].sum()
     steps = ageing / (REFERENCE_STEP * driving) if driving else math.inf
-    return round(min(max(steps + 1, FEWEST_REFERENCES), MOST_REFERENCES))
+    return round(min(parts * max(steps, FEWEST_REFERENCES - 1) + 1, MOST_REFERENCES))
 
 
-def _aligned(size: int) -> np.ndarray:
+def aligned(size: int) -> np.ndarray:
     """Words that begin with a line of the processor's cache."""
     words = np.empty(size + LINE, np.float32)
     first = -(words.ctypes.data // words.itemsize) % LINE
@@ -45,8 +46,11 @@ def _aligned(size: int) -> np.ndarray:
 
 
 class NgCompletionTable:
-    def __init__(self, graph: BaseGraph, width: float, most_states: int) -> None:
-        self.graph, self._width, self._most_states = graph, width, most_states
+    def __init__(self, graph: BaseGraph, width: float, level: int, words: np.ndarray) -> None:
+        """`width` is that of level 0. The table lives in `words`, which others may use in turn."""
+        reference_parts, bucket_parts = LEVELS[level]
+        self._width = width = max(width / bucket_parts, least_ng_bucket_width(graph))
+        self.graph, self.level, self._words = graph, level, words
         self._origin, span = graph.first_tick * graph.net.terms.step, graph.span
         # The last block stays empty, for the moves that arrive too late.
         blocks, size = int(span / width) // WIDTH + 2, len(graph.arcs)
@@ -56,7 +60,7 @@ class NgCompletionTable:
         longest = (moves["shift"] + 2.01) * width
         self._carry_rate = float(min((carry / longest)[moves["goal"] < size - 1], default=0.0))
         excess = np.maximum(carry - self._carry_rate * longest, 0.0)
-        self._references = _count_references(graph, self._carry_rate)
+        self._references = _count_references(graph, self._carry_rate, reference_parts)
         self._moves = packed(moves, excess, blocks, size)
         self._begins = self._origin + WIDTH * width * np.arange(blocks)[:, None]
         self._memory: Memory | None = None
@@ -67,19 +71,13 @@ class NgCompletionTable:
         self.most_moves = span / graph.shortest_move
         self.work = 0
         """Of the last filling."""
+        self.needed = 0.0
+        """The states that the last filling would have had, if it had forgotten nothing."""
 
     @property
     def states(self) -> int:
         """Counting each reference."""
         return len(self._table.words) // LINE
-
-    def refined(self) -> "NgCompletionTable":
-        """With narrower buckets, unless that would take too many, or cost some memory."""
-        finest = least_ng_bucket_width(self.graph)
-        factor = min(FINER, self._width / finest, self._most_states / self.states)
-        if factor < 1.5:
-            return self
-        return NgCompletionTable(self.graph, self._width / factor, self._most_states)
 
     def fill(self, duals: Duals, limits: Limits, memory: Memory, ageing: float) -> NgTable:
         """`ageing` is the price of a unit's minute, apart from its way."""
@@ -95,9 +93,14 @@ class NgCompletionTable:
         gain += rate * net.stops["demand"].max() * (self._references - 1) * self._table.spacing
         never = 2 * (1.0 + gain) * (self.most_moves + 1)
         table = self._table._replace(rate=float(rate), ageing=ageing, never=float(never))
+        table.words[: LINE * table.references] = 0
         table.words[LINE * table.references : 2 * LINE * table.references] = never
         self.work = WORK_A_STATE * fill_ng_table(net, duals, limits, table, self._work)
         return table
+
+    def states_with(self, memory: Memory) -> float:
+        bits = (self._worth_remembering() & (memory.place >= 0)).sum(axis=2)
+        return float(2 + np.exp2(bits[self._present()]).sum()) * self._references
 
     def _lay_out(self, memory: Memory) -> None:
         """Where there would be too many states, the neighbours added last are forgotten."""
@@ -105,7 +108,8 @@ class NgCompletionTable:
         order = np.where(memory.place >= 0, memory.place, 127).argsort(axis=1, kind="stable")
         ranked = np.take_along_axis(remembered & present[:, :, None], order[None], axis=2)
         counts, most = ranked.sum(axis=2), MOST_BITS
-        most_states = self._most_states / self._references
+        most_states = len(self._words) // (self._references * LINE) - 2
+        self.needed = self.states_with(memory)
         while most and (present << np.minimum(counts, most)).sum() > most_states:
             most -= 1
         sizes, ranks = np.minimum(counts, most), ranked.cumsum(axis=2, dtype=np.int8)
@@ -122,14 +126,14 @@ class NgCompletionTable:
         starts = np.where(present, 2 + states.cumsum().reshape(states.shape) - states, -1)
         starts[0, -1] = 0
         references, span = self._references, self.graph.span
-        words = _aligned((2 + states.sum()) * references * LINE)
-        words[: references * LINE] = 0
+        size = (2 + states.sum()) * references * LINE
+        words = self._words[:size] if size <= len(self._words) else aligned(size)
         spacing = (1 - FIRST_REFERENCE) * (span + self._width) / (references - 1)
         grid = self._origin, self._width, references, self._origin + FIRST_REFERENCE * span, spacing
         self._memory, self._table = memory, NgTable(words, starts, sizes, members, places, *grid)
         self._work = NgRecursion(
             self._moves,
-            own=_aligned(references * WIDTH << most),
+            own=aligned(references * WIDTH << most),
             successors=np.empty(1 << most, np.int32),
             arrival_costs=np.zeros(references * WIDTH, np.float32),
             following=np.empty(np.diff(self._moves.starts).max() + most + 1, np.int64),

@@ -78,6 +78,8 @@ class Subproblem(NamedTuple):
     """Whether the capacity can bind, so that `load_table` is filled."""
     least_per_km: float
     """Under traffic: the cost of a km in the cheapest period."""
+    complete: bool = False
+    """Whether only routes that serve every customer count. The memory must then forget nobody."""
 
 
 @by_reference
