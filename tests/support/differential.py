@@ -13,7 +13,13 @@ from coldroute.plans.truckloads import needs_too_many_trips
 from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers import compact
 from coldroute.solvers.diagnosis import obstacles
-from coldroute.solvers.routes import branch_and_price, cache_pricing, node_solver, reduction
+from coldroute.solvers.routes import (
+    branch_and_price,
+    cache_pricing,
+    node_solver,
+    reduction,
+    single_route,
+)
 from coldroute.solvers.routes.branching import clusters
 from coldroute.solvers.routes.data import graph
 from coldroute.solvers.routes.pricing import ng_memory
@@ -52,8 +58,16 @@ def by_estimates(run):
 
 
 def by_paths(run):
-    """With heavy pricing, which also enumerates."""
-    with heavy_pricing():
+    """With heavy pricing, which also enumerates, and does so at any gap for a single route.
+
+    Its first stage would be exact on a tiny case, and leave the other steps nothing to do.
+    """
+    efforts = labeller.EFFORTS[0]._replace(cycles=2, departures=3), *labeller.EFFORTS[1:]
+    with (
+        heavy_pricing(),
+        patch.object(single_route, "NEAR", 1e9),
+        patch.object(labeller, "EFFORTS", efforts),
+    ):
         branch_and_price.prove(run)
 
 

@@ -3,16 +3,19 @@
 import numpy as np
 import pytest
 
+import coldroute as cr
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal
 from coldroute.solvers.routes.context import Context
 from coldroute.solvers.routes.data import graph
+from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.cut import DELAY, LEAD, Cut, pattern_of
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.pricing.labeller import STAGES
-from coldroute.solvers.routes.pricing.never_waiting import labeller
+from coldroute.solvers.routes.pricing.never_waiting import labeller, ng_tables
 from coldroute.solvers.routes.pricing.never_waiting.records import PATH, TIMING
+from coldroute.solvers.routes.pricing.ng_memory import NgMemory
 from support.cuts import random_cuts
 from support.every_route import every_route
 from support.random_cases import random_case
@@ -83,12 +86,26 @@ def any_route_is_long(monkeypatch):
 @pytest.mark.parametrize("seed", range(36))
 def test_no_route_is_cheaper_than_the_bounds_say(seed, monkeypatch):
     if seed % 5 == 0:
-        monkeypatch.setattr(labeller, "MOST_STATES", 1_500)
+        monkeypatch.setattr(ng_tables, "MOST_STATES", 3_000)
     for own, least in priced(seed, cuts=seed % 2):
         assert own.least_within(1) <= least + 1e-6
         assert own.cheapest(0).least <= least + 1e-6
         result = own.cheapest(STAGES - 1)
         assert result.exact and result.least == pytest.approx(least, abs=1e-6)
+
+
+def test_bases_that_take_turns_with_the_finer_tables_do_not_read_each_other_s(monkeypatch):
+    monkeypatch.setattr(ng_tables, "FEW_STATES", 0)
+    turns = 0
+    for seed in range(16):
+        bases = list(priced(seed))
+        for _ in range(3):
+            for own, least in [*bases, *bases]:
+                result = own.cheapest(STAGES - 1)
+                assert result.exact and result.least == pytest.approx(least, abs=1e-6)
+            refined = [own._tables.refine() for own, _ in bases]
+            turns += sum(refined) > 1
+    assert turns >= 6
 
 
 @pytest.mark.parametrize("share", [0.5, 1.01])
@@ -114,6 +131,38 @@ def test_enumeration_lists_each_route_within_the_gap_at_its_cheapest_departure()
             if len(found) > 2:
                 assert own.within(gap, 2, NO_ROWS).columns is None
     assert listed > 200
+
+
+def test_the_complete_routes_are_those_within_the_gap_that_serve_everybody(monkeypatch):
+    listed = 0
+    for seed in range(1, 40):
+        monkeypatch.setattr(labeller, "TRIAL_LABELS", 1 if seed % 2 else 10_000)
+        for own, columns, reduced in at_random_duals(seed, floors=False):
+            whole = columns.records["length"] == 6
+            gap = float(np.median(reduced[whole])) + 1e-3 if whole.any() else 1e9
+            wanted = least_costs(columns[whole & (reduced < gap)])
+            assert least_costs(own.complete_routes(gap)) == pytest.approx(wanted)
+            listed += len(wanted)
+    assert listed > 50
+
+
+def test_a_memory_that_must_fit_forbids_the_short_cycles():
+    problem = Problem(cr.generate(40, satellites=0, seed=1))
+    neighbourhoods = NgMemory(problem)
+    known = neighbourhoods.memory.place >= 0
+    stop = 0
+    strangers = np.flatnonzero(~known[:-1, stop]).tolist()
+    cycles = Columns.blank(2, 6)
+    cycles.routes[0], cycles.routes[1, :3] = (
+        [stop, *strangers[:4], stop],
+        [stop, strangers[5], stop],
+    )
+    cycles.routes[1, 3:], cycles.records["length"] = -1, (6, 3)
+    neighbourhoods.forbid_cycles(cycles, lambda wider: (wider.place >= 0).sum() <= known.sum() + 4)
+    assert neighbourhoods.permits(cycles).tolist() == [True, False]
+    assert (neighbourhoods.memory.place >= 0).sum() == known.sum() + 1
+    neighbourhoods.forbid_cycles(cycles)
+    assert not neighbourhoods.permits(cycles).any()
 
 
 def test_nothing_is_enumerated_where_a_dearer_departure_may_meet_a_floor():
