@@ -40,7 +40,7 @@ class LayoutChoice:
         self.problem, self.rng, self.depots = problem, rng, int(problem.rules.depots)
         self.satellites = range(self.depots, problem.rules.bases)
         self.tried: Counter[Layout] = Counter()
-        self.repeated: Counter[Layout] = Counter()
+        self._repeats: Counter[Layout] = Counter()
         self.values: dict[Layout, float] = {}
         """What the trials so far make of each layout."""
         self._direct = problem.customers["direct"][problem.rules.bases :]
@@ -59,9 +59,12 @@ class LayoutChoice:
         self._consider(own := layout_of(problem, first))
         self.values[own], self.tried[own] = cost, 1
 
-    def learn(self, layout: Layout, value: float, feasible: list[NumberedRoute]) -> None:
+    def learn(
+        self, layout: Layout, value: float, feasible: list[NumberedRoute], repeated: bool = False
+    ) -> None:
         """Routes of a `feasible` solution show what vehicles can carry within their windows."""
         self.values[layout] = value
+        self._repeats[layout] += repeated
         loads, demands = np.zeros(len(layout.routes)), self.problem.customers["demand"]
         for home, _, stops in feasible:
             loads[home] += demands[stops].sum() / layout.routes[home]
@@ -77,7 +80,7 @@ class LayoutChoice:
                 if self._is_allowed(varied := self._varied(parent)):
                     self._consider(varied)
         layouts, table = list(self._candidates), np.array(list(self._candidates.values()))
-        worn = [RETRY * self.tried[layout] + REPEAT * self.repeated[layout] for layout in layouts]
+        worn = [RETRY * self.tried[layout] + REPEAT * self._repeats[layout] for layout in layouts]
         mean, deviation = self._correction(known, table[:, 1:])
         hope = table[:, 0] + worn + mean - daring * (deviation + self._unexplored(layouts))
         self.tried[chosen := layouts[int(hope.argmin())]] += 1

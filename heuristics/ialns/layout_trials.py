@@ -64,10 +64,10 @@ class LayoutTrials:
         routes, feasible = chain.routes, chain.cost < math.inf
         layout = chain.layout
         cost, value = self._least.get(layout, (math.inf, math.inf))
-        self._choice.repeated[layout] += feasible and abs(chain.cost - cost) < SAME * chain.cost
+        repeated = feasible and abs(chain.cost - cost) < SAME * chain.cost
         cost, value = self._least[layout] = min(cost, chain.cost), min(value, chain.value)
         doubted = value * (1 + DOUBT * self._choice.tried[layout])
-        self._choice.learn(layout, min(cost, doubted), routes if feasible else [])
+        self._choice.learn(layout, min(cost, doubted), routes if feasible else [], repeated)
         value = min(chain.cost, chain.value * (1 + DOUBT))
         if value * (1 + ROUNDING) < self._reached.get(layout, (math.inf,))[0]:
             self._reached[layout], self._gone_on[layout] = (value, routes), 0
