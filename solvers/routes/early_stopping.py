@@ -17,8 +17,8 @@ TAILING = 0.04
 FLAT, FLAT_ROUNDS = 0.1, 5
 """And it stops smoothing once so many rounds have gained less than this share of its tolerance."""
 STEP, LEAST_STEP = 0.3, 0.004
-"""It raises a bound in steps, each of which leaves this share of the way to the LP's value, until
-that is less than this share of the value."""
+"""It raises a bound in steps, each of which leaves this share of the way to what the duals could
+prove, until that is less than this share of it."""
 
 
 class EarlyStopping:
@@ -76,11 +76,12 @@ class EarlyStopping:
 
     def next_step(self, solution: Solution) -> float:
         """A loss on the way to the bearable one, so that the time limit leaves a fair bound."""
-        value, node = solution.value, self.master.node
-        if not (self.pricer.heavy and self.master.weight and node.pool is None):
+        master = self.master
+        if not (self.pricer.heavy and master.weight and master.node.pool is None):
             return 0.0
-        step = STEP * min(value - node.bound * self.master.weight, WIDEST_GAP * value)
-        return step if step > LEAST_STEP * value else 0.0
+        most = static_bound(master, solution.row_duals)[0]
+        step = STEP * min(most - master.node.bound * master.weight, WIDEST_GAP * most)
+        return step if step > LEAST_STEP * abs(most) else 0.0
 
     def with_shrunken_duals(self, solution: Solution, loss: float) -> Solution:
         """For heavy pricing: duals that prove just enough, or less than they could by the `loss`.

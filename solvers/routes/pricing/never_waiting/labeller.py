@@ -38,11 +38,12 @@ class Effort(NamedTuple):
     """Whether it is worth the finer table."""
 
 
+UNLIMITED = 2**60
 EFFORTS = (
     Effort(80, 1_024, 1e8),
     Effort(600, 4_096, 3e8),
-    Effort(2**60, MOST_DEPARTURES, 1e9, thorough=True),
-    Effort(2**60, MOST_DEPARTURES, 4e9, thorough=True),
+    Effort(UNLIMITED, MOST_DEPARTURES, 1e9, thorough=True),
+    Effort(UNLIMITED, MOST_DEPARTURES, 4e9, thorough=True),
 )
 """By stage."""
 HEAVY = 2e6
@@ -117,7 +118,7 @@ class NeverWaitingLabeller:
             return None
         while (columns := self._enumerate(gap, TRIAL_LABELS, complete=True)[0]) is None:
             if not self._tables.refine():
-                return self._enumerate(gap, 2**40, complete=True)[0]
+                return self._enumerate(gap, UNLIMITED, complete=True)[0]
         return columns
 
     @property
