@@ -16,7 +16,8 @@ from coldroute.solvers.routes.staged_pricing import StagedPricing
 NEAR = 0.012
 """The LP must be within this share of the best plan. Far below it there are too many routes, and
 far above it a bound comes cheaper."""
-MOST_WORK = 4e10
+MOST_WORK = 1.2e11
+"""The work varies tenfold with the duals, and settling them would still take longer."""
 
 
 class SingleRoute:
