@@ -15,6 +15,7 @@ from coldroute.heuristics.ialns.layout_chain import LayoutChain
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
+from coldroute.heuristics.kernels.penalty_weights import typical_cost
 from coldroute.heuristics.kernels.plan_conversion import solution_of
 
 
@@ -40,6 +41,8 @@ class Annealer:
         """The unit of temperature."""
         self.iterations = 0
         """Those of all workers."""
+        self._typical = typical_cost(self.problem)
+        self._pool_margin = params.pool_margin(self.problem)
         self._rng = random.Random(f"{seed} parts")
 
     def begin(self, start: Start, worker: int = 0) -> bool:
@@ -60,9 +63,10 @@ class Annealer:
             # Closing satellites can leave a customer with no base.
             if not (self.begin(start, worker) or self.begin(Start(), worker)):
                 return []
+            dominance = params.penalty_dominance(self.problem, self.best.cost, self._typical)
             chain.state.temperature = max(start.temperature, params.COLD) * self.scale
-            chain.raise_weights(params.penalty_dominance(self.problem, self.best.cost))
-            chain.state.pool_margin = params.POOL_MARGIN * self.scale if pooled else -math.inf
+            chain.raise_weights(dominance)
+            chain.state.pool_margin = self._pool_margin * self.scale
             divisible = not (pooled or worker or self.own or start.limits != Limits())
             if divisible and self._count_parts() > 1:
                 self._cool_in_parts(length, share)

@@ -1,12 +1,13 @@
 """Pooled routes as arrays, outside the kernels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from coldroute.heuristics.ialns.loop.route_pool import ENTRIES, Pool
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute
+from coldroute.heuristics.kernels.problem import Problem
 
 
 class Columns(NamedTuple):
@@ -45,6 +46,11 @@ def columns_of(pool: Pool) -> Columns:
     return Columns(pool.entries[: pool.filled.entries], pool.stops[: pool.filled.stops])
 
 
+def costs_of(problem: Problem, entries: np.ndarray) -> np.ndarray:
+    per_unit = problem.bases["handling_cost"] + problem.bases["unit_supply"]
+    return entries["cost"] + entries["load"] * per_unit[entries["home"]]
+
+
 def merged(parts: Iterable[Columns]) -> Columns:
     entries, stops, offset = [], [], 0
     for part in parts:
@@ -53,6 +59,24 @@ def merged(parts: Iterable[Columns]) -> Columns:
         stops.append(part.stops)
         offset += len(part.stops)
     return Columns(np.concatenate(entries, dtype=entries[0].dtype), np.concatenate(stops))
+
+
+def disjoint_routes(
+    ranked: list[NumberedRoute], kinds: Sequence[int], free: list[int], intact: Sequence[float]
+) -> list[NumberedRoute]:
+    """In a pass for each share, take the routes of which so much is still unserved.
+
+    A route uses up one of the vehicles that are `free` of its home's kind.
+    """
+    routes, served = [], set[int]()
+    for share in intact:
+        for home, departure, stops in ranked:
+            left = [stop for stop in stops if stop not in served]
+            if free[kinds[home]] and len(left) >= share * len(stops):
+                routes.append((home, departure, left))
+                served.update(left)
+                free[kinds[home]] -= 1
+    return routes
 
 
 def thin_out(pool: Pool) -> None:

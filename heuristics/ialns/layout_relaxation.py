@@ -12,8 +12,9 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from coldroute.heuristics.ialns.columns import Columns
+from coldroute.heuristics.ialns.columns import Columns, costs_of, disjoint_routes
 from coldroute.heuristics.ialns.layouts import Layout, fixed_costs, supplied
+from coldroute.heuristics.ialns.params import size_of
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.runtime.highs import new_highs
@@ -36,15 +37,8 @@ class Relaxed(NamedTuple):
     def rounded(self, layout: Layout, rng: random.Random) -> list[NumberedRoute]:
         """Routes with large shares: whole ones first, and then what is left of others."""
         ranked = sorted(self.support, key=lambda used: -used[0] * rng.uniform(0.6, 1))
-        routes, served, free = [], set[int](), list(layout.routes)
-        for kept in (1.0, 0.5):
-            for _, (home, departure, stops) in ranked:
-                left = [stop for stop in stops if stop not in served]
-                if free[home] and len(left) >= kept * len(stops):
-                    routes.append((home, departure, left))
-                    served.update(left)
-                    free[home] -= 1
-        return routes
+        routes, free = [route for _, route in ranked], list(layout.routes)
+        return disjoint_routes(routes, range(len(free)), free, (1.0, 0.5))
 
 
 class LayoutRelaxation:
@@ -52,11 +46,8 @@ class LayoutRelaxation:
         """`cost` is that of the best plan, and the unit of all costs here."""
         self._run, self.problem, self._columns, self._unit = run, problem, columns, cost or 1.0
         entries, bases = columns.entries, problem.bases[columns.entries["home"]]
-        self._size = size = int(problem.rules.nodes - problem.rules.bases)
-        per_unit = bases["unit_supply"] + bases["handling_cost"]
-        self._costs = (
-            entries["cost"] - bases["fixed_cost"] + entries["load"] * per_unit
-        ) / self._unit
+        self._size = size = size_of(problem)
+        self._costs = (costs_of(problem, entries) - bases["fixed_cost"]) / self._unit
         self._homes, self._loads = entries["home"].copy(), entries["load"].copy()
         self._entered = np.zeros(0, np.int64)
         self._limits = np.arange(size, size + 2 * len(problem.bases), dtype=np.int32)

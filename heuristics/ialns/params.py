@@ -70,6 +70,13 @@ RELAXED_COLUMNS = 6000
 INTEGER_COLUMNS = 1000
 MOST_NODES = 50
 
+# A mixed fleet begins with short rounds, if the budget holds the fewest. After those that fill the
+# pool, the share ROUNDED of them start from the LP, and are shorter still.
+ROUNDED_SIZES = range(30, 131)
+FEWEST_ROUNDS, MOST_ROUNDS, FILLING_ROUNDS = 12, 90, 8
+ROUNDED, ROUNDED_LENGTH = 0.7, 0.7
+MIXED_RECOMBINING, MIXED_INTEGER_COLUMNS = 0.45, 400
+
 
 def size_of(problem: Problem) -> int:
     return int(problem.rules.nodes - problem.rules.bases)
@@ -86,6 +93,13 @@ def suits_layouts(problem: Problem) -> bool:
     return bool(shuttles and fixed and uniform and size_of(problem) in LAYOUT_SIZES)
 
 
+def suits_rounding(problem: Problem) -> bool:
+    """With satellites, the LP would be tied to the incumbent's supply trips."""
+    rules = problem.rules
+    direct = rules.bases == rules.depots
+    return bool(rules.mixed and direct and size_of(problem) in ROUNDED_SIZES)
+
+
 def times_by_intervals(problem: Problem) -> bool:
     """A tiny case can afford to price each insertion exactly."""
     return size_of(problem) >= TINY and suits_intervals(problem)
@@ -94,6 +108,13 @@ def times_by_intervals(problem: Problem) -> bool:
 def round_length(problem: Problem) -> int:
     """Iterations after which a fresh start is worth more than slower cooling."""
     return int(5 * size_of(problem) ** 2 + 50 * size_of(problem))
+
+
+def pool_margin(problem: Problem) -> float:
+    """Short rounds end high, and the LP needs their routes all the same."""
+    if size_of(problem) > MOST_RECOMBINED:
+        return -np.inf
+    return POOL_MARGIN * (4 if suits_rounding(problem) else 1)
 
 
 def stretch_length(problem: Problem, length: int) -> int:
@@ -105,10 +126,12 @@ def params_for(problem: Problem) -> Record:
     # Short rounds leave the penalties little time to adapt. A large case is slow to follow them.
     size = size_of(problem)
     haste = min(max(15_000 / round_length(problem), min(max(120 / size, 0.2), 1.0)), 8.0)
+    haste = max(haste, 2.3 * suits_rounding(problem))
     removed = 7 if suits_layouts(problem) else 14 if problem.rules.by_intervals else 10
     rules, penalty_scale = problem.rules, problem.customers["penalty_scale"].max()
     # Among several types, fewer of a customer's neighbours are on a route that can take it.
     wide = rules.mixed and rules.plain
+    feasible_share = 0.3 if wide or suits_layouts(problem) else 0.5
     return new_record(
         PARAMS,
         mean_removed=min(15, 2 + size / 4) if wide else min(removed, 2 + size / 5),
@@ -117,7 +140,7 @@ def params_for(problem: Problem) -> Record:
         high_blink_share=min(8 / size, 0.5),
         strict_share=min(10 / size**2, 0.4),
         window_price=max(rules.early, rules.late, rules.late_fixed) * penalty_scale,
-        feasible_share=0.3 if wide or suits_layouts(problem) else 0.5,
+        feasible_share=0.12 if wide and suits_rounding(problem) else feasible_share,
         repair_share=0.2,
         rise=1.1**haste,
         fall=0.93**haste,
@@ -135,7 +158,7 @@ def operator_shares(problem: Problem) -> np.ndarray:
     shares[ruin.RANDOM] = 0.25 if suits_layouts(problem) else 0.1 if size <= 60 else 0.0
     shares[ruin.ROUTE] = 0.03
     shares[ruin.NEW_ROUTE] = 0.03
-    shares[ruin.TAILS] = 0.15
+    shares[ruin.TAILS] = 0.5 if suits_rounding(problem) else 0.15
     shares[ruin.SPLIT] = 0.02
     shares[ruin.REBASE] = max(min(0.3, 6 / size**2), 0.05) if homes > 1 else 0.01
     shares[ruin.MOVE_BASE] = max(min(0.15, 3 / size**2), 0.01) if homes > 1 else 0.0
@@ -161,14 +184,14 @@ def first_weights(problem: Problem) -> Record:
     return weights
 
 
-def penalty_dominance(problem: Problem, best: float) -> float:
+def penalty_dominance(problem: Problem, best: float, typical: float) -> float:
     """How far the best plan's cost exceeds a vehicle for each customer, as huge penalties make it.
 
     A tiny case's rounds are too short for the weights to get that far by themselves.
     """
     if size_of(problem) >= TINY or best == np.inf:
         return 0.0
-    return max(best / (size_of(problem) * typical_cost(problem)) - 1, 0.0)
+    return max(best / (size_of(problem) * typical) - 1, 0.0)
 
 
 def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
@@ -184,4 +207,5 @@ def cost_scale(problem: Problem, near: np.ndarray, first: Solution) -> float:
     change = hop * (fleet.usual_per_time + load * laden) + 0.03 * fleet.fixed_cost
     # Where vehicles never wait, few changes are small.
     change *= 2 if rules.by_intervals else 1
+    change *= 0.6 if suits_rounding(problem) else 1
     return max(float(change), 1e-3 * typical_cost(problem))

@@ -2,7 +2,10 @@
 
 import math
 import random
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +22,7 @@ from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.plan_conversion import (
+    NumberedRoute,
     from_plan,
     nodes_by_id,
     routes_of,
@@ -28,6 +32,9 @@ from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
+
+if TYPE_CHECKING:
+    from coldroute.heuristics.ialns.set_partitioning import Recombination
 
 
 class Search:
@@ -60,6 +67,9 @@ class Search:
             starts = self._first_starts(plan)
             if not starts:
                 return
+            if params.suits_rounding(self.problem):
+                self._short_rounds(starts)
+                starts = []
             layouts_due = math.inf
             if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
                 self._try_satellites(starts, length * params.TRIAL_LENGTH)
@@ -70,7 +80,7 @@ class Search:
                     layouts_due = params.ROUNDS_BETWEEN * self._vary_layouts() + budget.done
                 rounds += 1
                 only = rounds == 1 and budget.left < 2 * length
-                starts = starts or [self.restarts.varied(only_round=only) for _ in self.chains]
+                starts = starts or self._varied_starts(only)
                 self._round(starts, length, max(1 - budget.spent - params.FINAL, params.FINAL))
                 starts = []
                 if rounds % params.INTENSIFY_PERIOD == 0 or budget.spent > 1 - 2 * params.FINAL:
@@ -135,6 +145,37 @@ class Search:
                 return
             self._round([restarts.fresh(explore=True) for _ in starts], length, params.TRIAL_SHARE)
 
+    def _short_rounds(self, starts: list[Start]) -> None:
+        """Most start from a rounded LP solution. Only one is made if too few would fit."""
+        from coldroute.heuristics.ialns.lp_rounding import LpRounding
+
+        budget, length, rounds = self.budget, self.size**2, 0
+        rounding, rng = LpRounding(self.problem, self.restarts.rng), self.restarts.rng
+        while not budget.over and rounds < params.MOST_ROUNDS:
+            rounds += 1
+            early = rounds * len(self.chains) <= params.FILLING_ROUNDS or not self.best.found
+            if early or rng.random() > params.ROUNDED:
+                self._round(starts or self._varied_starts(), length, 1 / params.FEWEST_ROUNDS)
+                starts = []
+                if rounds == 1 and budget.left < params.FEWEST_ROUNDS * length:
+                    break
+                continue
+            with self._recombination() as step:
+                relaxed, routes = rounding.relax(step, self.pool), None
+                if relaxed and self._recombining <= params.MIXED_RECOMBINING * budget.done:
+                    routes = step.made_whole(relaxed, params.MIXED_INTEGER_COLUMNS)
+            self._take(routes)
+            parts = [rounding.rounded(relaxed) for _ in self.chains] if relaxed else []
+            if parts and budget.left > 2 * length:
+                sources = [solution_of(self.problem, part) for part in parts]
+            else:
+                sources = [self.best.solution] * len(self.chains)
+            reheated = [Start(source, params.REHEATED) for source in sources]
+            self._round(reheated, params.ROUNDED_LENGTH * length, 1.0)
+
+    def _varied_starts(self, only_round: bool = False) -> list[Start]:
+        return [self.restarts.varied(only_round=only_round) for _ in self.chains]
+
     def _ready_for_layouts(self) -> bool:
         ample = self.budget.left >= params.LAYOUT_BUDGET * self.size
         routes = np.count_nonzero(self.best.solution.routes["length"])
@@ -190,18 +231,28 @@ class Search:
         hurried = run.remaining < 0.3 if budget.fixed is None else budget.done < 100 * self.size
         if not 15 <= self.size <= params.MOST_RECOMBINED or too_dear or hurried:
             return
+        pools = [self.pool]
+        with self._recombination() as step:
+            if self.restarts.by_layout:
+                dispatch = self.best.solution.usage["dispatch"].tolist()
+                pools.append(self._layout_trials.pool.priced(dict(enumerate(dispatch))))
+            routes = step.cheaper_routes(merged(pools))
+        self._take(routes)
+
+    def _take(self, routes: list[NumberedRoute] | None) -> None:
+        if routes:
+            self.annealer.begin(Start(solution_of(self.problem, routes, self.best.solution)))
+
+    @contextmanager
+    def _recombination(self) -> Iterator["Recombination"]:
+        """It gets a share of the time, and its cost is counted."""
         from coldroute.heuristics.ialns.set_partitioning import Recombination
 
+        budget, run = self.budget, self.run
         began, seconds = run.elapsed, min(run.remaining / 2, (run.elapsed + run.remaining) / 10)
         step = Recombination(run, self.problem, self.best.solution, self._threads)
-        pools = [self.pool]
-        if self.restarts.by_layout:
-            dispatch = self.best.solution.usage["dispatch"].tolist()
-            pools.append(self._layout_trials.pool.priced(dict(enumerate(dispatch))))
         with run.within(math.inf if budget.fixed else seconds):
-            routes = step.cheaper_routes(merged(pools))
+            yield step
         self._recombining += (
             10 * step.pivots if budget.fixed else (run.elapsed - began) * budget.speed
         )
-        if routes:
-            self.annealer.begin(Start(solution_of(self.problem, routes, self.best.solution)))

@@ -1,12 +1,17 @@
 """Set partitioning over pooled routes, and the pool's upkeep."""
 
+import random
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pytest
 
 import coldroute as cr
 from coldroute.heuristics.ialns.columns import Columns, columns_of, thin_out
 from coldroute.heuristics.ialns.loop.route_pool import ENTRIES, ENTRY, new_pool
+from coldroute.heuristics.ialns.lp_rounding import LpRounding
+from coldroute.heuristics.ialns.partitioning_model import FleetMix
+from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.ialns.set_partitioning import Recombination
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.plan_conversion import from_plan
@@ -61,3 +66,30 @@ def test_thinning_keeps_the_routes_of_the_best_solutions():
     thin_out(pool)
     kept = sorted(stops[0] for _, _, stops in columns_of(pool).routes())
     assert kept == list(range(ENTRIES // 2, ENTRIES))
+
+
+def mixed_relaxation(mix, first):
+    """A mixed fleet's LP over the routes of a short search, with the incumbent's counts."""
+    search = Search(Run(cr.generate(30, satellites=0, truck_types=2)), 3000, 0, 1, None)
+    search.explore(None)
+    with ThreadPoolExecutor(1) as threads:
+        step = Recombination(search.run, search.problem, search.best.solution, threads)
+        relaxed = step.relaxed(search.pool, first, mix)
+    return search, relaxed
+
+
+def test_sifting_reaches_the_optimum_over_the_whole_pool():
+    sifted, whole = (mixed_relaxation(FleetMix.FREE, first)[1] for first in (0, 10**6))
+    assert sifted.value == pytest.approx(whole.value)
+    assert sifted.reduced.min() > -1e-5
+
+
+def test_the_lp_can_be_held_to_the_incumbents_fleet_and_rounded_within_it():
+    search, relaxed = mixed_relaxation(FleetMix.SAME, 100)
+    bases, homes = search.problem.bases, relaxed.model.columns.entries["home"]
+    counts = np.bincount(homes, relaxed.shares, len(bases))
+    assert counts == pytest.approx(search.best.solution.usage["kind_routes"])
+    routes = LpRounding(search.problem, random.Random(0)).rounded(relaxed)
+    stops = [stop for _, _, own in routes for stop in own]
+    assert len(set(stops)) == len(stops) > 15
+    assert (np.bincount([home for home, _, _ in routes], None, len(bases)) <= bases["count"]).all()

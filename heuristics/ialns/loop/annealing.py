@@ -207,12 +207,14 @@ def _resupply(
     limit: float,
 ) -> None:
     """Price the supply anew, and search for a better plan of it only where that may pay."""
-    moved = reopened = False
+    moved = reopened = shifted = False
     for home in range(problem.rules.bases):
         new, old = current.usage[home], backup.usage[home]
         moved |= abs(new.load - old.load) > 1e-9 or new.routes != old.routes
         reopened |= (new.routes > 0) != (old.routes > 0)
-    plan_supply(problem, current, weights, False)
+        shifted |= new.dispatch != old.dispatch or new.kind_routes != old.kind_routes
+    if moved or shifted or current.totals.supply_time_warp or problem.rules.depots > 1:
+        plan_supply(problem, current, weights, False)
     now, before = current.totals, backup.totals
     dearer = now.supply_cost - before.supply_cost
     # At best, another order takes back the rise in cost, the time warp and the trucks too many.
