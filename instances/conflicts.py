@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.faults import MATRICES, NODE_KINDS, Fault, Path
-from coldroute.instances.fleet_conflicts import emission_conflicts, placed_types, type_conflicts
+from coldroute.instances.fleet_conflicts import emission_conflicts, type_conflicts
 from coldroute.instances.limits import MAX_TRAFFIC_PERIODS
 from coldroute.instances.model import InstanceFields, Node
 
@@ -133,20 +133,5 @@ def _traffic(instance: InstanceFields) -> Iterator[Fault]:
 
 
 def _echelons(instance: InstanceFields) -> Iterator[Fault]:
-    if not instance.satellites:
-        return
-    if instance.vans is None:
+    if instance.satellites and instance.vans is None:
         yield Fault(("vans",), "is missing, and satellites need vans")
-    if instance.traffic:
-        yield Fault(("traffic",), "traffic together with satellites is not defined")
-    if not instance.synchronised:
-        return
-    transfer = (("rules", "transfer"),)
-    undefined = (
-        "together with synchronised transfer is not defined; set rules.transfer to 'stocked'"
-    )
-    if instance.rules.supply == "tour":
-        yield Fault(("rules", "supply"), f"'tour' {undefined}", transfer)
-    for path, fleet in placed_types(instance):
-        if math.isfinite(fleet.unloading_rate):
-            yield Fault((*path, "unloading_rate"), f"an unloading rate {undefined}", transfer)

@@ -90,6 +90,7 @@ class Satellite(Base):
     capacity: Limit = math.inf
     handling_cost: Amount = 0.0
     opening_cost: Amount = 0.0
+    service: Minutes = 0.0
 
 
 class Customer(Node):
@@ -193,7 +194,7 @@ class TrafficPeriod(Record):
 class Rules(Record):
     direct: Literal["hard", "all", "none"] | None = None
     supply: Literal["shuttle", "tour"] = "shuttle"
-    transfer: Literal["synchronised", "stocked"] = "synchronised"
+    transfer: Literal["synchronised", "stocked", "timed"] = "synchronised"
     wait_until: Literal["acceptable", "window", "never"] = "acceptable"
     min_satisfaction: Share = 0.0
     dispatch_step: Step = 1.0
@@ -232,6 +233,10 @@ class InstanceFields(Record):
     @property
     def synchronised(self) -> bool:
         return bool(self.satellites) and self.rules.transfer == "synchronised"
+
+    @property
+    def timed(self) -> bool:
+        return bool(self.satellites) and self.rules.transfer == "timed"
 
     def vehicle_at(self, base: Base) -> Vehicle:
         return "van" if isinstance(base, Satellite) else "truck"

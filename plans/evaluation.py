@@ -36,6 +36,17 @@ class Visit:
 
 
 @dataclass(frozen=True, slots=True)
+class Unloading:
+    """A drop with its clock times. The goods are `ready` when it ends."""
+
+    satellite: str
+    quantity: float
+    arrival: float
+    start: float
+    ready: float
+
+
+@dataclass(frozen=True, slots=True)
 class Schedule:
     """What a vehicle carries, drives and costs. `minutes` counts all but waiting."""
 
@@ -62,12 +73,16 @@ class RouteSchedule(Schedule):
 
 @dataclass(frozen=True, slots=True)
 class SupplySchedule(Schedule):
-    """A supply trip has clock times only under synchronised transfer."""
+    """Under stocked transfer it has no clock times, and no `unloadings`.
+
+    `arrival` is that at the first satellite.
+    """
 
     trip: SupplyTrip
     departure: float | None
     arrival: float | None
     back: float | None
+    unloadings: tuple[Unloading, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)

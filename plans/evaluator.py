@@ -8,30 +8,29 @@ from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Customer, Depot, Node, Satellite
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.plans.evaluation import COST_TERMS, Evaluation, RouteSchedule, Schedule, Violation
+from coldroute.plans.evaluation import (
+    COST_TERMS,
+    Evaluation,
+    RouteSchedule,
+    Schedule,
+    SupplySchedule,
+    Violation,
+)
 from coldroute.plans.plan import Plan, Route, SupplyTrip
-from coldroute.plans.trips import departure_of, drive_route, drive_supply, excess, find_node
+from coldroute.plans.supply_trips import drive_supply, just_in_time
+from coldroute.plans.transfer import drop_ends, transfer_violations
+from coldroute.plans.trips import drive_route, excess, find_node, snapped
 
 
 def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     """Schedule, price and check a plan. An unknown place or type in it is an `InputError`."""
     if faults := list(_unknown_places(instance, plan)) or list(unknown_types(instance, plan)):
         raise InputError(faults)
-    routes = tuple(drive_route(instance, route) for route in plan.routes)
+    scales = {s.id: _supply_scale(instance, plan, s.id) for s in instance.satellites}
+    supply = tuple(drive_supply(instance, trip, scales) for trip in plan.supply)
+    ends = {s.id: drop_ends(supply, s.id) for s in instance.satellites if instance.timed}
+    routes = tuple(drive_route(instance, route, ends.get(route.base, ())) for route in plan.routes)
     vans_at = {s.id: [r for r in routes if r.route.base == s.id] for s in instance.satellites}
-    dispatch = {
-        satellite: min(departure_of(instance, van.route) for van in vans)
-        for satellite, vans in vans_at.items()
-        if vans and instance.synchronised
-    }
-    scales = {
-        satellite: _supply_scale(instance, plan, satellite, vans)
-        for satellite, vans in vans_at.items()
-    }
-    supply = tuple(
-        drive_supply(instance, t, dispatch.get(t.drops[0].satellite) if t.drops else None, scales)
-        for t in plan.supply
-    )
     trips: list[Schedule] = [*routes, *supply]
     costs = {term: math.fsum(trip.costs[term] for trip in trips) for term in COST_TERMS}
     visits = Counter(stop for route in plan.routes for stop in route.stops)
@@ -45,21 +44,34 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
     for satellite in instance.satellites:
         vans = vans_at[satellite.id]
         violations += _satellite_violations(instance, plan, satellite, vans)
+        violations += transfer_violations(instance, satellite.id, vans, supply)
         if vans:
-            handled = _carried(instance, vans)
+            handled = _carried(instance, plan, satellite.id)
             costs["handling"] += satellite.opening_cost + satellite.handling_cost * handled
     satisfaction, freshness = _service_levels(instance, routes)
     floor = instance.rules.min_satisfaction
     short = f"mean satisfaction is {satisfaction:.4f}, below {floor:g}"
     violations += excess("min_satisfaction", "soft customers", floor - satisfaction, short)
+    supply = tuple(_as_shown(instance, schedule, vans_at) for schedule in supply)
     return Evaluation(
         costs, tuple(violations), routes, supply, satisfaction, freshness, (*skipped,)
     )
 
 
-def _carried(instance: Instance, vans: list[RouteSchedule]) -> float:
+def _as_shown(
+    instance: Instance, schedule: SupplySchedule, vans_at: dict[str, list[RouteSchedule]]
+) -> SupplySchedule:
+    """A synchronised shuttle without a departure of its own need not leave any sooner."""
+    trip = schedule.trip
+    free = instance.synchronised and trip.departure is None and not instance.traffic
+    if not (free and len(trip.drops) == 1 and (vans := vans_at[trip.drops[0].satellite])):
+        return schedule
+    return just_in_time(schedule, min(snapped(instance, van.route.departure) for van in vans))
+
+
+def _carried(instance: Instance, plan: Plan, satellite: str) -> float:
     """One exact sum, so that it does not depend on which van takes whom."""
-    stops = (stop for van in vans for stop in van.route.stops)
+    stops = (stop for route in plan.routes if route.base == satellite for stop in route.stops)
     return math.fsum(find_node(instance, stop, Customer).demand for stop in stops)
 
 
@@ -67,11 +79,9 @@ def _drops_at(plan: Plan, satellite: str) -> list[float]:
     return [max(d.quantity, 0.0) for t in plan.supply for d in t.drops if d.satellite == satellite]
 
 
-def _supply_scale(
-    instance: Instance, plan: Plan, satellite: str, vans: list[RouteSchedule]
-) -> float:
+def _supply_scale(instance: Instance, plan: Plan, satellite: str) -> float:
     """Supply within the tolerance of what the vans carry is that amount, so it gains no room."""
-    brought, carried = math.fsum(_drops_at(plan, satellite)), _carried(instance, vans)
+    brought, carried = math.fsum(_drops_at(plan, satellite)), _carried(instance, plan, satellite)
     nearly = 4 * math.ulp(carried) < abs(brought - carried) <= TOLERANCE
     return carried / brought if brought and nearly else 1.0
 
@@ -145,15 +155,11 @@ def _satellite_violations(
         if drops:
             yield Violation("supply", name, brought, f"{name} receives {brought:g} but has no vans")
         return
-    carried = _carried(instance, vans)
+    carried = _carried(instance, plan, name)
     unequal = f"{name} receives {brought:g} and its vans carry {carried:g}, which differ"
     yield from excess("supply", name, abs(brought - carried), unequal)
     overfull = f"{name} handles {carried:g}, over its capacity of {satellite.capacity:g}"
     yield from excess("satellite_capacity", name, carried - satellite.capacity, overfull)
-    if instance.synchronised:
-        departures = [departure_of(instance, van.route) for van in vans]
-        apart = f"the vans of {name} must leave together, but their departures differ"
-        yield from excess("synchronised", name, max(departures) - min(departures), apart)
 
 
 def _service_levels(instance: Instance, routes: tuple[RouteSchedule, ...]) -> tuple[float, float]:

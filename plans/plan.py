@@ -10,6 +10,7 @@ from coldroute.instances.fields import Id, Number
 from coldroute.instances.model import Vehicle
 
 PLAN_FORMAT = 1
+Departure = Annotated[Number, BeforeValidator(parse_clock)]
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +38,7 @@ class Route:
 
     vehicle: Vehicle
     base: Id
-    departure: Annotated[Number, BeforeValidator(parse_clock)]
+    departure: Departure
     stops: tuple[Id, ...]
     type: Id | None = None
 
@@ -75,6 +76,8 @@ class SupplyTrip:
         In the order of the calls. A shuttle has one.
     type : str, optional
         The id of the truck's type. It is needed where there are several.
+    departure : float, optional
+        Minutes after midnight. Without it, the truck leaves when its depot opens.
 
     Examples
     --------
@@ -85,6 +88,7 @@ class SupplyTrip:
     base: Id
     drops: tuple[Drop, ...]
     type: Id | None = None
+    departure: Departure | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -130,6 +134,7 @@ class Plan:
                 {
                     **_type_of(trip),
                     "base": trip.base,
+                    **({} if trip.departure is None else {"departure": _plain(trip.departure)}),
                     "drops": [
                         {"satellite": drop.satellite, "quantity": _plain(drop.quantity)}
                         for drop in trip.drops

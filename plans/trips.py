@@ -1,16 +1,16 @@
-"""Driving one route or one supply trip: its schedule, its costs and the rules that it breaks."""
+"""Driving one route: its schedule, its costs and the rules that it breaks."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from coldroute.instances.clock import format_clock
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
-from coldroute.instances.model import Base, Customer, Depot, Fleet, Node, Satellite
+from coldroute.instances.model import Base, Customer, Depot, Fleet, Node
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.plans.evaluation import RouteSchedule, SupplySchedule, Violation, Visit
-from coldroute.plans.plan import Route, SupplyTrip
+from coldroute.plans.evaluation import RouteSchedule, Violation, Visit
+from coldroute.plans.plan import Route
 from coldroute.plans.vehicle_costs import Meter
 
 N = TypeVar("N", bound=Node)
@@ -33,20 +33,28 @@ _TIMED = ("early", "late", "opens", "closes", "max_duration", "dispatch_step", "
 _UNITS = dict.fromkeys(_TIMED, " min") | {"range": " km"}
 
 
-def departure_of(instance: Instance, route: Route) -> float:
-    """A departure within the tolerance of a dispatch step is that step, so it gains no time."""
-    off = math.remainder(route.departure, instance.rules.dispatch_step)
-    return route.departure - off if abs(off) <= TOLERANCE else route.departure
+def nearest_step(instance: Instance, clock: float, others: Sequence[float] = ()) -> float:
+    """The multiple of the dispatch step, or the one of the `others`, that is nearest."""
+    step = clock - math.remainder(clock, instance.rules.dispatch_step)
+    on_step = abs(step - clock) <= TOLERANCE
+    return step if on_step else min((step, *others), key=lambda time: abs(time - clock))
 
 
-def drive_route(instance: Instance, route: Route) -> RouteSchedule:
+def snapped(instance: Instance, departure: float, others: Sequence[float] = ()) -> float:
+    """A departure within the tolerance of an allowed one is that one, so it gains no time."""
+    allowed = nearest_step(instance, departure, others)
+    return allowed if abs(allowed - departure) <= TOLERANCE else departure
+
+
+def drive_route(instance: Instance, route: Route, drop_ends: Sequence[float] = ()) -> RouteSchedule:
+    """Under timed transfer, a van may also leave at the `drop_ends` of its satellite."""
     base = find_node(instance, route.base, Base)
     customers = [find_node(instance, stop, Customer) for stop in route.stops]
     fleet = instance.fleet_at(base, route.type)
     by_age = instance.product.spoilage == "by_age"
     meter = Meter(instance, fleet, spoils_per_leg=not by_age)
     total = load = math.fsum(customer.demand for customer in customers)
-    clock = departure = departure_of(instance, route)
+    clock = departure = snapped(instance, route.departure, drop_ends)
     here: Node = base
     visits = []
     violations: list[Violation] = []
@@ -65,48 +73,12 @@ def drive_route(instance: Instance, route: Route) -> RouteSchedule:
         violations += _visit_violations(instance, base, fleet, customer, visits[-1])
     back = clock + (meter.drive(here, base, clock, 0.0) if fleet.returns else 0.0)
     name = f"the {route.vehicle} from {base.id} via {', '.join(route.stops[:2]) or 'nobody'}"
-    violations += _trip_violations(fleet, base, name, total, meter)
-    violations += _route_violations(instance, route, base, name, back)
+    violations += trip_violations(fleet, base, name, total, meter)
+    violations += _route_violations(instance, route, base, name)
+    violations += departure_violations(instance, base, name, departure, drop_ends)
+    violations += return_violations(fleet, base, name, departure, back)
     totals = (total, meter.km, meter.minutes, meter.costs, tuple(violations))
     return RouteSchedule(*totals, route, tuple(visits), back, fleet.returns)
-
-
-def drive_supply(
-    instance: Instance,
-    trip: SupplyTrip,
-    arrival: float | None = None,
-    scales: Mapping[str, float] | None = None,
-) -> SupplySchedule:
-    """Price a supply trip. Under synchronised transfer, `arrival` is when its vans leave.
-
-    `scales` multiplies the drops at each satellite.
-    """
-    depot = find_node(instance, trip.base, Depot)
-    trucks = instance.fleet_at(depot, trip.type)
-    meter = Meter(instance, trucks, spoils_per_leg=True)
-    quantities = [max(d.quantity, 0.0) * (scales or {}).get(d.satellite, 1.0) for d in trip.drops]
-    total = load = math.fsum(quantities)
-    here: Node = depot
-    legs = []
-    for drop, quantity in zip(trip.drops, quantities, strict=True):
-        satellite = find_node(instance, drop.satellite, Satellite)
-        legs.append(meter.drive(here, satellite, 0.0, load))
-        here, load = satellite, max(load - quantity, 0.0)
-        meter.unload(60 * quantity / trucks.unloading_rate, load)
-    if trucks.returns:
-        meter.drive(here, depot, 0.0, 0.0)
-    name = f"the supply trip from {depot.id} to {', '.join(d.satellite for d in trip.drops)}"
-    violations = list(_trip_violations(trucks, depot, name, total, meter))
-    violations += _drop_violations(instance, trip, name)
-    departure = back = None
-    if arrival is not None and legs:
-        departure = arrival - legs[0]
-        back = departure + meter.minutes
-        message = f"{name} arrives after the vans leave at {format_clock(arrival)},"
-        satellite_id = trip.drops[0].satellite
-        violations += excess("synchronised", satellite_id, depot.opens - departure, message)
-    totals = (total, meter.km, meter.minutes, meter.costs, tuple(violations))
-    return SupplySchedule(*totals, trip, departure, arrival, back)
 
 
 def _service_start(instance: Instance, customer: Customer, arrival: float) -> float:
@@ -164,7 +136,7 @@ def _visit_violations(
         yield Violation("vehicle_types", name, 1, f"{only}, not {fleet.id or 'this vehicle'}")
 
 
-def _trip_violations(
+def trip_violations(
     fleet: Fleet, base: Base, name: str, load: float, meter: Meter
 ) -> Iterator[Violation]:
     for origin, destination in meter.missing_roads:
@@ -179,33 +151,30 @@ def _trip_violations(
 
 
 def _route_violations(
-    instance: Instance, route: Route, base: Base, name: str, back: float
+    instance: Instance, route: Route, base: Base, name: str
 ) -> Iterator[Violation]:
     if route.vehicle != instance.vehicle_at(base):
         wrong = f"{name}: {base.id} is a base for {instance.vehicle_at(base)}s"
         yield Violation("vehicle", base.id, 1, wrong)
     if not route.stops:
         yield Violation("empty", base.id, 1, f"a {route.vehicle} from {base.id} has no stops")
-    step, fleet = instance.rules.dispatch_step, instance.fleet_at(base, route.type)
-    departure, longest = departure_of(instance, route), fleet.max_duration
-    for rule, amount, fault in (
-        ("opens", base.opens - departure, "leaves before its base opens"),
-        ("closes", back - base.closes if fleet.returns else 0.0, "returns after its base closes"),
-        ("max_duration", back - departure - longest, f"is out longer than {longest:g} min"),
-        ("dispatch_step", abs(math.remainder(route.departure, step)), "misses the dispatch step"),
-    ):
-        yield from excess(rule, base.id, amount, f"{name} {fault}")
 
 
-def _drop_violations(instance: Instance, trip: SupplyTrip, name: str) -> Iterator[Violation]:
-    calls = [drop.satellite for drop in trip.drops]
-    if not calls:
-        yield Violation("drops", trip.base, 1, f"a supply trip from {trip.base} has no drop")
-    if instance.rules.supply == "shuttle" and len(calls) > 1:
-        several = f"{name} has {len(calls)} drops, but a shuttle has one"
-        yield Violation("drops", trip.base, len(calls) - 1, several)
-    elif repeats := len(calls) - len(set(calls)):
-        yield Violation("drops", trip.base, repeats, f"{name} calls at a satellite twice")
-    for drop in trip.drops:
-        negative = f"{name} drops less than nothing at {drop.satellite},"
-        yield from excess("drops", drop.satellite, -drop.quantity, negative)
+def departure_violations(
+    instance: Instance, base: Base, name: str, departure: float, others: Sequence[float]
+) -> Iterator[Violation]:
+    """`others` are the moments that are allowed besides the multiples of the dispatch step."""
+    yield from excess(
+        "opens", base.id, base.opens - departure, f"{name} leaves before its base opens"
+    )
+    off = abs(nearest_step(instance, departure, others) - departure)
+    yield from excess("dispatch_step", base.id, off, f"{name} misses the dispatch step")
+
+
+def return_violations(
+    fleet: Fleet, base: Base, name: str, departure: float, back: float
+) -> Iterator[Violation]:
+    late, longest = back - base.closes if fleet.returns else 0.0, fleet.max_duration
+    yield from excess("closes", base.id, late, f"{name} returns after its base closes")
+    too_long = f"{name} is out longer than {longest:g} min"
+    yield from excess("max_duration", base.id, back - departure - longest, too_long)

@@ -51,7 +51,10 @@ def _great_circle(lon1: float, lat1: float, lon2: float, lat2: float) -> float:
 class Meter:
     """Adds up the kilometres, minutes and costs of one vehicle's trip."""
 
-    def __init__(self, instance: Instance, fleet: Fleet, *, spoils_per_leg: bool) -> None:
+    def __init__(
+        self, instance: Instance, fleet: Fleet, *, spoils_per_leg: bool, in_traffic: bool = True
+    ) -> None:
+        self.traffic = instance.traffic if in_traffic else ()
         self.instance = instance
         self.fleet = fleet
         self.spoils_per_leg = spoils_per_leg
@@ -112,7 +115,7 @@ class Meter:
 
     def _stretches(self, hours: float, clock: float) -> Iterator[tuple[float, float]]:
         """Split a leg at the edges of the traffic periods, into (usual hours, factor)."""
-        periods = self.instance.traffic
+        periods = self.traffic
         for edge in sorted({t for p in periods for t in (p.start, p.end) if t > clock}):
             factor = next((p.factor for p in periods if p.start <= clock < p.end), 1.0)
             reach = factor * (edge - clock) / 60

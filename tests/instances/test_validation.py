@@ -47,9 +47,6 @@ JAM = {"from": "07:00", "to": "09:00", "factor": 0.5}
         ({"rules.min_satisfaction": 90}, "must be at most 1, not 90"),
         ({"rules.transfer": "synchronized"}, "did you mean 'synchronised'?"),
         ({"vans": None}, "vans: is missing, and satellites need vans"),
-        ({"traffic": [JAM]}, "traffic together with satellites is not defined"),
-        ({"rules.supply": "tour"}, "'tour' together with synchronised transfer is not defined"),
-        ({"trucks.unloading_rate": 5}, "rate together with synchronised transfer is not defined"),
         ({"distance.metric": "matrix"}, "distance.matrix: is missing"),
         ({"distance.matrix": [[0] * 12] * 12}, "would be ignored under the metric 'haversine'"),
         ({"distance": {"matrix": [[0] * 12] * 11}}, "has 11 rows, but there are 12 nodes"),
@@ -77,7 +74,7 @@ def test_faults_of_fields_and_conflicts_between_them_come_together(tmp_path):
     data["customers"][2]["window"] = ["soon", 500]
     data["customers"][3]["id"] = "C1"
     data["trucks"]["speed"] = -4
-    data["rules"]["supply"] = "tour"
+    data["traffic"] = [{"from": 500, "to": 400, "factor": 0.5}]
     path = tmp_path / "day.json"
     path.write_text(json.dumps(data))
     found = faults(path)
@@ -88,7 +85,7 @@ def test_faults_of_fields_and_conflicts_between_them_come_together(tmp_path):
         "customers[2].window[0] (C6)",
         "customers[3].id (C1)",
         "trucks.speed",
-        "rules.supply",
+        "traffic[0]",
     ]
     assert "did you mean 'demand'?" in found[1]
 

@@ -13,7 +13,8 @@ from typing import NamedTuple
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
-from coldroute.plans.trips import drive_route, drive_supply
+from coldroute.plans.supply_trips import drive_supply
+from coldroute.plans.trips import drive_route
 
 # No further stop can repair these, whereas a detour can shorten the way home.
 LASTING = {"early", "late", "min_freshness", "direct", "capacity", "opens", "vehicle_types"}
@@ -162,12 +163,13 @@ class Exhaustion:
         ticks = set(range(first, math.ceil(max(events) / step) + 1))
         if instance.synchronised and base in instance.satellites:
             for depot, kind in self.vehicles_at(*instance.depots):
-                shuttle = drive_supply(instance, SupplyTrip(depot, (Drop(base.id, 0),), kind), 0.0)
-                supplied = instance.bases[instance.index[depot]].opens - shuttle.departure
+                supplied = (
+                    self.priced(SupplyTrip(depot, (Drop(base.id, 0),), kind)).unloadings[0].ready
+                )
                 ticks.add(max(math.ceil((supplied - TOLERANCE) / step), first))
         return [step * tick for tick in sorted(ticks)]
 
-    def feasible_routes(self, base, kind, stops, departures):
+    def feasible_routes(self, base, kind, stops, departures, drop_ends=()):
         vehicle = self.instance.vehicle_at(base)
         for customer in self.demand:
             if customer in stops:
@@ -175,7 +177,7 @@ class Exhaustion:
             longer, still_possible = (*stops, customer), []
             for departure in departures:
                 route = Route(vehicle, base.id, departure, longer, kind)
-                schedule = drive_route(self.instance, route)
+                schedule = drive_route(self.instance, route, drop_ends)
                 broken = {violation.rule for violation in schedule.violations}
                 if not broken:
                     yield schedule
@@ -184,7 +186,7 @@ class Exhaustion:
                 elif broken & {"late", "direct", "capacity", "vehicle_types"}:
                     break
             if still_possible:
-                yield from self.feasible_routes(base, kind, longer, still_possible)
+                yield from self.feasible_routes(base, kind, longer, still_possible, drop_ends)
 
     def part_of(self, schedule):
         visits = schedule.visits
@@ -204,8 +206,8 @@ class Exhaustion:
 
     def trucks_in_time(self, base, dispatch):
         def in_time(depot, kind):
-            shuttle = SupplyTrip(depot, (Drop(base.id, 0),), kind)
-            return not drive_supply(self.instance, shuttle, dispatch).violations
+            shuttle = self.priced(SupplyTrip(depot, (Drop(base.id, 0),), kind))
+            return not shuttle.violations and shuttle.unloadings[0].ready - dispatch <= TOLERANCE
 
         trucks = self.vehicles_at(*self.instance.depots)
         return tuple(truck for truck in trucks if dispatch is None or in_time(*truck))

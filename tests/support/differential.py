@@ -7,6 +7,7 @@ from functools import partial
 from unittest.mock import patch
 
 from coldroute.heuristics.ialns import ialns
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.models.compact import unsupported_options
 from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.plans.truckloads import needs_too_many_trips
@@ -25,6 +26,7 @@ from coldroute.solvers.routes.data import graph
 from coldroute.solvers.routes.pricing import ng_memory
 from coldroute.solvers.routes.pricing.never_waiting import labeller
 from support.brute_force import brute_force
+from support.timed_brute_force import timed_brute_force
 
 ITERATIONS = 2000
 
@@ -121,7 +123,10 @@ class HighestBound(Listener):
 
 
 def compare(instance, time_limit=60, methods=METHODS, solver="highs"):
-    truth = brute_force(instance, overload=1e-6)
+    scheduled = needs_schedule(instance)
+    truth = timed_brute_force(instance) if scheduled else brute_force(instance, overload=1e-6)
+    # Brute force tries whole drops only, and a fraction may be unloaded just in time.
+    beatable = scheduled and any(math.isfinite(t.unloading_rate) for t in instance.truck_types)
     comparison = Comparison(optimum := truth[0] if truth else math.inf)
     for name in methods:
         if name in ("compact", "textbook") and unsupported_options(instance):
@@ -136,7 +141,8 @@ def compare(instance, time_limit=60, methods=METHODS, solver="highs"):
         METHODS[name](run)
         faults = {
             f"bound {bound.value!r}": bound.value > optimum * (1 + OPTIMALITY_GAP / 2),
-            f"plan of {run.cost!r}": run.cost < optimum * (1 - OPTIMALITY_GAP / 2),
+            f"plan of {run.cost!r}": run.cost < optimum * (1 - OPTIMALITY_GAP / 2) and not beatable,
+            "a refuted bound": bound.value > run.cost * (1 + OPTIMALITY_GAP / 2),
             f"optimal {run.cost!r}": run.status == "optimal"
             and run.cost * (1 - OPTIMALITY_GAP) > optimum,
         }
