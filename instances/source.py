@@ -58,5 +58,5 @@ def read_source(path: Path) -> Source:
         raise InputError("is a solution, but an instance is needed here")
     raise InputError(
         "is in no format that coldroute reads: JSON, TOML, a CSV or XLSX table with named columns, "
-        "or a Solomon, VRPLIB, Cordeau, Golden, Breunig or OR-Library file"
+        "or a Solomon, VRPLIB, Cordeau, Golden, Breunig, OR-Library or Dellaert file"
     )

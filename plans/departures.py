@@ -5,8 +5,11 @@ from dataclasses import replace
 
 from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.instance import Instance
+from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluation import RouteSchedule
-from coldroute.plans.plan import Route
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.plan import Plan, Route
+from coldroute.plans.transfer import drop_ends
 from coldroute.plans.trips import drive_route
 
 _MOST_DEPARTURES = 1500
@@ -42,7 +45,41 @@ def timed_route(
     return _best([drive_route(instance, leaving(tick)) for tick in sorted(set(ticks))]).route
 
 
-def moved_onto_step(instance: Instance, route: Route) -> Route:
+def moved_onto_steps(instance: Instance, plan: Plan) -> Plan:
+    """The plan with the departures that miss the step moved back, where that does no harm."""
+    if not instance.timed:
+        return replace(plan, routes=tuple(_moved_onto_step(instance, r) for r in plan.routes))
+    given = evaluate(instance, plan)
+    if not any(violation.rule == "dispatch_step" for violation in given.violations):
+        return plan
+    # An earlier truck changes the moments at which vans may leave, so all move together.
+    supply = tuple(
+        replace(s.trip, departure=_moment_before(instance, s.trip.base, s.departure, []))
+        if s.departure is not None and s.trip.departure is not None
+        else s.trip
+        for s in given.supply
+    )
+    trucks, routes = evaluate(instance, replace(plan, supply=supply)).supply, []
+    for route in plan.routes:
+        ends = drop_ends(trucks, route.base)
+        departure = _moment_before(instance, route.base, route.departure, ends)
+        routes.append(replace(route, departure=departure))
+    moved = replace(plan, routes=tuple(routes), supply=supply)
+    after = evaluate(instance, moved)
+    faults = [{(v.rule, v.subject) for v in checked.violations} for checked in (after, given)]
+    same = faults[0] <= faults[1] and math.isclose(after.cost, given.cost, rel_tol=_NOISE)
+    return moved if same else plan
+
+
+def _moment_before(instance: Instance, base: str, clock: float, others: list[float]) -> float:
+    """The last multiple of the step, or of the `others`, up to `clock`."""
+    step, opens = instance.rules.dispatch_step, instance.bases[instance.index[base]].opens
+    on_step = round(math.floor((clock + TOLERANCE) / step) * step, 9)
+    last = max([on_step, *(time for time in others if time <= clock + TOLERANCE)])
+    return clock if clock - last <= TOLERANCE or last < opens else last
+
+
+def _moved_onto_step(instance: Instance, route: Route) -> Route:
     """The route at the step before, if it misses the step and that corrects it for nothing."""
     step = instance.rules.dispatch_step
     given = drive_route(instance, route)

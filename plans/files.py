@@ -18,7 +18,7 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.json_toml import parse_json
 from coldroute.instances.output_files import write_atomically
 from coldroute.instances.validation import check_format
-from coldroute.plans.departures import moved_onto_step
+from coldroute.plans.departures import moved_onto_steps
 from coldroute.plans.evaluator import evaluate, unknown_types
 from coldroute.plans.plan import Plan
 from coldroute.plans.sol_files import is_solution, read_solution, solution_text
@@ -104,10 +104,11 @@ def _on_readers_step(plan: Plan, instance: Instance, notes: list[str]) -> Plan:
     step = instance.rules.dispatch_step
     if step != instance.origin.public.step:
         return plan
-    routes = tuple(moved_onto_step(instance, route) for route in plan.routes)
-    if routes != plan.routes:
-        notes.append(f"departures were moved back to multiples of {step:g}, at the same cost")
-    return replace(plan, routes=routes)
+    moved = moved_onto_steps(instance, plan)
+    if moved != plan:
+        moments = f"multiples of {step:g}" + " or the ends of drops" * instance.timed
+        notes.append(f"departures were moved back to {moments}, at the same cost")
+    return moved
 
 
 def _plan_of(data: dict[str, Any], instance: Instance | None) -> Plan:

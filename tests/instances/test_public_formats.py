@@ -7,7 +7,7 @@ import pytest
 import coldroute as cr
 from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.recipes import wang, yang
-from support.sample_files import BREUNIG, CORDEAU, ORLIB, SOLOMON, VRPLIB
+from support.sample_files import BREUNIG, CORDEAU, DELLAERT, ORLIB, SOLOMON, VRPLIB
 
 ORLIB_HEAD = ORLIB[: ORLIB.index("NODE_COORD")]
 
@@ -72,6 +72,56 @@ def test_breunig(read):
     assert not instance.synchronised
 
 
+def test_dellaert(read):
+    instance = read(DELLAERT)
+    assert [(s.id, s.x, s.service) for s in instance.satellites] == [("S1", 20, 10), ("S2", -12, 8)]
+    assert [(d.id, d.x, d.y) for d in instance.depots] == [("D1", 2, 33)]
+    last = instance.customers[1]
+    assert (last.x, last.window, last.demand, last.service) == (-22, (90, 110), 40, 5)
+    fleets = [(f.capacity, f.fixed_cost, f.cost_per_km, f.speed, f.count) for f in instance.fleets]
+    assert fleets == [(200, 50, 1, 60, None), (50, 25, 1, 60, None)]
+    rules = instance.rules
+    assert (rules.direct, rules.supply, rules.transfer) == ("none", "tour", "timed")
+    assert (rules.dispatch_step, instance.distance.rounding) == (1, "none")
+
+
+def test_dellaerts_rows_are_told_by_their_length_alone(read):
+    rows = DELLAERT.splitlines()
+    shuffled = "\r\n".join(",".join(rows[n].split()) for n in (4, 2, 0, 3, 1))
+    assert read(shuffled) == read(DELLAERT) == read(f"# x y early late demand service\n{DELLAERT}")
+
+
+def test_a_dellaert_file_that_belies_its_name_gets_a_warning(tmp_path):
+    (tmp_path / "Ca1-2,2,2.txt").write_text(DELLAERT)
+    with pytest.warns(cr.InputWarning, match="its name says 2 depots, but it has 1"):
+        cr.load(tmp_path / "Ca1-2,2,2.txt")
+
+
+@pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
+@pytest.mark.parametrize("first", ["id", "#"])
+def test_a_table_of_six_columns_is_not_taken_for_dellaerts(read, first):
+    rows = [f"{first} x y demand from to", "0 5 0", "1 3 4 2 400 517", "2 6 8 1 433 600"]
+    instance = read("\n".join(rows).replace(" ", "\t"))
+    assert [customer.demand for customer in instance.customers] == [2, 1]
+    assert not instance.satellites
+
+
+def test_a_plan_for_dellaerts_file_may_leave_at_any_moment(read):
+    instance = read(DELLAERT)
+    ready = math.hypot(14, 16) + 8
+
+    def plan(truck, *vans):
+        routes = (cr.Route("van", "S2", t, (c,)) for t, c in zip(vans, ("C1", "C2"), strict=True))
+        trip = cr.SupplyTrip("D1", (cr.Drop("S2", 60),), departure=truck)
+        return cr.Plan(tuple(routes), (trip,)).to_dict()
+
+    assert cr.load_plan(plan(None, ready, 40), instance).to_dict() == plan(None, ready, 40)
+    with pytest.warns(cr.InputWarning, match="moved back to multiples of 1 or the ends of drops"):
+        moved = cr.load_plan(plan(0.5, ready + 0.6, 40.7), instance)
+    assert moved.to_dict() == plan(0, ready, 40)
+    assert cr.check(instance, moved).feasible
+
+
 def test_the_three_or_library_layouts(read):
     numbered = read(ORLIB)
     rows = "c1 3 4 6 -1\nc2 6 8 2 -1\ns1 5 5 2 -1\nd0 0 0 999 -1\n-1\n"
@@ -104,8 +154,16 @@ def test_the_three_or_library_layouts(read):
         (CORDEAU.replace("80 20", "80 25", 1), "one duration and capacity"),
         (BREUNIG.replace("6,8,2", "6,8"), "expected x, y, demand"),
         (ORLIB.replace("SATELLITES : 1", "SATELLITES : 2"), "declares 2 nodes for SATELLITE"),
+        (DELLAERT.replace(" 54 ", " 5a "), "line 1: '5a' is not a number"),
+        (DELLAERT.replace("110", ""), "line 2: expected a customer .* but found 5 numbers"),
+        (DELLAERT.replace("110", "11"), r"line 2 .customer 2.: the time window 90 to 11 is rev"),
+        (DELLAERT.replace("  8", " -8"), r"line 4 .satellite 2.: the service time must be 0 or"),
+        (DELLAERT.replace("20     7    10", "2,5 7,5 1,5"), "line 3: write decimals with a point"),
+        (DELLAERT.replace("33     0", "33 1"), "as Dellaert's files do, but no depot"),
+        ("25 200 0\n1 3 4 2 10 50\n2 6 8 1 20 60", "but no satellite"),
+        ("25 200 1\n0 4 5 0 0 99 0 0 0\n1 4 6 9 0 99 9 0 2", "is in no format"),
     ],
-    ids=range(13),
+    ids=range(21),
 )
 def test_a_broken_file_is_refused_with_its_cause(read, text, expected):
     with pytest.raises(cr.InputError, match=expected):

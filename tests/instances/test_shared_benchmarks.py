@@ -36,7 +36,9 @@ def test_every_solution_of_pyvrps_dialect_is_feasible_at_its_published_cost():
         assert evaluation.cost == pytest.approx(float(row["value"]), rel=5e-6), path.name
 
 
-@pytest.mark.parametrize("folder", ["cordeau", "two_echelon", "two_echelon_orlib", "mixed_fleet"])
+@pytest.mark.parametrize(
+    "folder", ["cordeau", "two_echelon", "two_echelon_orlib", "mixed_fleet", "dellaert"]
+)
 def test_every_file_loads_and_survives_format_1(folder):
     for path in (BENCHMARKS / folder).iterdir():
         instance = cr.load(path)

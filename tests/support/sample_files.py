@@ -79,6 +79,13 @@ DEPOT_SECTION
 EOF
 """
 
+DELLAERT = """     4    10    54    74    20    10
+   -22    -3    90   110    40     5
+    20     7    10
+   -12    17     8
+     2    33     0
+"""
+
 # Typed as Table 3 of Sun et al. is, with other places.
 PAPER_TABLE = """Table 1. Node Information.
 
