@@ -20,7 +20,7 @@ def with_assumed_rules(data: dict[str, Any], warnings: list[str]) -> dict[str, A
         warnings.append(
             "the table gives no rules for its satellites, so trucks serve only customers with a "
             "strict window, and a satellite's vans all leave together after their supply; change "
-            "that with --set rules.direct=all and --set rules.transfer=stocked"
+            "that with --set rules.direct=all and --set rules.transfer=timed or stocked"
         )
     groups = (data[kind] for kind in NODE_KINDS if isinstance(data.get(kind), list))
     rows = [row for group in groups for row in group if isinstance(row, dict)]

@@ -75,8 +75,10 @@ def _coded(rows: list[Row], idle: list[int], pattern: re.Pattern[str]) -> list[i
     ordering = (_CODE.fullmatch(squeezed(row.get("id"))) for row in rows if row.get("demand"))
     letters = {match[1] for match in ordering if match}
     found = [n for n in idle if pattern.fullmatch(squeezed(rows[n].get("id")))]
-    found = [n for n in found if not rows[n].get("service")]
     first_order = next((n for n, row in enumerate(rows) if row.get("demand")), len(rows))
+    # A service time is the sign of a customer, except on a satellite above all the orders.
+    may_serve = range(first_order if pattern is _SATELLITE_CODE else 0)
+    found = [n for n in found if n in may_serve or not rows[n].get("service")]
     found = [n for n in found if squeezed(rows[n]["id"]).rstrip("0123456789") not in letters]
     return [n for n in found if n < first_order or len(letters) < 2]
 

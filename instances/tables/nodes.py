@@ -74,6 +74,7 @@ def read_nodes(table: Table, kind: str | None, metric: object) -> Nodes:
         elif its_kind:
             (_shape_customer if its_kind == "customers" else _shape_base)(row, table)
             nodes.records.append((its_kind, row))
+    _settle_service(table, nodes)
     free = [as_text(row.get("id"))[:40] for _, row in nodes.records if row.get("skip_cost") == 0]
     if free and not table.saved:
         table.warn(
@@ -184,9 +185,6 @@ def _shape_base(row: Row, table: Table) -> None:
     ends = {"opens": "window_from", "closes": "window_to"}
     renamed = {k: row.headings[v] for k, v in ends.items() if v in row.headings}
     row.headings = {**renamed, **row.headings}
-    if row.pop("service", 0):
-        cause = "only a customer has a service time, so it is not used; to allow for loading"
-        table.notes.warnings.append(f"{row.about('service')}: {cause}, open later")
     if not is_void(row.pop("vehicle_types", None)):
         cause = "is for customers, so it is not used; a vehicle type's `bases` say where it stands"
         table.notes.warnings.append(f"{row.about('vehicle_types')}: {cause}")
@@ -202,6 +200,23 @@ def _shape_base(row: Row, table: Table) -> None:
     for name in ("handling_cost", "opening_cost"):
         if row.get(name) == 0:
             del row[name]
+
+
+def _settle_service(table: Table, nodes: Nodes) -> None:
+    """A satellite's is the time of each drop. A column may also just have been filled down."""
+    filled_down, satellites = False, []
+    for kind, row in nodes.records:
+        if kind == "depots" and row.pop("service", 0):
+            filled_down, cause = True, "a depot has no service time, so it is not used"
+            advice = "to allow for loading, open later"
+            table.notes.warnings.append(f"{row.about('service')}: {cause}; {advice}")
+        elif kind == "satellites" and row.get("service"):
+            satellites.append(row)
+    if satellites:
+        names = ", ".join(as_text(row.get("id"))[:40] for row in satellites[:12])
+        heading = quoted(satellites[0].headings["service"])
+        text = f"at a satellite, {heading} is the minutes that each truck's drop takes: {names}"
+        table.warn(f"{text}; leave it empty if they take none") if filled_down else table.note(text)
 
 
 def _shape_customer(row: Row, table: Table) -> None:
