@@ -178,3 +178,19 @@ with event.install_recorder("numba:run_pass") as compiling:
 print({seen.data["qualname"] for _, seen in compiling.buffer})
 """
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_solve_writes_a_sol_file_where_one_can_hold_the_plan(tmp_path):
+    path = tmp_path / "plan.sol"
+    done = coldroute("solve", "plain-8", "--method", "greedy", "--out", path, "--json")
+    assert path.read_text().startswith("Route #1:")
+    assert cr.check("plain-8", path).cost == pytest.approx(json.loads(done.stdout)["cost"])
+
+
+@pytest.mark.parametrize(
+    "command", [("solve", "shanghai-8"), ("gap", "shanghai-8", PLAN), ("front", "fresh-8")]
+)
+def test_a_sol_file_that_cannot_hold_the_outcome_is_refused_before_solving(tmp_path, command):
+    done = coldroute(*command, "--out", tmp_path / "plan.sol")
+    assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "", [])
+    assert "plan.sol: a .sol file" in done.stderr
