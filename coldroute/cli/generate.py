@@ -28,6 +28,15 @@ def generate(
     optional_share: Annotated[
         float, typer.Option(help="Share of customers who may be skipped, at a cost.")
     ] = 0.0,
+    transfer: Annotated[
+        str,
+        typer.Option(
+            metavar="synchronised|timed|stocked", help="With timed, drops also take time."
+        ),
+    ] = "synchronised",
+    supply: Annotated[
+        str, typer.Option(metavar="shuttle|tour", help="A tour may drop at several satellites.")
+    ] = "shuttle",
     overrides: Overrides = None,
     out: Annotated[
         Path | None, typer.Option(help="A .json, .toml or .xlsx file, in place of standard output.")
@@ -47,6 +56,8 @@ def generate(
         van_types=van_types,
         road_times=road_times,
         optional_share=optional_share,
+        transfer=transfer,
+        supply=supply,
     )
     if overrides:
         instance = instance.changed(parse_overrides(overrides))

@@ -5,7 +5,7 @@ from random import Random
 from typing import Any
 
 from coldroute.instances.errors import InputError
-from coldroute.instances.generator import city, mixed_fleet, roads
+from coldroute.instances.generator import city, mixed_fleet, roads, timed_supply
 from coldroute.instances.generator.city import Customer, Point
 from coldroute.instances.generator.feasible_plan import FeasiblePlan, find_feasible_plan
 from coldroute.instances.generator.shape import MOST_CUSTOMERS, Shape
@@ -27,6 +27,8 @@ def generate(
     van_types: int = 1,
     road_times: bool = False,
     optional_share: float = 0.0,
+    transfer: str = "synchronised",
+    supply: str = "shuttle",
 ) -> Instance:
     """Make a feasible case like the Shanghai one.
 
@@ -54,6 +56,10 @@ def generate(
         customers are closed. For up to 1,000 customers.
     optional_share : float, default 0
         The share of customers with a `skip_cost`.
+    transfer : {"synchronised", "timed", "stocked"}, default "synchronised"
+        Under "timed", drops also take time, so that vans wait for their goods.
+    supply : {"shuttle", "tour"}, default "shuttle"
+        Whether a truck may drop at several satellites.
 
     Returns
     -------
@@ -70,7 +76,7 @@ def generate(
     >>> cr.generate(20, seed=3, satellites=2)
     <Instance 'generated-20-seed3-satellites2': 1 depot, 2 satellites, 20 customers>
     """
-    added = truck_types, van_types, road_times, optional_share
+    added = truck_types, van_types, road_times, optional_share, transfer, supply
     return generate_with_plan(Shape(customers, seed, hard_share, satellites, truck_only, *added))[0]
 
 
@@ -91,6 +97,9 @@ def generate_with_plan(shape: Shape) -> tuple[Instance, FeasiblePlan]:
         drawn = city.shuffled(random, drawn)
         if plan := find_feasible_plan(drawn, places, trucks, vans, minutes):
             data = _as_data(drawn, places, max(trucks, plan.trucks), max(vans, plan.vans))
+            data["rules"] |= shape.rules
+            if shape.transfer == "timed":
+                timed_supply.add_drop_times(data, plan, minutes)
             _add_options(data, plan, shape, random)
             return Instance.model_validate({"name": shape.name, **data}), plan
     raise InputError("no case with these settings was found to be feasible; try another seed")

@@ -6,6 +6,7 @@ from typing import NamedTuple
 MOST_CUSTOMERS = 5000
 MOST_SATELLITES = 50
 _MOST_WITH_ROAD_TIMES = 1000
+_RULES = {"transfer": ("synchronised", "timed", "stocked"), "supply": ("shuttle", "tour")}
 
 
 class Shape(NamedTuple):
@@ -20,6 +21,14 @@ class Shape(NamedTuple):
     van_types: int = 1
     road_times: bool = False
     optional_share: float = 0.0
+    transfer: str = "synchronised"
+    supply: str = "shuttle"
+
+    @property
+    def rules(self) -> dict[str, str]:
+        """The rules of supply that differ from the Shanghai case's."""
+        chosen = {name: getattr(self, name) for name in _RULES}
+        return {name: value for name, value in chosen.items() if value != _RULES[name][0]}
 
     @property
     def name(self) -> str:
@@ -31,7 +40,7 @@ class Shape(NamedTuple):
         parts += [f"vantypes{self.van_types}"] * int(self.van_types != 1)
         parts += ["roads"] * int(self.road_times)
         parts += [f"optional{float(self.optional_share):g}"] * int(self.optional_share != 0)
-        return "-".join(parts)
+        return "-".join([*parts, *self.rules.values()])
 
     def faults(self) -> list[str]:
         return self._out_of_range() or self._conflicts()
@@ -55,6 +64,9 @@ class Shape(NamedTuple):
                 faults.append(f"{name}: {value!r} is not a number from 0 to 1")
         if self.road_times not in (False, True):
             faults.append(f"road_times: {self.road_times!r} is neither true nor false")
+        for name, choices in _RULES.items():
+            if (value := getattr(self, name)) not in choices:
+                faults.append(f"{name}: {value!r} is not one of {', '.join(choices)}")
         return faults
 
     def _conflicts(self) -> list[str]:
@@ -67,6 +79,8 @@ class Shape(NamedTuple):
             faults.append("truck_only: without satellites trucks serve everyone, so leave it at 0")
         if self.van_types > 1 and not self.satellites:
             faults.append("van_types: without satellites there are no vans, so leave it at 1")
+        if not self.satellites:
+            faults += [f"{name}: without satellites there is no supply" for name in self.rules]
         if self.road_times and self.customers > _MOST_WITH_ROAD_TIMES:
             most = f"at most {_MOST_WITH_ROAD_TIMES:,} customers"
             faults.append(f"road_times: the two matrices are made for {most}")

@@ -115,6 +115,8 @@ def test_a_seed_gives_the_same_fleet_options_in_every_release():
         ({"van_types": 3}, "van_types: 3 is not a whole number from 1 to 2"),
         ({"van_types": 2, "satellites": 0}, "van_types: without satellites"),
         ({"optional_share": 20}, "optional_share: 20 is not a number from 0 to 1"),
+        ({"transfer": "timely"}, "transfer: 'timely' is not one of synchronised, timed, stocked"),
+        ({"supply": "tour", "satellites": 0}, "supply: without satellites"),
         ({"road_times": "no"}, "road_times: 'no' is neither true nor false"),
         ({"road_times": True, "customers": 1001}, "road_times: .* at most 1,000 customers"),
     ],
@@ -140,3 +142,37 @@ def test_the_command_writes_the_case_that_python_gives(tmp_path):
     flags = "--truck-types 2 --van-types 2 --road-times --optional-share 0.2"
     printed = coldroute("generate", 12, *flags.split())
     assert cr.load(json.loads(printed.stdout)).to_dict() == cr.generate(12, **REAL_FLEET).to_dict()
+
+
+@pytest.mark.parametrize("customers", [1, 3, 8, 25, 70])
+def test_every_rule_of_supply_has_a_plan_that_the_evaluator_passes(customers):
+    random = Random(customers)
+    for seed in range(16 if customers < 50 else 4):
+        options = {
+            "satellites": random.choice([1, 3, 12]),
+            "hard_share": random.choice([0, 0.4, 1]),
+            "transfer": random.choice(["timed"] * 4 + ["stocked", "synchronised"]),
+            "supply": random.choice(["shuttle", "tour"]),
+        }
+        instance, plan = generated(customers, seed, **options, **REAL_FLEET if seed % 2 else {})
+        assert cr.check(instance, plan).violations == ()
+        assert instance.rules.transfer == options["transfer"]
+        assert instance.rules.supply == options["supply"]
+
+
+@pytest.mark.parametrize("customers", [8, 30, 100])
+def test_timed_drops_are_as_slow_as_the_day_of_the_same_seed_allows(customers):
+    instance, plan = generated(customers, transfer="timed")
+    assert instance.customers == cr.generate(customers).customers
+    slower = instance.changed({"trucks.unloading_rate": 0.9 * instance.trucks.unloading_rate})
+    assert {violation.rule for violation in cr.check(slower, plan).violations} == {"timed"}
+
+
+def test_the_command_writes_the_same_timed_case_in_every_release():
+    printed = json.loads(
+        coldroute("generate", 12, "--transfer", "timed", "--supply", "tour").stdout
+    )
+    instance = cr.generate(12, transfer="timed", supply="tour")
+    assert cr.load(printed).to_dict() == instance.to_dict()
+    assert instance.name == "generated-12-seed0-timed-tour"
+    assert (instance.satellites[0].service, instance.trucks.unloading_rate) == (10, 2.1)
