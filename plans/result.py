@@ -8,6 +8,7 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.feeds import supply_schedules
 from coldroute.plans.number_format import format_value
 from coldroute.plans.plan import Plan
 from coldroute.plans.status import Moment, Stage, Status, relative_gap
@@ -98,6 +99,7 @@ class Result:
         """The result as the plain data of a plan file."""
         plan = self.plan or Plan((), (), self.instance.name)
         checked = self.evaluation.to_dict() if self.evaluation else {}
+        supply = supply_schedules(self.instance, self.evaluation) if self.evaluation else []
         return {
             **plan.to_dict(),
             "status": self.status,
@@ -120,6 +122,7 @@ class Result:
                 "history": [asdict(moment) for moment in self.history],
             },
             "schedules": checked.get("schedules", []),
+            "supply_schedules": supply,
         }
 
     def __str__(self) -> str:

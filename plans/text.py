@@ -9,6 +9,7 @@ from coldroute.instances.clock import format_clock
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Customer
 from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule
+from coldroute.plans.feeds import find_feeds
 from coldroute.plans.fleet_usage import Usage, fleet_of, fleet_usage, names_echelons, names_types
 from coldroute.plans.number_format import format_value
 from coldroute.plans.status import Stage
@@ -72,10 +73,13 @@ def _describe_costs(evaluation: Evaluation) -> Iterator[str]:
 def describe_plan(instance: Instance, evaluation: Evaluation) -> Iterator[str]:
     """The costs, then each table that has a row."""
     yield from _describe_costs(evaluation)
-    routes = sorted(evaluation.routes, key=lambda r: (r.route.base, r.route.departure))
+    routes = sorted(
+        enumerate(evaluation.routes), key=lambda e: (e[1].route.base, e[1].route.departure)
+    )
+    ready = {feed.route: feed.ready for feed in find_feeds(instance, evaluation)}
     tables = {
         "Routes (each stop with the start of its service)": [
-            _route_row(instance, route) for route in routes
+            _route_row(instance, route, ready.get(number)) for number, route in routes
         ],
         "Supply": [_supply_row(instance, trip) for trip in evaluation.supply],
         "Vehicle types": [
@@ -85,6 +89,7 @@ def describe_plan(instance: Instance, evaluation: Evaluation) -> Iterator[str]:
     }
     shown = dict.fromkeys(("type", "capacity"), names_types(instance))
     shown["vehicle"] = names_echelons(instance)
+    shown["goods in"] = bool(ready)
     for title, rows in tables.items():
         if rows:
             head = [column for column in rows[0] if shown.get(column, True)]
@@ -113,34 +118,39 @@ def table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]
         yield ("  " + "  ".join(cells)).rstrip()
 
 
-def _route_row(instance: Instance, schedule: RouteSchedule) -> dict[str, str]:
+def _route_row(instance: Instance, schedule: RouteSchedule, ready: float | None) -> dict[str, str]:
+    """`ready` is when the last of a van's goods are."""
     route = schedule.route
     stops = ", ".join(f"{visit.customer} {format_clock(visit.start)}" for visit in schedule.visits)
-    row = _trip_row(instance, schedule, route.vehicle, route.base, route.departure)
+    row = _trip_head(instance, schedule, route.vehicle, route.base)
+    row["goods in"] = "-" if ready is None else format_clock(ready)
+    row |= _trip_figures(instance, schedule, route.departure)
     return row | {"stops": stops + _NO_RETURN * (not schedule.returns)}
 
 
 def _supply_row(instance: Instance, schedule: SupplySchedule) -> dict[str, str]:
-    drops = ", ".join(f"{drop.quantity:g} to {drop.satellite}" for drop in schedule.trip.drops)
-    if schedule.arrival is not None:
-        drops += f" at {format_clock(schedule.arrival)}"
-    row = _trip_row(instance, schedule, "truck", schedule.trip.base, schedule.departure)
-    return row | {"drops": drops + _NO_RETURN * (not fleet_of(instance, schedule).returns)}
+    drops = [f"{drop.quantity:g} to {drop.satellite}" for drop in schedule.trip.drops]
+    for number, unloading in enumerate(schedule.unloadings):
+        start, end = format_clock(unloading.start), format_clock(unloading.ready)
+        drops[number] += f" at {start}" + f"-{end}" * (end != start)
+    row = _trip_head(instance, schedule, "truck", schedule.trip.base)
+    row |= _trip_figures(instance, schedule, schedule.departure)
+    open_end = _NO_RETURN * (not fleet_of(instance, schedule).returns)
+    return row | {"drops": ", ".join(drops) + open_end}
 
 
-def _trip_row(
-    instance: Instance,
-    schedule: RouteSchedule | SupplySchedule,
-    vehicle: str,
-    base: str,
-    departure: float | None,
+def _trip_head(
+    instance: Instance, schedule: RouteSchedule | SupplySchedule, vehicle: str, base: str
+) -> dict[str, str]:
+    return {"vehicle": vehicle, "type": fleet_of(instance, schedule).id or "", "base": base}
+
+
+def _trip_figures(
+    instance: Instance, schedule: RouteSchedule | SupplySchedule, departure: float | None
 ) -> dict[str, str]:
     fleet = fleet_of(instance, schedule)
     out, end = ("-" if t is None else format_clock(t) for t in (departure, schedule.back))
     return {
-        "vehicle": vehicle,
-        "type": fleet.id or "",
-        "base": base,
         "out": out,
         "end" if instance.open_routes else "back": end,
         "load": f"{schedule.load:g}",

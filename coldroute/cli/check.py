@@ -6,6 +6,7 @@ from coldroute.cli import options
 from coldroute.cli.terminal import print_json, say
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.feeds import supply_schedules
 from coldroute.plans.files import read_plan
 from coldroute.plans.number_format import format_value
 from coldroute.plans.stated_cost import cost_notice
@@ -25,7 +26,8 @@ def check(
     evaluation = evaluate(instance, given)
     notice = cost_notice(instance, given, stated, evaluation.cost)
     if as_json:
-        print_json(evaluation.to_dict() | {"stated_cost": stated, "cost_notice": notice})
+        supply = {"supply_schedules": supply_schedules(instance, evaluation)}
+        print_json(evaluation.to_dict() | supply | {"stated_cost": stated, "cost_notice": notice})
     else:
         say(describe_instance(instance))
         say_verdict(evaluation)

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import zip_longest
 from os import PathLike
 from typing import NamedTuple
 
@@ -11,7 +12,9 @@ from coldroute.api import InstanceSource, PlanSource, as_instance, check
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Customer, Fleet, Node
-from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule, Visit
+from coldroute.instances.tolerance import TOLERANCE
+from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule, Unloading, Visit
+from coldroute.plans.feeds import find_feeds
 from coldroute.plans.fleet_usage import fleet_of, names_echelons
 from coldroute.plans.result import Result
 from coldroute.plans.text import skipped_customers
@@ -37,6 +40,14 @@ class Call(NamedTuple):
     left: float
     arrival: float | None
     visit: Visit | None = None
+    unloading: Unloading | None = None
+
+    @property
+    def service(self) -> tuple[float, float] | None:
+        """When it starts and ends, if the trip has a clock."""
+        if self.visit:
+            return self.visit.start, self.visit.leave
+        return (self.unloading.start, self.unloading.ready) if self.unloading else None
 
     @property
     def customer(self) -> Customer | None:
@@ -44,14 +55,15 @@ class Call(NamedTuple):
 
     @property
     def remark(self) -> str:
-        """How the visit stands to the customer's window, where it misses it by a minute."""
-        if not (self.visit and self.customer):
+        """Any wait, and how the visit stands to a customer's window, to the minute."""
+        if self.service is None or self.arrival is None:
             return ""
-        (opens, closes), visit = self.customer.window, self.visit
+        start = self.service[0]
+        opens, closes = self.customer.window if self.customer else (start, start)
         offsets = (
-            ("wait {} min", visit.start - visit.arrival),
-            ("{} min early", opens - visit.start),
-            ("{} min late", visit.start - closes),
+            ("wait {} min", start - self.arrival),
+            ("{} min early", opens - start),
+            ("{} min late", start - closes),
         )
         return ", ".join(text.format(round(minutes)) for text, minutes in offsets if minutes > 0.5)
 
@@ -97,6 +109,21 @@ class Trip:
     @property
     def path(self) -> list[Node]:
         return self.outward + self.homeward[1:]
+
+
+class Transfer(NamedTuple):
+    """What a van takes of a truck's drop. `call` is the drop's position among its calls."""
+
+    truck: Trip
+    call: int
+    van: Trip
+    quantity: float
+    ready: float
+
+    @property
+    def late(self) -> bool:
+        """The van's departure and the drop's end may each be off by the tolerance."""
+        return self.ready > (self.van.departure or 0.0) + 2 * TOLERANCE
 
 
 @dataclass(frozen=True)
@@ -155,6 +182,29 @@ class Scene:
             for number, call in enumerate(trip.calls, 1)
             if call.visit
         }
+
+    @cached_property
+    def _transfers(self) -> dict[tuple[str, int | None], list[Transfer]]:
+        checked = self.checked
+        found: dict[tuple[str, int | None], list[Transfer]] = defaultdict(list)
+        trips = {id(trip.schedule): trip for trip in self.trips}
+        for feed in find_feeds(self.instance, checked):
+            truck, van = trips[id(checked.supply[feed.trip])], trips[id(checked.routes[feed.route])]
+            transfer = Transfer(truck, feed.drop, van, feed.quantity, feed.ready)
+            found[truck.name, feed.drop].append(transfer)
+            found[van.name, None].append(transfer)
+        return dict(found)
+
+    def transfers(self, trip: Trip, call: int | None = None) -> list[Transfer]:
+        """Under timed transfer, those onto a van, or those from one call of a supply trip."""
+        return self._transfers.get((trip.name, call), [])
+
+    def describe_transfers(self, trip: Trip, call: int | None = None) -> str:
+        """As in "30 from Truck 1, 20 from Truck 2" for a van, and "30 for Van 4" for a drop."""
+        return ", ".join(
+            f"{t.quantity:g} " + (f"from {t.truck.name}" if call is None else f"for {t.van.name}")
+            for t in self.transfers(trip, call)
+        )
 
     @cached_property
     def skipped(self) -> dict[str, Customer]:
@@ -221,9 +271,11 @@ class Scene:
 
     def _drops(self, here: Node, schedule: SupplySchedule) -> tuple[Call, ...]:
         calls, left = [], schedule.load
-        for drop in schedule.trip.drops:
+        for drop, own in zip_longest(schedule.trip.drops, schedule.unloadings):
             node, left = self._node(drop.satellite), max(left - drop.quantity, 0.0)
             km = km_between(self.instance, here, node)
-            calls.append(Call(node, km, drop.quantity, left, schedule.arrival))
+            calls.append(
+                Call(node, km, drop.quantity, left, own.arrival if own else None, unloading=own)
+            )
             here = node
         return tuple(calls)

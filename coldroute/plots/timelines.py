@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 MOST_LABELS = 70
 MOST_ROWS = 160
+_MOST_NOTES = 110
 _PUNCTUALITY = {
     "on the road": canvas.PREFERRED,
     "in the window": canvas.ACCENT,
@@ -34,13 +35,19 @@ class Stroke(NamedTuple):
     end_row: float
 
 
+def rows_of(scene: Scene, trip: Trip) -> list[str]:
+    """The places of a trip's rows. A van's first is its satellite, where drops feed it."""
+    return [label_of(node) for node in trip.outward[not scene.transfers(trip) :]]
+
+
 def strokes_of(scene: Scene, trip: Trip) -> list[Stroke]:
     """The windows, drives, waits and services of a trip that has clock times."""
     assert trip.departure is not None and trip.schedule.back is not None
-    strokes, clock = [], trip.departure
-    for row, call in enumerate(trip.calls):
+    clock = trip.departure
+    strokes = [Stroke("goods", transfer.ready, clock, 0, 0) for transfer in scene.transfers(trip)]
+    for row, call in enumerate(trip.calls, bool(strokes)):
         arrival = call.arrival or 0.0
-        start, leave = (call.visit.start, call.visit.leave) if call.visit else (arrival, arrival)
+        start, leave = call.service or (arrival, arrival)
         spans = [("wait", (arrival, start))] if start > arrival else []
         if call.customer:
             windows = [("acceptable", call.customer.acceptable), ("window", call.customer.window)]
@@ -49,7 +56,7 @@ def strokes_of(scene: Scene, trip: Trip) -> list[Stroke]:
         strokes.append(Stroke("drive", clock, arrival, max(row - 1, 0), row))
         strokes += [Stroke(kind, *span, row, row) for kind, span in spans]
         clock = leave
-    last = len(trip.calls) - 1
+    last = strokes[-1].row
     return [*strokes, Stroke("drive", clock, trip.schedule.back, last, last)]
 
 
@@ -64,6 +71,7 @@ def plot_timeline(
 ) -> "Axes":
     """Draw each stop in a row: its windows, and when the vehicle drives, waits and unloads.
 
+    Under timed transfer a line leads from the end of each drop down to the vans that it feeds.
     In a large plan each vehicle gets one row, and colour tells how a stop meets its window.
 
     Parameters
@@ -99,12 +107,12 @@ def plot_timeline(
     ax.set_xlim(scene.day)
     ax.grid(axis="x", color=canvas.RULE, linewidth=0.6)
     above = {"loc": "lower left", "bbox_to_anchor": (0, 1)}
-    add_legend(ax, list(keys.values()), list(keys), ncols=5, **above)
+    add_legend(ax, list(keys.values()), list(keys), ncols=len(keys), **above)
     return ax
 
 
 def _rows_needed(scene: Scene) -> int:
-    return sum(len(trip.calls) + 1 for trip in scene.timed_trips)
+    return sum(len(rows_of(scene, trip)) + 1 for trip in scene.timed_trips)
 
 
 def _draw_stops(ax: "Axes", scene: Scene) -> dict[str, Any]:
@@ -120,7 +128,7 @@ def _draw_stops(ax: "Axes", scene: Scene) -> dict[str, Any]:
             strokes[s.kind].append(s._replace(row=s.row + top, end_row=s.end_row + top))
             colours[s.kind].append(trip.colour)
         tops.append(top)
-        top += len(trip.calls) + 1
+        top += len(rows_of(scene, trip)) + 1
     for kind, fill in (("acceptable", canvas.ACCEPTABLE), ("window", canvas.PREFERRED)):
         ax.add_collection(PolyCollection([_box(s, 0.42) for s in strokes[kind]], fc=fill, lw=0))
     for kind, style in (("drive", "solid"), ("wait", "dotted")):
@@ -135,13 +143,13 @@ def _draw_stops(ax: "Axes", scene: Scene) -> dict[str, Any]:
         "unloading": Line2D([], [], color=canvas.INK, lw=5),
         "driving": Line2D([], [], color=canvas.INK, lw=1.1),
         "waiting": Line2D([], [], color=canvas.INK, lw=1.1, ls="dotted"),
-    }
+    } | _draw_transfers(ax, scene, tops, top, stops=True)
 
 
 def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
     from matplotlib.collections import PolyCollection
 
-    boxes: dict[str, list[Any]] = {label: [] for label in _PUNCTUALITY}
+    boxes: dict[str, list[Any]] = defaultdict(list)
     for row, trip in enumerate(scene.timed_trips):
         out = Stroke("drive", trip.departure or 0.0, trip.schedule.back or 0.0, row, row)
         boxes["on the road"].append(_box(out, 0.15))
@@ -151,12 +159,67 @@ def _draw_vehicles(ax: "Axes", scene: Scene) -> dict[str, Any]:
                 early, late = visit.start < opens - 0.5, visit.start > closes + 0.5
                 label = "early" if early else "late" if late else "in the window"
                 boxes[label].append(_box(out._replace(start=visit.start, end=visit.leave), 0.38))
+            elif (drop := call.unloading) and (scene.instance.timed or drop.ready > drop.start):
+                boxes["drop"].append(_box(out._replace(start=drop.start, end=drop.ready), 0.38))
     rows = len(scene.timed_trips)
     _label_rows(ax, scene, list(range(rows)), rows, stops=False)
+    colours = _PUNCTUALITY | ({"drop": canvas.INK} if "drop" in boxes else {})
     return {
         label: ax.add_collection(PolyCollection(boxes[label], color=colour, lw=0.4))
-        for label, colour in _PUNCTUALITY.items()
+        for label, colour in colours.items()
+    } | _draw_transfers(ax, scene, list(range(rows)), rows, stops=False)
+
+
+def _draw_transfers(
+    ax: "Axes", scene: Scene, tops: list[int], rows: int, *, stops: bool
+) -> dict[str, Any]:
+    """From each drop's end down to a van's row, and along it until the van leaves."""
+    from matplotlib.collections import LineCollection
+
+    top_of = {trip.name: top for trip, top in zip(scene.timed_trips, tops, strict=True)}
+    marks: dict[bool, list[tuple[float, int]]] = defaultdict(list)
+    waits = []
+    lowest: dict[tuple[float, int], int] = {}
+    for van in filter(scene.transfers, scene.timed_trips):
+        row, transfers = top_of[van.name], scene.transfers(van)
+        for transfer in transfers:
+            marks[transfer.late].append((transfer.ready, row))
+        waits.append([(transfers[0].ready, row), (van.departure or 0.0, row)])
+        lowest |= {(t.ready, top_of[t.truck.name] + t.call * stops): row for t in transfers}
+        if stops or rows <= _MOST_NOTES:
+            end = (van.departure if stops else van.schedule.back) or 0.0
+            _name_trucks(ax, scene, van, row - 0.2 * stops, max(end, transfers[-1].ready))
+    if not marks:
+        return {}
+    links = [[drop, (drop[0], row)] for drop, row in lowest.items()]
+    ax.add_collection(LineCollection(links, colors=canvas.MUTED, lw=0.5, alpha=0.6, zorder=1))
+    ax.add_collection(LineCollection(waits, colors=canvas.MUTED, lw=0.8, ls="dashed", zorder=1))
+    size = 4 if stops or rows <= _MOST_NOTES else 1.5
+    keys = {False: ("goods ready", canvas.INK), True: ("too late", canvas.ALARM)}
+    return {
+        label: ax.plot(*zip(*marks[late], strict=True), "D", color=colour, ms=size, zorder=4)[0]
+        for late, (label, colour) in keys.items()
+        if late in marks
     }
+
+
+def _name_trucks(ax: "Axes", scene: Scene, van: Trip, row: float, clock: float) -> None:
+    """After `clock`, or before the van leaves if that is too near the right edge."""
+    first, last = scene.day
+    after = clock < first + 0.8 * (last - first)
+    ax.annotate(
+        shortened(scene.describe_transfers(van), 60),
+        (clock if after else van.departure or 0.0, row),
+        (8 if after else -8, 0),
+        textcoords="offset points",
+        ha="left" if after else "right",
+        va="center",
+        fontsize=7,
+        color=canvas.MUTED,
+        bbox=None if after else {"fc": "white", "lw": 0, "pad": 0.5},
+        zorder=5,
+        in_layout=False,
+    )
 
 
 def _box(stroke: Stroke, half: float) -> list[tuple[float, float]]:
@@ -169,11 +232,12 @@ def _label_rows(ax: "Axes", scene: Scene, tops: list[int], rows: int, stops: boo
     labels: dict[int, str] = {}
     free = 0.0
     for trip, top in zip(scene.timed_trips, tops, strict=True):
-        if stops and rows <= MOST_LABELS:
-            labels |= {top + n: shortened(label_of(c.node), 20) for n, c in enumerate(trip.calls)}
+        if stops and (rows <= MOST_LABELS or (scene.instance.timed and rows <= _MOST_NOTES)):
+            labels |= {n: shortened(name, 20) for n, name in enumerate(rows_of(scene, trip), top)}
             labels[top] = f"{trip.title}:  {labels[top]}"
         elif top >= free:
-            labels[top], free = trip.title, top + rows / 45
-    ax.set_yticks(list(labels), list(labels.values()), fontsize=8, **literal())
+            labels[top], free = trip.title, top + rows / (90 if scene.instance.timed else 45)
+    size = 7 if scene.instance.timed and rows > MOST_LABELS else 8
+    ax.set_yticks(list(labels), list(labels.values()), fontsize=size, **literal())
     ax.tick_params(axis="y", length=0)
     ax.set_ylim(rows, -1)

@@ -8,7 +8,7 @@ from coldroute.instances.clock import format_clock
 from coldroute.instances.errors import InputWarning
 from coldroute.instances.model import Customer, Node
 from coldroute.plots.layout import has_coordinates, in_degrees
-from coldroute.plots.scene import Trip
+from coldroute.plots.scene import Scene, Trip
 from coldroute.reports.schedules import DETAILS
 from coldroute.reports.subject import Subject
 
@@ -24,7 +24,10 @@ def routes_geojson(subject: Subject) -> str:
         geometry = {"type": shape, "coordinates": coordinates} if placed else None
         return {"type": "Feature", "geometry": geometry, "properties": properties}
 
-    features = [feature("LineString", [[n.x, n.y] for n in t.path], _of_trip(t)) for t in trips]
+    features = [
+        feature("LineString", [[n.x, n.y] for n in t.path], _of_trip(t) | _drops(subject.scene, t))
+        for t in trips
+    ]
     outcomes = {
         call.node.id: _vehicle(trip) | {"stop": number, "start": _clock(call.visit.start)}
         for trip in trips
@@ -60,6 +63,22 @@ def _of_trip(trip: Trip) -> dict[str, Any]:
         "cost": trip.schedule.cost,
         "stroke": trip.colour,
     }
+
+
+def _drops(scene: Scene, trip: Trip) -> dict[str, Any]:
+    """Those of a supply trip that has clock times."""
+    drops = []
+    for number, call in enumerate(trip.calls):
+        if own := call.unloading:
+            times = {"arrival": own.arrival, "start": own.start, "ready": own.ready}
+            drop: dict[str, Any] = {"satellite": own.satellite, "quantity": round(own.quantity, 9)}
+            drop |= {name: _clock(time) for name, time in times.items()}
+            feeds = [
+                {"vehicle": transfer.van.name, "quantity": round(transfer.quantity, 9)}
+                for transfer in scene.transfers(trip, number)
+            ]
+            drops.append(drop | ({"feeds": feeds} if scene.instance.timed else {}))
+    return {"drops": drops} if drops else {}
 
 
 def _of_place(node: Node) -> dict[str, Any]:

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from coldroute.instances.clock import format_clock
-from coldroute.instances.instance import Instance
 from coldroute.instances.model import Customer, Node, has_optional
 from coldroute.plans.evaluation import COST_TERMS
 from coldroute.plans.fleet_usage import names_types
@@ -39,6 +38,7 @@ class Row(NamedTuple):
     skip_cost: float | None = None
     x: float | None = None
     y: float | None = None
+    transfer: str = ""
     note: str = ""
     name: str = ""
     address: str = ""
@@ -53,7 +53,7 @@ _DECIMALS = {"quantity": 9, "on_board": 9, "km": 3, "satisfaction": 4, "freshnes
 
 def schedule_rows(scene: Scene) -> list[list[Row]]:
     """The rows of each trip."""
-    return [list(map(_tidied, _rows_of(scene.instance, t, scene.faults))) for t in scene.trips]
+    return [list(map(_tidied, _rows_of(scene, trip))) for trip in scene.trips]
 
 
 def skipped_rows(scene: Scene) -> list[Row]:
@@ -68,6 +68,7 @@ def schedule_table(scene: Scene, trips: list[list[Row]]) -> tuple[list[str], lis
     used = {
         "type": names_types(scene.instance),
         "skip_cost": has_optional(scene.instance),
+        "transfer": scene.instance.timed,
     }
     head = [column for column in Row._fields if used.get(column, True)]
     rows = [row for trip in [*trips, skipped_rows(scene)] for row in trip]
@@ -116,30 +117,34 @@ def _windows(customer: Customer) -> dict[str, Any]:
     return dict(zip(CLOCKS[-4:], limits, strict=True))
 
 
-def _rows_of(instance: Instance, trip: Trip, faults: dict[str, list[str]]) -> Iterator[Row]:
+def _rows_of(scene: Scene, trip: Trip) -> Iterator[Row]:
     base, load = trip.base, trip.schedule.load
     first = Row(trip.name, trip.fleet.id or "", 0, "load", **_at(base))
     broken = "; ".join(v.message for v in trip.schedule.violations if v.subject == base.id)
-    yield first._replace(leave=trip.departure, quantity=load, on_board=load, note=broken)
+    fed = scene.describe_transfers(trip)
+    fed += f"; ready at {format_clock(scene.transfers(trip)[-1].ready)}" if fed else ""
+    yield first._replace(
+        leave=trip.departure, quantity=load, on_board=load, transfer=fed, note=broken
+    )
     for number, call in enumerate(trip.calls, 1):
         node, visit, customer = call.node, call.visit, call.customer
         row = Row(first.vehicle, first.type, number, "supply", node.id, call.arrival)
-        row = row._replace(start=call.arrival, leave=call.arrival)
+        start, leave = call.service or (None, None)
+        feeds = scene.describe_transfers(trip, number - 1)
+        row = row._replace(start=start, leave=leave, transfer=feeds)
         if visit and customer:
             row = row._replace(
                 action="deliver",
-                start=visit.start,
-                leave=visit.leave,
                 satisfaction=visit.satisfaction,
                 freshness=visit.freshness,
                 **_windows(customer),
             )
-        note = "; ".join(filter(None, [call.remark, *faults.get(node.id, ())]))
+        note = "; ".join(filter(None, [call.remark, *scene.faults.get(node.id, ())]))
         yield row._replace(
             quantity=call.quantity, on_board=call.left, km=call.km, note=note, **_at(node)
         )
     if trip.returns:
-        km, stop = km_between(instance, *trip.homeward), len(trip.calls) + 1
+        km, stop = km_between(scene.instance, *trip.homeward), len(trip.calls) + 1
         yield first._replace(
             stop=stop, action="return", arrival=trip.schedule.back, on_board=0.0, km=km
         )

@@ -35,7 +35,8 @@ _TYPE_HEAD = ("vehicle", "type", "used", "count", "load", "km", "cost")
 _SKIPPED_HEAD = ("place", "quantity", "skip_cost", *DETAILS)
 _DRIVER_WIDTHS = {
     "stop": 5, "place": 11, "name": 22, "address": 28, "phone": 17, "arrival": 8, "leave": 8,
-    "window_from": 9, "window_to": 9, "quantity": 9, "notes": 30, "received_by": 16,
+    "window_from": 9, "window_to": 9, "quantity": 9, "transfer": 24, "notes": 30,
+    "received_by": 16,
 }  # fmt: skip
 _WRAPPED = Alignment("left", "top", wrap_text=True)
 _RULED = Border(bottom=Side("thin", "999999"))
@@ -120,6 +121,8 @@ def _add_sheet(book: Any, name: str, head: Sequence[str], rows: Iterable[Sequenc
 def _add_route_sheets(sheet: Any, subject: Subject, trips: list[list[Row]]) -> None:
     """What a driver needs, with a new page for each vehicle."""
     broken = "" if subject.scene.checked.feasible else ". Infeasible: do not drive it as it stands"
+    timed = subject.scene.instance.timed
+    widths = {name: width for name, width in _DRIVER_WIDTHS.items() if timed or name != "transfer"}
     line = 0
     for trip, rows in zip(subject.scene.trips, trips, strict=True):
         if line:
@@ -128,7 +131,7 @@ def _add_route_sheets(sheet: Any, subject: Subject, trips: list[list[Row]]) -> N
         vehicle = f"{trip.name} ({remarks})" if remarks else trip.name
         _fill(sheet.cell(line + 1, 1), "", f"{vehicle}, {subject.title}{broken}")
         sheet.cell(line + 1, 1).font = Font(bold=True, size=14)
-        for column, title in enumerate(_DRIVER_WIDTHS, 1):
+        for column, title in enumerate(widths, 1):
             _head(sheet.cell(line + 2, column, title.replace("_", " ")))
             sheet.cell(line + 2, column).alignment = _WRAPPED
             for number, row in enumerate(rows, line + 3):
@@ -140,7 +143,7 @@ def _add_route_sheets(sheet: Any, subject: Subject, trips: list[list[Row]]) -> N
         if trip.returns:
             sheet.cell(line + 2 + len(rows), 1).value = "back"
         line += len(rows) + 3
-    for column, width in enumerate(_DRIVER_WIDTHS.values(), 1):
+    for column, width in enumerate(widths.values(), 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
     sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
     sheet.sheet_properties.pageSetUpPr.fitToPage = True

@@ -20,7 +20,7 @@ from coldroute.plots.layout import lay_out
 from coldroute.plots.maps import MOST_LABELS
 from coldroute.plots.marks import symbols_of
 from coldroute.plots.scene import label_of
-from coldroute.plots.timelines import strokes_of
+from coldroute.plots.timelines import rows_of, strokes_of
 from coldroute.reports.page.chart import Chart
 from coldroute.reports.page.geometry import ARROW, Viewport
 from coldroute.reports.schedules import front_rows, schedule_rows
@@ -81,6 +81,7 @@ def page_html(subject: Subject) -> str:
         shifts={} if dense else viewport.shifts(nodes),
         symbols=symbols_of(scene),
         places={trip.name: place for place, trip in enumerate(scene.trips)},
+        rows_of=rows_of,
         strokes_of=strokes_of,
         sheets=schedule_rows(scene),
         points=[row[:7] for row in front_rows(subject.front)[1:]] if subject.front else [],
