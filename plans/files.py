@@ -67,7 +67,9 @@ def read_plan(
         if not is_solution(text):
             data = dict(source) if isinstance(source, Mapping) else parse_json(text)
             plan, cost = _plan_of(data, instance), data.get("cost")
-            plan = _on_readers_step(plan, instance, notes) if instance else plan
+            if instance:
+                plan = _on_readers_step(plan, instance, notes)
+                notes += _unused_departures(plan, instance)
         elif instance is None:
             raise InputError("a .sol file has no ids or departures, so pass its instance too")
         else:
@@ -111,6 +113,18 @@ def _on_readers_step(plan: Plan, instance: Instance, notes: list[str]) -> Plan:
     return moved
 
 
+def _unused_departures(plan: Plan, instance: Instance) -> Iterator[str]:
+    if instance.rules.transfer == "stocked" and any(t.departure is not None for t in plan.supply):
+        yield "the supply trips' departures are not used, since stocked supply has no clock"
+
+
+def _misspelt_departures(supply: Any) -> Iterator[str]:
+    for number, trip in enumerate(supply if isinstance(supply, list) else ()):
+        for key in trip if isinstance(trip, dict) and "departure" not in trip else ():
+            if hint := likely(str(key), {"departure"}):
+                yield f"supply[{number}].{key}: is not a field{hint}"
+
+
 def _plan_of(data: dict[str, Any], instance: Instance | None) -> Plan:
     check_format(data)
     if "routes" not in data and "customers" in data:
@@ -123,6 +137,7 @@ def _plan_of(data: dict[str, Any], instance: Instance | None) -> Plan:
         for key in data
         if (hint := likely(str(key), {"routes", "supply"} - data.keys()))
     ]
+    faults += _misspelt_departures(data.get("supply"))
     try:
         plan = TypeAdapter(Plan).validate_python({k: v for k, v in data.items() if v is not None})
     except ValidationError as error:

@@ -1,5 +1,6 @@
 """The decisions of a plan, and nothing that can be computed from them."""
 
+import math
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -150,6 +151,11 @@ def _type_of(trip: Route | SupplyTrip) -> dict[str, str]:
 
 
 def _plain(number: float) -> float:
-    """Drop the noise of floating point, so that 5.6000000000000005 is saved as 5.6."""
+    """Drop the noise of floating point, so that 5.6000000000000005 is saved as 5.6.
+
+    Real digits all stay: a van may leave at the very end of a drop, which its quantity decides.
+    """
     rounded = round(float(number), 10)
+    if not math.isclose(rounded, number, rel_tol=1e-14, abs_tol=1e-12):
+        return float(number)
     return int(rounded) if rounded.is_integer() else rounded
