@@ -16,8 +16,10 @@ from coldroute.models.compact import (
     scope,
     soft_windows,
     supply,
+    supply_timing,
     timing,
     tours,
+    transfer,
 )
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.preprocessing import TightenedNetwork
@@ -25,7 +27,7 @@ from coldroute.models.outline import assemble
 from coldroute.models.scaling import ScaleHints
 
 Block = Callable[[pyo.ConcreteModel, Any], None]
-QUANTITIES = ("load_on", "shipped", "tour_load", "drop", "held", "decayed")
+QUANTITIES = ("load_on", "shipped", "tour_load", "drop", "held", "decayed", "handed")
 
 
 def build(
@@ -44,10 +46,13 @@ def build(
     network = TightenedNetwork if formulation == "tightened" else Network
     model.network = net = network(instance, cutoff, margin)
     demand = scope.total_demand(instance) / len(instance.customers)
+    minutes = [net.minutes(*arc) for arc in net.arcs]
+    for truck in net.arrays.trucks if scope.is_scheduled(instance) else ():
+        minutes += [net.leg(truck, i, j).minutes for i, j in net.supply_legs(truck)]
     model.scale_hints = ScaleHints(
         units=dict.fromkeys(QUANTITIES, demand or 1.0) | {"odometer": usual_km(net.arrays.km) or 1},
         shares=("weight",),
-        longest_leg=max((net.minutes(*arc) for arc in net.arcs), default=0.0),
+        longest_leg=max(minutes, default=0.0),
     )
     return assemble(model, blocks(instance, formulation), net)
 
@@ -68,10 +73,14 @@ def blocks(instance: Instance, formulation: scope.Formulation) -> list[Block]:
         limits.define_range_by_odometer if tight else limits.define_range_by_vehicle,
         limits.define_ages,
         supply.define_satellites,
-        tours.define_tours if scope.has_tours(instance) else supply.define_shuttles,
+        tours.define_tours if scope.has_numbered_trips(instance) else supply.define_shuttles,
     ]
     if any(scope.drops_cost_by_load(instance, trucks) for trucks in instance.truck_types):
         chosen.append(tours.define_unloading)
+    if scope.is_scheduled(instance):
+        chosen += [supply_timing.define_supply_clocks, transfer.define_transfer]
+        if instance.timed:
+            chosen += [supply_timing.define_supply_hours, transfer.define_leaving_at_drops]
     chosen.append(supply.define_fleets)
     if tight:
         chosen += [cuts.define_vehicle_cuts, cuts.define_route_cuts, cuts.define_time_cuts]

@@ -18,7 +18,7 @@ def define_costs(m: Model, net: Network) -> None:
     costs = _CostTerms()
     _charge_routes(m, net, costs)
     _charge_penalties(m, net, costs)
-    (_charge_tours if scope.has_tours(net.instance) else _charge_shuttles)(m, net, costs)
+    (_charge_tours if scope.has_numbered_trips(net.instance) else _charge_shuttles)(m, net, costs)
     for satellite in net.instance.satellites:
         costs.add("handling", satellite.opening_cost, m.used[satellite.id])
         costs.add("handling", satellite.handling_cost, m.handled[satellite.id])
@@ -93,6 +93,7 @@ def _charge_shuttles(m: Model, net: Network, costs: _CostTerms) -> None:
     for f, s in m.LANES:
         truck, d = net.trucks[f].fleet, net.trucks[f].base
         costs.leg(truck, net.leg(truck, d, s), m.shuttles[f, s], m.shipped[f, s])
+        costs.stop(truck, net.satellites[s].service, m.shuttles[f, s], 0)
         costs.stop(truck, 60 / truck.unloading_rate, m.shipped[f, s], 0)
         costs.leg(truck, net.leg(truck, s, d), m.shuttles[f, s], 0)
 
@@ -103,8 +104,12 @@ def _charge_tours(m: Model, net: Network, costs: _CostTerms) -> None:
         load = m.tour_load[t, i, j] if j in m.SATELLITES else 0
         costs.leg(trucks[t], net.leg(trucks[t], i, j), m.tour_drive[t, i, j], load)
     for t, s in m.drop:
+        service = net.satellites[s].service
+        costs.stop(trucks[t], service, m.calls[t, s], m.load_left[t, s])
+        costs.add("spoilage", spoiled := trucks[t].spoilage_unloading(service), m.load_left[t, s])
         digits = drop_digits(net) if t in unloading else []
         drop_times_left = sum(size * m.held[t, s, p] for p, size in enumerate(digits))
         lost = sum(m.decayed[t, s, p] for p in range(len(digits)) if (t, s, p) in m.decayed)
         costs.stop(trucks[t], 60 / trucks[t].unloading_rate, m.drop[t, s], drop_times_left)
-        costs.add("spoilage", net.instance.product.price, lost)
+        # Only what the service time has left sound can spoil during the unloading.
+        costs.add("spoilage", net.instance.product.price - spoiled, lost)

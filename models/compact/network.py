@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ class Network:
     A leg that would set the big-M, such as one of 1e9 km, is left out where it alone breaks a
     limit or costs more than `cutoff`.
 
-    Limits get the tolerance as their slack, and a `margin` on top.
+    Limits get the tolerance as their slack, and a `margin` on top. A negative one takes it back.
     """
 
     tightened = False
@@ -74,6 +75,7 @@ class Network:
     def __init__(self, instance: Instance, cutoff: float = math.inf, margin: float = 0.0) -> None:
         self.instance, self.cutoff, self.margin = instance, cutoff, margin
         self.customers = {customer.id: customer for customer in instance.customers}
+        self.satellites = {satellite.id: satellite for satellite in instance.satellites}
         self.bases = {base.id: base for base in instance.bases}
         self.arrays = arrays = InstanceArrays(instance)
         self.types, self.subfleets = named_types(arrays), named_subfleets(arrays)
@@ -85,11 +87,15 @@ class Network:
         self.step = instance.rules.dispatch_step
         self.together = [s.id for s in instance.satellites] if instance.synchronised else []
         """The satellites whose vans leave at one minute."""
+        self.timed = list(self.satellites) if instance.timed else []
+        """Those whose vans may also leave off the dispatch step, at the end of a drop."""
         self.roads = {fleet: self._roads(fleet) for fleet in arrays.types}
         self.lanes = self._lanes()
         """The subfleets of trucks, each with a satellite to which its shuttles can run."""
         self.time_slack, self.km_slack, self.load_slack = self._slacks()
-        self.last_dispatch = self._last_dispatch()
+        self.last_supply = self._last_named_time()
+        """No supply trip leaves later than this, and no route later than `last_dispatch`."""
+        self.last_dispatch = self.last_supply + self._longest_supply()
         self.horizon = self.last_dispatch + self._longest_drive()
         self.departures = {b: self._departures(base) for b, base in self.bases.items()}
         self.starts = {i: self._starts(customer) for i, customer in self.customers.items()}
@@ -139,7 +145,8 @@ class Network:
 
     def truckload(self, truck: VehicleType) -> float:
         """Drops are not sums of demands, so even round ones can use the tolerance."""
-        return scope.most_load(self.instance, truck.capacity + (self.load_slack or TOLERANCE))
+        slack = self.load_slack or TOLERANCE + min(self.margin, 0.0)
+        return scope.most_load(self.instance, truck.capacity + slack)
 
     def longest(self, fleet: VehicleType) -> float:
         return fleet.max_duration + self.time_slack
@@ -148,7 +155,10 @@ class Network:
         return fleet.range + self.km_slack
 
     def closes(self, k: str, b: str) -> float:
-        return self._deadline(self.carriers[k].fleet, self.bases[b]) + self.time_slack
+        return self.back_by(self.carriers[k].fleet, b)
+
+    def back_by(self, fleet: VehicleType, b: str) -> float:
+        return self._deadline(fleet, self.bases[b]) + self.time_slack
 
     def skipped_at(self, i: str) -> float:
         """The arrival that stands for none."""
@@ -169,12 +179,27 @@ class Network:
     def oldest(self, fleet: VehicleType) -> float:
         return fleet.max_age + self.margin
 
-    def supplied_at(self, f: str, satellite: str) -> float:
-        """The earliest time at which a truck of subfleet `f` can be at `satellite`."""
-        trucks = self.trucks[f]
-        return (
-            self.bases[trucks.base].opens + self.leg(trucks.fleet, trucks.base, satellite).minutes
-        )
+    def supply_legs(self, truck: VehicleType) -> list[tuple[str, str]]:
+        """Those of a shuttle lead from a depot or to one."""
+        depots = [subfleet.base for subfleet in self.trucks.values() if subfleet.fleet is truck]
+        kinds = (1, 2) if scope.has_tours(self.instance) else (1,)
+        return [
+            (i, j)
+            for i, j in permutations([*depots, *self.satellites], 2)
+            if (i in self.satellites) + (j in self.satellites) in kinds
+            and self.has_road(truck, i, j)
+        ]
+
+    def supplied_at(self, f: str, s: str) -> float:
+        """The earliest end of a drop at `s` by a shuttle of subfleet `f`."""
+        truck, d, satellite = self.trucks[f].fleet, self.trucks[f].base, self.satellites[s]
+        arrival = self.bases[d].opens + self.leg(truck, d, s).minutes
+        return max(arrival, satellite.opens) + satellite.service
+
+    def first_departure(self, b: str, time: float) -> float:
+        """No route that must wait until `time` leaves `b` sooner."""
+        on_step = self.step * self.slot_from(time)
+        return min(time, on_step) if b in self.timed else on_step
 
     def slot_from(self, time: float) -> int:
         return math.ceil((time - TOLERANCE) / self.step)
@@ -221,13 +246,18 @@ class Network:
         capacities = [fleet.capacity for fleet in self.roads]
         capacities += [satellite.capacity for satellite in instance.satellites]
         slack = TOLERANCE + self.margin
+        if scope.is_scheduled(instance):
+            limits += [base.opens for base in instance.bases]
+            limits += [satellite.service for satellite in instance.satellites]
+        # Drops of any size end at any time.
+        exact = not scope.unloads_on_the_clock(instance)
         return (
-            0.0 if are_round(times, limits, *legs) else slack,
+            0.0 if exact and are_round(times, limits, *legs) else slack,
             0.0 if are_round(self.arrays.km, [fleet.range for fleet in self.roads]) else slack,
-            0.0 if are_round([c.demand for c in customers], capacities) else slack,
+            0.0 if exact and are_round([c.demand for c in customers], capacities) else slack,
         )
 
-    def _last_dispatch(self) -> float:
+    def _last_named_time(self) -> float:
         """Leaving after everything has opened gains nothing, unless a user's own row says so."""
         times = [base.opens for base in self.instance.bases]
         times += [customer.window[0] for customer in self.instance.customers]
@@ -236,6 +266,21 @@ class Network:
         times += [end for end in ends if end <= max(times) + DAY]
         return self.step * math.ceil(max(times) / self.step)
 
+    def _longest_supply(self) -> float:
+        """Whole steps within which a supply trip that never waits ends its last drop."""
+        if not scope.is_scheduled(self.instance):
+            return 0.0
+        longest = 0.0
+        for truck in self.arrays.trucks:
+            calls = dict.fromkeys(self.satellites, 0.0)
+            for i, s in self.supply_legs(truck):
+                if s in calls:
+                    minutes = self.leg(truck, i, s).minutes + self.satellites[s].service
+                    calls[s] = max(calls[s], minutes)
+            driving = (sum if scope.has_tours(self.instance) else max)(calls.values())
+            longest = max(longest, driving + 60 * self.truckload(truck) / truck.unloading_rate)
+        return self.step * math.ceil(longest / self.step)
+
     def _longest_drive(self) -> float:
         """Minutes that no route exceeds, waiting aside, up to the end of its last service."""
         legs = [v.hours(np.where(r, self.legs[v].lengths, 0.0)) for v, r in self.roads.items()]
@@ -243,7 +288,7 @@ class Network:
         return math.ceil(60 * hours + sum(c.service for c in self.instance.customers))
 
     def _departures(self, base: Base) -> Span:
-        return Span(self.step * self.slot_from(base.opens), self.last_dispatch)
+        return Span(self.first_departure(base.id, base.opens), self.last_dispatch)
 
     def _starts(self, customer: Customer) -> Span:
         first, last = customer.acceptable

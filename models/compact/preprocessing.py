@@ -55,6 +55,19 @@ class TightenedNetwork(Network):
         """The preferred window may be out of reach, and times are counted from this one."""
         return self.arrivals[i].first
 
+    def first_ready(self, s: str) -> float:
+        """No drop at `s` ends sooner."""
+        if not scope.has_tours(self.instance):
+            return min((self.supplied_at(f, s) for f, to in self.lanes if to == s), default=0.0)
+        index, bases, arrivals = self.instance.index, len(self.bases), []
+        for trucks in self.trucks.values():
+            minutes = trucks.fleet.minutes(self.legs[trucks.fleet].lengths[:bases, :bases])
+            roads = np.where(self.roads[trucks.fleet][:bases, :bases], minutes, np.inf)
+            quickest = between_all(roads, [index[stop] for stop in self.satellites])
+            arrivals.append(self.bases[trucks.base].opens + quickest[index[trucks.base], index[s]])
+        arrival = float(min(filter(math.isfinite, arrivals), default=0.0))
+        return max(arrival, self.satellites[s].opens) + self.satellites[s].service
+
     def _fullest_load(self, fleet: VehicleType) -> float:
         """Loads are sums of demands, so the capacity can be rounded down to their common step."""
         step = scope.common_step([customer.demand for customer in self.instance.customers])
@@ -87,7 +100,7 @@ class TightenedNetwork(Network):
 class _SubfleetGraph:
     """What the routes of one subfleet can do. Node 0 is its base, and the others are customers."""
 
-    def __init__(self, net: Network, k: str) -> None:
+    def __init__(self, net: TightenedNetwork, k: str) -> None:
         carrier = net.carriers[k]
         self.net, self.k, self.base, self.fleet = net, k, net.bases[carrier.base], carrier.fleet
         customers = carrier.customers
@@ -142,9 +155,8 @@ class _SubfleetGraph:
     def _departures(self) -> Span:
         net, b = self.net, self.base.id
         first, last = net.departures[b]
-        if b in net.together and all(net.demand(i) > TOLERANCE for i in self.ids[1:]):
-            supplied = min((net.supplied_at(f, s) for f, s in net.lanes if s == b), default=first)
-            first = max(first, net.step * net.slot_from(supplied))
+        if b in net.together + net.timed and all(net.demand(i) > TOLERANCE for i in self.ids[1:]):
+            first = max(first, net.first_departure(b, net.first_ready(b)))
         return Span(first, last)
 
     def _starts(self, i: str) -> Span:
@@ -167,9 +179,10 @@ class _SubfleetGraph:
         latest = np.array([self.net.closes(self.k, self.base.id), *self.last[1:]])
         first = np.maximum((self.first + self.service)[:, None], soonest - self.minutes)
         last = np.minimum((self.last + self.service)[:, None], latest - self.minutes)
-        step = self.net.step
-        first[0] = step * np.ceil((first[0] - TOLERANCE) / step)
-        last[0] = step * np.floor((last[0] + TOLERANCE) / step)
+        if self.base.id not in self.net.timed:
+            step = self.net.step
+            first[0] = step * np.ceil((first[0] - TOLERANCE) / step)
+            last[0] = step * np.floor((last[0] + TOLERANCE) / step)
         return first, last
 
     def _drop_long_arcs(self) -> None:

@@ -4,6 +4,7 @@ import math
 from fractions import Fraction
 from typing import Literal
 
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Fleet, InstanceFields, fleet_size, total_demand
@@ -27,7 +28,7 @@ def unsupported_options(instance: Instance) -> list[str]:
         "product.spoilage = by_age": product.spoilage == "by_age" and product.price and decays,
         "penalties.early_power": any_soft and rates.early and rates.early_power != 1,
         "penalties.late_power": any_soft and rates.late and rates.late_power != 1,
-        "trucks.unloading_rate": unloads and not lattice_step(instance),
+        "trucks.unloading_rate": unloads and (is_scheduled(instance) or not lattice_step(instance)),
     }
     return [option for option, present in non_linear.items() if present]
 
@@ -57,8 +58,10 @@ def arcs_before_preprocessing(instance: Instance, formulation: Formulation) -> i
             arcs += vehicles * customers * (customers - 1 + 2 * len(bases))
         else:
             arcs += len(bases) * customers * (customers + 1)
-        if has_tours(instance) and instance.vehicle_at(bases[0]) == "truck":
-            arcs += tour_trucks(instance, fleet) * satellites * (satellites - 1 + 2 * len(bases))
+        if has_numbered_trips(instance) and instance.vehicle_at(bases[0]) == "truck":
+            onward = (satellites - 1) * has_tours(instance)
+            to_vans = len(instance.customers) * instance.timed
+            arcs += tour_trucks(instance, fleet) * satellites * (onward + 2 * len(bases) + to_vans)
     return arcs
 
 
@@ -82,9 +85,48 @@ def route_vehicles(instance: InstanceFields, fleet: Fleet, bases: list[Base]) ->
 
 
 def tour_trucks(instance: Instance, trucks: Fleet) -> int:
-    """Enough tours of one type for some optimum: the full ones, and one for each satellite."""
+    """Enough supply trips of one type for some optimum, unless `unloads_on_the_clock`.
+
+    With all times fixed, sharing out the goods is a transportation problem. At a vertex, no more
+    trips are part full than there are receivers: satellites, or under timed transfer vans. A timed
+    van may also need a trip that brings nothing, to leave at the end of its drop.
+    """
     full = math.floor(total_demand(instance) / trucks.capacity + TOLERANCE)
-    return int(min(full + len(instance.satellites), fleet_size(trucks, instance.depots)))
+    others = len(instance.satellites)
+    if instance.timed:
+        vans = sum(fleet_size(fleet, instance.satellites) for fleet in instance.van_types)
+        others = int(min(vans, len(instance.customers))) * (1 if _sooner_is_free(instance) else 2)
+    return int(min(full + others, fleet_size(trucks, instance.depots)))
+
+
+def _sooner_is_free(instance: Instance) -> bool:
+    """Whether every van has goods to wait for, and may as well leave once they are ready."""
+    rates, rules = instance.penalties, instance.rules
+    return not (
+        rates.waiting
+        or rates.early
+        or rules.wait_until == "never"
+        or rules.min_satisfaction
+        or instance.product.min_freshness
+        or any(math.isfinite(van.max_duration) for van in instance.van_types)
+        or any(customer.demand <= TOLERANCE for customer in instance.customers)
+    )
+
+
+def is_scheduled(instance: Instance) -> bool:
+    """Whether each supply trip needs a clock of its own."""
+    return bool(instance.satellites) and needs_schedule(instance)
+
+
+def has_numbered_trips(instance: Instance) -> bool:
+    """Otherwise the shuttles of a lane are alike, and a count stands for them."""
+    return has_tours(instance) or is_scheduled(instance)
+
+
+def unloads_on_the_clock(instance: Instance) -> bool:
+    """Whether a drop's size moves its end. Any number of trucks may then pay, side by side."""
+    rates = (trucks.unloading_rate for trucks in instance.truck_types)
+    return is_scheduled(instance) and any(map(math.isfinite, rates))
 
 
 def has_tours(instance: Instance) -> bool:
@@ -96,8 +138,8 @@ def drops_cost_by_load(instance: Instance, trucks: Fleet) -> bool:
     """Whether a drop's unloading time, itself a decision, multiplies the load left on board."""
     cools = trucks.cooling_per_unit and trucks.cooling_unloading > 0
     spoils = instance.product.price * trucks.decay_unloading > 0
-    timed = math.isfinite(trucks.unloading_rate) and total_demand(instance) > 0
-    return has_tours(instance) and timed and (cools or spoils)
+    lasts = math.isfinite(trucks.unloading_rate) and total_demand(instance) > 0
+    return has_tours(instance) and lasts and (cools or spoils)
 
 
 def lattice_step(instance: Instance) -> float | None:

@@ -17,6 +17,16 @@ def define_clocks(m: Model, net: Network) -> None:
     m.slot = pyo.Var(
         list(slots), domain=pyo.Integers, bounds=slots, doc="z: a departure, in dispatch steps"
     )
+    m.past_step = pyo.Var(
+        list(dict.fromkeys(j for s, j in net.between if s in net.timed)),
+        bounds=(0, net.step),
+        doc="ε: the minutes by which a timed van leaves after its slot",
+    )
+
+    @m.Expression(list(slots))
+    def departure(m: Model, j: str) -> Linear:
+        return net.step * m.slot[j] + m.past_step.get(j, 0)
+
     m.arrival = pyo.Var(m.CUSTOMERS, bounds=_as_bounds(net.arrivals), doc="t: arrival at i")
     m.start = pyo.Var(
         m.CUSTOMERS, bounds=_as_bounds(net.starts), doc="t_s: start of service (eq. 31, 32)"
@@ -51,7 +61,7 @@ def define_travel_by_vehicle(m: Model, net: Network) -> None:
 
     def delay(i: str, j: str) -> Linear:
         if i in net.bases:
-            leaves = net.step * m.slot[net.dispatcher(i, j)]
+            leaves = m.departure[net.dispatcher(i, j)]
         else:
             leaves = m.start[i] + net.service(i)
         driving = pyo.quicksum(net.minutes(*arc) * m.drive[arc] for arc in net.between[i, j])
@@ -70,6 +80,8 @@ def define_travel_by_vehicle(m: Model, net: Network) -> None:
         doc="no route leaves before its base opens",
     )
     def base_opens(m: Model, b: str, j: str) -> Row:
+        if b in net.timed:
+            return m.departure[j] >= net.departures[b].first * m.leg[b, j]
         return m.slot[j] >= net.slot_from(net.bases[b].opens) * m.leg[b, j]
 
     @m.Constraint(
@@ -131,10 +143,10 @@ def define_travel_by_arc(m: Model, net: TightenedNetwork) -> None:
         starts = at_arrival(m, net, into, lambda time: max(time, opening) - first)
         return sets_off([a for a in net.out_of[i] if a[0] == k], first + net.service(i)) == starts
 
-    @m.Constraint([j for j in m.slot if j in net.customers], doc="a route leaves on a whole step")
+    @m.Constraint([j for j in m.slot if j in net.customers], doc="a route leaves at its departure")
     def leave_on_step(m: Model, j: str) -> Row:
         first_arcs = [arc for arc in net.into[j] if _leaves_alone(net, arc[1])]
-        return sets_off(first_arcs) == net.step * m.slot[j]
+        return sets_off(first_arcs) == m.departure[j]
 
     van_legs = [(s, j) for s, j in net.between if s in net.together]
 

@@ -1,7 +1,10 @@
-"""Supply tours. A satellite may be served by several trucks, so each truck has its own arcs."""
+"""Supply tours. A satellite may be served by several trucks, so each truck has its own arcs.
+
+A shuttle that needs a clock is a tour with no leg between satellites.
+"""
 
 import math
-from itertools import pairwise, permutations
+from itertools import pairwise
 
 import pyomo.environ as pyo
 
@@ -10,13 +13,14 @@ from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact import scope
 from coldroute.models.compact.network import Network
+from coldroute.models.compact.trip_counts import offered_trips
 from coldroute.models.rows import supply_balance
 
 
 def define_tours(m: Model, net: Network) -> None:
     instance, count = net.instance, len(m.SATELLITES)
     trucks = tour_types(net)
-    roads = {truck: _supply_legs(net, truck) for truck in net.arrays.trucks}
+    roads = {truck: net.supply_legs(truck) for truck in net.arrays.trucks}
     legs = {t: roads[truck] for t, truck in trucks.items()}
     driven = [(t, i, j) for t in trucks for i, j in legs[t]]
     laden = [(t, i, j) for t, i, j in driven if j in m.SATELLITES]
@@ -29,7 +33,8 @@ def define_tours(m: Model, net: Network) -> None:
         bounds=lambda m, t, s: (0, net.truckload(trucks[t])),
         doc="G: what it leaves at s",
     )
-    m.tour_rank = pyo.Var(m.TOURS, m.SATELLITES, bounds=(1, count), doc="R: the place of that call")
+    ranked = m.TOURS if scope.has_tours(instance) else []
+    m.tour_rank = pyo.Var(ranked, m.SATELLITES, bounds=(1, count), doc="R: the place of that call")
 
     @m.Expression(m.TOURS, m.BASES)
     def calls(m: Model, t: int, b: str) -> Linear:
@@ -134,7 +139,7 @@ def define_unloading(m: Model, net: Network) -> None:
 
 def tour_types(net: Network) -> dict[int, VehicleType]:
     """The tours by number, each with the type of truck that would drive it."""
-    counts = {t: max(scope.tour_trucks(net.instance, t.fleet), 1) for t in net.arrays.trucks}
+    counts = {truck: offered_trips(net, truck) for truck in net.arrays.trucks}
     return dict(enumerate((truck for truck in counts for _ in range(counts[truck])), start=1))
 
 
@@ -156,9 +161,3 @@ def drop_digits(net: Network) -> list[float]:
 def decay_share(truck: VehicleType, quantity: float) -> float:
     """The share of the load left that spoils while `quantity` is unloaded."""
     return -math.expm1(-truck.decay_unloading * quantity / truck.unloading_rate)
-
-
-def _supply_legs(net: Network, truck: VehicleType) -> list[tuple[str, str]]:
-    depots = [subfleet.base for subfleet in net.trucks.values() if subfleet.fleet is truck]
-    legs = permutations([*depots, *(satellite.id for satellite in net.instance.satellites)], 2)
-    return [leg for leg in legs if not set(leg) <= set(depots) and net.has_road(truck, *leg)]

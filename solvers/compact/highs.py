@@ -6,13 +6,12 @@ from collections.abc import Callable
 from typing import Any
 
 import highspy
-import numpy as np
 from numpy.typing import NDArray
 
 from coldroute.models.matrix import Matrix
 from coldroute.models.scaling import Scaling
 from coldroute.plans.status import OPTIMALITY_GAP
-from coldroute.runtime.highs import new_highs
+from coldroute.solvers.compact.loading import loaded
 from coldroute.solvers.compact.session import Session
 
 Status = highspy.HighsModelStatus
@@ -77,22 +76,11 @@ def _search_and_check(session: Session, tolerance: float) -> Any:
 def relaxation_bound(matrix: Matrix, time_limit: float = math.inf) -> float | None:
     """The optimum without integrality: infinity if there is none, None if time ran out."""
     scaling = Scaling(matrix)
-    highs = _loaded(scaling, solve_relaxation=True, time_limit=time_limit)
+    highs = loaded(scaling, solve_relaxation=True, time_limit=time_limit)
     highs.run()
     if highs.getModelStatus() == Status.kOptimal:
         return float(highs.getInfo().objective_function_value) / scaling.cost
     return math.inf if highs.getModelStatus() == Status.kInfeasible else None
-
-
-def completed(matrix: Matrix, point: NDArray, time_limit: float) -> NDArray | None:
-    """`point` with its NaNs replaced so that every row holds, if that can be done."""
-    known = np.flatnonzero(~np.isnan(point)).astype(np.int32)
-    scaling = Scaling(matrix)
-    highs, values = _loaded(scaling, time_limit=time_limit), (point / scaling.units)[known]
-    highs.changeColsBounds(len(known), known, values, values)
-    highs.run()
-    feasible = highs.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    return scaling.units * highs.getSolution().col_value if feasible else None
 
 
 class _Search:
@@ -113,7 +101,7 @@ class _Search:
         self.reported = -math.inf
         self.held_until = session.run.elapsed + min(HOLD_SECONDS, session.run.remaining / 2)
         self.interim: float | None = None
-        self.highs = _loaded(
+        self.highs = loaded(
             session.scaling,
             time_limit=session.run.remaining,
             mip_rel_gap=OPTIMALITY_GAP / 10,
@@ -216,20 +204,3 @@ class _Search:
             first = nodes <= 0 or "root_bound" not in self.session.run.facts
             if first and not self.session.doubt_of(bound):
                 self.session.record(root_bound=bound)
-
-
-def _loaded(scaling: Scaling, **options: object) -> Any:
-    matrix, units, rows = scaling.matrix, scaling.units, scaling.rows
-    lp = highspy.HighsLp()
-    lp.num_col_, lp.num_row_ = len(matrix.columns), len(matrix.rows)
-    lp.col_cost_, lp.offset_ = scaling.cost * matrix.costs * units, scaling.cost * matrix.offset
-    lp.col_lower_, lp.col_upper_ = matrix.lower / units, matrix.upper / units
-    lp.row_lower_, lp.row_upper_ = matrix.row_lower * rows, matrix.row_upper * rows
-    lp.integrality_ = [highspy.HighsVarType(int(integer)) for integer in matrix.integer]
-    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.starts, matrix.places
-    lp.a_matrix_.value_ = matrix.coefficients * units[matrix.places] * rows[matrix.row_of_entry]
-    highs = new_highs(**options)
-    if highs.passModel(lp) == highspy.HighsStatus.kError:
-        raise RuntimeError("HiGHS refused the model")
-    return highs

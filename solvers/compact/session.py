@@ -5,11 +5,13 @@ import pyomo.environ as pyo
 from numpy.typing import NDArray
 
 from coldroute.models.compact.plan_recovery import plan_of
+from coldroute.models.compact.trip_counts import shortfall
 from coldroute.models.compact.warm_start import values_of
 from coldroute.models.matrix import Matrix
 from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Plan
 from coldroute.runtime.run import Run
+from coldroute.solvers.compact.polishing import Polisher
 
 
 class Session:
@@ -26,6 +28,8 @@ class Session:
         """Why the solver's latest bound was not believed."""
         self.start: NDArray | None = None
         self._seen = run.plan
+        self._shortfall = shortfall(model.network)
+        self._polisher = Polisher(model)
 
     def start_from(self, plan: Plan) -> None:
         point = self.matrix.point(values_of(self.model, plan))
@@ -47,9 +51,13 @@ class Session:
         point = self.matrix.point(values_of(self.model, plan))
         return None if np.isnan(point).any() or self.matrix.broken_by(point) else point
 
-    def found(self, point: NDArray) -> None:
+    def plan_at(self, point: NDArray, *, empty_trips: bool = False) -> Plan:
         self.matrix.load(point)
-        plan = plan_of(self.model)
+        plan = plan_of(self.model, empty_trips=empty_trips)
+        return self._polisher.within_limits(plan, empty_trips=empty_trips)
+
+    def found(self, point: NDArray) -> None:
+        plan = self.plan_at(point)
         if self.run.offer(plan):
             self._seen = plan
         if self.run.cost == 0:
@@ -57,11 +65,15 @@ class Session:
 
     def doubt_of(self, bound: float) -> str | None:
         """Why this bound would not be believed, if it would not."""
+        if self._shortfall and bound > self._shortfall.cost:
+            return self._doubt_of_rows or self._shortfall.reason
         return self._doubt_of_rows or self.scaling.doubt_of_bound(bound)
 
     def bounded(self, bound: float) -> None:
         self.doubt = self.doubt_of(bound)
-        if not self.doubt:
+        if self._shortfall:
+            bound = min(bound, self._shortfall.cost)
+        if not self.doubt_of(bound):
             self.run.offer_bound(bound)
 
     def ended_with_claim(self) -> None:

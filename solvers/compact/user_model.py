@@ -6,7 +6,6 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
-from coldroute.models.compact.plan_recovery import plan_of
 from coldroute.models.scaling import Scaling
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.number_format import format_value
@@ -14,7 +13,7 @@ from coldroute.plans.plan import Plan
 from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.compact.external import find_solver
-from coldroute.solvers.compact.highs import completed
+from coldroute.solvers.compact.loading import completed
 from coldroute.solvers.compact.prover import solve
 from coldroute.solvers.compact.session import Session
 from coldroute.solvers.routes import within_reach
@@ -101,8 +100,7 @@ class _UserSession(Session):
         return None
 
     def found(self, point: NDArray) -> None:
-        self.matrix.load(point)
-        plan = plan_of(self.model, empty_trips=True)
+        plan = self.plan_at(point, empty_trips=True)
         value = float(self.matrix.costs @ point) + self.matrix.offset
         if violations := evaluate(self.run.instance, plan).violations:
             self._violation = str(violations[0])

@@ -16,7 +16,7 @@ def case():
 
 def spoil(monkeypatch, presolve, least_cost):
     """Make HiGHS, with this setting, lose every plan that is cheaper than `least_cost`."""
-    loaded = highs._loaded
+    loaded = highs.loaded
 
     def spoilt(scaling, **options):
         solver = loaded(scaling, **options)
@@ -30,7 +30,7 @@ def spoil(monkeypatch, presolve, least_cost):
             solver.addRow(least, math.inf, lp.num_col_, range(lp.num_col_), lp.col_cost_)
         return solver
 
-    monkeypatch.setattr(highs, "_loaded", spoilt)
+    monkeypatch.setattr(highs, "loaded", spoilt)
 
 
 @pytest.mark.parametrize("presolve", ["choose", "off"])
