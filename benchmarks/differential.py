@@ -22,12 +22,13 @@ from support.differential import METHODS, Comparison, compare
 from support.extreme_cases import extreme_case
 from support.fleet_options import OPTIONS
 from support.plain_cases import plain_case
-from support.timed_cases import timed_case
+from support.timed_cases import serviced_case, timed_case
 
 FAMILIES = {
     "extreme": extreme_case,
     "plain": plain_case,
     "timed": timed_case,
+    "serviced": serviced_case,
     "linear-timed": partial(timed_case, linear=True),
 }
 

@@ -181,7 +181,8 @@ def _attend(run: Run, prover: SolverProcess) -> None:
 
 
 def _excuse_missing_bound(run: Run, name: str, share: float, proving: float, failed: bool) -> None:
-    if run.bound is None and run.status != "infeasible" and not _is_doubted(run):
+    explained = _is_doubted(run) or "unprovable" in run.facts
+    if run.bound is None and run.status != "infeasible" and not explained:
         run.notice(_why_no_bound(run, name, share, proving, failed))
 
 

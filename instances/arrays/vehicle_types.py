@@ -85,7 +85,7 @@ class VehicleType:
         fuel = emissions.fuel_price / emissions.co2_per_litre if emissions.fuel_price else 0.0
         return fuel * ("transport" in terms) + emissions.carbon_price * ("carbon" in terms)
 
-    def per_stop(self, minutes: float, terms: Container[str] = RUNNING_TERMS) -> Rate:
+    def per_stop(self, minutes: Any, terms: Container[str] = RUNNING_TERMS) -> Rate:
         """The load that counts is what stays on board."""
         fleet, hours = self.fleet, minutes / 60
         flat = fleet.cost_per_hour * hours * ("transport" in terms)

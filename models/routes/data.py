@@ -7,7 +7,7 @@ import pyomo.core as pyo
 
 from coldroute.instances.instance import Instance
 from coldroute.models.aliases import Linear, Model
-from coldroute.models.routes.supply import TripKind
+from coldroute.models.routes.trip_kind import TripKind
 from coldroute.plans.plan import Route
 
 
@@ -28,6 +28,7 @@ class RouteData:
     kinds: Sequence[TripKind]
     columns: Sequence[Column]
     min_freshness: float | None
+    with_drops: bool
 
 
 def total(m: Model, columns: Sequence[Column], weight: Callable[[Column], float]) -> Linear:

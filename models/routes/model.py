@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import pyomo.core as pyo
 
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Fleet, total_demand
@@ -13,7 +14,8 @@ from coldroute.models import rows
 from coldroute.models.aliases import Model, Row
 from coldroute.models.outline import assemble
 from coldroute.models.routes.data import Column, RouteData, at_most, total
-from coldroute.models.routes.supply import TripKind, unloading_cost
+from coldroute.models.routes.schedule import define_schedule
+from coldroute.models.routes.trip_kind import TripKind, unloading_cost
 from coldroute.models.routes.vehicle_types import define_types
 
 
@@ -22,9 +24,14 @@ def build_route_model(
     kinds: Sequence[TripKind],
     columns: Sequence[Column],
     min_freshness: float | None = None,
+    with_drops: bool = True,
 ) -> Model:
-    """The model over `columns`. `min_freshness` is a floor on the plan's mean, for fronts."""
-    data = RouteData(instance, kinds, columns, min_freshness)
+    """The model over `columns`. `min_freshness` is a floor on the plan's mean, for fronts.
+
+    The drops can be left out where a unit costs the same on every trip to its satellite. Cuts must
+    then see to it that the trucks hold them.
+    """
+    data = RouteData(instance, kinds, columns, min_freshness, with_drops)
     blocks = [
         define_variables,
         define_types,
@@ -35,6 +42,7 @@ def build_route_model(
         define_supply,
         define_unloading,
         *([define_dispatch] if instance.synchronised else []),
+        *([define_schedule] if needs_schedule(instance) else []),
         define_cost,
     ]
     return assemble(pyo.ConcreteModel(name="routes"), blocks, data)
@@ -50,7 +58,7 @@ def define_variables(m: Model, data: RouteData) -> None:
     m.ROUTES = pyo.Set(initialize=range(len(columns)))
     m.TRIPS = pyo.Set(initialize=range(len(kinds)))
     drops = [(p, instance.bases[s].id) for p, kind in enumerate(kinds) for s in kind.drops]
-    m.DROPS = pyo.Set(initialize=drops, dimen=2)
+    m.DROPS = pyo.Set(initialize=drops * data.with_drops, dimen=2)
 
     # The bounds that the solver proves need every variable but the routes to be bounded.
     customers, trips = len(instance.customers), sum(kind.most for kind in kinds)
@@ -177,11 +185,15 @@ def define_supply(m: Model, data: RouteData) -> None:
 
     @m.Constraint(m.SATELLITES, doc="Trucks bring what the vans carry out")
     def supply_balance(m: Model, s: str) -> Row:
+        if not data.with_drops:
+            return pyo.Constraint.Skip
         brought = sum(m.dropped[p, s] for p in dropping_at(s))
         return rows.supply_balance(instance, brought, m.handled[s])
 
     @m.Constraint(m.TRIPS, doc="The trucks of one kind of trip hold their drops")
     def trip_capacity(m: Model, p: int) -> Row:
+        if not data.with_drops:
+            return pyo.Constraint.Skip
         load = sum(m.dropped[p, instance.bases[s].id] for s in kinds[p].drops)
         return load <= _truckload(kinds[p].truck, demand) * m.trips[p]
 
@@ -211,8 +223,9 @@ def define_unloading(m: Model, data: RouteData) -> None:
     instance, kinds = data.instance, data.kinds
     demand = total_demand(instance)
     full = [_truckload(kind.truck, demand) for kind in kinds]
-    dearest = [q * unloading_cost(kind.truck, q) for kind, q in zip(kinds, full, strict=True)]
-    tours = [(p, list(kind.drops)) for p, kind in enumerate(kinds) if kind.path and dearest[p]]
+    dearest = [q * unloading_cost(kind.truck, q, 0.0) for kind, q in zip(kinds, full, strict=True)]
+    single = [(p, kind) for p, kind in enumerate(kinds) if kind.path and not kind.spare]
+    tours = [(p, list(kind.drops)) for p, kind in single if dearest[p]]
     later = {
         (p, instance.bases[s].id): [instance.bases[after].id for after in drops[place + 1 :]]
         for p, drops in tours
@@ -230,7 +243,9 @@ def define_unloading(m: Model, data: RouteData) -> None:
         trucks = kinds[p].truck
         hours = m.dropped[p, s] / trucks.unloading_rate
         cooling = trucks.per_stop(60).per_unit * hours
-        spoiling = instance.product.price * (1 - pyo.exp(-trucks.decay_unloading * hours))
+        service = instance.satellites[instance.index[s] - len(instance.depots)].service
+        worth = instance.product.price - trucks.spoilage_unloading(service)
+        spoiling = worth * (1 - pyo.exp(-trucks.decay_unloading * hours))
         left = sum(m.dropped[p, after] for after in later[p, s])
         return m.unloading[p, s] >= left * (cooling + spoiling)
 
@@ -256,6 +271,8 @@ def define_dispatch(m: Model, data: RouteData) -> None:
 
     @m.Constraint(m.TRIPS, doc="A shuttle runs only if it can arrive by the dispatch time")
     def shuttle_in_time(m: Model, p: int) -> Row:
+        if kinds[p].timetable:
+            return pyo.Constraint.Skip
         s, ready = instance.bases[kinds[p].path[0]].id, kinds[p].ready - TOLERANCE
         early = [m.dispatch[at, t] for at, t in m.DEPARTURES if at == s and t < ready]
         return m.trips[p] <= kinds[p].most * (1 - sum(early)) if early else pyo.Constraint.Skip
@@ -265,6 +282,8 @@ def define_cost(m: Model, data: RouteData) -> None:
     instance, kinds, columns = data.instance, data.kinds, data.columns
     supply = sum(kinds[p].cost * m.trips[p] for p in m.TRIPS)
     supply += sum(kinds[p].drops[instance.index[s]] * m.dropped[p, s] for p, s in m.DROPS)
+    units = {s: unit for kind in kinds for s, unit in kind.drops.items() if not data.with_drops}
+    supply += sum(unit * m.handled[instance.bases[s].id] for s, unit in units.items())
     supply += sum(m.unloading.values())
     handling = sum(
         s.opening_cost * m.open[s.id] + s.handling_cost * m.handled[s.id]

@@ -32,6 +32,16 @@ def roads_among(
     return Roads(usable, km, minutes, *vehicle.driving(km, minutes))
 
 
+def at_best(vehicle: VehicleType, roads: Roads) -> Roads:
+    """No leg is quicker or cheaper than this, whatever traffic it meets."""
+    factors = {factor for _, factor in vehicle.factors} or {1.0}
+    costs, carries = zip(
+        *(vehicle.driving(roads.km, roads.minutes / f) for f in factors), strict=True
+    )
+    quickest = roads.minutes / max(factors)
+    return Roads(roads.usable, roads.km, quickest, np.min(costs, axis=0), np.min(carries, axis=0))
+
+
 def cutoff_without_long_legs(arrays: InstanceArrays) -> float:
     """A cost that rules out the km and the minutes that stand for no road, where they cost."""
     cutoff = cutoff_below_outlying(arrays.km, arrays.types)

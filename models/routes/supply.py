@@ -8,7 +8,6 @@ import math
 import sys
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import pairwise
 from operator import lt
 from typing import NamedTuple
@@ -20,29 +19,11 @@ from coldroute.instances.arrays.shortest_paths import between_all
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import total_demand
 from coldroute.instances.tolerance import ROUNDING, TOLERANCE
-from coldroute.models.routes.roads import roads_among
+from coldroute.models.routes.roads import at_best, roads_among
+from coldroute.models.routes.trip_kind import TripKind, with_service
 
 MOST_KINDS = 1500
 MOST_STEPS = 150_000
-
-
-@dataclass(frozen=True)
-class TripKind:
-    """A truck's way from a depot to satellites. Places are numbered as in `Instance.bases`.
-
-    `path` also holds the satellites that are only driven through, where that is a short cut.
-    `drops` maps each other satellite, in order, to the cost of a unit for it. A kind without a
-    path stands for any tour, and only bounds its cost from below.
-    """
-
-    truck: VehicleType
-    depot: int
-    path: tuple[int, ...]
-    drops: dict[int, float]
-    cost: float
-    most: int
-    ready: float = 0.0
-    """When the truck can be at its first satellite."""
 
 
 class _Partial(NamedTuple):
@@ -57,12 +38,6 @@ class _TooMany(Exception):
     pass
 
 
-def unloading_cost(truck: VehicleType, quantity: float) -> float:
-    """What a drop of `quantity` costs for each unit that stays on the truck. Concave."""
-    minutes = 60 * quantity / truck.unloading_rate
-    return truck.spoilage_unloading(minutes) + truck.per_stop(minutes).per_unit
-
-
 def trip_kinds(arrays: InstanceArrays, cutoff: float = math.inf) -> list[TripKind]:
     """Without those that alone cost more than `cutoff`."""
     instance = arrays.instance
@@ -75,14 +50,24 @@ def trip_kinds(arrays: InstanceArrays, cutoff: float = math.inf) -> list[TripKin
         if len(kinds) > MOST_KINDS and instance.rules.supply == "tour":
             raise _TooMany
     except _TooMany:
-        kinds = [planner.any_tour_from(depot) for planner, depot in starts]
+        return any_tours(arrays, cutoff)
+    return [kind for kind in kinds if kind.cost <= cutoff]
+
+
+def any_tours(arrays: InstanceArrays, cutoff: float, in_traffic: bool = False) -> list[TripKind]:
+    """Where there are too many to list: a kind without a path for each depot and type."""
+    planners = {truck: _Planner(arrays, truck, cutoff, in_traffic) for truck in arrays.trucks}
+    own = [subfleet for subfleet in arrays.subfleets if subfleet.vehicle in planners]
+    kinds = (planners[subfleet.vehicle].any_tour_from(subfleet.base) for subfleet in own)
     return [kind for kind in kinds if kind.cost <= cutoff]
 
 
 class _Planner:
     """For one type of truck."""
 
-    def __init__(self, arrays: InstanceArrays, truck: VehicleType, cutoff: float) -> None:
+    def __init__(
+        self, arrays: InstanceArrays, truck: VehicleType, cutoff: float, in_traffic: bool = False
+    ) -> None:
         self.instance = instance = arrays.instance
         self.trucks = truck
         self.satellites = range(len(instance.depots), len(instance.bases))
@@ -91,6 +76,7 @@ class _Planner:
         self.demand = sum(customer.demand for customer in instance.customers)
         self.load = min(self.trucks.capacity, self.demand)
         roads = roads_among(arrays, truck, range(len(instance.bases)), cutoff)
+        roads = with_service(instance, truck, at_best(truck, roads) if in_traffic else roads)
         lost = -np.expm1(-truck.decay_driving * roads.minutes / 60)
         carry = roads.carry + instance.product.price * lost
         self.minutes = roads.minutes
@@ -126,7 +112,10 @@ class _Planner:
             )
             for path, drops, _, cost, _ in self._undominated(home, finished=True):
                 most = copies if len(drops) == 1 else 1
-                ready = opens + float(self.minutes[depot, path[1]])
+                first = self.instance.satellites[path[1] - self.satellites[0]]
+                ready = (
+                    max(opens + float(self.minutes[depot, path[1]]), first.opens) + first.service
+                )
                 yield TripKind(self.trucks, depot, path[1:-1], drops, cost, most, ready)
             if not self.tours:
                 return

@@ -58,6 +58,13 @@ def _prove(
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     cutoff = min(run.cost, cutoff_without_long_legs(InstanceArrays(run.instance)))
     problem = Problem(run.instance, min_freshness, cutoff, check_clock)
+    if run.instance.traffic and any(graph.listed and graph.listed.cell for graph in problem.graphs):
+        run.facts = run.facts | {"unprovable": True}
+        run.notice(
+            "There is no bound. In traffic, timed supply can be proved only without an"
+            " unloading_rate, and with few enough supply tours and departures to list."
+        )
+        return
     prepare(run, problem)
     if min_freshness is None and (step := coarse_step(problem)):
         bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))

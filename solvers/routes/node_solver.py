@@ -12,6 +12,7 @@ from coldroute.solvers.routes.column_generation import ColumnGeneration, Goal, N
 from coldroute.solvers.routes.context import USUAL_GAP, Context
 from coldroute.solvers.routes.cuts.capacity import capacity_cuts
 from coldroute.solvers.routes.cuts.dispatch import dispatch_cuts
+from coldroute.solvers.routes.cuts.precedence import precedence_cuts, timely_call_cuts
 from coldroute.solvers.routes.cuts.rank_one import rank_one_cuts
 from coldroute.solvers.routes.cuts.supply import opening_cuts
 from coldroute.solvers.routes.cuts.unloading import unloading_cuts
@@ -77,9 +78,9 @@ class NodeSolver:
         self._opening_rounds = 0
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
-            offer_plan(context.run, support)
+            offer_plan(context.run, node, support)
             if context.search and node.bound < context.cutoff and not fleet_is_fractional(support):
-                context.search.follow(partial(rounded, support))
+                context.search.follow(partial(rounded, node, support))
             if node.bound >= context.cutoff:
                 break
             node.estimate = max(lp.solution.value / context.weight, node.bound)
@@ -101,7 +102,7 @@ class NodeSolver:
                 return self._split(node, support, candidates, gap)
             elif not lp.converged:
                 lp = self._solve_again(Goal.OPTIMUM)
-            elif overloads(support) and (candidates := load_branches(node, support)):
+            elif overloads(node, support) and (candidates := load_branches(node, support)):
                 return self._split(node, support, candidates, gap)
             else:
                 break
@@ -157,7 +158,7 @@ class NodeSolver:
         if cycles and not (enumerated or premature) and node.tailing < TAILING_ROUNDS:
             self._forbid(cycles)
         self.generation.purge(lp)
-        new = opening_cuts(support) if self._opening_rounds < OPENING_ROUNDS else []
+        new = self._supply_cuts(node, support)
         self._opening_rounds += bool(new)
         new += unloading_cuts(self.problem, node, support.variables)
         new = [cut for cut in new if cut not in node.cuts]
@@ -170,6 +171,15 @@ class NodeSolver:
             node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
             self._before_cuts, node.tailing = -math.inf, 0
         return enumerated or not self.master.permits(support.columns).all(), new
+
+    def _supply_cuts(self, node: Node, support: Support) -> list[Cut]:
+        """A whole solution that breaks a rule must be cut off, however many rounds that takes."""
+        due = self._opening_rounds < OPENING_ROUNDS
+        cuts = opening_cuts(support) if due else []
+        if node.times and (due or support.whole):
+            cuts += precedence_cuts(support, node.times, support.whole)
+            cuts += timely_call_cuts(support, node.times) if due else []
+        return cuts
 
     def _start_from_pool(self, node: Node) -> None:
         """The LP's columns would let it ignore what has left the pool."""

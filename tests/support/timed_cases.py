@@ -45,6 +45,19 @@ def timed_case(seed, options=(), *, linear=False):
     return cr.load(data)
 
 
+def serviced_case(seed, options=(), *, linear=False):
+    """Stocked supply or synchronised shuttles, with minutes for each drop, and perhaps traffic."""
+    rng = random.Random(f"serviced {seed}")
+    data = random_case(seed, linear=linear, satellites=rng.choice([1, 2, 2])).to_dict()
+    for satellite in data["satellites"]:
+        satellite["service"] = rng.choice([0, 3, 12, 25])
+    if data["rules"].get("transfer") == "stocked" and not linear and rng.random() < 0.6:
+        data["traffic"] = [{"from": 0, "to": 70, "factor": rng.choice([0.5, 1.5])}]
+    if options:
+        with_options(data, seed, options)
+    return cr.load(data)
+
+
 def _make_plain(data, rng):
     """Hard windows and costs by the km, as in the public files."""
     for name in ("penalties", "product", "traffic"):

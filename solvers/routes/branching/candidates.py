@@ -4,6 +4,7 @@ import numpy as np
 
 from coldroute.solvers.routes.branching import rules
 from coldroute.solvers.routes.branching.rules import FRACTIONAL, Branch
+from coldroute.solvers.routes.branching.timing import timing_branches
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 
@@ -45,6 +46,7 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
             *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
         ]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
+        found = found or timing_branches(node, support)
         if found := found or rules.unloading_branches(node, support, 0.0):
             return found
     return []

@@ -10,13 +10,13 @@ import numpy as np
 
 from coldroute.solvers.routes.cuts.unloading import split_point, underpriced_waits
 from coldroute.solvers.routes.data.cut import ENTRIES, Cut, pattern_of
-from coldroute.solvers.routes.data.graph import tick_from
+from coldroute.solvers.routes.data.departures import tick_from
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.master.support import Support
 
 Changes = dict[str, Any]
-Sides = tuple[Changes, Changes]
+Sides = tuple[Changes, ...]
 FRACTIONAL = 1e-6
 MOST_SKIPS = 4
 TOTALS, LAYOUT = ("supply_trucks", "trucks", "vans"), ("calls", "open")
@@ -62,7 +62,7 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
     if not problem.instance.synchronised:
         return
     trips, step = problem.static.of("trips"), problem.instance.rules.dispatch_step
-    goals = np.array([kind.path[0] for kind in problem.kinds], int)
+    goals = np.array([-1 if kind.timetable else kind.path[0] for kind in problem.kinds], int)
     readies = np.array([tick_from(kind.ready, step) for kind in problem.kinds], int)
     for place in range(problem.depots, len(problem.instance.bases)):
         own = (support.bases == place) & (support.shares > tolerance)
@@ -79,15 +79,15 @@ def dispatch_branches(node: Node, support: Support, tolerance: float) -> Iterato
         else:
             continue
         sooner = {
-            "latest": _with(node.latest, place, np.minimum(node.latest[place], tick)),
-            "upper": _with(node.upper, trips[(goals == place) & (readies > tick)], 0.0),
+            "latest": changed(node.latest, place, np.minimum(node.latest[place], tick)),
+            "upper": changed(node.upper, trips[(goals == place) & (readies > tick)], 0.0),
         }
         later = {
-            "earliest": _with(node.earliest, place, np.maximum(node.earliest[place], tick + 1))
+            "earliest": changed(node.earliest, place, np.maximum(node.earliest[place], tick + 1))
         }
         # Plans that leave the satellite closed need to be on one side only.
-        later["lower"] = _with(node.lower, problem.static.of("open")[place - problem.depots], 1.0)
-        yield Branch("dispatch", _made(sooner, later))
+        later["lower"] = changed(node.lower, problem.static.of("open")[place - problem.depots], 1.0)
+        yield branch_of("dispatch", sooner, later)
 
 
 def unloading_branches(node: Node, support: Support, least: float) -> list[Branch]:
@@ -129,14 +129,14 @@ def route_branches(node: Node, support: Support, tolerance: float, most: int) ->
 
 def _edge_sides(problem: Problem, node: Node, i: int, j: int) -> Sides:
     used = Cut(ENTRIES, pattern_of((i, j), len(node.follows) - 1), upper=1.0, branch=True)
-    unused = {"follows": _with(node.follows, ((i, j), (j, i)), False)}
+    unused = {"follows": changed(node.follows, ((i, j), (j, i)), False)}
     return unused, {"cuts": (*node.cuts, used), "upper": node.upper_serving(problem, (i, j))}
 
 
 def _arc_sides(problem: Problem, node: Node, i: int, j: int) -> Sides:
     forced = node.follows.copy()
     forced[i], forced[:, j], forced[i, j] = False, False, True
-    unused = {"follows": _with(node.follows, (i, j), False)}
+    unused = {"follows": changed(node.follows, (i, j), False)}
     return unused, {"follows": forced, "upper": node.upper_serving(problem, (i, j))}
 
 
@@ -160,8 +160,11 @@ def departure_branches(node: Node, support: Support, tolerance: float) -> Iterat
         ticks = support.ticks[(support.bases == start[0]) & (firsts == start[1])]
         if ticks.min() < ticks.max():
             tick = (ticks.min() + ticks.max()) // 2
-            sooner, later = _with(node.latest, start, tick), _with(node.earliest, start, tick + 1)
-            yield Branch("departure", _made({"latest": sooner}, {"earliest": later}))
+            sooner, later = (
+                changed(node.latest, start, tick),
+                changed(node.earliest, start, tick + 1),
+            )
+            yield branch_of("departure", {"latest": sooner}, {"earliest": later})
 
 
 def _by_base(problem: Problem, node: Node, base: int, customer: int) -> Branch:
@@ -171,7 +174,7 @@ def _by_base(problem: Problem, node: Node, base: int, customer: int) -> Branch:
 
 def _serving_sides(problem: Problem, node: Node, subfleets: np.ndarray, customer: int) -> Sides:
     elsewhere, here = (
-        _with(node.serves, (own, customer), False) for own in (subfleets, ~subfleets)
+        changed(node.serves, (own, customer), False) for own in (subfleets, ~subfleets)
     )
     return {"serves": elsewhere}, {
         "serves": here,
@@ -191,15 +194,15 @@ def _fractionality(values: np.ndarray) -> np.ndarray:
 
 
 def _split(node: Node, kind: str, place: int, below: float, above: float) -> Branch:
-    lower, upper = _with(node.lower, place, above), _with(node.upper, place, below)
-    return Branch(kind, _made({"upper": upper}, {"lower": lower}))
+    lower, upper = changed(node.lower, place, above), changed(node.upper, place, below)
+    return branch_of(kind, {"upper": upper}, {"lower": lower})
 
 
-def _made(one: Changes, other: Changes) -> Callable[[], Sides]:
-    return lambda: (one, other)
+def branch_of(kind: str, *sides: Changes) -> Branch:
+    return Branch(kind, lambda: sides)
 
 
-def _with(array: np.ndarray, place: object, value: object) -> np.ndarray:
+def changed(array: np.ndarray, place: object, value: object) -> np.ndarray:
     changed = array.copy()
     changed[place] = value  # type: ignore[call-overload]
     return changed

@@ -12,7 +12,7 @@ import numpy as np
 
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.tolerance import TOLERANCE
-from coldroute.models.routes.supply import unloading_cost
+from coldroute.models.routes.trip_kind import unloading_cost
 from coldroute.solvers.routes.data.cut import STATIC, Cut
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.data.problem import Problem
@@ -22,6 +22,7 @@ class Wait(NamedTuple):
     """The places of the variables of one drop that others follow, and how much the LP omits."""
 
     truck: VehicleType
+    service: float
     cost: int
     trips: int
     drop: int
@@ -39,9 +40,11 @@ def underpriced_waits(problem: Problem, values: np.ndarray) -> Iterator[Wait]:
         place = drops.index(variable["dropped"][p, satellite])
         left = values[drops[place + 1 :]].sum()
         truck = problem.kinds[p].truck
-        true = left * unloading_cost(truck, values[drops[place]])
+        service = instance.satellites[instance.index[satellite] - problem.depots].service
+        true = left * unloading_cost(truck, values[drops[place]], service)
         if true - values[cost] > 1e-7 * true:
-            yield Wait(truck, cost, trips, drops[place], drops[place + 1 :], true - values[cost])
+            later = drops[place + 1 :]
+            yield Wait(truck, service, cost, trips, drops[place], later, true - values[cost])
 
 
 def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut]:
@@ -53,7 +56,7 @@ def unloading_cuts(problem: Problem, node: Node, values: np.ndarray) -> list[Cut
         least, fewest = node.lower[wait.drop], node.lower[wait.later].sum()
         most = min(node.upper[wait.drop], full - fewest)
         greatest = min(node.upper[wait.later].sum(), full - least)
-        low, high = (unloading_cost(wait.truck, quantity) for quantity in (least, most))
+        low, high = (unloading_cost(wait.truck, q, wait.service) for q in (least, most))
         slope = (high - low) / (most - least) if most - least > 1e-9 else 0.0
         for left, rate, quantity in (
             (fewest, low, least),

@@ -34,7 +34,8 @@ class BucketGrid(NamedTuple):
 def ng_bucket_width(graph: SubfleetGraph) -> float | None:
     """That of bounds with ng-memory, where they suit. A block may not outlast a move."""
     refunds = min(graph.net.legs["carry"].min(), graph.net.rates["carry"].min(initial=0.0)) < 0
-    if refunds or not (graph.lacks_dominance and graph.never_waits and graph.arcs[:-1, :-1].any()):
+    suits = graph.lacks_dominance and graph.never_waits and graph.arcs[:-1, :-1].any()
+    if refunds or graph.scheduled or not suits:
         return None
     width = min(graph.shortest_move / (BLOCK + 0.01), graph.span / (BLOCK * FEWEST_BLOCKS))
     return width if width > least_ng_bucket_width(graph) else None
@@ -51,13 +52,13 @@ def least_ng_bucket_width(graph: SubfleetGraph) -> float:
 def build_grid(graph: SubfleetGraph, subfleets: int) -> BucketGrid:
     """Also writes each stop's units into the graph."""
     stops, capacity = graph.net.stops[:-1], graph.net.terms.capacity
-    origin, served = graph.first_tick * graph.net.terms.step, stops[graph.serves]
+    origin, served = graph.opens, stops[graph.serves]
     unit = common_unit(served["demand"]) or 0.0
     unit = unit if unit * 1.6 * LEVELS >= capacity else capacity / LEVELS
     stops["units"] = np.maximum(np.rint(np.minimum(stops["demand"], capacity) / unit), 1)
     loads = _least_loads(stops[graph.serves], capacity)
 
-    latest = max(served["deadline"].max(initial=origin), graph.last_tick * graph.net.terms.step)
+    latest = max(served["deadline"].max(initial=origin), graph.departure(graph.last_tick))
     span = latest - origin + TOLERANCE
     opening = np.maximum(origin + graph.soonest[:-1][graph.serves], served["earliest"])
     window = (served["deadline"] - opening).sum() / max(len(served), 1)

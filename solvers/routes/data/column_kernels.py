@@ -19,6 +19,11 @@ def _reduced_cost(duals: Duals, column: np.record, route: np.ndarray, cutoff: fl
         reduced += ticks * delays[np.uint16(route[place])] - arcs[here, np.uint16(route[place])]
         here = np.uint16(route[place])
     reduced -= arcs[here, base]
+    firsts, segment = duals.segments[column.subfleet], -1
+    for k in range(len(firsts)):
+        segment += firsts[k] <= column.tick
+    for place in range(column.length if segment >= 0 else 0):
+        reduced += duals.charges[column.subfleet, segment, np.uint16(route[place])]
     for word in range(len(cuts.firsts)):
         if reduced >= cutoff:
             break

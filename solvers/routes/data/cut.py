@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-ENTRIES, RANK_ONE, ASSIGNED, DELAY, LEAD, STATIC = range(6)
+ENTRIES, RANK_ONE, ASSIGNED, DELAY, LEAD, STATIC, LEAVING, CARRIED = range(8)
 """What a cut counts of a route: its entries into a set; its weighted visits to a set, rounded down;
 its visits to a set from one base; those times how late or how early in the node's span it leaves;
-or nothing."""
+nothing; or, if it leaves within `spans`, its visits to a set or its load."""
 REMEMBERED = -1
 """In a pattern: the stop is no member, but a route that passes it keeps its count."""
 REMEMBERED_BYTE = np.int8(REMEMBERED).tobytes()
@@ -28,6 +28,10 @@ class Cut(NamedTuple):
     denominator: int = 1
     branch: bool = False
     """Whether it holds only because the node says so."""
+    spans: bytes = b""
+    """By base, as 64-bit integers: a first tick, and the one after the last."""
+    trips: bytes = b""
+    """As doubles, a coefficient for each kind of supply trip. They are too many for `terms`."""
 
     def with_full_memory(self) -> "Cut":
         if self.kind != RANK_ONE:
@@ -53,7 +57,7 @@ def branch_keys(cuts: Iterable[Cut], customers: int) -> np.ndarray:
 
     Paths that differ in those rows cannot stand in for each other.
     """
-    rows = [cut for cut in cuts if cut.branch]
+    rows = [cut for cut in cuts if cut.branch and cut.kind == ENTRIES]
     inside = patterns_of(rows, customers).astype(np.uint64)
     keys = np.random.default_rng(1).integers(2**64, size=len(rows), dtype=np.uint64)
     return ((1 - inside) * keys) @ inside.T

@@ -8,14 +8,16 @@ import numpy as np
 
 from coldroute.instances.arrays import CUSTOMER, InstanceArrays, Subfleet
 from coldroute.instances.arrays.shortest_paths import from_sources
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import Satellite
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.roads import Roads, roads_among
-from coldroute.models.routes.supply import TripKind
+from coldroute.models.routes.trip_kind import TripKind
 from coldroute.solvers.routes.data.column_pool import Columns
+from coldroute.solvers.routes.data.departures import Departures, tick_from, timed_departures
 from coldroute.solvers.routes.data.records import LEG, PERIOD, STOP, Network, Terms
-from coldroute.solvers.routes.data.route_cost import retime
+from coldroute.solvers.routes.data.route_cost import postpone, retime
 from coldroute.solvers.routes.data.traffic import rates_of
 
 LONG_ROUTE = 12
@@ -37,6 +39,29 @@ class SubfleetGraph:
     synchronised: bool
     rigid_until: float
     """Before this time, being earlier can make a route infeasible or change its driving."""
+    scheduled: bool
+    """Whether its vans wait for supply that needs a schedule."""
+    listed: Departures | None
+    """Those of timed vans. The others' ticks count dispatch steps."""
+
+    @property
+    def monotone(self) -> bool:
+        """Whether its vans leave as late as they can."""
+        return bool(self.listed and self.listed.monotone)
+
+    @property
+    def opens(self) -> float:
+        return self.departure(self.first_tick)
+
+    def departure(self, tick: int) -> float:
+        return float(self.listed.clocks[tick]) if self.listed else tick * self.net.terms.step
+
+    def tick_at(self, clock: float) -> int:
+        """That of a departure, or else the nearest that it has."""
+        tick = round(clock / self.net.terms.step)
+        if self.listed:
+            tick = int(self.listed.clocks.searchsorted(clock + TOLERANCE, "right")) - 1
+        return min(max(tick, self.first_tick), self.last_tick)
 
     @property
     def serves(self) -> np.ndarray:
@@ -46,7 +71,7 @@ class SubfleetGraph:
     def span(self) -> float:
         """The minutes from the first departure to the last start of a service, at least one."""
         latest = self.net.stops["deadline"][:-1][self.serves].max(initial=0.0)
-        return max(float(latest) - self.first_tick * self.net.terms.step, 1.0)
+        return max(float(latest) - self.opens, 1.0)
 
     @property
     def shortest_move(self) -> float:
@@ -59,7 +84,7 @@ class SubfleetGraph:
         """Whether only labels of equal times compare, and the load hardly keeps routes short."""
         demands, terms = self.net.stops["demand"][:-1][self.serves], self.net.terms
         orders = demands.sum() * min(LONG_ROUTE / max(len(demands), 1), 1.0)
-        return self.rigid_until > self.first_tick * terms.step and terms.capacity >= orders
+        return self.rigid_until > self.opens and terms.capacity >= orders
 
     @property
     def never_waits(self) -> bool:
@@ -71,6 +96,13 @@ class SubfleetGraph:
         fixed = np.zeros((len(columns), 3), np.int64)
         retime(self.net, place, (1.0, 0.0, 0.0, np.zeros(len(self.arcs))), columns.arrays, fixed)
         return columns[np.isfinite(columns.records["cost"])]
+
+    def postponed(self, columns: Columns, latest: np.ndarray | None = None) -> Columns:
+        """Monotone routes move to the last tick at the same cost, within `latest` by first stop."""
+        if self.monotone:
+            latest = np.full(len(self.arcs), self.last_tick) if latest is None else latest
+            postpone(self.net, columns.arrays, latest)
+        return columns
 
 
 def build_graphs(
@@ -108,7 +140,13 @@ def _build_graph(
     terms, closes = _terms(arrays, subfleet, for_front), subfleet.closes
     periods, driven = np.array(vehicle.factors, PERIOD), roads_among(arrays, vehicle, nodes, cutoff)
     roads, legs = driven.usable, _legs(driven, terms)
-    stops = _stops(arrays, vehicle)
+    stops, listed = _stops(arrays, vehicle), None
+    if instance.timed and isinstance(base, Satellite):
+        listed = timed_departures(instance, place, kinds, for_front)
+        # A van that leaves within a cell does no better than one that leaves at its start, if all
+        # windows open that much sooner.
+        for edge in ("wait_for", "earliest", "first") if not listed.monotone else ():
+            stops[edge] = np.maximum(stops[edge] - listed.cell, 0.0)
     ages = terms.decay > 0 and (terms.age_price > 0 or terms.max_age < math.inf or for_front)
     ages = ages or terms.max_duration < math.inf
     windows = (stops["first"] > 0).any() or np.isfinite(stops["last"]).any()
@@ -122,7 +160,7 @@ def _build_graph(
     stops["home"] = _shortest(legs["km"].T, roads.T)
     soonest = _shortest(quickest + stops["service"][:, None], roads)
     synchronised = instance.synchronised and isinstance(base, Satellite)
-    readies = [kind.ready for kind in kinds if synchronised and kind.path == (place,)]
+    readies = [ready for kind in kinds if synchronised for ready in _readies(kind, place)]
     opens = base.opens
     if readies and (stops["demand"][:-1] > TOLERANCE).all():
         opens = max(opens, min(readies))
@@ -136,25 +174,30 @@ def _build_graph(
     if possible < useful:
         last_tick = math.floor((possible + TOLERANCE) / terms.step)
     last_tick = max(last_tick, first_tick, shared_last_tick)
+    clocks = listed.clocks if listed else np.empty(0)
+    first, last = clocks[[0, -1]] if listed else (first_tick * terms.step, last_tick * terms.step)
+    first_tick, last_tick = (0, len(clocks) - 1) if listed else (first_tick, last_tick)
 
-    horizon = max(last_tick * terms.step, stops["wait_for"].max())
+    horizon = max(last, stops["wait_for"].max())
     horizon += (stops["service"] + slowest.max(axis=0)).sum()
     way_home = stops["service"] + _shortest(quickest.T, roads.T)
     stops["deadline"] = np.minimum(stops["latest"], np.minimum(horizon, closes - way_home))
     stops["deadline"] += TOLERANCE
     if _km_a_minute(legs) * max(factors) * _longest_drive(legs, stops, opens) <= vehicle.range:
         terms = terms._replace(range=math.inf)
-    net = Network(legs, stops, periods, rates_of(vehicle, legs, periods), terms)
-    arcs = _arcs(arrays, subfleet, net, first_tick * terms.step + soonest, quickest, slowest)
+    net = Network(legs, stops, periods, rates_of(vehicle, legs, periods), terms, clocks)
+    arcs = _arcs(arrays, subfleet, net, first + soonest, quickest, slowest)
     arcs &= roads & _connected(roads)
-    return SubfleetGraph(
-        net, arcs, first_tick, last_tick, soonest, quickest, synchronised, rigid_until
-    )
+    scheduled = needs_schedule(instance) and isinstance(base, Satellite)
+    timing = synchronised, rigid_until, scheduled, listed
+    return SubfleetGraph(net, arcs, first_tick, last_tick, soonest, quickest, *timing)
 
 
-def tick_from(clock: float, step: float) -> int:
-    """The first departure at or after `clock`."""
-    return max(math.ceil((clock - TOLERANCE) / step), 0)
+def _readies(kind: TripKind, place: int) -> list[float]:
+    """The soonest and the latest that its goods can be ready there."""
+    if place not in kind.drops or not (table := kind.timetable):
+        return [kind.ready] * (kind.path == (place,))
+    return [table.ready[0, list(kind.drops).index(place)], table.latest]
 
 
 def _terms(arrays: InstanceArrays, subfleet: Subfleet, for_front: bool) -> Terms:

@@ -13,6 +13,7 @@ from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.cut import Cut
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Limits
+from coldroute.solvers.routes.data.schedule import TripTimes
 
 
 class Basis(NamedTuple):
@@ -47,6 +48,9 @@ class Node:
     arcs: np.ndarray
     """By subfleet: those that arc elimination has left."""
     columns: Columns
+    cost: np.ndarray
+    """Of the static variables. Those of a supply trip rise as its departures narrow."""
+    times: TripTimes | None = None
     cuts: tuple[Cut, ...] = ()
     basis: Basis | None = None
     duals: np.ndarray | None = None
@@ -72,7 +76,8 @@ class Node:
         serves = np.array([graph.serves for graph in problem.graphs])
         follows = np.ones((customers + 1, customers + 1), bool)
         limits = static.lower, static.upper, serves, follows, earliest, latest, problem.arcs
-        return cls(-math.inf, *limits, columns)
+        times = problem.schedule.root if problem.schedule else None
+        return cls(-math.inf, *limits, columns, static.cost, times)
 
     def child(self, **changes: Any) -> "Node":
         return replace(

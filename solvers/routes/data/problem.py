@@ -7,9 +7,11 @@ import numpy as np
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.common_unit import common_unit
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.instance import Instance
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.supply import trip_kinds
+from coldroute.models.routes.timetables import scheduled_kinds
 from coldroute.plans.plan import Route
 from coldroute.solvers.routes.data.bucket_grid import build_grid
 from coldroute.solvers.routes.data.column_pool import Columns
@@ -17,6 +19,7 @@ from coldroute.solvers.routes.data.graph import build_graphs
 from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.data.resources import resources_of
 from coldroute.solvers.routes.data.route_cost import move_within, retime
+from coldroute.solvers.routes.data.schedule import Schedule, has_even_drops
 from coldroute.solvers.routes.data.static_rows import StaticRows
 from coldroute.solvers.routes.data.subfleets import Subfleets
 
@@ -37,7 +40,12 @@ class Problem:
         self.with_freshness = min_freshness is not None
         arrays, bases = InstanceArrays(instance), len(instance.bases)
         self.between = arrays.km[bases:, bases:]
-        self.kinds = trip_kinds(arrays, cutoff)
+        scheduled = needs_schedule(instance)
+        self.kinds = (
+            scheduled_kinds(arrays, self.with_freshness, cutoff)
+            if scheduled
+            else trip_kinds(arrays, cutoff)
+        )
         self.graphs = build_graphs(arrays, self.kinds, self.with_freshness, cutoff, check_clock)
         """By subfleet, as are the resources, grids and arcs."""
         self.resources = [resources_of(graph) for graph in self.graphs]
@@ -54,6 +62,7 @@ class Problem:
             [(graph.first_tick, graph.last_tick) for graph in self.graphs]
         )
         self._departures = np.column_stack([ticks, -(-np.diff(ticks) // 8)])
+        self._departures[[graph.monotone for graph in self.graphs], 2] = 0
         self.demand = self.graphs[0].net.stops["demand"][:-1]
         self.optional = np.flatnonzero(np.isfinite(arrays.customers["skip_cost"]))
         """The customers that have a `skipped` variable, in its order."""
@@ -62,15 +71,19 @@ class Problem:
             for subfleet, graph in zip(arrays.subfleets, self.graphs, strict=True)
             if graph.synchronised and graph.first_tick < graph.last_tick
         }
-        model = build_route_model(instance, self.kinds, (), min_freshness)
+        self.with_drops = not has_even_drops(self.kinds)
+        """Whether the master has the quantities that the trips drop."""
+        model = build_route_model(instance, self.kinds, (), min_freshness, self.with_drops)
         self.static = StaticRows(model, sorted(dispatching))
         self.subfleets = Subfleets(arrays, self.static)
+        timing = instance, self.kinds, self.graphs, self.subfleets.bases
+        self.schedule = Schedule(*timing) if scheduled else None
         self._limit_to_cutoff()
         self.cost_step = self._cost_step()
         """Every plan's cost is a multiple of this, unless it is zero."""
         trucks = [truck.capacity for truck in arrays.trucks if math.isfinite(truck.capacity)]
         unit = common_unit(np.append(self.demand, trucks)) or 0.0
-        self.load_step = unit if unit >= 1e-3 else 0.0
+        self.load_step = unit if unit >= 1e-3 and not scheduled else 0.0
         """Some optimal plan's drops are multiples of this, unless it is zero."""
 
     def route(self, columns: Columns, r: int) -> Route:
@@ -78,7 +91,7 @@ class Problem:
         base = instance.bases[self.subfleets.bases[record["subfleet"]]]
         vehicle = self.subfleets.vehicles[record["subfleet"]]
         stops = tuple(instance.customers[stop].id for stop in columns.stops(r))
-        departure = round(int(record["tick"]) * instance.rules.dispatch_step, 9)
+        departure = round(self.graphs[record["subfleet"]].departure(int(record["tick"])), 9)
         return Route(instance.vehicle_at(base), base.id, departure, stops, vehicle.id)
 
     def columns(self, routes: Iterable[Route]) -> Columns:
@@ -97,9 +110,7 @@ class Problem:
         columns = Columns.blank(len(routes), max((len(r.stops) for r in routes), default=1))
         for record, stops, route in zip(columns.records, columns.routes, routes, strict=True):
             record["subfleet"], record["length"] = place_of(route), len(route.stops)
-            graph = self.graphs[record["subfleet"]]
-            tick = route.departure / instance.rules.dispatch_step
-            record["tick"] = min(max(round(tick), graph.first_tick), graph.last_tick)
+            record["tick"] = self.graphs[record["subfleet"]].tick_at(route.departure)
             stops[: len(route.stops)] = [instance.index[stop] - bases for stop in route.stops]
         return self._retimed(columns, columns.records["tick"])
 
@@ -135,7 +146,7 @@ class Problem:
         own = columns.records["subfleet"]
         return Columns.joined(
             [
-                graph.priced(place, columns[own == place], ticks[own == place])
+                graph.postponed(graph.priced(place, columns[own == place], ticks[own == place]))
                 for place, graph in enumerate(self.graphs)
             ]
         )
@@ -159,10 +170,15 @@ class Problem:
     def _cost_step(self) -> float:
         static = self.static
         amounts = [static.cost[static.integer]]
-        if static.cost[~static.integer].any():
+        varying = any(
+            np.ptp(k.timetable.costs) or np.any(k.timetable.units)
+            for k in self.kinds
+            if k.timetable
+        )
+        if static.cost[~static.integer].any() or varying:
             return 0.0
         for graph in self.graphs:
-            legs, stops, periods, _, terms = graph.net
+            legs, stops, periods, _, terms, _ = graph.net
             by_clock = any(stops[field].any() for field in ("early", "late", "late_fixed"))
             by_load = legs["carry"].any() or stops["carry"].any()
             if by_clock or by_load or len(periods) or terms.age_price:

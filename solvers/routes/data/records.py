@@ -71,6 +71,8 @@ class Network(NamedTuple):
     rates: np.ndarray
     """By leg, flat, and period. One row stands for all legs where they are alike."""
     terms: Terms
+    departures: np.ndarray
+    """By tick, unless they are the multiples of the step."""
 
 
 @by_reference
@@ -90,7 +92,7 @@ class RankOne(NamedTuple):
 
 @by_reference
 class Duals(NamedTuple):
-    """`route`, `arcs` and the last two are one subfleet's, or by subfleet."""
+    """`route`, `arcs` and the last four are one subfleet's, or by subfleet."""
 
     weight: float
     route: Any
@@ -102,6 +104,9 @@ class Duals(NamedTuple):
     delays: np.ndarray
     """By stop: what its route pays the dispatch cuts for each tick after `first_tick`."""
     first_tick: Any
+    segments: np.ndarray
+    charges: np.ndarray
+    """By segment of the departures: its first tick, and what a route pays for each stop."""
 
     def at_best_delays(self, widths: Any) -> "Duals":
         """As if each stop had the departure that suits it, within `widths` ticks of the first."""

@@ -34,16 +34,16 @@ class Resources(NamedTuple):
 
 def resources_of(graph: SubfleetGraph) -> Resources | None:
     """None where a cost depends on the clock or the load, or the departure is a choice."""
-    legs, stops, periods, _, terms = graph.net
+    legs, stops, periods, _, terms, _ = graph.net
     by_clock = any(stops[field].any() for field in ("early", "late", "late_fixed", "soft"))
     by_load = legs["carry"].any() or stops["carry"].any()
     ageing = terms.decay and (terms.age_price or terms.share or terms.max_age < math.inf)
     limited = min(terms.range, terms.max_duration) < math.inf
     too_early = (stops["earliest"] > stops["wait_for"]).any()
-    chosen = graph.first_tick < graph.last_tick
+    chosen = graph.first_tick < graph.last_tick and not graph.monotone
     if by_clock or by_load or ageing or limited or too_early or chosen or len(periods):
         return None
-    costs, departure = legs["cost"] + stops["cost"], graph.first_tick * terms.step
+    costs, departure = legs["cost"] + stops["cost"], graph.opens
     opens, closes = np.maximum(stops["wait_for"] - departure, 0.0), stops["deadline"] - departure
     minutes = stops["service"][:, None] + legs["minutes"]
     if timed := bool(minutes.any() or opens.any()):

@@ -11,6 +11,22 @@ from coldroute.solvers.routes.data.records import Limits, Network
 
 
 @kernel.inline
+def departure_at(net: Network, tick: int) -> float:
+    return net.departures[tick] if len(net.departures) else tick * net.terms.step
+
+
+@kernel.inline
+def tick_of(net: Network, departure: float) -> int:
+    if not len(net.departures):
+        return round(departure / net.terms.step)
+    low, high = 0, len(net.departures) - 1
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (middle + 1, high) if net.departures[middle] < departure else (low, middle)
+    return low
+
+
+@kernel.inline
 def drive(net: Network, origin: int, goal: int, clock: float) -> tuple[float, float, float]:
     """The arrival, the flat cost and the cost for each unit on board."""
     leg = net.legs[origin, goal]
@@ -112,7 +128,9 @@ def _try_departure(
     net: Network, prices: tuple, column: np.record, route: np.ndarray, tick: int, best: float
 ) -> float:
     """Move the column there if that beats `best`. Return the better of the two."""
-    cost, load, satisfied, stale = evaluate_route(net, route, column.length, tick * net.terms.step)
+    cost, load, satisfied, stale = evaluate_route(
+        net, route, column.length, departure_at(net, tick)
+    )
     value = prices[0] * cost - prices[1] * satisfied + prices[2] * stale + prices[3] * tick
     if cost == math.inf or value >= best - 1e-12:
         return best
@@ -146,6 +164,21 @@ def retime(net: Network, subfleet: int, prices: tuple, columns: tuple, ticks: np
                     gained, tick = tick == column.tick, column.tick
                     tick = min(max(tick + side * step * gained, ticks[r, 0]), ticks[r, 1])
             step //= 2
+
+
+@kernel
+def postpone(net: Network, columns: tuple, latest: np.ndarray) -> None:
+    """By bisection, since here a route's cost can only rise with its departure."""
+    records, routes = columns
+    for r in range(len(records)):
+        column, last = records[r], latest[routes[r, 0]]
+        while column.tick < last:
+            tick = (column.tick + last + 1) // 2
+            priced = evaluate_route(net, routes[r], column.length, departure_at(net, tick))
+            if priced[0] <= column.cost and priced[2] >= column.satisfaction:
+                column.tick = tick
+            else:
+                last = tick - 1
 
 
 @kernel

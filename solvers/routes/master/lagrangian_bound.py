@@ -14,7 +14,7 @@ def static_bound(master: Master, row_duals: np.ndarray) -> tuple[float, np.ndarr
     """The bound if no route has a negative reduced cost, and the static reduced costs."""
     entries, node, used = master.entries, master.node, row_duals != 0
     priced = entries[:, 2] * row_duals[entries[:, 0].astype(int)]
-    reduced = master.weight * master.static.cost
+    reduced = master.weight * node.cost
     reduced -= np.bincount(entries[:, 1].astype(int), priced, len(reduced))
     sides = np.where(row_duals > 0, master.row_lower, master.row_upper)
     cheap_ends = np.where(reduced > 0, node.lower, node.upper)

@@ -17,6 +17,7 @@ from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 from coldroute.solvers.routes.master.linear_program import LinearProgram
 from coldroute.solvers.routes.master.row_kernels import Rows, coefficients, price_arcs
+from coldroute.solvers.routes.master.timed_rows import charges_of, spans_of, trip_entries
 
 FEASIBLE = 1e-8
 MOST_USE = 1.01
@@ -74,7 +75,7 @@ class Master:
         self.lp.load(self.row_lower, self.row_upper)
         self.lp.add(
             Sparse(starts, entries[:, 0].astype(np.int32), entries[:, 2]),
-            np.concatenate([weight * self.static.cost, extra + penalty]),
+            np.concatenate([weight * node.cost, extra + penalty]),
             np.concatenate([node.lower, extra]),
             np.concatenate([node.upper + self._leeway * (node.upper - node.lower), extra + np.inf]),
         )
@@ -176,14 +177,13 @@ class Master:
             for row in (rows.satisfaction, rows.staleness)
         )
         floors = satisfaction, -STALENESS_SCALE * staleness
-        return Duals(
-            self.weight, row_duals[rows.routes], *floors, arcs, rank_one, delays, rows.first_ticks
-        )
+        timing = delays, rows.first_ticks, *charges_of(problem, rows, row_duals[rows.first_cut :])
+        return Duals(self.weight, row_duals[rows.routes], *floors, arcs, rank_one, *timing)
 
     def _describe_cuts(self, cuts: tuple[Cut, ...]) -> None:
         static, first = self.static, len(self.static.row_lower)
-        kinds, _, lowers, uppers, bases, terms, denominators, _ = (
-            zip(*cuts, strict=True) if cuts else [()] * 8
+        kinds, _, lowers, uppers, bases, terms, denominators, *_ = (
+            zip(*cuts, strict=True) if cuts else [()] * 7
         )
         subfleets = self.problem.subfleets
         firsts, widths = (by_base[subfleets.bases] for by_base in self.node.departure_spans())
@@ -197,12 +197,15 @@ class Master:
             patterns=patterns_of(cuts, self.problem.customers),
             first_ticks=firsts,
             widths=widths,
+            spans=spans_of(cuts if self.problem.schedule else (), len(self.node.earliest)),
         )
         self._paid = -1.0 * (self._rows.kinds == RANK_ONE)
         self.row_lower = np.concatenate([static.row_lower, lowers])
         self.row_upper = np.concatenate([static.row_upper, uppers])
         listed = [(first + k, *term) for k, own in enumerate(terms) for term in own]
         self.entries = np.concatenate([static.entries, np.array(listed).reshape(-1, 3)])
+        if self.problem.schedule:
+            self.entries = np.concatenate([self.entries, trip_entries(self.problem, cuts, first)])
 
     def _sparse(self, columns: Columns) -> Sparse:
         cuts = len(self._paid)

@@ -6,7 +6,7 @@ import numpy as np
 
 from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
-from coldroute.solvers.routes.data.cut import DELAY, ENTRIES, LEAD
+from coldroute.solvers.routes.data.cut import CARRIED, DELAY, ENTRIES, LEAD, LEAVING
 from coldroute.solvers.routes.data.static_rows import STALENESS_SCALE
 from coldroute.solvers.routes.master.dual_simplex import Sparse
 
@@ -30,6 +30,8 @@ class Rows(NamedTuple):
     first_ticks: np.ndarray
     widths: np.ndarray
     """By subfleet: the span of its base's departures."""
+    spans: np.ndarray
+    """By cut and base, where supply needs a schedule."""
 
 
 @kernel.inline
@@ -70,6 +72,9 @@ def coefficients(
             if counts[cut] and (rows.bases[cut] < 0 or rows.bases[cut] == home):
                 kind = rows.kinds[cut]
                 share = delay if kind == DELAY else 1 - delay if kind == LEAD else 1.0
+                if kind >= LEAVING:
+                    share *= rows.spans[cut, home, 0] <= column.tick < rows.spans[cut, home, 1]
+                    share *= column.load / counts[cut] if kind == CARRIED else 1.0
                 size = _append(matrix, size, rows.first_cut + cut, counts[cut] * share)
             counts[cut] = states[cut] = 0
     matrix.starts[len(columns)] = size

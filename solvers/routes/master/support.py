@@ -8,6 +8,12 @@ from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.master.lp import Solution
 
+NEARLY_WHOLE = 1e-5
+
+
+def is_fractional(counts: np.ndarray) -> bool:
+    return bool(np.abs(counts - np.rint(counts)).max(initial=0.0) > NEARLY_WHOLE)
+
 
 class Support:
     def __init__(self, problem: Problem, columns: Columns, solution: Solution) -> None:
@@ -18,6 +24,12 @@ class Support:
         self.subfleets, self.ticks = self.columns.records["subfleet"], self.columns.records["tick"]
         self.bases = problem.subfleets.bases[self.subfleets]
         self.visits = self.columns.visits(problem.customers)
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether its trips and its arcs are."""
+        trips = self.variables[self.problem.static.of("trips")]
+        return not (is_fractional(trips) or is_fractional(self.flows))
 
     @cached_property
     def assigned(self) -> np.ndarray:

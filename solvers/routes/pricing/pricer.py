@@ -11,6 +11,7 @@ from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Duals, Limits, Memory
 from coldroute.solvers.routes.pricing.labeller import IMPROVING, HeavyLabeller, Labeller, Workspace
+from coldroute.solvers.routes.pricing.segments import SegmentedLabeller
 
 PLENTY = 20
 """With so many columns in hand, a round passes over the heavy subfleets that are left."""
@@ -31,6 +32,12 @@ class PricingResult:
 
 
 def new_labeller(problem: Problem, place: int, space: Workspace) -> Labeller:
+    graph, labeller = problem.graphs[place], _labeller(problem, place, space)
+    plain = bool(problem.resources[place])
+    return SegmentedLabeller(labeller, graph, plain) if graph.scheduled else labeller
+
+
+def _labeller(problem: Problem, place: int, space: Workspace) -> Labeller:
     """Each algorithm's kernels are imported only if a subfleet needs them."""
     if resources := problem.resources[place]:
         from coldroute.solvers.routes.pricing.bidirectional.labeller import BidirectionalLabeller
@@ -147,4 +154,5 @@ class Pricer:
 def duals_at(duals: Duals, place: int) -> Duals:
     route, floors = float(duals.route[place]), (float(duals.satisfaction), float(duals.staleness))
     delays = duals.delays[place], int(duals.first_tick[place])
-    return Duals(duals.weight, route, *floors, duals.arcs[place], duals.rank_one, *delays)
+    charges = duals.segments[place], duals.charges[place]
+    return Duals(duals.weight, route, *floors, duals.arcs[place], duals.rank_one, *delays, *charges)

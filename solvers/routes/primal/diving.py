@@ -9,6 +9,7 @@ import numpy as np
 from coldroute.solvers.routes.branching import rules
 from coldroute.solvers.routes.branching.rules import FRACTIONAL, Changes
 from coldroute.solvers.routes.column_generation import ColumnGeneration
+from coldroute.solvers.routes.cuts.precedence import precedence_cuts
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.primal.plan_recovery import offer_plan
@@ -25,9 +26,11 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
         options: list[Changes] = []
         if generation.master.enter(node) and (lp := generation.estimate()):
             support = Support(context.problem, node.columns, lp.solution)
-            offer_plan(context.run, support)
-            options = _roundings(node, support)
+            offer_plan(context.run, node, support)
             generation.purge(lp)
+            late = precedence_cuts(support, node.times, support.whole) if node.times else []
+            late = [cut for cut in late if cut not in node.cuts]
+            options = [{"cuts": (*node.cuts, *late)}] if late else _roundings(node, support)
         stack += [node.child(**changes) for changes in reversed(options)]
         dead_ends += not options
 

@@ -6,11 +6,12 @@ import numpy as np
 
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
+from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.master.support import Support
-from coldroute.solvers.routes.primal.plan_recovery import supply_trips
+from coldroute.solvers.routes.master.trips import supply_trips
 
 
-def rounded(support: Support) -> Hint:
+def rounded(node: Node, support: Support) -> Hint:
     """The most used routes that do not overlap. A satellite's vans leave at their mean time."""
     problem, values = support.problem, support.variables
     instance, static = problem.instance, problem.static
@@ -25,7 +26,7 @@ def rounded(support: Support) -> Hint:
             routes.append(route)
     counts = np.ceil(values - 1e-6).astype(int)
     return Hint(
-        Plan(tuple(routes), tuple(supply_trips(problem, values))),
+        Plan(tuple(routes), tuple(trip for _, trip in supply_trips(support, node.times))),
         fleets={fleet: int(counts[static.of(fleet)[0]]) for fleet in ("trucks", "vans")},
         calls={satellite: int(counts[k]) for satellite, k in static.variable["calls"].items()},
         routes={base: int(counts[k]) for base, k in static.variable["routes_from"].items()},

@@ -28,6 +28,8 @@ class Enumeration(NamedTuple):
 
     graph: Graph
     true_costs: np.ndarray
+    minutes: np.ndarray
+    """By arc, where a route that can leave later is worth having. Otherwise empty."""
     branches: np.ndarray
     stop_keys: np.ndarray
     demands: np.ndarray
@@ -49,6 +51,10 @@ def write_path(rules: Rules, work: Enumeration, place: int, parent: int, stop: i
     path.branches = before.branches + work.branches[before.stop, stop]
     path.parent, path.stop, path.length = parent, stop, before.length + 1
     path.resource *= not closed
+    if len(work.minutes):
+        travel = before.travel + work.minutes[before.stop, stop]
+        path.latest = min(before.latest, work.graph.closes[stop] - travel)
+        path.travel = travel * (not closed)
     for word in range(memory):
         own = np.uint64(word == stop // 64) * (ONE << np.uint64(stop % 64))
         work.words[place, word] = work.words[parent, word] | own
@@ -57,6 +63,12 @@ def write_path(rules: Rules, work: Enumeration, place: int, parent: int, stop: i
         work.words[place, word] = state_after(
             rules.cuts, stop, word - memory, work.words[parent, word]
         )
+
+
+@kernel.inline
+def no_worse(one: np.record, other: np.record) -> bool:
+    timely = one.resource <= other.resource and one.travel <= other.travel
+    return one.true_cost <= other.true_cost and timely and one.latest >= other.latest
 
 
 @kernel.inline
@@ -72,9 +84,9 @@ def is_undominated(rules: Rules, work: Enumeration, place: int) -> bool:
         same = rival.key == path.key and rival.stop == path.stop and rival.branches == path.branches
         for word in range(rules.neighbours.shape[1] * same):
             same &= work.words[other, word] == work.words[place, word]
-        if same and rival.true_cost <= path.true_cost and rival.resource <= path.resource:
+        if same and no_worse(rival, path):
             return False
-        if same and rival.true_cost >= path.true_cost and rival.resource >= path.resource:
+        if same and no_worse(path, rival):
             rival.cost = math.inf
         other = rival.next
     work.heads[slot] = place

@@ -88,8 +88,14 @@ class BidirectionalLabeller:
 
     def prepare(self, duals: Duals, limits: Limits, memory: Memory) -> None:
         self.duals, self._neighbours = duals, memory.words
-        arcs, tick = limits.arcs.copy(), self.graph.first_tick
-        arcs[-1, :-1] &= (limits.earliest <= tick) & (tick <= limits.latest)
+        arcs, self._earliest = (
+            limits.arcs.copy(),
+            np.maximum(limits.earliest, self.graph.first_tick),
+        )
+        arcs[-1, :-1] &= self._earliest <= np.minimum(limits.latest, self.graph.last_tick)
+        if self.graph.listed and self.plain.timed:
+            delays = self.graph.listed.clocks.take(self._earliest, mode="clip") - self.graph.opens
+            self._graphs[0].consumption[-1, :-1] = self.plain.consumption[-1, :-1] + delays
         costs = duals.weight * self.plain.costs - duals.arcs
         costs[-1] += duals.weight * self.graph.net.terms.fixed_cost - duals.route
         # No row tells a route from its reverse, so the forward labels can serve as backward ones.
@@ -107,7 +113,7 @@ class BidirectionalLabeller:
         columns = Columns.blank(len(best), lengths.max(initial=0))
         trace(forward, backward, best, columns.records, columns.routes)
         columns = columns.distinct(either_way=self.plain.reversible)
-        feasible = self.graph.priced(self.place, columns, self.graph.first_tick)
+        feasible = self._priced(columns)
         if 2 * len(feasible) < len(columns) and self._rules.demands.sum() < self._demands.sum():
             self._weighs = True
             return self.cheapest(stage)
@@ -197,13 +203,22 @@ class BidirectionalLabeller:
             return None, 0
         forward, backward = self._sides
         stops, base = self.graph.net.stops, len(self._demands) - 1
+        timed = self.graph.listed and self.plain.timed
+        minutes = self.plain.consumption if timed else np.empty((0, 0))
         work = Enumeration(
-            *(forward.graph, self.plain.costs, branches, stops["key"].copy(), self._demands),
+            *(
+                forward.graph,
+                self.plain.costs,
+                minutes,
+                branches,
+                stops["key"].copy(),
+                self._demands,
+            ),
             *(self.graph.net.terms.capacity, gap, np.zeros(most, PATH)),
             np.zeros((most, forward.words.shape[1]), np.uint64),
             np.full(1 << (most // 4).bit_length(), -1, np.int32),
         )
-        work.paths[0]["stop"] = base
+        work.paths[0]["stop"], work.paths[0]["latest"] = base, math.inf if timed else 0.0
         first, size = 0, 1
         while first < size:
             level, first = self._pieces(first, size), size
@@ -215,7 +230,10 @@ class BidirectionalLabeller:
         columns = Columns.blank(len(closed), paths["length"].max())
         columns.records["length"] = paths["length"][closed] - 1
         trace_paths(paths, closed, columns.routes)
-        return self.graph.priced(self.place, columns, self.graph.first_tick), size
+        return self._priced(columns), size
+
+    def _priced(self, columns: Columns) -> Columns:
+        return self.graph.priced(self.place, columns, self._earliest[columns.routes[:, 0]])
 
 
 def _graph(consumption: np.ndarray, opens: np.ndarray, closes: np.ndarray) -> Graph:

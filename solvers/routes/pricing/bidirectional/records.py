@@ -18,9 +18,13 @@ BLOCK = record(f8="least", i4="first last previous")
 """A run of one stop's labels from one bucket, cheapest first. `least` covers earlier blocks too."""
 PROGRESS = record(i8="labels blocks bucket queued free work", b1="truncated overflowed")
 PATH = record(
-    f8="cost true_cost resource load", u8="key branches", i4="parent next", i2="stop length"
+    f8="cost true_cost resource load travel latest",
+    u8="key branches",
+    i4="parent next",
+    i2="stop length",
 )
-"""An elementary partial route. `key` stands for its stops, `branches` for its branching rows."""
+"""An elementary partial route. `key` stands for its stops, `branches` for its branching rows.
+It takes `travel` minutes if it never waits, and can leave `latest` after the first departure."""
 
 
 @by_reference

@@ -14,7 +14,7 @@ from coldroute.instances.tolerance import TOLERANCE
 from coldroute.runtime.kernels.arguments import by_reference
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.records import Duals, Limits, Network
-from coldroute.solvers.routes.data.route_cost import penalty, satisfaction
+from coldroute.solvers.routes.data.route_cost import departure_at, penalty, satisfaction
 from coldroute.solvers.routes.pricing.forward.records import (
     BEST,
     DEAREST,
@@ -57,7 +57,7 @@ def bucket_of(table: Table, time: float) -> int:
 
 @kernel.inline
 def find_spans(net: Network, limits: Limits, table: Table, work: Recursion, ticks: tuple) -> None:
-    base, leaves = len(net.stops) - 1, ticks[0] * net.terms.step
+    base, leaves = len(net.stops) - 1, departure_at(net, ticks[0])
     for i in range(base + 1):
         stop, entered = net.stops[i], i == base
         arrives = leaves + work.soonest[i] - TOLERANCE
@@ -65,7 +65,7 @@ def find_spans(net: Network, limits: Limits, table: Table, work: Recursion, tick
             arrives = max(arrives, stop.earliest - 2 * TOLERANCE)
         starts, ends = max(arrives, stop.wait_for), stop.deadline
         if i == base:
-            arrives, starts, ends = leaves, leaves, ticks[1] * net.terms.step
+            arrives, starts, ends = leaves, leaves, departure_at(net, ticks[1])
         for before in range(base + 1):
             entered |= limits.arcs[before, i]
         work.spans[i, 0] = bucket_of(table, min(arrives, ends))

@@ -14,7 +14,7 @@ TIME_BUCKETS = 96
 class DominanceRules:
     def __init__(self, graph: SubfleetGraph) -> None:
         stops, self._terms = graph.net.stops[:-1], graph.net.terms
-        origin = graph.first_tick * self._terms.step
+        origin = graph.opens
         width = max((stops["deadline"] + stops["service"]).max() - origin, 1.0) / TIME_BUCKETS
         begins = origin + width * np.arange(TIME_BUCKETS)
         self._ahead = (stops["first"] > begins[:, None]) & graph.serves
@@ -34,7 +34,7 @@ class DominanceRules:
             age_slope=self._age_slope(self._terms.age_price),
             delay_slope=0.0,
             lead_slope=0.0,
-            same_departure=graph.synchronised,
+            same_departure=graph.synchronised or graph.scheduled,
             with_freshness=self._terms.share > 0,
         )
 

@@ -12,7 +12,7 @@ from coldroute.solvers.routes.data.bitsets import has, lowest_member
 from coldroute.solvers.routes.data.heap import keep_greatest
 from coldroute.solvers.routes.data.rank_one_states import paid_at, state_after
 from coldroute.solvers.routes.data.records import MIXER, ONE, Memory
-from coldroute.solvers.routes.data.route_cost import back_in_time, drive, in_time, serve
+from coldroute.solvers.routes.data.route_cost import back_in_time, drive, in_time, serve, tick_of
 from coldroute.solvers.routes.pricing.forward.completion_bounds import bucket_of, completion_bound
 from coldroute.solvers.routes.pricing.forward.records import (
     SHIFT,
@@ -126,7 +126,8 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         return
     if enumerating:
         mark_path(store.labels, place, store.marks, True)
-    ticks = round(label.departure / terms.step) - duals.first_tick
+    tick = tick_of(net, label.departure)
+    ticks = tick - duals.first_tick
     share = ticks / problem.width if problem.width else 0.0
     units = len(table.loads) - 1
     while units and table.loads[units] > terms.capacity - label.load:
@@ -157,7 +158,6 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         if load > terms.capacity or km + stop.home > terms.range or idle > terms.most_idle:
             continue
         if i == base:
-            tick = round(label.departure / terms.step)
             if not limits.earliest[j] <= tick <= limits.latest[j]:
                 continue
         elif store.marks[j] or has(label.memory, memory.place[i, j]):

@@ -152,9 +152,7 @@ class ForwardLabeller:
         labels, lasts, width, longest = self._memory.labels, lasts.copy(), 0, 8
         while longest > width:
             columns = Columns.blank(len(lasts), width := longest)
-            longest = trace(
-                labels, lasts, self.graph.net.terms.step, columns.records, columns.routes
-            )
+            longest = trace(labels, lasts, self.graph.net, columns.records, columns.routes)
         return columns
 
     def price_near_departures(

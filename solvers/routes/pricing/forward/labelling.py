@@ -6,6 +6,8 @@ import numpy as np
 
 from coldroute.solvers.routes.data import kernel
 from coldroute.solvers.routes.data.heap import heapify, pop
+from coldroute.solvers.routes.data.records import Network
+from coldroute.solvers.routes.data.route_cost import departure_at, tick_of
 from coldroute.solvers.routes.pricing.forward.dominance import Rules, undominated_chain
 from coldroute.solvers.routes.pricing.forward.enumeration import enumerated_chain
 from coldroute.solvers.routes.pricing.forward.extension import extend, least_completion
@@ -22,7 +24,7 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
     empty = problem.duals.weight * terms.fixed_cost - problem.duals.route
     for tick in range(ticks[0], ticks[1], ticks[2]):
         label, size = store.labels[size], size + 1
-        label.time = label.departure = tick * terms.step
+        label.time = label.departure = departure_at(problem.net, tick)
         label.load = label.carry = label.km = label.satisfaction = label.staleness = 0.0
         label.reduced, label.cost, label.memory, label.key = empty, terms.fixed_cost, 0, 0
         label.stop, label.parent, label.idle = len(problem.net.stops) - 1, -1, 0
@@ -102,7 +104,7 @@ def advance(problem: Subproblem, rules: Rules, store: Store, ticks: tuple, cutof
 
 @kernel
 def trace(
-    labels: np.ndarray, lasts: np.ndarray, step: float, columns: np.ndarray, routes: np.ndarray
+    labels: np.ndarray, lasts: np.ndarray, net: Network, columns: np.ndarray, routes: np.ndarray
 ) -> int:
     """Write the routes that end in the labels `lasts`, if they fit. Return the greatest length."""
     longest = 0
@@ -110,7 +112,7 @@ def trace(
         label, length = labels[lasts[r]], 0
         while label.parent >= 0:
             label, length = labels[label.parent], length + 1
-        columns[r].length, columns[r].tick = length, round(label.departure / step)
+        columns[r].length, columns[r].tick = length, tick_of(net, label.departure)
         label, longest = labels[lasts[r]], max(longest, length)
         for place in range(length - 1, -1 if length <= routes.shape[1] else length, -1):
             routes[r, place], label = label.stop, labels[label.parent]

@@ -29,7 +29,7 @@ WORK_A_STATE = 2
 
 
 def _count_references(graph: SubfleetGraph, carry_rate: float, parts: float) -> int:
-    legs, stops, *_, terms = graph.net
+    legs, stops, terms = graph.net.legs, graph.net.stops, graph.net.terms
     nearest = np.where(graph.arcs, legs["cost"], math.inf).min(axis=0)
     driving = nearest[:-1][graph.serves].sum() + terms.fixed_cost
     rate = carry_rate + terms.age_price * terms.decay
@@ -64,7 +64,7 @@ class NgCompletionTable:
         self._moves = packed(moves, excess, blocks, size)
         self._begins = self._origin + WIDTH * width * np.arange(blocks)[:, None]
         self._memory: Memory | None = None
-        legs, stops, *_, terms = graph.net
+        legs, stops, terms = graph.net.legs, graph.net.stops, graph.net.terms
         self._alone = terms.fixed_cost + legs["cost"][-1] + legs["cost"][:, -1] + stops["cost"]
         self._prizes = self._alone
         """By stop: more than a visit is worth at the present duals, or a vehicle of its own."""
@@ -156,7 +156,7 @@ class NgCompletionTable:
 
         Times that cost more in penalties than a visit is worth are left out.
         """
-        graph, (_, stops, *_, terms) = self.graph, self.graph.net
+        graph, stops, terms = self.graph, self.graph.net.stops, self.graph.net.terms
         with np.errstate(all="ignore"):
             early = (self._prizes / stops["early"]) ** (1 / stops["early_power"])
             late = (self._prizes / stops["late"]) ** (1 / terms.late_power)
