@@ -25,7 +25,8 @@ def define_clocks(m: Model, net: Network) -> None:
 
     @m.Expression(list(slots))
     def departure(m: Model, j: str) -> Linear:
-        return net.step * m.slot[j] + m.past_step.get(j, 0)
+        on_step = net.step * m.slot[j]
+        return on_step + m.past_step[j] if j in m.past_step else on_step
 
     m.arrival = pyo.Var(m.CUSTOMERS, bounds=_as_bounds(net.arrivals), doc="t: arrival at i")
     m.start = pyo.Var(
