@@ -11,6 +11,7 @@ from coldroute.instances.public.lines import Line, split_lines
 _CUSTOMER, _BASE = "x, y, early, late, demand, service time", "x, y, service time"
 _FLEETS = {"trucks": (200, 50), "vans": (50, 25)}
 """The paper's capacities and fixed costs, which the files leave out."""
+_PLAIN = str.maketrans('";\N{MINUS SIGN}', "  -")
 _NUMBER = re.compile(r"(?i)[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf(inity)?")
 
 
@@ -31,7 +32,7 @@ def recognises(text: str) -> bool:
 def read(lines: list[Line], data: PublicData) -> None:
     check_node_count(len(lines))
     for line in lines:
-        _add_node(line, data)
+        _add_node(Line(line.number, line.text.translate(_PLAIN)), data)
     for kind, service in (("depot", "0"), ("satellite", "over 0")):
         if not data[f"{kind}s"]:
             raise InputError(
@@ -47,7 +48,7 @@ def read(lines: list[Line], data: PublicData) -> None:
 
 
 def _words(line: Line) -> list[str]:
-    return line.text.replace(",", " ").split()
+    return line.text.translate(_PLAIN).replace(",", " ").split()
 
 
 def _add_node(line: Line, data: PublicData) -> None:

@@ -1,10 +1,14 @@
 """What the benchmark formats share: numbered lines of numbers."""
 
 import math
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from coldroute.instances.errors import InputError, quoted
+
+_COMMENT = re.compile(r"#(?!(DIV/0|VALUE|REF|NUM|NULL)!|N/A|NAME\?)")
+"""A row that starts with a spreadsheet's error is no comment, or it would be lost unnoticed."""
 
 
 class Line(NamedTuple):
@@ -47,7 +51,7 @@ def split_lines(text: str) -> list[Line]:
     lines = (
         Line(n, line.strip().strip('"').strip()) for n, line in enumerate(text.splitlines(), 1)
     )
-    return [line for line in lines if line.text and not line.text.startswith("#")]
+    return [line for line in lines if line.text and not _COMMENT.match(line.text)]
 
 
 def check_count(what: str, declared: float, found: Sequence[Any]) -> None:

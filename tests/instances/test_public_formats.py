@@ -88,6 +88,8 @@ def test_dellaert(read):
 def test_dellaerts_rows_are_told_by_their_length_alone(read):
     rows = DELLAERT.splitlines()
     shuffled = "\r\n".join(",".join(rows[n].split()) for n in (4, 2, 0, 3, 1))
+    quoted = "\n".join(";".join(f'"{word}"' for word in row.split()) for row in rows)
+    assert read(quoted.replace("-", "\N{MINUS SIGN}")) == read(DELLAERT)
     assert read(shuffled) == read(DELLAERT) == read(f"# x y early late demand service\n{DELLAERT}")
 
 
@@ -155,6 +157,7 @@ def test_the_three_or_library_layouts(read):
         (BREUNIG.replace("6,8,2", "6,8"), "expected x, y, demand"),
         (ORLIB.replace("SATELLITES : 1", "SATELLITES : 2"), "declares 2 nodes for SATELLITE"),
         (DELLAERT.replace(" 54 ", " 5a "), "line 1: '5a' is not a number"),
+        (DELLAERT.replace("-22", "#REF!"), "line 2: '#REF!' is not a number"),
         (DELLAERT.replace("110", ""), "line 2: expected a customer .* but found 5 numbers"),
         (DELLAERT.replace("110", "11"), r"line 2 .customer 2.: the time window 90 to 11 is rev"),
         (DELLAERT.replace("  8", " -8"), r"line 4 .satellite 2.: the service time must be 0 or"),
@@ -163,7 +166,7 @@ def test_the_three_or_library_layouts(read):
         ("25 200 0\n1 3 4 2 10 50\n2 6 8 1 20 60", "but no satellite"),
         ("25 200 1\n0 4 5 0 0 99 0 0 0\n1 4 6 9 0 99 9 0 2", "is in no format"),
     ],
-    ids=range(21),
+    ids=range(22),
 )
 def test_a_broken_file_is_refused_with_its_cause(read, text, expected):
     with pytest.raises(cr.InputError, match=expected):
