@@ -13,6 +13,7 @@ from coldroute.heuristics.ialns.decomposition import Part, most_parts, split
 from coldroute.heuristics.ialns.incumbent import Incumbent
 from coldroute.heuristics.ialns.layout_chain import LayoutChain
 from coldroute.heuristics.ialns.neighbours import nearest_customers
+from coldroute.heuristics.ialns.scheduled_chain import ScheduledChain
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import typical_cost
@@ -34,9 +35,8 @@ class Annealer:
         self.best, self.budget, self.own, self._threads = best, budget, own, threads
         self.problem, self.run = best.problem, best.run
         near, extra = nearest_customers(self.problem), len(own.removals) if own else 0
-        self.chains = [
-            AnnealingChain(self.problem, near, seed, stream, extra) for stream in range(workers)
-        ]
+        kind = ScheduledChain if self.problem.rules.scheduled else AnnealingChain
+        self.chains = [kind(self.problem, near, seed, stream, extra) for stream in range(workers)]
         self.scale = 1.0
         """The unit of temperature."""
         self.iterations = 0

@@ -22,7 +22,7 @@ from coldroute.heuristics.kernels.records import Record, fill
 from coldroute.heuristics.kernels.rng import new_rng
 from coldroute.heuristics.kernels.solution import NOWHERE, Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import is_feasible, score
-from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.heuristics.schedule.planner import planner_for
 from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 
 PENALISED = ("overload", "time_warp", "fleet", "shortfall")
@@ -50,7 +50,7 @@ class AnnealingChain:
         )
         rng, record = new_rng(seed, stream), params.params_for(problem)
         self.work = new_workspace(problem, len(self._blank.routes), near, rng, record)
-        self.state = self.work.state
+        self.state, self.supply = self.work.state, planner_for(self.problem, seed, stream)
         outcomes = np.zeros(GIVEN + own_operators, OUTCOME)
         outcomes["share"][:GIVEN] = params.operator_shares(problem)
         current, backup, best = (new_solution(problem) for _ in range(3))
@@ -83,7 +83,7 @@ class AnnealingChain:
             for first in range(0, len(customers), 100):
                 if should_stop() or not self._serve(customers[first : first + 100], weights):
                     return False
-        plan_supply(problem, data.current, weights, True)
+        self._plan_supply(start, weights)
         self.adopt(data.current)
         return True
 
@@ -124,10 +124,16 @@ class AnnealingChain:
         self.work.removed[: len(customers)] = customers
         fill(self.state, removed=len(customers), gaps=0, new_route_base=NOWHERE)
         fill(weights, vehicle_share=1.0, supply_share=0.0, skip_share=FIRST_SKIP_SHARE)
-        return bool(anneal(self.problem, self.data._replace(weights=weights), self.work, 0, SERVE))
+        return bool(self._anneal(self.data._replace(weights=weights), 0, SERVE))
+
+    def _plan_supply(self, start: Start, weights: Record) -> None:
+        self.supply.plan(self.data.current, weights)
+
+    def _anneal(self, data: ChainData, count: int, operator: int) -> int:
+        return anneal(self.problem, data, self.work, count, operator)
 
     def iterate(self, count: int, operator: int = DRAWN) -> None:
-        while count := count - anneal(self.problem, self.data, self.work, count, operator):
+        while count := count - self._anneal(self.data, count, operator):
             thin_out(self.data.pool)
 
     def remove_and_repair(self, customers: list[int], operator: int) -> None:

@@ -7,11 +7,11 @@ import numpy as np
 
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
-from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, solution_of, to_plan
+from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, solution_of
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import is_feasible, score
-from coldroute.heuristics.kernels.supply import plan_supply
+from coldroute.heuristics.schedule.planner import planner_for
 from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import ROUNDING
 from coldroute.runtime.run import Run
@@ -24,6 +24,7 @@ class Incumbent:
     def __init__(self, run: Run, instance: Instance, problem: Problem) -> None:
         self.run, self.instance, self.problem = run, instance, problem
         self.solution, self.cost = new_solution(problem), math.inf
+        self.supply = planner_for(problem, run.settings.seed)
         self._weights = strict_weights(problem, 1e6)
         self._offered, self._next_offer = math.inf, 0.0
 
@@ -45,13 +46,13 @@ class Incumbent:
         for home, departure, _ in routes:
             dispatch[home] = departure
         solution = solution_of(problem, [route for route in routes if route[2]], dispatch=dispatch)
-        plan_supply(problem, solution, self._weights, True)
+        self.supply.plan(solution, self._weights)
         if is_feasible(scored := score(problem, solution)):
             self.consider(solution, scored.cost)
 
     def offer(self, *, now: bool = False) -> None:
         began = time.monotonic()
         if self.cost < min(self._offered, self.run.cost) and (now or began >= self._next_offer):
-            self.run.offer(to_plan(self.instance, self.problem, self.solution, self._weights))
+            self.run.offer(self.supply.to_plan(self.instance, self.solution, self._weights))
             self._offered = self.cost
             self._next_offer = began + (time.monotonic() - began) / CHECKING_SHARE

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.construction.initial_solutions import construction_warm_up
-from coldroute.heuristics.ialns import cross_exchange
+from coldroute.heuristics.ialns import cross_exchange, scheduled
 from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.layouts import Layout
 from coldroute.heuristics.ialns.loop import kernel
@@ -16,7 +16,9 @@ from coldroute.heuristics.ialns.rounds import Search
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
 from coldroute.heuristics.kernels.plan_conversion import named_route
 from coldroute.heuristics.kernels.problem import build_problem
+from coldroute.heuristics.schedule.planner import schedule_warm_up, timed_run
 from coldroute.heuristics.state.search_context import repair_warm_up
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import has_optional
@@ -95,6 +97,8 @@ def warm_ups(instance: Instance | None = None) -> list[WarmUp]:
 
 
 def _own_warm_ups(instance: Instance | None) -> list[WarmUp]:
+    if instance and needs_schedule(instance):
+        return [_scheduled_warm_up, schedule_warm_up]
     layouts = instance is None or (
         instance.satellites
         and instance.rules.supply == "shuttle"
@@ -102,7 +106,8 @@ def _own_warm_ups(instance: Instance | None) -> list[WarmUp]:
         and len(instance.fleets) == 2
         and not has_optional(instance)
     )
-    return [_warm_up, _exchange_warm_up] if layouts else [_warm_up]
+    steps = [_warm_up, _exchange_warm_up] if layouts else [_warm_up]
+    return steps if instance else [*steps, _scheduled_warm_up, schedule_warm_up]
 
 
 def greedy_start(run: Run) -> None:
@@ -157,6 +162,11 @@ def _warm_up(run: Run) -> None:
     """The second search starts from the plan of the first."""
     for _ in range(2):
         _search(run, 1, 0, 1, None)
+
+
+@warm_up("scheduled search", scheduled.kernel)
+def _scheduled_warm_up(run: Run) -> None:
+    _warm_up.call(timed_run(run))
 
 
 @warm_up("cross-exchange", cross_exchange.kernel)

@@ -88,7 +88,7 @@ def suits_layouts(problem: Problem) -> bool:
     Layouts know one type of truck and one of van, and serve everybody.
     """
     rules, fixed = problem.rules, problem.bases["fixed_cost"].any()
-    shuttles = rules.bases > rules.depots and not rules.tours
+    shuttles = rules.bases > rules.depots and not (rules.tours or rules.scheduled)
     uniform = not (rules.mixed or rules.optional)
     return bool(shuttles and fixed and uniform and size_of(problem) in LAYOUT_SIZES)
 
@@ -102,7 +102,7 @@ def suits_rounding(problem: Problem) -> bool:
 
 def times_by_intervals(problem: Problem) -> bool:
     """A tiny case can afford to price each insertion exactly."""
-    return size_of(problem) >= TINY and suits_intervals(problem)
+    return size_of(problem) >= TINY and suits_intervals(problem) and not problem.rules.scheduled
 
 
 def round_length(problem: Problem) -> int:

@@ -23,12 +23,12 @@ from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.plan_conversion import (
     NumberedRoute,
-    from_plan,
     nodes_by_id,
     routes_of,
     solution_of,
 )
 from coldroute.heuristics.kernels.problem import build_problem
+from coldroute.heuristics.kernels.solution import Solution
 from coldroute.plans.plan import Plan
 from coldroute.runtime.hint import Hint
 from coldroute.runtime.run import Run
@@ -88,7 +88,7 @@ class Search:
 
     def follow(self, hint: Hint, length: int, temperature: float) -> None:
         """Complete a hint and anneal it, at first within the hint's own fleets and supply."""
-        given = from_plan(self.instance, self.problem, hint.plan, strict_weights(self.problem))
+        given = self._solution_from(hint.plan)
         self.annealer.scale = params.cost_scale(self.problem, self.chains[0].work.near, given)
         if hint.routes and self._suits_trials(sum(hint.routes.values())):
             ids = [self.instance.bases[place].id for place in self.problem.bases["place"]]
@@ -102,6 +102,9 @@ class Search:
         else:
             self._round([Start(given, temperature, self._limits_of(hint))], length, 1.0)
         self.best.offer(now=True)
+
+    def _solution_from(self, plan: Plan) -> Solution:
+        return self.best.supply.from_plan(self.instance, plan, strict_weights(self.problem))
 
     def _limits_of(self, hint: Hint) -> Limits:
         nodes, bases = nodes_by_id(self.instance, self.problem), self.problem.bases
@@ -123,7 +126,7 @@ class Search:
         self.annealer.scale = params.cost_scale(self.problem, first.work.near, first.data.current)
         if plan is None:
             return [Start(first.data.current, hot, starts[0].limits), *starts[1:]]
-        given = from_plan(self.instance, self.problem, plan, strict_weights(self.problem))
+        given = self._solution_from(plan)
         self.annealer.begin(Start(given))
         resumed = self.run.start is not None or "iterating_seconds" in self.run.facts
         if self.size > params.LARGE and resumed and first.state.found:

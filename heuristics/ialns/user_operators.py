@@ -4,7 +4,6 @@ import random
 from collections.abc import Callable, Iterable, Sequence
 
 from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
-from coldroute.heuristics.kernels.plan_conversion import to_plan
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.plans.plan import Plan
@@ -36,7 +35,7 @@ class UserOperators:
 
     def _ask(self, removal: Removal, instance: Instance, chain: AnnealingChain) -> list[int]:
         source = f"removal operator {name_of(removal)}"
-        plan = to_plan(instance, chain.problem, chain.data.current, chain.data.weights)
+        plan = chain.supply.to_plan(instance, chain.data.current, chain.data.weights)
         answer = removal(self.instance, plan, chain.random)
         if isinstance(answer, str) or not isinstance(answer, Iterable):
             raise InputError(f"it must return a list of customer ids, not {answer!r}", source)

@@ -15,18 +15,19 @@ FOREVER = 1e12
 """Stands for a missing deadline or capacity, since infinity minus infinity is not a number."""
 UNLIMITED = 10**9
 
-# `opens` is the first possible departure. `laden_` rates are per unit on board, and `_per_time`
-# ones per unit of `Problem.times`. With a `co2_price`, emissions come on top, at each leg's own
-# speed. The `usual_` rates estimate all that driving costs, by the unit of time.
+# `opens` is the first possible departure, and `service` the minutes of a drop at a satellite.
+# `laden_` rates are per unit on board, and `_per_time` ones per unit of `Problem.times`. With a
+# `co2_price`, emissions come on top, at each leg's own speed. The `usual_` rates estimate all that
+# driving costs, by the unit of time.
 # `unit_supply` and `trip_supply` estimate what supplying a satellite costs, by trucks that carry a
 # `truckload` from the home `supplier`.
 # `place` and `kind` number the base and the type as `InstanceArrays` does. The base has `types`
 # homes in a row, from `site` on, and `first_of_kind` is the first home of the type. Those two hold
 # what the base and the type have in use. `count` limits the type where its fleet has others too.
 BASE = layout(
-    "opens unrounded_opens closes throughput handling_cost opening_cost unit_supply trip_supply "
-    "truckload capacity range max_duration max_age pace fixed_cost per_km per_time laden_per_time "
-    "co2_price usual_per_time usual_laden_per_time "
+    "opens unrounded_opens closes throughput handling_cost opening_cost service unit_supply "
+    "trip_supply truckload capacity range max_duration max_age pace fixed_cost per_km per_time "
+    "laden_per_time co2_price usual_per_time usual_laden_per_time "
     "per_stop_minute laden_per_stop_minute decay_driving decay_unloading unloading_pace",
     "vehicles count place kind site types first_of_kind supplier first_period last_period",
 )
@@ -56,10 +57,17 @@ def describe_bases(
         _describe_rates(row, subfleet.vehicle, periods, km_per_time)
     bases["range"] = np.minimum(bases["range"], longest_route)
     depots = sum(place < len(instance.depots) for place in places)
-    for satellite in range(depots, len(bases)):
-        _describe_supply(instance, km, times, bases[:depots], bases[satellite])
-    step = instance.rules.dispatch_step
-    bases["opens"] = np.ceil((bases["opens"] - TOLERANCE) / step) * step + 0.0
+    trucks, waits = bases[:depots], _waits_for_trucks(instance)
+    tours = waits and instance.rules.supply == "tour"
+    ways = _quickest_tours(times, depots, len(bases)) if tours else times[:depots]
+    for row in bases[depots:]:
+        able = _describe_supply(instance, km, times, trucks, row)
+        if waits:
+            arrivals = trucks["opens"] + trucks["pace"] * ways[:, row.site]
+            row.opens = max(row.opens, (arrivals if tours else arrivals[able]).min()) + row.service
+    # A timed van may leave at the end of a drop, and so off the step.
+    step, stepped = instance.rules.dispatch_step, trucks if instance.timed else bases
+    stepped["opens"] = np.ceil((stepped["opens"] - TOLERANCE) / step) * step + 0.0
     return bases, np.concatenate(traffic, dtype=PERIOD)
 
 
@@ -93,6 +101,7 @@ def _describe_limits(row: Record, instance: InstanceFields, subfleet: Subfleet) 
         row[limit] = min(getattr(vehicle, limit), FOREVER)
     if isinstance(base, Satellite):
         fill(row, handling_cost=base.handling_cost, opening_cost=base.opening_cost)
+        row.service = base.service
 
 
 def _describe_rates(
@@ -117,13 +126,14 @@ def _describe_rates(
 
 def _describe_supply(
     instance: InstanceFields, km: np.ndarray, times: np.ndarray, trucks: np.ndarray, row: Record
-) -> None:
-    """By the truck that brings a unit most cheaply, of those that can."""
+) -> np.ndarray:
+    """By the truck that brings a unit most cheaply, of those that can. Return those."""
     here, homes = row.site, np.arange(len(trucks))
     round_trips, out = km[homes, here] + km[here, homes], times[homes, here]
     able = (round_trips <= trucks["range"] + TOLERANCE) & (trucks["vehicles"] * trucks["count"] > 0)
     trips = trucks["fixed_cost"] + trucks["per_km"] * round_trips
     trips += trucks["per_time"] * (out + times[here, homes])
+    trips += trucks["per_stop_minute"] * row.service
     loads = np.minimum(trucks["capacity"], total_demand(instance) or 1.0)
     able = homes[able] if able.any() else homes
     row.supplier = best = min(able, key=lambda home: (trips[home] / loads[home], round_trips[home]))
@@ -132,7 +142,21 @@ def _describe_supply(
     unloading = truck.unloading_pace * truck.per_stop_minute
     row.trip_supply, row.truckload = trips[best], truck.capacity
     row.unit_supply = truck.laden_per_time * out[best] + spoiled + unloading
-    # Vans wait for no truck if they carry nothing, which takes many customers without an order.
+    return able
+
+
+def _waits_for_trucks(instance: InstanceFields) -> bool:
+    """Vans wait for no truck if they carry nothing, which takes many customers without an order."""
     orders = [customer.demand > TOLERANCE for customer in instance.customers]
-    if instance.synchronised and sum(orders) > 0.8 * len(orders):
-        row.opens = max(row.opens, (trucks["opens"] + trucks["pace"] * out)[able].min())
+    return instance.rules.transfer != "stocked" and sum(orders) > 0.8 * len(orders)
+
+
+def _quickest_tours(times: np.ndarray, depots: int, homes: int) -> np.ndarray:
+    """From each depot to each home, by way of any satellites."""
+    quickest = times[:depots, :homes]
+    for _ in range(depots, homes):
+        onward = (quickest[:, depots:, None] + times[depots:homes, :homes]).min(axis=1)
+        if (onward >= quickest).all():
+            break
+        quickest = np.minimum(quickest, onward)
+    return quickest

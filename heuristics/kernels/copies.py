@@ -17,6 +17,11 @@ def _copy_summary(source: Solution, target: Solution) -> None:
     old.supply_cost, old.supply_time_warp = new.supply_cost, new.supply_time_warp
     old.trucks, old.vans, old.trips = new.trucks, new.vans, new.trips
     old.skipped = new.skipped
+    if len(source.drops):
+        old.supply_overload, old.patience, old.drops = new.supply_overload, new.patience, new.drops
+        old.supply_dissatisfaction = new.supply_dissatisfaction
+        for row in range(new.drops):
+            target.drops[row] = source.drops[row]
     old.touched = new.touched = old.decided = new.decided = 0
 
 
@@ -69,5 +74,6 @@ def clear(problem: Problem, solution: Solution) -> None:
         base_use.kind_routes = base_use.kind_trips = 0
     totals.cost = totals.overload = totals.time_warp = totals.dissatisfaction = 0.0
     totals.supply_cost = totals.supply_time_warp = 0.0
+    totals.supply_overload = totals.supply_dissatisfaction = 0.0
     totals.served = totals.trucks = totals.vans = totals.trips = totals.touched = 0
     totals.skipped = totals.decided = 0

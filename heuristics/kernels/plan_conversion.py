@@ -1,6 +1,6 @@
 """From solutions to plans and back."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import groupby
 
 import numpy as np
@@ -9,7 +9,8 @@ from coldroute.heuristics.kernels.bases import FOREVER
 from coldroute.heuristics.kernels.penalty_weights import WEIGHTS
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, new_record
-from coldroute.heuristics.kernels.solution import DROP, NOWHERE, Solution, add_route, new_solution
+from coldroute.heuristics.kernels.solution import NOWHERE, Solution, add_route, new_solution
+from coldroute.heuristics.kernels.solution_records import DROP
 from coldroute.heuristics.kernels.supply import plan_supply
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base
@@ -38,11 +39,13 @@ def solution_of(
     like: Solution | None = None,
     dispatch: np.ndarray | None = None,
 ) -> Solution:
-    """These routes, with the supply order of `like`, and its dispatch times unless given others."""
+    """These routes, with the supply of `like`, and its dispatch times unless given others."""
     solution, weights = new_solution(problem), new_record(WEIGHTS)
     if like:
         for field in ("dispatch", "sequence", "new_truck", "full_loads", "supplier"):
             solution.usage[field] = like.usage[field]
+        solution.drops[:], solution.totals.drops = like.drops, like.totals.drops
+        solution.totals.patience = like.totals.patience
     if dispatch is not None:
         solution.usage["dispatch"] = dispatch
     for home, departure, stops in routes:
@@ -93,16 +96,35 @@ def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: R
     calls = 3 * rules.bases * (rules.depots + 1) ** (1 + rules.mixed_trucks)
     log = np.zeros(calls * rules.bases if rules.short_cuts else calls, DROP)
     plan_supply(problem, solution._replace(drops=log), weights, False)
+    return Plan(
+        routes, named_supply(instance, problem, log[: solution.totals.drops]), instance.name
+    )
+
+
+def named_supply(instance: Instance, problem: Problem, log: np.ndarray) -> tuple[SupplyTrip, ...]:
     supply: list[SupplyTrip] = []
-    for _, rows in groupby(log[: solution.totals.drops], key=lambda drop: drop.trip):
+    for _, rows in groupby(log, key=lambda drop: drop.trip):
         trip = list(rows)
         places = problem.bases["place"][[drop.satellite for drop in trip]].tolist()
         drops = (
             Drop(instance.bases[p].id, float(d.quantity)) for p, d in zip(places, trip, strict=True)
         )
         depot, kind = _base_and_type(instance, problem, trip[0].depot)
-        supply += [SupplyTrip(depot.id, tuple(drops), kind)] * int(trip[0].copies)
-    return Plan(routes, tuple(supply), instance.name)
+        later = round(float(trip[0].departure), 9) if trip[0].departure > depot.opens else None
+        supply += [SupplyTrip(depot.id, tuple(drops), kind, later)] * int(trip[0].copies)
+    return tuple(supply)
+
+
+def home_finder(instance: Instance, problem: Problem) -> Callable[[Route | SupplyTrip], int | None]:
+    """A trip's type that does not stand at its base gives way to one that does, if any."""
+    nodes = nodes_by_id(instance, problem)
+    homes = {_base_and_type(instance, problem, home): home for home in range(len(problem.bases))}
+
+    def home_of(trip: Route | SupplyTrip) -> int | None:
+        base = instance.bases[instance.index[trip.base]]
+        return homes.get((base, instance.fleet_at(base, trip.type).id), nodes.get(base.id))
+
+    return home_of
 
 
 def from_plan(instance: Instance, problem: Problem, plan: Plan, weights: Record) -> Solution:
@@ -116,12 +138,7 @@ def from_plan(instance: Instance, problem: Problem, plan: Plan, weights: Record)
         nodes_by_id(instance, problem),
         problem.rules.step,
     )
-    homes = {_base_and_type(instance, problem, home): home for home in range(len(problem.bases))}
-
-    def home_of(trip: Route | SupplyTrip) -> int | None:
-        base = instance.bases[instance.index[trip.base]]
-        return homes.get((base, instance.fleet_at(base, trip.type).id), nodes.get(base.id))
-
+    home_of = home_finder(instance, problem)
     for route in plan.routes:
         if (home := home_of(route)) is None:
             continue

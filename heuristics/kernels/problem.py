@@ -8,6 +8,7 @@ import numpy as np
 from coldroute.heuristics.kernels.bases import FOREVER, UNLIMITED, describe_bases, most_vehicles
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.instances.arrays import InstanceArrays
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import fleet_size, has_optional
 from coldroute.instances.tolerance import TOLERANCE
@@ -26,13 +27,13 @@ CUSTOMER = layout(
 # fewer routes than `fewest_routes` as a fault of the fleet, and may time routes `by_intervals`.
 # With `short_cuts`, a supply tour may be shorter by way of another satellite. `trucks` and `vans`
 # limit a fleet of one type, and `all_trucks` is the most of all types. A `mixed` case has several
-# types in either fleet.
+# types in either fleet. In a `scheduled` one, the times of supply trips are decisions.
 RULES = layout(
     "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
     "grace horizon missed_window least_scale",
     "depots bases nodes trucks vans all_trucks fewest_routes",
     "by_age never_waits synchronised tours short_cuts plain timed by_intervals "
-    "mixed mixed_trucks optional by_durations",
+    "mixed mixed_trucks optional by_durations scheduled",
 )
 
 
@@ -164,4 +165,5 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
         by_durations=bool(instance.distance.durations),
         mixed_trucks=len(trucks) > 1,
         optional=has_optional(instance),
+        scheduled=needs_schedule(instance),
     )

@@ -15,52 +15,18 @@ from coldroute.heuristics.kernels.arrival_intervals import join_intervals
 from coldroute.heuristics.kernels.insertion_bounds import cache_schedule
 from coldroute.heuristics.kernels.legs import leg_from, leg_to
 from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import Record, layout, new_record
+from coldroute.heuristics.kernels.records import Record, new_record
 from coldroute.heuristics.kernels.route_cost import (
     RouteCost,
     best_departure,
     evaluate_route,
     excess,
 )
+from coldroute.heuristics.kernels.solution_records import BASE_USE, DROP, ROUTE, TOTALS, VISIT
 from coldroute.runtime.kernels.arguments import by_reference
 
 HUGE = 1e6
 NOWHERE = -1
-
-# `leg` and `time` lead to the next visit. The head runs from the base through this visit, and the
-# tail from it back to the base. Fields from `leave` on serve `insertion_bound`: `carriage` is
-# the cost of bringing one more unit this far, and `onward` the minutes from here to the last stop.
-# A shift in time from `least` to `most` minutes keeps the head, or tail, in preferred windows.
-VISIT = layout(
-    "leg time head_duration head_warp head_earliest head_latest "
-    "tail_duration tail_warp tail_earliest tail_latest "
-    "leave on_board carriage onward penalty dissatisfaction curable_penalty "
-    "curable_dissatisfaction arrival head_least head_most tail_least tail_most",
-    "node route previous next",
-    "early early_ahead skipped",
-)
-# `early` and `late` are the minutes that `arrival_intervals` counts. `site` and `first_of_kind` are
-# those of the home for which the route is `counted`.
-ROUTE = layout(
-    "departure load km cost penalty overload time_warp dissatisfaction early late",
-    "home length site first_of_kind",
-    "counted touched",
-)
-# What goes on at a base, in the row of its `site`. `routes` start there, and so do `trips` of
-# supply. Vans leave at `dispatch` if synchronised. The row that is `first_of_kind` counts the
-# routes and trips of its type. The other fields belong to the supply plan.
-BASE_USE = layout(
-    "load dispatch due dropped",
-    "routes trips kind_routes kind_trips sequence chain supplier",
-    "new_truck full_loads closed",
-)
-# Sums over the routes and the skipped, and the price of the supply plan. Routes in use lie below
-# `slots`.
-TOTALS = layout(
-    "cost overload time_warp dissatisfaction supply_cost supply_time_warp",
-    "served skipped trucks vans trips drops slots touched decided",
-)
-DROP = layout("quantity", "trip copies depot satellite")
 
 
 @by_reference
@@ -76,7 +42,7 @@ class Solution(NamedTuple):
     stops: np.ndarray
     """Scratch space, which any kernel may overwrite."""
     drops: np.ndarray
-    """Where the supply plan is written down. It is empty while that is only priced."""
+    """The supply trips of a scheduled case. Any other has none until its plan is written down."""
 
 
 def new_solution(problem: Problem) -> Solution:
@@ -94,7 +60,8 @@ def new_solution(problem: Problem) -> Solution:
     sizes = slots, 2 * rules.nodes, rules.nodes + 1
     touched, decided, stops = (np.zeros(size, np.int64) for size in sizes)
     routes, totals = np.zeros(slots, ROUTE), new_record(TOTALS)
-    return Solution(visits, routes, usage, totals, touched, decided, stops, np.zeros(0, DROP))
+    drops = np.zeros(4 * rules.nodes * rules.scheduled, DROP)
+    return Solution(visits, routes, usage, totals, touched, decided, stops, drops)
 
 
 @kernel

@@ -47,7 +47,7 @@ def free_vehicles(solution: Solution, base: Record) -> int:
 def score(problem: Problem, solution: Solution) -> Score:
     """Valid once the changed routes are refreshed and the supply is planned."""
     rules, totals = problem.rules, solution.totals
-    cost, overload = totals.cost + totals.supply_cost, totals.overload
+    cost, overload = totals.cost + totals.supply_cost, totals.overload + totals.supply_overload
     fleet = max(totals.trucks + totals.trips - rules.trucks, 0) + max(totals.vans - rules.vans, 0)
     fleet += max(rules.fewest_routes - totals.trucks - totals.vans, 0)
     for home in range(rules.bases):
@@ -57,7 +57,7 @@ def score(problem: Problem, solution: Solution) -> Score:
             cost += base.opening_cost + base.handling_cost * base_use.load
             overload += excess(base_use.load - base.throughput)
     time_warp = totals.time_warp + totals.supply_time_warp
-    shortfall = totals.dissatisfaction - rules.allowance
+    shortfall = totals.dissatisfaction + totals.supply_dissatisfaction - rules.allowance
     # The running sums carry rounding errors, which are far below any real violation.
     return Score(
         cost,

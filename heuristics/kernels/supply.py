@@ -33,15 +33,17 @@ def _price_trip(
     for call in range(count + 1):
         node = solution.stops[count - 1 - call if backwards else call] if call < count else depot
         km, time = leg_from(problem, here, node)
-        minutes, driving = drive(problem, truck, km, time, 0.0, load)
+        # Supply without a schedule meets no traffic, and there is none after the horizon.
+        minutes, driving = drive(problem, truck, km, time, problem.rules.horizon, load)
         cost, driven, here = cost + driving, driven + km, node
         if call == count:
             break
-        satellite = usage[np.uintp(node)]
+        satellite, base = usage[np.uintp(node)], problem.bases[np.uintp(node)]
         if problem.rules.synchronised:
-            time_warp += excess(truck.unrounded_opens + minutes - satellite.dispatch)
+            start = max(truck.unrounded_opens + minutes, base.unrounded_opens)
+            time_warp += excess(start + base.service - satellite.dispatch)
         spoiled, quantity = load * lost_share(truck.decay_driving * minutes), satellite.dropped
-        load, minutes = max(load - quantity, 0.0), quantity * truck.unloading_pace
+        load, minutes = max(load - quantity, 0.0), base.service + quantity * truck.unloading_pace
         spoiled += load * lost_share(truck.decay_unloading * minutes)
         cost += minutes * (truck.per_stop_minute + truck.laden_per_stop_minute * load)
         cost += problem.rules.price * spoiled
@@ -215,9 +217,12 @@ def _move_turn(usage: np.ndarray, source: int, target: int) -> None:
 
 @kernel
 def plan_supply(problem: Problem, solution: Solution, weights: Record, improve: bool) -> None:
-    """Bring the supply plan up to date with the routes. With `improve`, look for a better one."""
+    """Bring the supply plan up to date with the routes. With `improve`, look for a better one.
+
+    Scheduled supply is not decoded, and stays as it is.
+    """
     rules, usage = problem.rules, solution.usage
-    if rules.bases == rules.depots:
+    if rules.bases == rules.depots or rules.scheduled:
         return
     lowest = _decode(problem, solution, weights)
     if not improve or not (rules.tours or rules.depots > 1):

@@ -24,7 +24,7 @@ from coldroute.heuristics.state.search_state import (
     update_best,
 )
 
-SERVE, RECORD = -1, -2
+SERVE, FIT, RECORD, REBUILD, JUDGE = -1, -2, -3, -4, -5
 MOST_NEIGHBOURS = 12
 MOST_MOVED = 60
 """A satellite with more customers than this is never emptied at once."""
@@ -106,35 +106,52 @@ def _ruin(state: SearchState, taken: np.ndarray) -> int:
 
 
 @kernel
+def _rebuild(state: SearchState, taken: np.ndarray) -> None:
+    count = _ruin(state, taken)
+    shuffle(state.rng, taken, count)
+    for _attempt in range(2):
+        serve_the_rest(state, taken[:count])
+        for home in range(state.problem.rules.bases):
+            state.solution.usage[home].closed = False
+    evaluate_state(state, True)
+
+
+@kernel
+def _judge(state: SearchState, accepted: Solution, best: Best) -> bool:
+    """Accept the solution or undo it, and say whether the best one's faults shrank."""
+    problem, solution, weights = state.problem, state.solution, state.weights
+    before = penalised(score(problem, accepted), weights)
+    value, lowest = penalised(score(problem, solution), weights), best.record.value
+    improved = update_best(state, best) and value < lowest - 0.01 * weights.fleet
+    if value < before - TOLERATED * weights.fleet * math.log(1 - uniform(state.rng)):
+        copy_solution(solution, accepted)
+    else:
+        copy_solution(accepted, solution)
+    return improved
+
+
+@kernel
 def repair(
     state: SearchState, accepted: Solution, best: Best, taken: np.ndarray, rounds: int
 ) -> bool:
     """Ruin and rebuild until `best` is feasible. Says whether its faults shrank.
 
-    In place of rounds, it can SERVE those in `taken`, or RECORD the solution if it is the best.
+    In place of rounds, it can SERVE those in `taken`, FIT dispatch times and supply to the routes,
+    RECORD the solution if it is the best, or make half a round: REBUILD or JUDGE.
     Python calls these steps through here, because each entry compiles all that it uses anew.
     """
-    problem, solution, weights, improved = state.problem, state.solution, state.weights, False
+    improved = False
     if rounds == SERVE:
         serve_the_rest(state, taken)
-    if rounds == RECORD:
+    if rounds == FIT:
         evaluate_state(state, True)
+    if rounds == RECORD:
         update_best(state, best)
-    for _ in range(rounds):
+    for _ in range(1 if rounds <= REBUILD else rounds):
         if best.record.feasible:
             break
-        before = penalised(score(problem, accepted), weights)
-        count = _ruin(state, taken)
-        shuffle(state.rng, taken, count)
-        for _attempt in range(2):
-            serve_the_rest(state, taken[:count])
-            for home in range(problem.rules.bases):
-                solution.usage[home].closed = False
-        value, lowest = evaluate_state(state, True), best.record.value
-        if update_best(state, best) and value < lowest - 0.01 * weights.fleet:
-            improved = True
-        if value < before - TOLERATED * weights.fleet * math.log(1 - uniform(state.rng)):
-            copy_solution(solution, accepted)
-        else:
-            copy_solution(accepted, solution)
+        if rounds != JUDGE:
+            _rebuild(state, taken)
+        if rounds != REBUILD:
+            improved |= _judge(state, accepted, best)
     return improved

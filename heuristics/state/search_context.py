@@ -9,12 +9,12 @@ from contextlib import contextmanager
 import numpy as np
 
 from coldroute.heuristics.kernels.copies import copy_solution
-from coldroute.heuristics.kernels.plan_conversion import from_plan, to_plan
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.kernels.records import Record, fill
 from coldroute.heuristics.kernels.solution import Solution, new_solution
 from coldroute.heuristics.kernels.solution_cost import penalised, score
-from coldroute.heuristics.state.repair import RECORD, SERVE, repair
+from coldroute.heuristics.schedule.planner import planner_for, schedule_warm_up
+from coldroute.heuristics.state.repair import FIT, JUDGE, REBUILD, RECORD, SERVE, repair
 from coldroute.heuristics.state.search_state import (
     kernel,
     new_best,
@@ -55,6 +55,7 @@ class SearchContext:
         self.customers = np.arange(self.rules.bases, self.rules.nodes)
         self.state = new_state(self.problem, run.settings.seed)
         self.best = new_best(self.problem)
+        self._supply = planner_for(self.problem, run.settings.seed)
         self._offered = math.inf
         self._next_offer = 0.0
         price_single_stops(self.state)
@@ -63,7 +64,7 @@ class SearchContext:
         return np.full(self.rules.nodes, value)
 
     def plan_of(self, solution: Solution) -> Plan:
-        return to_plan(self.run.instance, self.problem, solution, self.state.weights)
+        return self._supply.to_plan(self.run.instance, solution, self.state.weights)
 
     def copy(self) -> Solution:
         backup = new_solution(self.problem)
@@ -89,7 +90,7 @@ class SearchContext:
         if self.run.start is None:
             return False
         with self.stage("starting plan"):
-            start = from_plan(self.run.instance, self.problem, self.run.start, self.state.weights)
+            start = self._supply.from_plan(self.run.instance, self.run.start, self.state.weights)
             copy_solution(start, self.state.solution)
             self.complete()
             self.repair()
@@ -109,6 +110,10 @@ class SearchContext:
         state, best, customers = self.state, self.best, self.customers
         for batch in batches(self.run, len(customers)):
             repair(state, state.solution, best, customers[batch.start : batch.stop], SERVE)
+        repair(state, state.solution, best, customers, FIT)
+        if self.rules.scheduled:
+            schedule_warm_up.load(self.run)
+            self._supply.plan(state.solution, state.weights)
         repair(state, state.solution, best, customers, RECORD)
 
     def repair(self) -> None:
@@ -123,7 +128,7 @@ class SearchContext:
             while idle < PATIENCE and not best.record.feasible and not run.finished:
                 improved = False
                 for batch in batches(run, REPAIR_ROUNDS):
-                    improved |= repair(state, accepted, best, taken, len(batch))
+                    improved |= self._repair_rounds(accepted, taken, len(batch))
                 # Weights that swing can make old faults look like progress for ever.
                 idle += REPAIR_ROUNDS // 5 if improved else REPAIR_ROUNDS
                 self._adapt_penalties(accepted, usual)
@@ -159,6 +164,18 @@ class SearchContext:
             broken = f"The best that {name} built breaks {', '.join(faults)}"
             run.notice(f"{broken}, and its repair failed. That does not prove that no plan exists.")
             run.start = run.start or self.plan_of(self.best.solution)
+
+    def _repair_rounds(self, accepted: Solution, taken: np.ndarray, rounds: int) -> bool:
+        """The schedule's kernels are called from here, so that other cases never compile them."""
+        state, best, improved = self.state, self.best, False
+        if not self.rules.scheduled:
+            return repair(state, accepted, best, taken, rounds)
+        for _ in range(rounds):
+            if not best.record.feasible:
+                repair(state, accepted, best, taken, REBUILD)
+                self._supply.plan(state.solution, state.weights, trials=1)
+                improved |= repair(state, accepted, best, taken, JUDGE)
+        return improved
 
     def _adapt_penalties(self, solution: Solution, usual: Record) -> None:
         """Charge more for the rules that stay broken, so that a repair tries another way."""

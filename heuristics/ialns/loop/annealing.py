@@ -25,7 +25,7 @@ from coldroute.heuristics.kernels.solution import (
     refresh,
     touch,
 )
-from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
+from coldroute.heuristics.kernels.solution_cost import Score, is_feasible, penalised, score
 from coldroute.heuristics.kernels.supply import plan_supply
 from coldroute.runtime.kernels.arguments import by_reference
 
@@ -46,6 +46,18 @@ class ChainData(NamedTuple):
     first_weights: Record
     outcomes: np.ndarray
     pool: Pool
+
+
+class Iteration(NamedTuple):
+    """It starts from a solution of this penalised `value`, and accepts one up to the `limit`."""
+
+    operator: int
+    value: float
+    limit: float
+    temperature: float
+    time_warp: float
+    """This weight and the next are the usual ones, which it may raise for a while."""
+    shortfall: float
 
 
 @kernel
@@ -102,6 +114,103 @@ def _retime(problem: Problem, solution: Solution, weights: Record, limit: float)
                 refresh(problem, solution, weights, index, False)
 
 
+@kernel.inline
+def begin_iteration(data: ChainData, work: Workspace, held: Score, forced: int) -> Iteration:
+    state, weights = work.state, data.weights
+    state.iteration += 1
+    state.temperature *= state.cooling
+    review_weights(weights, data.first_weights, work, held)
+    value, temperature = penalised(held, weights), state.temperature
+    if not state.found:
+        # Growing penalties would otherwise freeze a chain that has yet to find a plan.
+        temperature += 0.5 * (value - held.cost) / max(data.current.totals.served, 1)
+    limit = value - temperature * math.log(1.0 - uniform(work.rng))
+    operator = _draw_operator(data.outcomes, work.rng) if forced == DRAWN else forced
+    data.outcomes[operator].tried += 1
+    return Iteration(operator, value, limit, temperature, weights.time_warp, weights.shortfall)
+
+
+@kernel.inline
+def take_apart(problem: Problem, data: ChainData, work: Workspace, operator: int) -> None:
+    """Draw the weights that steer this iteration's insertions, and ruin the solution."""
+    rules, rng, weights, current = problem.rules, work.rng, data.weights, data.current
+    usual = uniform(rng) > work.params.high_blink_share
+    weights.blink = work.params.blink if usual else HIGH_BLINK
+    weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
+    weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
+    if rules.optional:
+        # A group may be worth a detour that none of its members pays for alone.
+        weights.skip_share = 1.0 if uniform(rng) < 0.6 else 1 / (1.0 - uniform(rng))
+    floored = rules.allowance < rules.nodes
+    weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
+    # A route that misses a limit by a hair pays next to nothing, and hides one that keeps it.
+    if uniform(rng) < work.params.strict_share:
+        weights.time_warp = STRICT * max(weights.time_warp, work.params.window_price)
+        weights.shortfall = STRICT * max(weights.shortfall, work.params.window_price)
+    ruin(problem, current, weights, work, operator)
+    for entry in range(current.totals.touched):
+        refresh(problem, current, weights, current.touched[entry], True)
+    sort_removed(work)
+
+
+@kernel.inline
+def rebuild(
+    problem: Problem, data: ChainData, work: Workspace, iteration: Iteration, abort_at: float
+) -> bool:
+    """Recreate, then fit types and departures. False if a customer is left out."""
+    rules, rng, weights, current = problem.rules, work.rng, data.weights, data.current
+    # In a plain case no insertion makes the routes cheaper.
+    abort_at = abort_at if rules.plain and not rules.mixed else math.inf
+    whole = recreate(problem, current, weights, work, work.params.reach, abort_at)
+    weights.dissatisfaction, totals = 0.0, current.totals
+    if whole:
+        for entry in range(totals.touched if rules.mixed else 0):
+            take_best_type(problem, current, weights, current.touched[entry])
+        # The vans' best time may be too early for the cheapest depot's shuttle.
+        kept = iteration.operator == DEPARTURE and rules.depots > 1 and uniform(rng) < 0.5
+        shifted = rules.synchronised and totals.touched > 0 and not kept
+        shifted = shifted and _shift_dispatch(problem, current, weights, rng)
+        for entry in range(totals.touched if shifted or rules.allowance < rules.nodes else 0):
+            refresh(problem, current, weights, current.touched[entry], True)
+    weights.time_warp, weights.shortfall = iteration.time_warp, iteration.shortfall
+    return whole
+
+
+@kernel.inline
+def accept_or_undo(
+    problem: Problem, data: ChainData, work: Workspace, iteration: Iteration, held: Score
+) -> Score:
+    """Pool the new routes if they are good, and return the score of the solution that stays."""
+    state, current, backup = work.state, data.current, data.backup
+    scored, outcome = score(problem, current), data.outcomes[iteration.operator]
+    value = penalised(scored, data.weights)
+    if value < min(state.best_cost, iteration.value) + state.pool_margin:
+        for entry in range(current.totals.touched):
+            log_route(problem, current, data.pool, current.touched[entry], value)
+    record = is_feasible(scored) and improves(scored.cost, state.best_cost)
+    if not (record or value <= iteration.limit):
+        copy_changes(problem, current, backup, False)
+        return held
+    outcome.accepted += 1
+    outcome.improved += improves(value, iteration.value)
+    if record:
+        outcome.best += 1
+        state.best_cost, state.found = scored.cost, True
+    else:
+        keep_record(data, work)
+    state.at_best = record
+    copy_changes(problem, current, backup, True)
+    return scored
+
+
+@kernel
+def keep_record(data: ChainData, work: Workspace) -> None:
+    """A record is copied only when the chain leaves it, since most are beaten at once."""
+    if work.state.at_best:
+        copy_solution(data.backup, data.best)
+        work.state.at_best = False
+
+
 @kernel
 def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, forced: int) -> int:
     """Run up to `count` iterations, and return how many. Fewer means that the pool is full.
@@ -114,86 +223,24 @@ def anneal(problem: Problem, data: ChainData, work: Workspace, count: int, force
     """
     if forced == SERVE:
         return int(recreate(problem, data.current, data.weights, work, 0, math.inf))
-    rules, state, rng, weights = problem.rules, work.state, work.rng, data.weights
-    current, backup, totals = data.current, data.backup, data.current.totals
-    held, done, floored = score(problem, current), 0, rules.allowance < rules.nodes
+    rules, current, backup, weights = problem.rules, data.current, data.backup, data.weights
+    held, done = score(problem, current), 0
     while done < count and not is_full(problem, data.pool):
         done += 1
-        state.iteration += 1
-        state.temperature *= state.cooling
-        review_weights(weights, data.first_weights, work, held)
-        value, temperature = penalised(held, weights), state.temperature
-        if not state.found:
-            # Growing penalties would otherwise freeze a chain that has yet to find a plan.
-            temperature += 0.5 * (value - held.cost) / max(totals.served, 1)
-        limit = value - temperature * math.log(1.0 - uniform(rng))
-        operator = _draw_operator(data.outcomes, rng) if forced == DRAWN else forced
-        outcome = data.outcomes[operator]
-        outcome.tried += 1
-
-        usual = uniform(rng) > work.params.high_blink_share
-        weights.blink = work.params.blink if usual else HIGH_BLINK
-        weights.vehicle_share = 1.0 if uniform(rng) < 0.8 else uniform(rng)
-        weights.supply_share = 1.0 if uniform(rng) < 0.6 else uniform(rng) ** 2
-        if rules.optional:
-            # A group may be worth a detour that none of its members pays for alone.
-            weights.skip_share = 1.0 if uniform(rng) < 0.6 else 1 / (1.0 - uniform(rng))
-        weights.dissatisfaction = weights.shortfall * uniform(rng) if floored else 0.0
-        # A route that misses a limit by a hair pays next to nothing, and hides one that keeps it.
-        usual_prices = weights.time_warp, weights.shortfall
-        if uniform(rng) < work.params.strict_share:
-            weights.time_warp = STRICT * max(weights.time_warp, work.params.window_price)
-            weights.shortfall = STRICT * max(weights.shortfall, work.params.window_price)
-        ruin(problem, current, weights, work, operator)
-        for entry in range(totals.touched):
-            refresh(problem, current, weights, current.touched[entry], True)
-        sort_removed(work)
-        # In a plain case no insertion makes the routes cheaper, and the rest seldom falls by much.
-        abort_at = max(limit, state.best_cost) - 0.8 * (held.cost - backup.totals.cost)
-        abort_at = abort_at if rules.plain and not rules.mixed else math.inf
-        whole = recreate(problem, current, weights, work, work.params.reach, abort_at)
-        weights.dissatisfaction = 0.0
-        if not whole:
-            weights.time_warp, weights.shortfall = usual_prices
+        iteration = begin_iteration(data, work, held, forced)
+        take_apart(problem, data, work, iteration.operator)
+        # What the plan costs beyond its routes seldom falls by much.
+        wanted = max(iteration.limit, work.state.best_cost)
+        abort_at = wanted - 0.8 * (held.cost - backup.totals.cost)
+        if not rebuild(problem, data, work, iteration, abort_at):
             copy_changes(problem, current, backup, False)
             continue
-
-        for entry in range(totals.touched if rules.mixed else 0):
-            take_best_type(problem, current, weights, current.touched[entry])
-        # The vans' best time may be too early for the cheapest depot's shuttle.
-        kept = operator == DEPARTURE and rules.depots > 1 and uniform(rng) < 0.5
-        shifted = rules.synchronised and totals.touched > 0 and not kept
-        shifted = shifted and _shift_dispatch(problem, current, weights, rng)
-        for entry in range(totals.touched if shifted or floored else 0):
-            refresh(problem, current, weights, current.touched[entry], True)
-        weights.time_warp, weights.shortfall = usual_prices
         if rules.by_intervals:
-            _retime(problem, current, weights, max(limit, state.best_cost) + temperature)
+            _retime(problem, current, weights, wanted + iteration.temperature)
         if rules.bases > rules.depots:
-            _resupply(problem, current, backup, weights, rng, limit)
-        scored = score(problem, current)
-        new_value = penalised(scored, weights)
-        if new_value < min(state.best_cost, value) + state.pool_margin:
-            for entry in range(totals.touched):
-                log_route(problem, current, data.pool, current.touched[entry], new_value)
-        record = is_feasible(scored) and improves(scored.cost, state.best_cost)
-        if not (record or new_value <= limit):
-            copy_changes(problem, current, backup, False)
-            continue
-
-        outcome.accepted += 1
-        outcome.improved += improves(new_value, value)
-        if record:
-            outcome.best += 1
-            state.best_cost, state.found = scored.cost, True
-        elif state.at_best:
-            # A record is copied only when the chain leaves it, since most are beaten at once.
-            copy_solution(backup, data.best)
-        state.at_best, held = record, scored
-        copy_changes(problem, current, backup, True)
-    if state.at_best:
-        copy_solution(backup, data.best)
-        state.at_best = False
+            _resupply(problem, current, backup, weights, work.rng, iteration.limit)
+        held = accept_or_undo(problem, data, work, iteration, held)
+    keep_record(data, work)
     return done
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from coldroute.heuristics.construction.initial_solutions import new_context
 from coldroute.heuristics.construction.route_builder import SOURCES
 from coldroute.heuristics.state.search_context import SearchContext
+from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import has_optional
@@ -30,6 +31,9 @@ def unsupported_options(instance: Instance) -> list[str]:
         or any(customer.vehicle_types for customer in instance.customers),
         "road times (durations)": instance.distance.durations,
         "optional customers (skip_cost)": has_optional(instance),
+        "timed transfer": instance.timed,
+        "synchronised transfer with tours, traffic or an unloading rate": instance.synchronised
+        and needs_schedule(instance),
     }
     return [option for option, in_use in used.items() if in_use]
 
