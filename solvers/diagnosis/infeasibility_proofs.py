@@ -8,21 +8,19 @@ import numpy as np
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.clock import format_clock
 from coldroute.instances.instance import Instance
-from coldroute.solvers.diagnosis.customer_bounds import (
-    SLACK,
-    BoundFinder,
-    CustomerBounds,
-    Vector,
-    Ways,
-)
+from coldroute.instances.model import Satellite
+from coldroute.solvers.diagnosis.customer_bounds import BoundFinder, CustomerBounds
+from coldroute.solvers.diagnosis.roads import SLACK, Vector, Ways
 from coldroute.solvers.diagnosis.shortages import beyond_capacity, fleet_shortages, truck_shortage
-from coldroute.solvers.diagnosis.wording import amount, vehicle_name
+from coldroute.solvers.diagnosis.wording import amount, listed, vehicle_name
 
 _MOST_NAMED = 20
 _MOST_DETOUR_WORK = 2e8
 _MOST_REACH_WORK = 2e6
 _DECISIVE = ("direct", "vehicle_types", "vehicles", "road")
 """Beside one of these, no other cause is worth naming."""
+_DELAYED = {"late", "closes"}
+"""What a van may miss by waiting for its goods."""
 
 
 def obstacles(instance: Instance) -> list[str]:
@@ -114,7 +112,23 @@ def _why_stranded(instance: Instance, all_bounds: list[CustomerBounds], place: i
             if missed(bounds).keys() - {"capacity"} and not rules:
                 means += f" from {bounds.base.id}" + ", which comes closest" * (len(options) > 1)
             sentence += f" By {means}: {'; '.join(causes)}."
+            if bounds.waits_for_goods[place] and not rules and missed(bounds).keys() & _DELAYED:
+                sentence += f" {_why_goods_are_late(instance, bounds, place)}"
     return sentence
+
+
+def _why_goods_are_late(instance: Instance, bounds: CustomerBounds, place: int) -> str:
+    satellite, supply, demand = bounds.base, bounds.supply, instance.customers[place].demand
+    assert isinstance(satellite, Satellite) and supply
+    ready = float(supply.ready(satellite, demand))
+    causes = [f"no truck can be there before {format_clock(supply.arrival)}"]
+    if satellite.opens > supply.arrival:
+        causes = [f"the satellite opens at {format_clock(satellite.opens)}"]
+    if (minutes := ready - max(supply.arrival, satellite.opens)) > SLACK:
+        causes.append(f"a drop takes at least {amount(minutes)} min")
+    else:
+        return f"Its van must wait for the goods, and {causes[0]}."
+    return f"Its van must wait for the goods until {format_clock(ready)}: {listed(causes)}."
 
 
 def _cause(rule: str, best: float, limit: float) -> str:
@@ -136,6 +150,13 @@ def _cause(rule: str, best: float, limit: float) -> str:
             return "no truck can come to supply the satellite"
         case "supply":
             return f"a supply trip takes {best:.1f} km, {over} over the trucks' range of {limit:g}"
+        case "supply_closes":
+            closes = f"its depot closes at {format_clock(limit)}"
+            back = f"a supply truck cannot be back before {format_clock(best)}"
+            return f"{back}, {over} min after {closes}"
+        case "supply_duration":
+            takes = f"a supply trip takes at least {best:.1f} min"
+            return f"{takes}, {over} over the trucks' limit of {limit:g}"
         case "late":
             ends = f"its window ends at {format_clock(limit)}"
             return f"it cannot be reached before {format_clock(best)}, {over} min after {ends}"

@@ -7,9 +7,10 @@ from typing import Any
 
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Fleet
-from coldroute.solvers.diagnosis.wording import echelon, type_path, vehicle_name
+from coldroute.solvers.diagnosis.wording import echelon, record_path, type_path, vehicle_name
 
 _DAY = 24 * 60
+_MOST_SETTINGS = 3
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ def relaxable_limits(instance: Instance) -> list[Limit]:
         *(limit for fleet in fleets for limit in _fleet_limits(instance, fleet)),
         *_type_restrictions(instance, fleets),
         *_rules(instance),
+        *_quicker_drops(instance),
         _later_windows(instance),
     ]
     return [limit for limit in found if limit.steps]
@@ -158,11 +160,41 @@ def _rules(instance: Instance) -> Iterator[Limit]:
     if not all(map(instance.truck_may_serve, instance.customers)):
         yield _switch("rules.direct", "all", "trucks that may serve anyone")
     if instance.synchronised:
+        yield _switch("rules.transfer", "timed", "vans that each leave once their goods are in")
+    if instance.synchronised or instance.timed:
         yield _switch("rules.transfer", "stocked", "satellites stocked beforehand")
     if rules.wait_until == "never" or (rules.wait_until == "acceptable" and rules.min_satisfaction):
         yield _switch("rules.wait_until", "window", "vehicles that wait for the preferred window")
     if rules.dispatch_step > 1 and rules.dispatch_step.is_integer():
         yield _switch("rules.dispatch_step", 1, "departures at any minute")
+
+
+def _quicker_drops(instance: Instance) -> Iterator[Limit]:
+    """Under stocked transfer, nothing waits for a drop."""
+    if not (instance.synchronised or instance.timed):
+        return
+    services = {
+        f"{record_path('satellites', satellite.id, number)}.service": satellite.service
+        for number, satellite in enumerate(instance.satellites)
+        if satellite.service
+    }
+
+    def shorter(k: int) -> dict[str, Any]:
+        return {path: max(service - k, 0) for path, service in services.items()}
+
+    def advice(k: int) -> str:
+        phrase = f"{k} min less service for each drop at a satellite"
+        if len(services) == len(instance.satellites) and len(set(services.values())) == 1:
+            return f"{phrase} (satellites.*.service={max(shorter(k).values()):g})"
+        settings = ", ".join(f"{path}={minutes:g}" for path, minutes in shorter(k).items())
+        return f"{phrase} ({settings})" if len(services) <= _MOST_SETTINGS else phrase
+
+    yield Limit(math.ceil(max(services.values(), default=0)), shorter, advice)
+    for trucks in instance.truck_types:
+        if math.isfinite(rate := trucks.unloading_rate):
+            path = f"{type_path(instance, trucks)}.unloading_rate"
+            whose = f" for type {trucks.id}" * (len(instance.truck_types) > 1)
+            yield _raised(path, rate, "an unloading rate of {} an hour", 100 * rate, whose)
 
 
 def _later_windows(instance: Instance) -> Limit:

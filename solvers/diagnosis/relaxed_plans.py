@@ -170,5 +170,7 @@ def _joint_remedy(trials: _Trials, options: list[Limit]) -> list[str]:
                 plan, setting[limit] = other, trials.least(other, setting, limit, step)
             else:
                 failed = step
-    changes = [limit.advice(step) for limit, step in setting.items() if step]
+    # Of two changes to the same field, the later one holds.
+    made = {(*limit.overrides(step),): limit for limit, step in setting.items() if step}
+    changes = [limit.advice(setting[limit]) for limit in made.values()]
     return [f"There is a plan with {' and '.join(changes)}." if changes else NOTHING_NEEDED]

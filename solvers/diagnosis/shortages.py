@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Fleet, fleet_size
-from coldroute.solvers.diagnosis.customer_bounds import SLACK, Vector
+from coldroute.solvers.diagnosis.roads import SLACK, Vector
 from coldroute.solvers.diagnosis.wording import amount, listed, vehicle_name
 
 Flags = NDArray[np.bool_]
