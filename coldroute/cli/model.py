@@ -37,6 +37,7 @@ def model(
     as_json: options.AsJson = False,
 ) -> None:
     """Explain the MILP: its blocks, their sizes and its LP bound. Or write it as LP or MPS."""
+    from coldroute.models.compact.trip_counts import shortfall
     from coldroute.models.export import check_model_path, write_model
     from coldroute.models.matrix import Matrix
     from coldroute.models.outline import outline
@@ -62,10 +63,16 @@ def model(
         if not out:
             _say_blocks(parts)
         _say_size(formulation, _sizes(parts))
+    lacking = None if formulation == "routes" else shortfall(built.network)
+    if lacking:
+        cost = f"{objective} of {format_value(lacking.cost)}"
+        tell(f"This model is exact only up to a {cost}: {lacking.reason}.")
     matrix = Matrix(built)
     scaling = Scaling(matrix)
     doubt = scaling.doubt_of_rows()
     bound = None if doubt else relaxation_bound(matrix, time_limit)
+    if bound and lacking:
+        bound = min(bound, lacking.cost)
     if bound and (doubt := scaling.doubt_of_bound(bound)):
         bound = None
     if as_json:

@@ -84,4 +84,5 @@ def blocks(instance: Instance, formulation: scope.Formulation) -> list[Block]:
     chosen.append(supply.define_fleets)
     if tight:
         chosen += [cuts.define_vehicle_cuts, cuts.define_route_cuts, cuts.define_time_cuts]
+        chosen += [cuts.define_supply_cuts] * scope.unloads_on_the_clock(instance)
     return [*chosen, costs.define_costs]

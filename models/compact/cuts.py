@@ -9,10 +9,12 @@ import pyomo.environ as pyo
 
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.aliases import Linear, Model, Row
+from coldroute.models.compact.network import Span
 from coldroute.models.compact.preprocessing import TightenedNetwork
 from coldroute.models.compact.routing import routes_of
 from coldroute.models.compact.soft_windows import fall, rise
 from coldroute.models.compact.timing import at_arrival
+from coldroute.models.compact.tours import tour_types
 
 MOST_CLIQUES = 200
 
@@ -90,6 +92,21 @@ def define_time_cuts(m: Model, net: TightenedNetwork) -> None:
     @m.Constraint(m.SOFT, doc="and so is satisfaction")
     def satisfaction_by_arc(m: Model, i: str) -> Row:
         return m.satisfaction[i] <= at_arrival(m, net, net.into[i], partial(_satisfaction, net, i))
+
+
+def define_supply_cuts(m: Model, net: TightenedNetwork) -> None:
+    """The big-M of `fed_in_time` lets a fraction of a truck feed a van that it cannot reach."""
+    trucks, first_ready = tour_types(net), {s: net.first_ready(s) for s in m.SATELLITES}
+    slow = [t for t in m.TOURS if math.isfinite(trucks[t].unloading_rate)]
+
+    @m.Constraint(slow, m.DEPARTURES, doc="a truck hands over only what it can unload in time")
+    def unloaded_in_time(m: Model, t: int, s: str, j: str) -> Row:
+        spans = [net.departures[s]] if j == s else [net.leaves[a] for a in net.between[s, j]]
+        minutes = Span.around(spans).last - first_ready[s] + net.time_slack + TOLERANCE
+        truckload = net.truckload(trucks[t])
+        # A tiny coefficient would spoil the scale.
+        most = min(max(trucks[t].unloading_rate * minutes / 60, truckload / 1000), truckload)
+        return m.handed[t, s, j] <= most * m.feeds[t, s, j]
 
 
 def _satisfaction(net: TightenedNetwork, i: str, arrival: float) -> float:

@@ -4,6 +4,7 @@ import math
 
 from coldroute.models.compact import Formulation, refuse_unless_buildable
 from coldroute.models.compact.builder import build
+from coldroute.models.compact.scope import unloads_on_the_clock
 from coldroute.runtime.run import Run
 from coldroute.solvers.compact.external import UNRELIABLE, find_solver, solve_externally
 from coldroute.solvers.compact.highs import solve_with_highs
@@ -12,6 +13,8 @@ from coldroute.solvers.compact.session import Session
 MARGIN = 2e-5
 """Presolve can lose a plan that is inside a limit by about the solver's own tolerance, so every
 true plan is kept well inside. The evaluator rejects a solution that uses the margin."""
+NEAR = 1e-4
+"""A gap below this may be all that the margin is worth to drops that end just in time."""
 DOUBTED_SHARE = 1 / 3
 """A model whose bounds will not be believed gets this much of the time, to find plans in."""
 
@@ -25,13 +28,17 @@ def prove(run: Run, formulation: Formulation = "tightened") -> None:
     if run.settings.solver != "highs":
         find_solver(run.settings.solver)
     cutoff = run.cost if run.settings.warm_start else math.inf
+    margin = MARGIN
     while not run.finished:
-        session = Session(run, build(run.instance, formulation, cutoff, MARGIN), cutoff)
+        session = Session(run, build(run.instance, formulation, cutoff, margin), cutoff)
         if run.plan and run.settings.warm_start:
             session.start_from(run.plan)
         solve(session)
+        near = (run.bound or 0.0) >= run.cost * (1 - NEAR)
+        if session.doubt and near and margin and unloads_on_the_clock(run.instance):
+            margin = 0.0
         # A much better plan rules out more of the long legs and high prices that spoil the scale.
-        if not session.doubt or run.cost >= cutoff / 2:
+        elif not session.doubt or run.cost >= cutoff / 2:
             session.report_doubt()
             return
         cutoff = run.cost

@@ -11,6 +11,10 @@ from support.pages import assert_examples_run, built, documented
 def models():
     cases = [awkward_case(seed, 3) for seed in range(40)]
     cases += [varied_case(case, seed) for seed, case in enumerate(cases[:8])]
+    late_opening = {"satellites.*.opens": 42, "trucks.unloading_rate": 12}
+    limits = {"rules.transfer": "timed", "depots.*.closes": 100, "trucks.max_duration": 90}
+    shuttles = cr.load("shanghai-8", first=3).changed({"depots.*.opens": 0})
+    cases.append(shuttles.changed(late_opening | limits))
     return [
         cr.build(case, formulation) for case in cases for formulation in ("compact", "textbook")
     ]

@@ -7,6 +7,7 @@ import pyomo.environ as pyo
 import pytest
 
 import coldroute as cr
+from coldroute.models.compact import unsupported_options
 from coldroute.models.compact.plan_recovery import plan_of
 from coldroute.models.compact.warm_start import values_of
 from coldroute.models.matrix import Matrix
@@ -14,6 +15,15 @@ from support import CASES
 from support.awkward_cases import awkward_case
 from support.brute_force import brute_force
 from support.fleet_options import varied_case
+from support.timed_brute_force import timed_brute_force
+from support.timed_cases import timed_case
+
+
+@pytest.fixture(scope="module")
+def timed_optima():
+    cases = (timed_case(seed, linear=True) for seed in range(20, 30))
+    linear = (case for case in cases if not unsupported_options(case))
+    return [(case, optimum[1]) for case in linear if (optimum := timed_brute_force(case))]
 
 
 def written(instance, plan, formulation="compact"):
@@ -85,3 +95,28 @@ def test_an_infeasible_plan_breaks_the_row_of_its_rule():
     plan = cr.load_plan(CASES / "shanghai-8.plan.json", instance)
     _, broken = written(instance, replace(plan, supply=()), "textbook")
     assert [name.split("[")[0] for name in broken] == ["shuttle_balance"]
+
+
+@pytest.mark.parametrize("formulation", ["compact", "textbook"])
+def test_so_do_plans_whose_supply_has_a_clock(formulation, timed_optima):
+    departures = (route.departure for _, plan in timed_optima for route in plan.routes)
+    assert any(departure % 10 for departure in departures)
+    for instance, plan in timed_optima:
+        assert_round_trip(instance, plan, formulation)
+
+
+def test_a_van_that_leaves_with_a_truck_after_the_models_day_is_brought_forward_with_it():
+    instance = cr.load(
+        {
+            "depots": [{"id": "D", "x": 0, "y": 0}],
+            "satellites": [{"id": "S", "x": 0.5, "y": 0}, {"id": "T", "x": 90, "y": 0}],
+            "customers": [{"id": "C", "x": 3, "y": 4, "demand": 1}],
+            "trucks": {"speed": 60, "cost_per_km": 1},
+            "vans": {"speed": 60},
+            "rules": {"transfer": "timed"},
+        }
+    )
+    supply = cr.SupplyTrip("D", (cr.Drop("S", 1),), departure=40)
+    assert_round_trip(
+        instance, cr.Plan((cr.Route("van", "S", 40.5, ("C",)),), (supply,)), "compact"
+    )
