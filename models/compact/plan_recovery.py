@@ -89,7 +89,7 @@ def _shuttles(model: pyo.ConcreteModel, net: Network) -> list[SupplyTrip]:
 
 
 def _tours(model: pyo.ConcreteModel, net: Network) -> dict[int, SupplyTrip]:
-    trucks, trips = tour_types(net), {}
+    trucks, trips = tour_types(net), dict[int, SupplyTrip]()
     for t, legs in _driven(model.tour_drive).items():
         for d, *calls in _loops(legs, list(model.DEPOTS)):
             drops = tuple(Drop(s, model.drop[t, s].value or 0.0) for s in calls)

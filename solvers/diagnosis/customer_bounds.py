@@ -62,8 +62,8 @@ class BoundFinder:
                 # The end of a drop need not be on the step.
                 departure = base.opens
             if math.isfinite(supply.arrival):
-                ready = supplied * supply.ready(base, self.demand)
-                waits = ready > departure + SLACK
+                ready: Vector | float = np.where(supplied, supply.ready(base, self.demand), 0.0)
+                waits = np.greater(ready, departure + SLACK)
                 ready = ready if instance.timed else self._on_the_step(ready)
                 departure = np.maximum(departure, ready)
         else:
