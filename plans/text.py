@@ -81,7 +81,7 @@ def describe_plan(instance: Instance, evaluation: Evaluation) -> Iterator[str]:
         "Routes (each stop with the start of its service)": [
             _route_row(instance, route, ready.get(number)) for number, route in routes
         ],
-        "Supply": [_supply_row(instance, trip) for trip in evaluation.supply],
+        "Supply": [_supply_row(instance, trip) for trip in listed_supply(instance, evaluation)],
         "Vehicle types": [
             _usage_row(usage, evaluation.cost) for usage in fleet_usage(instance, evaluation)
         ],
@@ -94,6 +94,13 @@ def describe_plan(instance: Instance, evaluation: Evaluation) -> Iterator[str]:
         if rows:
             head = [column for column in rows[0] if shown.get(column, True)]
             yield from ("", title, *table(head, [[row[column] for column in head] for row in rows]))
+
+
+def listed_supply(instance: Instance, evaluation: Evaluation) -> Sequence[SupplySchedule]:
+    """Timed trips go by base and departure, as routes do. Others keep the plan's order."""
+    if not instance.timed:
+        return evaluation.supply
+    return sorted(evaluation.supply, key=lambda s: (instance.index[s.trip.base], s.departure))
 
 
 def describe_skipped(evaluation: Evaluation) -> str:

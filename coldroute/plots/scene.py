@@ -17,7 +17,7 @@ from coldroute.plans.evaluation import Evaluation, RouteSchedule, SupplySchedule
 from coldroute.plans.feeds import find_feeds
 from coldroute.plans.fleet_usage import fleet_of, names_echelons
 from coldroute.plans.result import Result
-from coldroute.plans.text import skipped_customers
+from coldroute.plans.text import listed_supply, skipped_customers
 from coldroute.plans.vehicle_costs import km_between
 from coldroute.plots.canvas import INK, route_colour
 from coldroute.text import shortened
@@ -166,7 +166,8 @@ class Scene:
             calls = self._visits(base, schedule)
             figures = calls, route.departure, schedule, fleet_of(self.instance, schedule)
             trips.append(Trip(name, route.vehicle, colour, base, *figures))
-        for number, supply in enumerate(self.evaluation.supply, numbers["truck"] + 1):
+        supply_trips = listed_supply(self.instance, self.evaluation)
+        for number, supply in enumerate(supply_trips, numbers["truck"] + 1):
             base = self.instance.bases[index[supply.trip.base]]
             fleet = fleet_of(self.instance, supply)
             calls, name = self._drops(base, supply), f"Truck {number}"

@@ -118,3 +118,8 @@ def test_goods_that_come_after_their_van_has_left_stand_out():
     ax = plots.plot_timeline(slow, PLAN, ax=Figure().add_subplot())
     assert ax.get_legend().get_texts()[-1].get_text() == "too late"
     assert list(ax.lines[1].get_xdata()) == [440]
+
+
+def test_trucks_are_numbered_by_departure_whatever_the_plans_order(write, tmp_path):
+    cr.report(cr.load(CASE), tmp_path / "other.csv", plan=cr.Plan(PLAN.routes, PLAN.supply[::-1]))
+    assert (tmp_path / "other.csv").read_bytes() == write(".csv").read_bytes()
