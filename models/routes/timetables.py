@@ -70,6 +70,21 @@ def scheduled_kinds(
     return kinds
 
 
+def by_departure(kinds: list[TripKind], demand: float) -> list[TripKind]:
+    """A kind for each row of each timetable, so that no branching is needed to choose one."""
+    listed = []
+    for kind in (kind for kind in kinds if not kind.rank):
+        if not (table := kind.timetable):
+            listed.append(kind)
+            continue
+        most = max(math.ceil(demand / kind.truck.capacity), 1)
+        for row, cost in enumerate(table.costs.tolist()):
+            own = Timetable(*(part[row : row + 1] for part in table[:4]), table.latest)
+            drops = dict(zip(kind.drops, table.units[row].tolist(), strict=True))
+            listed.append(replace(kind, drops=drops, cost=cost, most=most, timetable=own))
+    return listed
+
+
 class _Partial(NamedTuple):
     """The arrays are by departure."""
 

@@ -8,8 +8,10 @@ import pyomo.environ  # noqa: F401  It registers the writers and solvers, which 
 
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
+from coldroute.instances.model import total_demand
 from coldroute.models.routes.data import Column
 from coldroute.models.routes.model import build_route_model
+from coldroute.models.routes.timetables import by_departure
 from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.routes.column_generation import ColumnGeneration
 from coldroute.solvers.routes.context import Context
@@ -20,23 +22,31 @@ from coldroute.solvers.routes.warm_up import prepare
 
 MOST_LABELS = 300_000
 MOST_CUSTOMERS = 50
+MOST_TRIPS = 6_000
 
 
 def full_model(instance: Instance) -> Any:
     """A MILP with the instance's optimum. Only small cases have few enough routes."""
     problem = Problem(instance) if len(instance.customers) <= MOST_CUSTOMERS else None
     columns = all_routes(problem) if problem else None
-    if problem is None or columns is None or not all(kind.path for kind in problem.kinds):
+    kinds = by_departure(problem.kinds, total_demand(instance)) if problem else []
+    cells = problem and any(graph.listed and graph.listed.cell for graph in problem.graphs)
+    if problem and problem.schedule and any(k.truck.unloading_rate < math.inf for k in kinds):
+        raise _non_linear(instance)
+    listed = not cells and len(kinds) <= MOST_TRIPS and all(kind.path for kind in kinds)
+    if problem is None or columns is None or not listed:
         raise UnsupportedError(
             "there are too many routes to write out; use --formulation compact or --first N",
             instance.name,
         )
     if problem.static.variable["unloading"]:
-        raise UnsupportedError(
-            "trucks.unloading_rate makes this route model non-linear; use --formulation compact",
-            instance.name,
-        )
-    return build_route_model(instance, problem.kinds, readable(problem, columns))
+        raise _non_linear(instance)
+    return build_route_model(instance, kinds, readable(problem, columns))
+
+
+def _non_linear(instance: Instance) -> UnsupportedError:
+    cause = "trucks.unloading_rate makes this route model non-linear; use --formulation compact"
+    return UnsupportedError(cause, instance.name)
 
 
 def all_routes(problem: Problem) -> Columns | None:

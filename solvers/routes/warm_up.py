@@ -38,12 +38,13 @@ def load_compiled() -> None:
 
 def warm_ups(problem: Problem | None = None) -> list[WarmUp]:
     if problem is None:
-        return [_forward, _bidirectional, _ng_bounds]
+        return [_forward, _bidirectional, _ng_bounds, _postponing]
     forward = [g for g, plain in zip(problem.graphs, problem.resources, strict=True) if not plain]
     needed = {
         _forward: bool(forward),
         _bidirectional: any(problem.resources),
         _ng_bounds: any(map(ng_bucket_width, forward)),
+        _postponing: any(graph.monotone for graph in problem.graphs),
     }
     return [step for step, wanted in needed.items() if wanted]
 
@@ -82,6 +83,11 @@ def _ng_bounds(run: Run) -> None:
     assert isinstance(labeller, NeverWaitingLabeller)
     labeller.leave_forward_labelling()
     labeller.cheapest(0)
+
+
+@warm_up("timed-supply proof", kernel)
+def _postponing(run: Run) -> None:
+    Problem(run.instance.changed({"rules.transfer": "timed"})).columns([])
 
 
 def _at_root(run: Run, changes: dict[str, object]) -> ColumnGeneration:
