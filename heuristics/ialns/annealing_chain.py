@@ -83,7 +83,7 @@ class AnnealingChain:
             for first in range(0, len(customers), 100):
                 if should_stop() or not self._serve(customers[first : first + 100], weights):
                     return False
-        self._plan_supply(start, weights)
+        self._plan_supply(weights)
         self.adopt(data.current)
         return True
 
@@ -126,7 +126,7 @@ class AnnealingChain:
         fill(weights, vehicle_share=1.0, supply_share=0.0, skip_share=FIRST_SKIP_SHARE)
         return bool(self._anneal(self.data._replace(weights=weights), 0, SERVE))
 
-    def _plan_supply(self, start: Start, weights: Record) -> None:
+    def _plan_supply(self, weights: Record) -> None:
         self.supply.plan(self.data.current, weights)
 
     def _anneal(self, data: ChainData, count: int, operator: int) -> int:

@@ -3,9 +3,12 @@
 import random
 from collections.abc import Callable
 
+import numpy as np
+
 from coldroute.heuristics.construction import kmedoids
 from coldroute.heuristics.construction.initial_solutions import construction_warm_up
 from coldroute.heuristics.ialns import cross_exchange, scheduled
+from coldroute.heuristics.ialns.columns import columns_of
 from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.layouts import Layout
 from coldroute.heuristics.ialns.loop import kernel
@@ -13,6 +16,11 @@ from coldroute.heuristics.ialns.loop.ruin import OPERATORS
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.params import LAYOUT_SIZES
 from coldroute.heuristics.ialns.rounds import Search
+from coldroute.heuristics.ialns.scheduled.neighbour_routes import (
+    latest_departures,
+    new_pricing,
+    pool_neighbours,
+)
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
 from coldroute.heuristics.kernels.plan_conversion import named_route
 from coldroute.heuristics.kernels.problem import build_problem
@@ -142,7 +150,7 @@ def _search(
 
 def _record(run: Run, engine: Search) -> None:
     known = dict.fromkeys(run.pool)
-    routes = engine.pool.best(POOLED_ROUTES).routes()
+    routes = engine.good_routes(POOLED_ROUTES)
     found = dict.fromkeys(named_route(engine.instance, engine.problem, *route) for route in routes)
     run.pool = list(found | known)[:POOLED_ROUTES]
     done = engine.annealer.iterations
@@ -166,7 +174,13 @@ def _warm_up(run: Run) -> None:
 
 @warm_up("scheduled search", scheduled.kernel)
 def _scheduled_warm_up(run: Run) -> None:
-    _warm_up.call(timed_run(run))
+    """Its case is too small for the LP, whose kernels are therefore called apart."""
+    _warm_up.call(run := timed_run(run))
+    problem = build_problem(run.instance)
+    pricing = new_pricing(problem, nearest_customers(problem))
+    nothing = columns_of(pricing.pool)
+    pool_neighbours(problem, pricing, *nothing, 0.0)
+    latest_departures(problem, *nothing, np.zeros(0))
 
 
 @warm_up("cross-exchange", cross_exchange.kernel)

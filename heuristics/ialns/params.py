@@ -77,6 +77,13 @@ FEWEST_ROUNDS, MOST_ROUNDS, FILLING_ROUNDS = 12, 90, 8
 ROUNDED, ROUNDED_LENGTH = 0.7, 0.7
 MIXED_RECOMBINING, MIXED_INTEGER_COLUMNS = 0.45, 400
 
+# Where supply is scheduled, the LP chooses the trips. In iterations for each customer: the budget
+# that this needs, the round before it, and the polish of what it finds. With short routes it may
+# take so many times as long as the annealing, but it pauses after so many attempts in vain.
+TRIP_BUDGET, BEFORE_TRIPS, TRIP_POLISH = 150, 100, 40
+TRIP_RECOMBINING, TRIP_PATIENCE = 15.0, 15
+HINTED_ATTEMPTS = 2
+
 
 def size_of(problem: Problem) -> int:
     return int(problem.rules.nodes - problem.rules.bases)
@@ -98,6 +105,13 @@ def suits_rounding(problem: Problem) -> bool:
     rules = problem.rules
     direct = rules.bases == rules.depots
     return bool(rules.mixed and direct and size_of(problem) in ROUNDED_SIZES)
+
+
+def suits_trip_choice(problem: Problem) -> bool:
+    """The LP has a variable for each trip, and not for each truckload."""
+    trucks = problem.bases["capacity"][: problem.rules.depots]
+    few_loads = problem.customers["demand"].sum() <= size_of(problem) * trucks.max()
+    return bool(problem.rules.scheduled and few_loads and size_of(problem) in LAYOUT_SIZES)
 
 
 def times_by_intervals(problem: Problem) -> bool:

@@ -35,6 +35,7 @@ from coldroute.runtime.run import Run
 
 if TYPE_CHECKING:
     from coldroute.heuristics.ialns.set_partitioning import Recombination
+    from coldroute.heuristics.ialns.trip_choice.series import TripSeries
 
 
 class Search:
@@ -53,12 +54,19 @@ class Search:
         self.chains = self.annealer.chains
         self.restarts = Restarts(problem, random.Random(int(seed)))
         self._layout_trials = LayoutTrials(problem, self.chains[0].work.near, self.restarts.rng)
+        self._series: TripSeries | None = None
         self._recombining = 0.0
         """What recombination has cost so far, in iterations."""
 
     @property
     def pool(self) -> Columns:
         return merged(columns_of(chain.data.pool) for chain in self.chains)
+
+    def good_routes(self, count: int) -> list[NumberedRoute]:
+        """Those of the best solutions, and those that the LP likes."""
+        liked = self._series.kept if self._series else None
+        chosen = liked.select(np.arange(len(liked.entries))[: count // 2]).routes() if liked else []
+        return self.pool.best(count - len(chosen)).routes() + chosen
 
     def explore(self, plan: Plan | None) -> None:
         """Search, from `plan` if there is one, until the budget is spent."""
@@ -71,7 +79,12 @@ class Search:
                 self._short_rounds(starts)
                 starts = []
             layouts_due = math.inf
-            if self.restarts.has_choices and starts[0].temperature > params.REHEATED:
+            # Synchronised vans tie the LP to the satellites that a round has chosen.
+            if self._ready_for_trips() and not self.problem.rules.synchronised:
+                self._round(starts, params.BEFORE_TRIPS * self.size, params.TRIALS)
+                self._choose_trips()
+                starts = []
+            elif self.restarts.has_choices and starts[0].temperature > params.REHEATED:
                 self._try_satellites(starts, length * params.TRIAL_LENGTH)
                 starts = []
                 layouts_due = 0.0
@@ -101,6 +114,8 @@ class Search:
             self.annealer.trials([chain], length)
         else:
             self._round([Start(given, temperature, self._limits_of(hint))], length, 1.0)
+            if self._ready_for_trips():
+                self._choose_trips(params.HINTED_ATTEMPTS)
         self.best.offer(now=True)
 
     def _solution_from(self, plan: Plan) -> Solution:
@@ -210,6 +225,31 @@ class Search:
         self._round(polish, 2 * params.POLISHING * (budget.done - began) + 1, 1.0)
         return budget.done - began
 
+    def _ready_for_trips(self) -> bool:
+        # Until the first round the speed is a guess, and a low one.
+        left = self.budget.left * (1 if self.budget.done or self.budget.fixed else 10)
+        ample = left >= params.TRIP_BUDGET * self.size
+        return ample and params.suits_trip_choice(self.problem) and not self.own
+
+    def _choose_trips(self, attempts: float = math.inf) -> None:
+        """Recombine the routes with the trips that the LP likes best, for as long as that pays."""
+        from coldroute.heuristics.ialns.trip_choice.series import TripSeries
+
+        budget, best, in_vain = self.budget, self.best, 0
+        short = self.size <= params.SHORT_ROUTE * np.count_nonzero(best.solution.routes["length"])
+        share = params.TRIP_RECOMBINING if short else params.RECOMBINING
+        while best.found and not budget.over and self._recombining <= share * budget.done:
+            near, rng, cost = self.chains[0].work.near, self.restarts.rng, best.cost
+            self._series = self._series or TripSeries(best, near, rng, self.annealer.scale)
+            with self._counted(self._series):
+                whole = self._series.attempt(self.pool)
+            if whole:
+                self.annealer.begin(polish := Start(whole, params.POLISHED))
+                self._round([polish] * len(self.chains), params.TRIP_POLISH * self.size, 1.0)
+            in_vain, attempts = in_vain + 1 if best.cost == cost else 0, attempts - 1
+            if in_vain == params.TRIP_PATIENCE or not (attempts and self._series.attempts_left):
+                return
+
     def _intensify(self, length: int) -> None:
         """Recombine the pooled routes, and anneal the best solution at a lower temperature."""
         if self.best.found and not self.budget.over:
@@ -230,6 +270,10 @@ class Search:
 
     def _recombine(self) -> None:
         budget, run = self.budget, self.run
+        if self.problem.rules.scheduled:
+            if self._ready_for_trips():
+                self._choose_trips()
+            return
         too_dear = self._recombining > params.RECOMBINING * budget.done
         hurried = run.remaining < 0.3 if budget.fixed is None else budget.done < 100 * self.size
         if not 15 <= self.size <= params.MOST_RECOMBINED or too_dear or hurried:
@@ -248,14 +292,18 @@ class Search:
 
     @contextmanager
     def _recombination(self) -> Iterator["Recombination"]:
-        """It gets a share of the time, and its cost is counted."""
+        """It gets a share of the time."""
         from coldroute.heuristics.ialns.set_partitioning import Recombination
 
-        budget, run = self.budget, self.run
-        began, seconds = run.elapsed, min(run.remaining / 2, (run.elapsed + run.remaining) / 10)
+        run = self.run
+        seconds = min(run.remaining / 2, (run.elapsed + run.remaining) / 10)
         step = Recombination(run, self.problem, self.best.solution, self._threads)
-        with run.within(math.inf if budget.fixed else seconds):
+        with self._counted(step), run.within(math.inf if self.budget.fixed else seconds):
             yield step
-        self._recombining += (
-            10 * step.pivots if budget.fixed else (run.elapsed - began) * budget.speed
-        )
+
+    @contextmanager
+    def _counted(self, step: "Recombination | TripSeries") -> Iterator[None]:
+        budget, began, pivots = self.budget, self.run.elapsed, step.pivots
+        yield
+        by_clock = (self.run.elapsed - began) * budget.speed
+        self._recombining += 10 * (step.pivots - pivots) if budget.fixed else by_clock

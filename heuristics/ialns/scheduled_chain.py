@@ -7,9 +7,8 @@ from coldroute.heuristics.ialns.annealing_chain import AnnealingChain
 from coldroute.heuristics.ialns.loop.annealing import ChainData
 from coldroute.heuristics.ialns.scheduled.annealing import SHARES, Supply, anneal
 from coldroute.heuristics.ialns.scheduled.satellite_limits import LIMIT
-from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.kernels.problem import Problem
-from coldroute.heuristics.kernels.records import Record, fill, new_record
+from coldroute.heuristics.kernels.records import Record, new_record
 from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.schedule.planner import Scheduler
 
@@ -21,19 +20,16 @@ class ScheduledChain(AnnealingChain):
         self, problem: Problem, near: np.ndarray, seed: int, stream: int, own_operators: int = 0
     ) -> None:
         super().__init__(problem, near, seed, stream, own_operators)
-        limits = np.zeros(problem.rules.bases, LIMIT)
-        self._supply = Supply(self.supply.schedule, limits, new_record(SHARES))
-
-    def restrict(self, limits: Limits) -> None:
-        super().restrict(limits)
         # The fewer the customers, the more of a plan's cost hangs on a change of its trips.
-        share = min(2 / params.size_of(self.problem), 0.4) * (not limits.fixed_trips)
-        fill(self._supply.shares, varied=share, free=share, repaired=share)
+        share = min(2 / params.size_of(problem), 0.4)
+        shares = new_record(SHARES, varied=share, free=share, repaired=share)
+        self._supply = Supply(self.supply.schedule, np.zeros(problem.rules.bases, LIMIT), shares)
 
-    def _plan_supply(self, start: Start, weights: Record) -> None:
+    def _plan_supply(self, weights: Record) -> None:
+        """Trips that suit the routes stay."""
         current = self.data.current
         self.supply.share_out(current)
-        if not (start.limits.fixed_trips or is_feasible(score(self.problem, current))):
+        if not is_feasible(score(self.problem, current)):
             self.supply.plan(current, weights)
 
     def _anneal(self, data: ChainData, count: int, operator: int) -> int:

@@ -12,8 +12,6 @@ class Limits:
     closed: frozenset[int] = frozenset()
     fleets: dict[str, int] = field(default_factory=dict)
     throughputs: dict[int, float] = field(default_factory=dict)
-    fixed_trips: bool = False
-    """Whether scheduled supply must make do with the trips of the start."""
 
 
 @dataclass(frozen=True)

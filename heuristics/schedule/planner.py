@@ -52,12 +52,19 @@ class Scheduler(SupplyPlanner):
         """Price the solution with the trips that it has."""
         schedule_supply(self.problem, solution, self.schedule, SHARE_OUT)
 
-    def to_plan(self, instance: Instance, solution: Solution, weights: Record) -> Plan:
-        problem = self.problem
-        schedule_supply(problem, solution, self.schedule, PRICE)
+    def price(self, solution: Solution) -> None:
+        """Likewise, and with the quantities that they have."""
+        schedule_supply(self.problem, solution, self.schedule, PRICE)
+
+    def routes_of(self, solution: Solution) -> list[conversion.NumberedRoute]:
+        """With the departures that the supply allows."""
+        self.price(solution)
         leaving = self.schedule.vans["leaves"][np.flatnonzero(solution.routes["length"])].tolist()
-        listed = zip(conversion.routes_of(problem, solution), leaving, strict=True)
-        timed = sorted((home, time, stops) for (home, _, stops), time in listed)
+        listed = zip(conversion.routes_of(self.problem, solution), leaving, strict=True)
+        return [(home, time, stops) for (home, _, stops), time in listed]
+
+    def to_plan(self, instance: Instance, solution: Solution, weights: Record) -> Plan:
+        problem, timed = self.problem, sorted(self.routes_of(solution))
         routes = tuple(conversion.named_route(instance, problem, *route) for route in timed)
         supply = conversion.named_supply(instance, problem, solution.drops[: solution.totals.drops])
         return Plan(routes, supply, instance.name)

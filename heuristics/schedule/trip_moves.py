@@ -48,15 +48,16 @@ def _single_out(solution: Solution, row: int) -> int:
 
 @kernel
 def merge_shuttles(problem: Problem, solution: Solution) -> None:
-    """Equal shuttles become copies, unless unequal loads would make their drops end apart."""
+    """Equal shuttles become copies, unless unequal loads could make a few drops end sooner."""
     drops = solution.drops
     for row in range(solution.totals.drops - 1, 0, -1):
         one = drops[row]
         alone = end_of_trip(solution, row) - start_of_trip(solution, row) == 1
-        for earlier in range(row if alone and not problem.bases[one.depot].unloading_pace else 0):
+        for earlier in range(row if alone else 0):
             other = drops[earlier]
             if (
                 (one.depot, one.satellite) == (other.depot, other.satellite)
+                and (one.copies + other.copies > 2 or not problem.bases[one.depot].unloading_pace)
                 and (one.departure, one.limit) == (other.departure, other.limit)
                 and end_of_trip(solution, earlier) - start_of_trip(solution, earlier) == 1
             ):

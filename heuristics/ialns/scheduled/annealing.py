@@ -64,11 +64,11 @@ def _resupply(problem: Problem, data: ChainData, supply: Supply, limit: float, n
     for site in range(problem.rules.depots, problem.rules.bases):
         new |= data.backup.usage[site].routes > 0 and not current.usage[site].routes
     chance = supply.shares.repaired * (1.0 if worse else 0.3)
-    if supply.shares.repaired and (new or uniform(schedule.rng) < chance):
-        # At best, other trips take back every fault, and save about a third of one trip.
+    if new or uniform(schedule.rng) < chance:
+        # At best, other trips take back every fault, and save one trip or a part of one.
         hope = weights.overload * now.supply_overload + weights.time_warp * now.supply_time_warp
         hope += max(now.supply_cost - before.supply_cost, 0.0)
-        hope += before.supply_cost * min(1 / max(before.trips, 1), 1.0) * (1.0 if new else 0.3)
+        hope += before.supply_cost * (1.0 if new else 0.3) / max(before.trips, 1)
         scored = score(problem, current)
         hope += weights.fleet * scored.fleet + weights.shortfall * scored.shortfall
         if penalised(scored, weights) - hope < limit:
@@ -83,14 +83,9 @@ def anneal(
 ) -> int:
     """Like `loop.annealing.anneal`. The limits of `problem.bases` change, and are put back."""
     current, backup, rng, shares = data.current, data.backup, work.rng, supply.shares
-    limits.note_limits(problem, supply.limits)
     if forced == SERVE:
-        if current.totals.drops and not shares.free:
-            limits.limit_departures(problem, current, supply.limits)
-            limits.limit_loads(problem, current, supply.limits)
-        whole = recreate(problem, current, data.weights, work, 0, math.inf)
-        limits.lift_limits(problem, supply.limits)
-        return int(whole)
+        return int(recreate(problem, current, data.weights, work, 0, math.inf))
+    limits.note_limits(problem, supply.limits)
     held, done = score(problem, current), 0
     while done < count and not is_full(problem, data.pool):
         done += 1
