@@ -58,7 +58,7 @@ def _prove(
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     cutoff = min(run.cost, cutoff_without_long_legs(InstanceArrays(run.instance)))
     problem = Problem(run.instance, min_freshness, cutoff, check_clock)
-    if run.instance.traffic and any(graph.listed and graph.listed.cell for graph in problem.graphs):
+    if run.instance.traffic and problem.cell:
         run.facts = run.facts | {"unprovable": True}
         run.notice(
             "There is no bound. In traffic, timed supply can be proved only without an"
@@ -88,7 +88,21 @@ def _prove(
         problem = Problem(run.instance, min_freshness, cutoff, check_clock)
         prepare(run, problem)
     if not run.finished and all(kind.path for kind in problem.kinds):
-        run.notice(
-            "The proof stopped unfinished, at the limit of the LP's precision. Quantities"
-            " or prices may span too much, or a limit may be missed by next to nothing."
+        run.notice(_why_unfinished(problem))
+
+
+def _why_unfinished(problem: Problem) -> str:
+    if problem.cell:
+        return (
+            "The proof stopped unfinished. Drops can end at too many moments to list, as with an"
+            f" unloading_rate, so the bound lets vans leave up to {problem.cell:.2g} min off."
         )
+    if problem.schedule and problem.schedule.has_choices and problem.with_drops:
+        return (
+            "The proof stopped unfinished. The times and costs of some supply trips are only"
+            " bounded, as they are for a truck that unloads in traffic."
+        )
+    return (
+        "The proof stopped unfinished, at the limit of the LP's precision. Quantities"
+        " or prices may span too much, or a limit may be missed by next to nothing."
+    )

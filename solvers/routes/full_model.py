@@ -30,10 +30,13 @@ def full_model(instance: Instance) -> Any:
     problem = Problem(instance) if len(instance.customers) <= MOST_CUSTOMERS else None
     columns = all_routes(problem) if problem else None
     kinds = by_departure(problem.kinds, total_demand(instance)) if problem else []
-    cells = problem and any(graph.listed and graph.listed.cell for graph in problem.graphs)
     if problem and problem.schedule and any(k.truck.unloading_rate < math.inf for k in kinds):
         raise _non_linear(instance)
-    listed = not cells and len(kinds) <= MOST_TRIPS and all(kind.path for kind in kinds)
+    listed = (
+        not (problem and problem.cell)
+        and len(kinds) <= MOST_TRIPS
+        and all(kind.path for kind in kinds)
+    )
     if problem is None or columns is None or not listed:
         raise UnsupportedError(
             "there are too many routes to write out; use --formulation compact or --first N",

@@ -34,6 +34,8 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         trips = list(rules.count_branches(node, support, ("trips",), tolerance, CANDIDATES))
         if not trips and (unloading := rules.unloading_branches(node, support, gap / 10)):
             return unloading
+        if not trips and (timing := timing_branches(node, support, max(gap / 10, 1e-9))):
+            return timing
         routes = rules.count_branches(node, support, rules.ROUTES, tolerance, CANDIDATES)
         if (counts := [*totals, *types, *trips, *routes]) and problem.instance.satellites:
             return counts
@@ -46,7 +48,7 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
             *rules.route_branches(node, support, tolerance, ROUTE_CANDIDATES),
         ]
         found = found or list(rules.departure_branches(node, support, tolerance))[:1]
-        found = found or timing_branches(node, support)
+        found = found or timing_branches(node, support, 0.0)
         if found := found or rules.unloading_branches(node, support, 0.0):
             return found
     return []

@@ -1,4 +1,4 @@
-"""Branching on the times of supply trips, once the trips and the routes are whole.
+"""Branching on the times of supply trips.
 
 The LP gives each trip its soonest drops and least costs, lets unloading take no time, and lets
 timed vans leave when any trip could end a drop. Each rule takes one of these liberties away.
@@ -21,13 +21,21 @@ from coldroute.solvers.routes.data.schedule import Schedule, TripTimes
 from coldroute.solvers.routes.master.support import Support
 from coldroute.solvers.routes.master.trips import supply_trips
 
+MANY_TICKS = 4
 
-def timing_branches(node: Node, support: Support) -> list[Branch]:
-    """One at most, since it may have any number of sides."""
+
+def timing_branches(node: Node, support: Support, least: float) -> list[Branch]:
+    """One at most, since it may have any number of sides. The trips must be whole.
+
+    Unless `least` is zero, only a liberty that is worth more than that is taken away.
+    """
     if not (node.times and support.problem.schedule):
         return []
+    if least and not support.problem.schedule.has_choices:
+        return []
     rules = _Timing(node, node.times, support, support.problem.schedule)
-    found = chain(rules.overdue(), rules.unloading(), rules.departures(), rules.moments())
+    found = chain(rules.overdue(), rules.unloading(least), rules.departures(least))
+    found = found if least else chain(found, rules.moments())
     return [branch_of("timing", *sides)] if (sides := next(found, None)) else []
 
 
@@ -47,12 +55,13 @@ class _Timing:
                     yield [{"cuts": (*self.node.cuts, *cuts)}]
                 yield from self._halves(p)
 
-    def unloading(self) -> Iterator[list[Changes]]:
+    def unloading(self, least: float) -> Iterator[list[Changes]]:
         """A van needs goods that are still being unloaded. The drop ends by some tick, or after."""
         for p, trip in self.single:
             for call, base in enumerate(self.problem.kinds[p].path):
                 assumed, ready = self.times.ready[p, base], self._ready(trip, base)
                 short = [tick for tick in self._short_ticks(base) if assumed <= tick < ready]
+                short = [] if least and ready - assumed < MANY_TICKS else short
                 tick = (short[0] + ready - 1) // 2 if short else 0
                 by = call, self.schedule.ready_by(base, tick)
                 if short and (cuts := deadline_cuts(self.support, self.times, p, by)):
@@ -61,14 +70,14 @@ class _Timing:
                     )
                     yield [{"cuts": (*self.node.cuts, *cuts)}, {"times": later}]
 
-    def departures(self) -> Iterator[list[Changes]]:
+    def departures(self, least: float) -> Iterator[list[Changes]]:
         """A trip is not cheapest at its first departure."""
         for p, trip in self.single:
             table, (first, last) = self.schedule.tables[p], self.times.departures[p]
             loads = np.array([drop.quantity for drop in trip.trip.drops])
             rows = slice(first, last + 1)
-            least = table.costs[rows].min() + table.units[rows].min(axis=0) @ loads
-            if table.costs[first] + table.units[first] @ loads > least * (1 + 1e-10):
+            lowest = table.costs[rows].min() + table.units[rows].min(axis=0) @ loads
+            if table.costs[first] + table.units[first] @ loads > lowest * (1 + 1e-10) + least:
                 yield from self._halves(p)
 
     def moments(self) -> Iterator[list[Changes]]:

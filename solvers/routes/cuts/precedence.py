@@ -54,14 +54,24 @@ def _by_trips(support: Support, times: TripTimes, ends: np.ndarray) -> Cut:
 def _by_drops(
     support: Support, times: TripTimes, handover: Handover, least: float
 ) -> Iterator[Cut]:
-    problem, dropped = support.problem, support.problem.static.variable["dropped"]
+    """A trip counts with its drop, or with what it can have unloaded by then if that is less."""
+    problem, values, variable = support.problem, support.variables, support.problem.static.variable
+    assert problem.schedule
     for base, groups in zip(handover.bases.tolist(), handover.so_far, strict=True):
         name, everyone = problem.instance.bases[base].id, b"\1" * problem.customers
         for ends in _moments(times, handover, groups):
-            drops = [dropped[p, name] for p in np.flatnonzero(times.ready[:, base] < ends[base])]
-            if handover.loads[groups].sum() - support.variables[drops].sum() > least:
-                terms = tuple((drop, -1.0) for drop in drops)
-                yield Cut(CARRIED, everyone, upper=TOLERANCE, terms=terms, spans=_until(ends))
+            terms = []
+            for p in np.flatnonzero(times.ready[:, base] < ends[base]).tolist():
+                drop, trips = variable["dropped"][p, name], variable["trips"][p]
+                most = problem.schedule.unloaded_before(times, p, base, ends[base])
+                capped = (
+                    most < problem.schedule.truckloads[p] and most * values[trips] <= values[drop]
+                )
+                terms.append((trips, -most) if capped else (drop, -1.0))
+            if handover.loads[groups].sum() + sum(c * values[k] for k, c in terms) > least:
+                yield Cut(
+                    CARRIED, everyone, upper=TOLERANCE, terms=tuple(terms), spans=_until(ends)
+                )
 
 
 def timely_call_cuts(support: Support, times: TripTimes) -> list[Cut]:

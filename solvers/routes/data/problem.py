@@ -48,6 +48,8 @@ class Problem:
         )
         self.graphs = build_graphs(arrays, self.kinds, self.with_freshness, cutoff, check_clock)
         """By subfleet, as are the resources, grids and arcs."""
+        self.cell = max((graph.listed.cell for graph in self.graphs if graph.listed), default=0.0)
+        """The minutes for which a timed van's departure stands, where they cannot be listed."""
         self.resources = [resources_of(graph) for graph in self.graphs]
         """None where the labels must go forward only, and need a grid."""
         self.grids = {}

@@ -45,6 +45,11 @@ class Schedule:
             lasts = (graph.net.stops["deadline"] - graph.soonest)[:-1].tolist()
             ticks = np.where(graph.serves, [graph.tick_at(clock) for clock in lasts], -1)
             self.last_ticks[base] = np.maximum(self.last_ticks[base], ticks)
+        self.has_choices = any(
+            len(t.costs) > 1 or kind.truck.unloading_rate < np.inf
+            for kind, t in zip(kinds, self.tables, strict=True)
+        )
+        """Whether any trip's times are still to be decided."""
         demand = sum(customer.demand for customer in instance.customers)
         self.truckloads = np.array([min(k.truck.capacity, demand) + TOLERANCE for k in kinds])
         lasts = [len(table.departures) - 1 for table in self.tables]
@@ -60,8 +65,17 @@ class Schedule:
 
     def ready_by(self, base: int, tick: int) -> float:
         """The last end of a drop whose goods a van at this tick can take."""
-        listed = self.listed.get(base)
-        return (listed.clocks[tick] + listed.cell if listed else tick * self._step) + TOLERANCE
+        if listed := self.listed.get(base):
+            return listed.clocks[min(tick, len(listed.clocks) - 1)] + listed.cell + TOLERANCE
+        return tick * self._step + TOLERANCE
+
+    def unloaded_before(self, times: TripTimes, p: int, base: int, tick: int) -> float:
+        """The most that one truck of a kind can have ready for the vans that leave before then."""
+        kind = self.kinds[p]
+        if kind.spare or tick == NEVER or kind.truck.unloading_rate == np.inf:
+            return np.inf
+        end = self.tables[p].ready[times.departures[p, 0], kind.path.index(base)]
+        return max(self.ready_by(base, tick - 1) - end, 0.0) * kind.truck.unloading_rate / 60
 
     def ready_at(self, p: int, row: int) -> np.ndarray:
         """By base, for one row of a kind's timetable."""

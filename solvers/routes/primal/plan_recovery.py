@@ -57,9 +57,8 @@ def _timings(problem: Problem, plan: Plan) -> Iterator[Plan]:
         yield plan
         return
     supply = [drive_supply(instance, trip) for trip in plan.supply]
-    listed = problem.schedule.listed.values()
-    cell, monotone = max(own.cell for own in listed), all(own.monotone for own in listed)
-    for shift, later in ((0.0, False), (cell, False), (0.0, True)):
+    monotone = any(graph.monotone for graph in problem.graphs)
+    for shift, later in ((0.0, False), (problem.cell, False), (0.0, True)):
         routes = []
         for route in plan.routes:
             if route.vehicle == "van":
