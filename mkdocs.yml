@@ -58,6 +58,7 @@ nav:
   - Teach the model:
       - The compact model: compact-model.md
       - The route model: route-model.md
+      - Proving timed supply: timed-supply.md
       - The search: search.md
       - Extending, and notebooks: extending.md
   - Reference:

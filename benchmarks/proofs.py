@@ -14,7 +14,9 @@ import tempfile
 import time
 import warnings
 from contextlib import suppress
+from fnmatch import fnmatch
 from pathlib import Path
+from statistics import fmean, median
 from typing import Any
 
 from isolation import replace_table
@@ -121,6 +123,51 @@ def mixed_fleet(data: Path) -> Table:
     return rows
 
 
+def dellaert(data: Path) -> Table:
+    rows = [["Customers", "Limit s", "Proved", "Median s", "Slowest s", "Mean root gap", "Most MB"]]
+    for size, limit in ((15, 30), (30, 120), (50, 300), (100, 600)):
+        plans = []
+        for file, _, optimum, _ in entries(data):
+            if optimum and fnmatch(file, f"dellaert/*,{size}.txt"):
+                plans.append(plan := solve(data / file, limit))
+                print(file, verdict(plan), f"{plan['seconds']:.1f}", flush=True)
+                assert (plan["bound"] or 0) < optimum + 1e-3 < plan["cost"] + 2e-3, file
+        seconds = [plan["seconds"] for plan in plans]
+        proved = f"{sum(plan['status'] == 'optimal' for plan in plans)} of {len(plans)}"
+        root = fmean(1 - plan["provenance"]["root_bound"] / plan["cost"] for plan in plans)
+        figures = f"{median(seconds):.1f}", f"{max(seconds):.1f}", f"{root:.1%}"
+        rows.append(
+            [str(size), str(limit), proved, *figures, f"{max(p['megabytes'] for p in plans):.0f}"]
+        )
+    return rows
+
+
+def transfer(_: Path) -> Table:
+    """What each rule of transfer costs on `shanghai-30`."""
+    rows = [
+        [
+            "Floor",
+            "Minutes a drop",
+            "`stocked`",
+            "`timed`",
+            "`synchronised`",
+            "Over `timed`",
+            "Slowest proof s",
+        ]
+    ]
+    for floor, service in ((0.6, 0), (0.8, 0), (0.9, 0), (0.8, 20)):
+        changes = {"rules.min_satisfaction": floor, "satellites.*.service": service}
+        plans = [
+            solve(cr.load("shanghai-30", overrides=changes | {"rules.transfer": rule}), 300)
+            for rule in ("stocked", "timed", "synchronised")
+        ]
+        assert all(plan["status"] == "optimal" for plan in plans), changes
+        costs, slowest = [plan["cost"] for plan in plans], max(plan["seconds"] for plan in plans)
+        figures = *(f"{cost:.2f}" for cost in costs), f"{costs[2] / costs[1] - 1:.1%}"
+        rows.append([f"{floor:g}", str(service), *figures, f"{slowest:.1f}"])
+    return rows
+
+
 def public(data: Path) -> Table:
     known = [entry for entry in entries(data) if entry.value]
     rows = [["Files", "Limit s", "Proved", "Slowest proof s", "Left open"]]
@@ -181,7 +228,11 @@ def each_file(data: Path, limit: float) -> None:
 
 
 def main() -> None:
-    tables = {f.__name__: f for f in (bundled, joint, real_fleets, mixed_fleet, public, wang, yang)}
+    own, published = (
+        (bundled, joint, real_fleets, transfer),
+        (mixed_fleet, dellaert, public, wang, yang),
+    )
+    tables = {table.__name__: table for table in (*own, *published)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=", ".join(tables))
     add_folder_option(parser)
@@ -193,7 +244,7 @@ def main() -> None:
         each_file(arguments.data, arguments.seconds)
         return
     for name in arguments.tables or tables:
-        if name in ("mixed_fleet", "public", "wang", "yang") and not arguments.data.is_dir():
+        if tables[name] in published and not arguments.data.is_dir():
             print(f"Skipping {name}: give the folder of the public files with --data.")
             continue
         print(replace_table(name, tables[name](arguments.data)), end="\n\n")

@@ -9,6 +9,7 @@ from support.differential import compare
 from support.extreme_cases import extreme_case
 from support.fleet_options import OPTIONS
 from support.plain_cases import plain_case
+from support.timed_cases import timed_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning", "error::RuntimeWarning")
 
@@ -70,3 +71,10 @@ def test_no_method_contradicts_brute_force_on_real_fleets_and_roads(seed):
     comparison = compare(instance, 15, methods + ["compact"] * bool(seed % 10))
     assert comparison.disagreements == []
     assert comparison.outcomes["routes"] == "proved"
+
+
+@pytest.mark.parametrize("seed", range(1000, 1012))
+def test_no_method_contradicts_brute_force_on_timed_supply(seed):
+    instance = timed_case(seed, list(OPTIONS) * (seed % 2))
+    comparison = compare(instance, 2, ["routes", "search", "quick proofs", "compact"])
+    assert comparison.disagreements == []
