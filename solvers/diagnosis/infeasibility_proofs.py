@@ -124,11 +124,14 @@ def _why_goods_are_late(instance: Instance, bounds: CustomerBounds, place: int) 
     causes = [f"no truck can be there before {format_clock(supply.arrival)}"]
     if satellite.opens > supply.arrival:
         causes = [f"the satellite opens at {format_clock(satellite.opens)}"]
+    step = instance.rules.dispatch_step
+    leaves = step * math.ceil((ready - SLACK) / step) if instance.synchronised else ready
+    then = f" The next dispatch step is at {format_clock(leaves)}." * (leaves >= ready + 1)
     if (minutes := ready - max(supply.arrival, satellite.opens)) > SLACK:
         causes.append(f"a drop takes at least {amount(minutes)} min")
     else:
-        return f"Its van must wait for the goods, and {causes[0]}."
-    return f"Its van must wait for the goods until {format_clock(ready)}: {listed(causes)}."
+        return f"Its van must wait for the goods, and {causes[0]}.{then}"
+    return f"Its van must wait for the goods until {format_clock(ready)}: {listed(causes)}.{then}"
 
 
 def _cause(rule: str, best: float, limit: float) -> str:

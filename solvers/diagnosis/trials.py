@@ -6,6 +6,7 @@ from coldroute.heuristics.ialns import ialns, search, warm_ups
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.runtime.run import Run, Settings
+from coldroute.solvers.diagnosis.infeasibility_proofs import obstacles
 from coldroute.solvers.diagnosis.partial_plans import Methods, partial_plan
 from coldroute.solvers.diagnosis.relaxed_plans import NOTHING_NEEDED, remedies
 
@@ -28,8 +29,9 @@ class _Trial(Run):
 def find_remedies(run: Run, cause_known: bool) -> list[str]:
     deadline = run.settings.time_limit * (1 + EXTRA_SHARE) + 0.5
     proves = len(run.instance.customers) <= PROVABLE_CUSTOMERS and deadline - run.elapsed > 5
-    for step in warm_ups(run.instance):
-        step.load(run)
+    for instance in (run.instance, *_other_transfers(run.instance)):
+        for step in warm_ups(instance):
+            step.load(run)
     prove = None
     if proves:
         from coldroute.solvers.routes import branch_and_price
@@ -57,6 +59,15 @@ def find_remedies(run: Run, cause_known: bool) -> list[str]:
         return last
     found = remedies(run.instance, seconds(MOST_SECONDS / (4 if cause_known else 1)), solve)
     return found if NOTHING_NEEDED in found else found + last
+
+
+def _other_transfers(instance: Instance) -> list[Instance]:
+    """Their trials may need other kernels, whose compilation must not use up the trials' time."""
+    transfers = ["timed"] * instance.synchronised
+    transfers += ["stocked"] * (instance.synchronised or instance.timed)
+    others = (instance.rules.model_copy(update={"transfer": name}) for name in transfers)
+    copies = (instance.model_copy(update={"rules": rules}) for rules in others)
+    return [copy for copy in copies if not obstacles(copy)]
 
 
 def _leaving_out(run: Run, seconds: float, methods: Methods) -> list[str]:

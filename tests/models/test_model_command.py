@@ -44,3 +44,11 @@ def test_a_wrong_suffix_and_a_non_linear_option_are_refused(tmp_path):
         model("shanghai-8", "--out", tmp_path / "model.txt")
     with pytest.raises(cr.InputError, match=r"traffic.*--formulation routes"):
         model("rush-8")
+
+
+@pytest.mark.parametrize("count", ["null", 4])
+def test_it_warns_only_if_the_supply_trips_may_be_too_few(count):
+    settings = ["--set", "trucks.unloading_rate=20", "--set", f"trucks.count={count}"]
+    printed = CliRunner().invoke(app, ["model", "shanghai-8", "--first", "2", *settings])
+    assert printed.exit_code == 0
+    assert ("it holds 12 supply trips" in printed.output) == (count == "null")

@@ -45,7 +45,7 @@ def by_compact_model(instance, seconds):
             "must wait for the goods, and no truck can be there before 00:40.",
         ),
         ({"trucks__unloading_rate": 10, "trucks__count": 2}, "a drop takes at least 11 min"),
-        ({"rules__transfer": "synchronised"}, "cannot be reached before 00:50"),
+        ({"rules__transfer": "synchronised"}, "5 min. The next dispatch step is at 00:40."),
         ({"depots__D__closes": 60}, "truck cannot be back before 01:05, 5 min after its depot"),
         ({"trucks__max_duration": 62}, "at least 65.0 min, 3 over the trucks' limit of 62"),
     ],
