@@ -79,7 +79,8 @@ def by_departure(kinds: list[TripKind], demand: float) -> list[TripKind]:
             continue
         most = max(math.ceil(demand / kind.truck.capacity), 1)
         for row, cost in enumerate(table.costs.tolist()):
-            own = Timetable(*(part[row : row + 1] for part in table[:4]), table.latest)
+            departures, costs, units, ready = (np.asarray(part)[[row]] for part in table[:4])
+            own = Timetable(departures, costs, units, ready, table.latest)
             drops = dict(zip(kind.drops, table.units[row].tolist(), strict=True))
             listed.append(replace(kind, drops=drops, cost=cost, most=most, timetable=own))
     return listed

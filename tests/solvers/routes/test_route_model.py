@@ -21,6 +21,7 @@ from support import pages
 from support.brute_force import brute_force
 from support.fleet_options import varied_case
 from support.random_cases import random_case
+from support.timed_cases import timed_case
 
 
 def case(seed, customers=None, changes=None):
@@ -121,6 +122,10 @@ def test_the_page_lists_every_row_and_variable_with_its_block():
         problem = Problem(instance)
         columns = readable(problem, all_routes(problem))
         models.append(build_route_model(instance, problem.kinds, columns, 0.5))
+    timed = Problem(timed_case(2))
+    models.append(
+        build_route_model(timed.instance, timed.kinds, readable(timed, all_routes(timed)))
+    )
     yan = Problem(cr.load("yan-30", first=3))
     models.append(build_route_model(yan.instance, yan.kinds, ()))
     assert pages.documented("route-model.md", "Row") == pages.built(models)
