@@ -41,6 +41,7 @@ SETS = {
     "variants": Set("PyVRP's mixed fleets, allowed customers and prizes", "variants/*", 60),
     "two-echelon": Set("Two-echelon Sets 2 and 4", "two_echelon/Set[24]*", 10),
     "set5": Set("Two-echelon Set 5", "two_echelon/Set5*", 60),
+    "dellaert": Set("Dellaert et al.'s timed supply, 100 customers", "dellaert/*,100.txt", 60),
 }
 ANY_FOLDER = Set("", "*", 10)
 
@@ -49,7 +50,10 @@ def measure(path: Path, solver: str, seconds: float, seed: int) -> dict[str, str
     """Loading the file, the libraries and the kernels is outside the time, for all alike."""
     instance = cr.load(path)
     if solver == "coldroute":
-        cr.solve(cr.load("shanghai-8"), "ialns", iterations=1)
+        small = cr.load(
+            "shanghai-8", overrides={"rules.transfer": "timed"} if instance.timed else {}
+        )
+        cr.solve(small, "ialns", iterations=1)
         began = time.monotonic()
         plan = cr.solve(instance, "ialns", time_limit=seconds, seed=seed).plan
     else:

@@ -58,6 +58,29 @@ def serviced_case(seed, options=(), *, linear=False):
     return cr.load(data)
 
 
+def cross_dock_day(seed, customers=12):
+    """Too large for brute force: timed tours, short windows, and vehicles that fill up."""
+    rng = random.Random(f"cross-dock {seed}")
+
+    def place(name, reach):
+        return {"id": name, "x": rng.randint(-reach, reach), "y": rng.randint(-reach, reach)}
+
+    def order():
+        opens = rng.randint(110, 260)
+        return {"demand": rng.choice([1, 2]), "service": 10, "window": [opens, opens + 20]}
+
+    fleet = {"speed": 60, "cost_per_km": 1}
+    data = {
+        "depots": [place(f"D{k}", 30) for k in range(2)],
+        "satellites": [place(f"S{k}", 20) | {"service": 10} for k in range(3)],
+        "customers": [place(f"C{k}", 20) | order() for k in range(customers)],
+        "trucks": fleet | {"capacity": 20, "fixed_cost": 50},
+        "vans": fleet | {"capacity": 5, "fixed_cost": 25},
+        "rules": {"direct": "none", "supply": "tour", "transfer": "timed"},
+    }
+    return cr.load(data)
+
+
 def _make_plain(data, rng):
     """Hard windows and costs by the km, as in the public files."""
     for name in ("penalties", "product", "traffic"):
