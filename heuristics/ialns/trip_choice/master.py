@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import highspy
 import numpy as np
+from numpy.typing import ArrayLike
 
 from coldroute.heuristics.ialns import params
 from coldroute.heuristics.ialns.columns import Columns, merged
@@ -104,7 +105,7 @@ class Master:
         (entries, stops), each = columns, np.arange(len(columns.entries))
         homes, width = entries["home"], max(map(len, self._counted))
         counted = np.array([own + [NO_ROW] * (width - len(own)) for own in self._counted])
-        parts = [
+        parts: list[tuple[ArrayLike, ...]] = [
             (np.repeat(each, entries["length"]), stops - self.problem.rules.bases, 1.0),
             (each, self.stock_rows(columns), -entries["load"]),
             (each, self._throughput[homes], entries["load"]),

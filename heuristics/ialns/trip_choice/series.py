@@ -44,7 +44,8 @@ class TripSeries:
         self._lp = ColumnGeneration(best.run, Master(self.problem, []), self._pricing)
         self.kept = self._lp.known
         """The routes of least reduced cost, which a full pool might drop."""
-        self._like, self._choices = best.solution, iter(list[Choice]())
+        self._like = best.solution
+        self._choices: Iterator[Choice] = iter(())
         self._found, self._last_value = list[Choice](), 0.0
         self._pivots = self.attempts_left = 0
 
@@ -81,7 +82,7 @@ class TripSeries:
         for columns in (self.kept, pool, self._best_routes()):
             lp.learn(columns)
         lp.generate(MARGIN * self._scale, rounds=6)
-        self._choices: Iterator[Choice] = choices(lp, lambda: self._cutoff)
+        self._choices = choices(lp, lambda: self._cutoff)
         self._found, self.attempts_left = [], ATTEMPTS
 
     def _rank(self, choice: Choice) -> float:
