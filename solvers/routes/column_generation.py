@@ -96,8 +96,8 @@ class ColumnGeneration:
         lp = self._generate(Goal.ESTIMATE)
         return lp if lp and self.stop.stays_open(lp.solution) else None
 
-    def purge(self, lp: NodeLp) -> None:
-        self.master.purge(lp.solution, self.context.gap_above(lp.bound))
+    def purge(self, lp: NodeLp, keep_cuts: bool = False) -> None:
+        self.master.purge(lp.solution, self.context.gap_above(lp.bound), keep_cuts)
 
     def _generate(self, goal: Goal) -> NodeLp | None:
         master, node, added, cached = self.master, self.master.node, False, None

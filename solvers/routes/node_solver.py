@@ -30,7 +30,9 @@ WORTHWHILE_ROUND = 0.03
 """A round of cuts tails off when it closes less than this share of the gap."""
 TAILING_ROUNDS = 2
 OPENING_ROUNDS = 50
-"""Slack cuts are dropped, so a degenerate LP could ask for the same ones for ever."""
+FLAT_ROUNDS = 3
+"""Slack cuts stay after so many rounds without a rise. A degenerate LP could else ask for the same
+ones in turn, for ever."""
 PATIENCE = 10
 """After so many vain searches for capacity cuts, only one in so many is made."""
 MOST_RANK_ONE = 300
@@ -75,7 +77,7 @@ class NodeSolver:
         if node.forecast:
             self.history.learn(node.forecast, lp.solution.value if lp else math.inf)
         self._before_cuts, self._robust_only, node.forecast = -math.inf, True, None
-        self._opening_rounds = 0
+        self._opening_rounds, self._flat_rounds, self._highest = 0, 0, -math.inf
         while lp:
             support = Support(self.problem, node.columns, lp.solution)
             offer_plan(context.run, node, support)
@@ -157,7 +159,7 @@ class NodeSolver:
         )
         if cycles and not (enumerated or premature) and node.tailing < TAILING_ROUNDS:
             self._forbid(cycles)
-        self.generation.purge(lp)
+        self._purge(lp)
         new = self._supply_cuts(node, support)
         self._opening_rounds += bool(new)
         new += unloading_cuts(self.problem, node, support.variables)
@@ -171,6 +173,13 @@ class NodeSolver:
             node.cuts = tuple(cut.with_full_memory() for cut in node.cuts)
             self._before_cuts, node.tailing = -math.inf, 0
         return enumerated or not self.master.permits(support.columns).all(), new
+
+    def _purge(self, lp: NodeLp) -> None:
+        value = lp.solution.value
+        risen = value - 1e-9 * abs(value) > self._highest
+        self._flat_rounds = 0 if risen else self._flat_rounds + 1
+        self._highest = max(self._highest, value)
+        self.generation.purge(lp, keep_cuts=self._flat_rounds >= FLAT_ROUNDS)
 
     def _supply_cuts(self, node: Node, support: Support) -> list[Cut]:
         """A whole solution that breaks a rule must be cut off, however many rounds that takes."""

@@ -57,14 +57,14 @@ class RestrictedMaster(Master):
             permitted[cycles] &= labelling & self.context.neighbourhoods.permits(columns[cycles])
         return permitted
 
-    def purge(self, solution: Solution, gap: float) -> None:
+    def purge(self, solution: Solution, gap: float, keep_cuts: bool) -> None:
         """Drop the node's slack cuts, and its dear or ruled-out columns. `reload` must follow."""
         node, limits = self.node, self.node.limits(self.problem)
         if (limits.arcs != self.limits.arcs).any():
             self.limits = limits
         wanted = self._cheap(solution, gap) & self.permits(node.columns)
         basis, first_cut = self.basis(), len(self.static.row_lower)
-        needed = ~basis.rows
+        needed = ~basis.rows | keep_cuts
         needed[:first_cut] = True
         needed[first_cut:] |= np.array([c.branch or c.kind == STATIC for c in node.cuts], bool)
         node.cuts = tuple(compress(node.cuts, needed[first_cut:]))

@@ -100,5 +100,9 @@ def _limit_trucks(data, rng):
     few_trips = data["rules"]["supply"] == "shuttle" and len(data["depots"]) == 1
     for truck in trucks:
         truck["count"] = 1 if len(trucks) > 1 else rng.choice([2, 3]) if few_trips else 2
+    if len(trucks) > 1 and len(data["depots"]) > 1 and data["rules"]["supply"] == "tour":
+        # Brute force pairs every loaded trip with every other.
+        for truck in trucks:
+            truck["capacity"] = min(truck["capacity"], 3)
     for truck in trucks[2:]:
         truck["count"] = 0

@@ -73,6 +73,12 @@ def test_two_trucks_unload_side_by_side_to_be_done_in_time():
     assert (len(two.plan.supply), two.cost) == (2, pytest.approx(62))
 
 
+@pytest.mark.parametrize("seed", [800032, 800168, 800220, 800357])
+def test_cuts_that_take_turns_in_a_degenerate_lp_do_not_stall_the_proof(seed):
+    comparison = compare(timed_case(seed), 15, ["routes"])
+    assert (comparison.disagreements, comparison.outcomes) == ([], {"routes": "proved"})
+
+
 def test_a_truck_waits_out_a_jam_that_costs_by_the_hour():
     jam = {"traffic": [{"from": 0, "to": 30, "factor": 0.5}], "trucks.cost_per_hour": 60}
     result = proved(line([{}], jam))
