@@ -26,10 +26,10 @@ from coldroute.heuristics.kernels.plan_conversion import named_route
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.schedule.planner import schedule_warm_up, timed_run
 from coldroute.heuristics.state.search_context import repair_warm_up
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import has_optional
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.runtime.kernels.warm_up import WarmUp, compile_side_by_side, warm_up
 from coldroute.runtime.run import Run
 

@@ -8,9 +8,9 @@ import numpy as np
 from coldroute.heuristics.kernels.bases import FOREVER, UNLIMITED, describe_bases, most_vehicles
 from coldroute.heuristics.kernels.records import Record, layout, new_record
 from coldroute.instances.arrays import InstanceArrays
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import fleet_size, has_optional
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.kernels.arguments import by_reference

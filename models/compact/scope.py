@@ -4,10 +4,10 @@ import math
 from fractions import Fraction
 from typing import Literal
 
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Base, Fleet, InstanceFields, fleet_size, total_demand
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.instances.tolerance import TOLERANCE
 
 Formulation = Literal["textbook", "tightened"]

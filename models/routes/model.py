@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import pyomo.core as pyo
 
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import Fleet, total_demand
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models import rows
 from coldroute.models.aliases import Model, Row

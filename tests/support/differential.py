@@ -7,7 +7,7 @@ from functools import partial
 from unittest.mock import patch
 
 from coldroute.heuristics.ialns import ialns
-from coldroute.instances.arrays.supply_clock import needs_schedule
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.models.compact import unsupported_options
 from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.plans.truckloads import needs_too_many_trips

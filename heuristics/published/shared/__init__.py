@@ -6,10 +6,10 @@ from pathlib import Path
 from coldroute.heuristics.construction.initial_solutions import new_context
 from coldroute.heuristics.construction.route_builder import SOURCES
 from coldroute.heuristics.state.search_context import SearchContext
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.errors import UnsupportedError
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import has_optional
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.runtime.kernels.group import KernelGroup
 from coldroute.runtime.kernels.warm_up import WarmUp
 from coldroute.runtime.run import Run

@@ -8,9 +8,9 @@ import numpy as np
 
 from coldroute.instances.arrays import CUSTOMER, InstanceArrays, Subfleet
 from coldroute.instances.arrays.shortest_paths import from_sources
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.arrays.vehicle_types import VehicleType
 from coldroute.instances.model import Satellite
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.roads import Roads, roads_among
 from coldroute.models.routes.trip_kind import TripKind

@@ -7,8 +7,8 @@ import numpy as np
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.instances.arrays.common_unit import common_unit
-from coldroute.instances.arrays.supply_clock import needs_schedule
 from coldroute.instances.instance import Instance
+from coldroute.instances.supply_clock import needs_schedule
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.models.routes.timetables import scheduled_kinds
