@@ -9,7 +9,6 @@ from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
 from coldroute.cli.terminal import say
-from coldroute.instances.errors import InputError
 from coldroute.plans.front import describe_front
 from coldroute.plans.text import describe_instance
 from coldroute.runtime.run import Settings
@@ -37,8 +36,6 @@ def front(
 ) -> None:
     """Find the plans that trade cost against freshness."""
     outputs = Outputs(out, reports or [])
-    if outputs.as_solution:
-        raise InputError("a .sol file holds one plan; save a front as .json", str(out))
     instance = options.open_instance(source, overrides, first)
     outputs.check(instance)
     settings = Settings(time_limit, iterations, seed, default_workers(method))

@@ -39,7 +39,6 @@ def gap(
     outputs = Outputs(out, [])
     instance, given = with_plan(options.open_instance(source, overrides, first), plan)
     outputs.check(instance)
-    outputs.check_plan_format(instance)
     workers = workers or default_workers("exact")
     settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
     if not as_json:

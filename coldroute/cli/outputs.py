@@ -7,13 +7,10 @@ from pathlib import Path
 import typer
 
 from coldroute.cli.terminal import print_json, say, tell
-from coldroute.instances.input_files import errors_in
 from coldroute.instances.instance import Instance
 from coldroute.instances.output_files import check_outputs, write_atomically
-from coldroute.plans.files import write_plan
 from coldroute.plans.front import Front
 from coldroute.plans.result import Result
-from coldroute.plans.sol_files import check_solution_format, solution_text
 from coldroute.reports import check_report_path, report
 
 
@@ -28,15 +25,6 @@ class Outputs:
         for path in self.reports:
             check_report_path(path)
 
-    def check_plan_format(self, instance: Instance) -> None:
-        if self.as_solution:
-            with errors_in(self.out):
-                check_solution_format(instance)
-
-    @property
-    def as_solution(self) -> bool:
-        return self.out is not None and self.out.suffix.lower() == ".sol"
-
     @property
     def paths(self) -> list[Path]:
         return [self.out, *self.reports] if self.out else self.reports
@@ -46,22 +34,19 @@ class Outputs:
         """Whether `out` can be written again and again. A pipe takes one document."""
         return self.out is not None and (self.out.is_file() or not self.out.exists())
 
-    def save(self, outcome: Result | Front, *, final: bool = False) -> None:
-        if self.out and self.as_solution and isinstance(outcome, Result):
-            if outcome.plan and final:  # Only then is it worth warning of lost departures.
-                write_plan(outcome.instance, outcome.plan, self.out)
-            elif outcome.plan:
-                write_atomically(self.out, solution_text(outcome.instance, outcome.plan))
-        elif self.out:
+    def save(self, outcome: Result | Front) -> None:
+        if self.out:
             text = json.dumps(outcome.to_dict(), indent=1, ensure_ascii=False, allow_nan=False)
             write_atomically(self.out, text + "\n")
 
     def write_all(self, outcome: Result | Front) -> None:
-        self.save(outcome, final=True)
+        self.save(outcome)
         for path in self.reports:
             report(outcome, path)
         for path in self.paths:
             tell(f"Wrote {path}")
+        if self.out and self.out.suffix.lower() == ".sol":
+            tell(f"warning: {self.out} holds JSON; only `convert --plan` writes solution files")
 
     def finish(self, outcome: Result | Front, text: str | None, found: bool) -> None:
         """Print `text`, or else JSON, and write the files. Without a plan, exit with 1."""

@@ -17,7 +17,7 @@ from coldroute.runtime.run import Run, Settings
 from coldroute.solvers.methods import find_method
 from coldroute.solvers.solve import check_settings, default_workers, solve_instance
 
-_PLAN_FILE = typer.Option(metavar="PLAN.json", help="Keep the best plan in this JSON or .sol file.")
+_PLAN_FILE = typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
 
 
 def solve(
@@ -52,7 +52,6 @@ def solve(
     outputs = Outputs(out, reports or [])
     instance = options.open_instance(source, overrides, first)
     outputs.check(instance)
-    outputs.check_plan_format(instance)
     plan = None
     if start:
         instance, plan = with_plan(instance, start)

@@ -180,17 +180,8 @@ print({seen.data["qualname"] for _, seen in compiling.buffer})
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-def test_solve_writes_a_sol_file_where_one_can_hold_the_plan(tmp_path):
+def test_solve_says_that_a_plan_named_sol_holds_json(tmp_path):
     path = tmp_path / "plan.sol"
-    done = coldroute("solve", "plain-8", "--method", "greedy", "--out", path, "--json")
-    assert path.read_text().startswith("Route #1:")
-    assert cr.check("plain-8", path).cost == pytest.approx(json.loads(done.stdout)["cost"])
-
-
-@pytest.mark.parametrize(
-    "command", [("solve", "shanghai-8"), ("gap", "shanghai-8", PLAN), ("front", "fresh-8")]
-)
-def test_a_sol_file_that_cannot_hold_the_outcome_is_refused_before_solving(tmp_path, command):
-    done = coldroute(*command, "--out", tmp_path / "plan.sol")
-    assert (done.returncode, done.stdout, list(tmp_path.iterdir())) == (2, "", [])
-    assert "plan.sol: a .sol file" in done.stderr
+    done = coldroute("solve", "shanghai-8", "--method", "greedy", "--out", path)
+    assert "plan.sol holds JSON" in done.stderr
+    assert cr.check("shanghai-8", path).cost == pytest.approx(json.loads(path.read_text())["cost"])
