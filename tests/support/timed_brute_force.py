@@ -132,7 +132,7 @@ class TimedExhaustion(Exhaustion):
         """The same, for vans that carry out exactly these drops."""
         instance, base = self.instance, self.instance.satellites[place]
         ends, brought = [end for end, _ in drops], sum(quantity for _, quantity in drops)
-        clocks = self.ticks(base.opens, max([self.settled, *ends]))
+        clocks = self.ticks(base.opens, self.settled) + [self.ticks(end, end)[0] for end in ends]
         ways, states = defaultdict(list), {(NOBODY, ()): [Part()]}
         for clock in sorted({*clocks, *ends * instance.timed}):
             ready = sum(quantity for end, quantity in drops if end <= clock + TOLERANCE)
