@@ -110,6 +110,7 @@ def solve(
         Cores to use. By default two for "exact", and one for a heuristic.
     formulation : {"auto", "routes", "compact", "textbook"}, default "auto"
         The model that gives the bound. "auto" is "routes", or "compact" with another solver.
+        On a small timed day with an `unloading_rate`, "compact" closes the gap that is left.
     solver : str, default "highs"
         Any MILP solver that Pyomo finds, for the compact model.
     start : Plan, str or path, optional
@@ -171,6 +172,7 @@ def gap(
         Cores to use. By default two.
     formulation : {"auto", "routes", "compact", "textbook"}, default "auto"
         The model that gives the bound. "auto" is "routes", or "compact" with another solver.
+        On a small timed day with an `unloading_rate`, "compact" closes the gap that is left.
     objective : {"cost", "distance", "time"}, default "cost"
         What to minimise. Time is the minutes of driving and unloading.
 

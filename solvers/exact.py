@@ -2,23 +2,23 @@
 
 import time
 from importlib.metadata import version
-from typing import TYPE_CHECKING
 
 from coldroute.instances.errors import InputError
+from coldroute.instances.instance import Instance
+from coldroute.models.compact import scope
 from coldroute.runtime.child_process import ChildProcess
 from coldroute.runtime.cores import usable_cores
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes import MOST_CUSTOMERS, start_worker, within_reach
 from coldroute.solvers.solver_process import SolverProcess
 
-if TYPE_CHECKING:
-    from coldroute.models.compact import Formulation
-
 LIBRARIES = ("coldroute", "highspy", "numba", "numpy", "pyomo")
 REST_BETWEEN_SEARCHES = 3
 """Beside a compact model's proof, the search works one part of the time and rests this many."""
 WORTH_A_WORKER = 20
 """From so many customers on, the route model's first helper is started at once."""
+MOST_FOR_COMPACT = 15
+"""With more customers, the compact model would not close a gap that the route model leaves."""
 BUSY_SHARE = 0.7
 """A search that gets less of a core than this has no core to itself."""
 
@@ -37,8 +37,13 @@ def _choose_and_prove(run: Run) -> None:
     settings = run.settings
     if settings.formulation in ("compact", "textbook") or settings.solver != "highs":
         _prove_compact(run, "textbook" if settings.formulation == "textbook" else "tightened")
+        _confirm_if_doubted(run)
     elif within_reach(run.instance):
-        _prove_by_routes(run)
+        hands_over = settings.formulation == "auto" and _suits_compact_better(run.instance)
+        _prove_by_routes(run, last=not hands_over)
+        if hands_over and not run.finished:
+            run.notice("The compact formulation, whose drops can end at any moment, takes over.")
+            _prove_compact(run, "tightened", started=True)
     else:
         from coldroute.heuristics.ialns import ialns
 
@@ -50,24 +55,32 @@ def _choose_and_prove(run: Run) -> None:
         ialns(run)
 
 
-def _prove_compact(run: Run, formulation: "Formulation") -> None:
-    with run.loading():
-        from coldroute.models.compact import refuse_unless_buildable
+def _suits_compact_better(instance: Instance) -> bool:
+    """Whether it can be exact where the route model must round the ends of drops."""
+    if len(instance.customers) > MOST_FOR_COMPACT or not instance.timed:
+        return False
+    fits = scope.arcs_before_preprocessing(instance, "tightened") <= scope.MOST_ARCS
+    return fits and scope.unloads_on_the_clock(instance) and not scope.unsupported_options(instance)
 
-    refuse_unless_buildable(run.instance, formulation)
+
+def _prove_compact(run: Run, formulation: scope.Formulation, started: bool = False) -> None:
+    scope.refuse_unless_buildable(run.instance, formulation)
     if run.settings.solver != "highs":
         from coldroute.solvers.compact.external import find_solver
 
         find_solver(run.settings.solver)
     with SolverProcess(run, "coldroute.solvers.compact") as prover:
         name = "textbook" if formulation == "textbook" else "compact"
-        share = _warm_start(run, _first_search_seconds(run))
+        share = 1.0 if started else _warm_start(run, _first_search_seconds(run))
         with run.stage(f"MILP ({name})"):
             prover.start("coldroute.solvers.compact:prove", formulation)
             if share < BUSY_SHARE:
                 _await_first_bound(run, prover)
-            _attend(run, prover)
+            _attend(run, prover, last=started)
         _excuse_missing_bound(run, name, share, prover.seconds, prover.failed)
+
+
+def _confirm_if_doubted(run: Run) -> None:
     if _is_doubted(run) and not run.finished and within_reach(run.instance):
         run.notice("The route formulation, which checks its own bounds, takes over the proof.")
         run.facts = facts = run.facts | {"confirmed_by": "routes"}
@@ -79,19 +92,22 @@ def _is_doubted(run: Run) -> bool:
     return "doubt" in run.facts and run.facts.get("confirmed_by") != "routes"
 
 
-def _prove_by_routes(run: Run, started: bool = False) -> None:
-    """In this process, since a second one would take longer to start than many proofs do."""
+def _prove_by_routes(run: Run, started: bool = False, last: bool = True) -> None:
+    """In this process, since a second one would take longer to start than many proofs do.
+
+    After the `last` proof, the search gets any time that is left.
+    """
     settings = run.settings
     shared = settings.workers > 1 and settings.iterations is None and usable_cores() > 1
     worker = start_worker() if shared and len(run.instance.customers) >= WORTH_A_WORKER else None
     try:
-        _search_and_prove(run, started, worker)
+        _search_and_prove(run, started, last, worker)
     finally:
         if worker:
             worker.close()
 
 
-def _search_and_prove(run: Run, started: bool, worker: ChildProcess | None) -> None:
+def _search_and_prove(run: Run, started: bool, last: bool, worker: ChildProcess | None) -> None:
     with run.loading():
         from coldroute.solvers.routes.branch_and_price import prove
         from coldroute.solvers.search_turns import SearchTurns
@@ -111,7 +127,7 @@ def _search_and_prove(run: Run, started: bool, worker: ChildProcess | None) -> N
         except Exception as error:
             failed = True
             run.notice(f"The solver failed with {error!r}. What it had found by then is kept.")
-        while turns and not run.finished:
+        while turns and last and not run.finished:
             turns.turn(lambda: True, now=True)
     _excuse_missing_bound(run, "routes", share, run.stages[-1].seconds, failed)
 
@@ -163,14 +179,14 @@ def _await_first_bound(run: Run, prover: SolverProcess) -> None:
             time.sleep(0.05)
 
 
-def _attend(run: Run, prover: SolverProcess) -> None:
+def _attend(run: Run, prover: SolverProcess, last: bool) -> None:
     """Wait for the proof, and meanwhile look for better plans, which shorten it."""
     settings = run.settings
     if settings.warm_start and settings.iterations is None:
         from coldroute.heuristics.ialns import search
 
         seconds, seed = _first_search_seconds(run), settings.seed
-        while not (run.finished or (prover.done and _is_doubted(run))):
+        while not (run.finished or (prover.done and _is_doubted(run) and not last)):
             seconds, seed = 1.5 * seconds, seed + 1
             if settings.workers > 1 or prover.done:
                 with run.within(seconds):

@@ -94,8 +94,8 @@ def _prove(
 def _why_unfinished(problem: Problem) -> str:
     if problem.cell:
         return (
-            "The proof stopped unfinished. Drops can end at too many moments to list, as with an"
-            f" unloading_rate, so the bound lets vans leave up to {problem.cell:.2g} min off."
+            "The route model leaves a gap. Drops can end at too many moments to list, as with an"
+            f" unloading_rate, so its bound lets vans leave up to {problem.cell:.2g} min off."
         )
     if problem.schedule and problem.schedule.has_choices and problem.with_drops:
         return (

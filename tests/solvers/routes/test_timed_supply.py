@@ -73,6 +73,16 @@ def test_two_trucks_unload_side_by_side_to_be_done_in_time():
     assert (len(two.plan.supply), two.cost) == (2, pytest.approx(62))
 
 
+def test_the_compact_model_closes_the_gap_that_unloading_leaves():
+    """The truck must leave at once, and ends its drop at 25.5. The van leaves at 30 and waits."""
+    waiting = {"penalties": {"per": "minute", "waiting": 1}, "depots.D.closes": 37}
+    instance = line([{"window": [40, 43]}], waiting | {"trucks.unloading_rate": 4})
+    alone, both = (cr.solve(instance, formulation=f, iterations=50) for f in ("routes", "auto"))
+    assert (alone.status, alone.facts["formulation"]) == ("feasible", "routes")
+    assert (both.status, both.facts["formulation"]) == ("optimal", "compact")
+    assert both.cost == pytest.approx(36)
+
+
 @pytest.mark.parametrize("seed", [800032, 800168, 800220, 800357])
 def test_cuts_that_take_turns_in_a_degenerate_lp_do_not_stall_the_proof(seed):
     comparison = compare(timed_case(seed), 15, ["routes"])
