@@ -70,6 +70,7 @@ class Run:
         self.refuted = False
         """Whether a checked plan has shown a solver's bound to be wrong."""
         self.lock = threading.RLock()
+        self._while_unknown: set[str] = set()
         self._bound = -math.inf
         self._started = time.monotonic()
         self._deadline = self.settings.time_limit
@@ -124,8 +125,10 @@ class Run:
                 self._record()
                 self.listener.bounded(self, bound)
 
-    def notice(self, text: str) -> None:
-        """Tell the user something that belongs in the result."""
+    def notice(self, text: str, *, while_unknown: bool = False) -> None:
+        """Tell the user something that belongs in the result, or only in one of unknown status."""
+        if while_unknown:
+            self._while_unknown.add(text)
         if text not in self.notices:
             self.notices.append(text)
             self.listener.noticed(self, text)
@@ -175,6 +178,8 @@ class Run:
         return evaluation.feasible
 
     def _record(self) -> None:
+        if self._while_unknown and self.status != "unknown":
+            self.notices[:] = [text for text in self.notices if text not in self._while_unknown]
         if self._bound > self.cost * (1 + OPTIMALITY_GAP):
             self.refuted = True
             self.notice("A checked plan refutes the solver's bound, so no bound is reported.")

@@ -162,7 +162,8 @@ class SearchContext:
         if run.plan is None and self.best.solution.totals.served:
             faults = run.facts["unrepaired"] = self._faults()
             broken = f"The best that {name} built breaks {', '.join(faults)}"
-            run.notice(f"{broken}, and its repair failed. That does not prove that no plan exists.")
+            text = f"{broken}, and its repair failed. That does not prove that no plan exists."
+            run.notice(text, while_unknown=True)
             run.start = run.start or self.plan_of(self.best.solution)
 
     def _repair_rounds(self, accepted: Solution, taken: np.ndarray, rounds: int) -> bool:

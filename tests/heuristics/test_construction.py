@@ -1,3 +1,5 @@
+import math
+
 import numpy as np
 import pytest
 
@@ -107,3 +109,7 @@ def test_a_start_beyond_repair_is_reported_and_left_for_a_search():
     assert run.facts["unrepaired"] == {"count": 1}
     assert "breaks count" in run.notices[-1]
     assert len(run.start.routes) == 2
+    run.offer_bound(100.0)
+    assert "breaks count" in run.notices[-1]
+    run.offer_bound(math.inf)
+    assert run.notices == []
