@@ -22,7 +22,7 @@ from coldroute.heuristics.ialns.scheduled.neighbour_routes import (
     pool_neighbours,
 )
 from coldroute.heuristics.ialns.user_operators import Removal, UserOperators, name_of
-from coldroute.heuristics.kernels.plan_conversion import named_route
+from coldroute.heuristics.kernels.plan_conversion import named_routes
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.heuristics.schedule.planner import schedule_warm_up, timed_run
 from coldroute.heuristics.state.search_context import repair_warm_up
@@ -151,7 +151,7 @@ def _search(
 def _record(run: Run, engine: Search) -> None:
     known = dict.fromkeys(run.pool)
     routes = engine.good_routes(POOLED_ROUTES)
-    found = dict.fromkeys(named_route(engine.instance, engine.problem, *route) for route in routes)
+    found = dict.fromkeys(named_routes(engine.instance, engine.problem, routes))
     run.pool = list(found | known)[:POOLED_ROUTES]
     done = engine.annealer.iterations
     run.facts["iterations"] = run.facts.get("iterations", 0) + done

@@ -68,17 +68,21 @@ def _skip_the_rest(problem: Problem, solution: Solution) -> None:
     totals.dissatisfaction += customers["soft"][left].sum()
 
 
-def named_route(
-    instance: Instance, problem: Problem, home: int, departure: float, stops: list[int]
-) -> Route:
-    base, kind = _base_and_type(instance, problem, home)
-    names = tuple(instance.customers[stop - len(problem.bases)].id for stop in stops)
-    return Route(instance.vehicle_at(base), base.id, round(departure, 9), names, kind)
+def named_routes(
+    instance: Instance, problem: Problem, routes: Iterable[NumberedRoute]
+) -> tuple[Route, ...]:
+    homes, named = _bases_and_types(instance, problem), []
+    for home, departure, stops in routes:
+        base, kind = homes[home]
+        names = tuple([instance.customers[stop - len(homes)].id for stop in stops])
+        named.append(Route(instance.vehicle_at(base), base.id, round(departure, 9), names, kind))
+    return tuple(named)
 
 
-def _base_and_type(instance: Instance, problem: Problem, home: int) -> tuple[Base, str | None]:
-    row = problem.bases[home]
-    return instance.bases[row["place"]], instance.fleets[row["kind"]].id
+def _bases_and_types(instance: Instance, problem: Problem) -> list[tuple[Base, str | None]]:
+    """By home."""
+    bases, fleets, rows = instance.bases, instance.fleets, problem.bases[["place", "kind"]].tolist()
+    return [(bases[place], fleets[kind].id) for place, kind in rows]
 
 
 def nodes_by_id(instance: Instance, problem: Problem) -> dict[str, int]:
@@ -89,9 +93,7 @@ def nodes_by_id(instance: Instance, problem: Problem) -> dict[str, int]:
 
 def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: Record) -> Plan:
     """The routes as they stand, with the supply plan that `weights` decode."""
-    routes = tuple(
-        named_route(instance, problem, *route) for route in sorted(routes_of(problem, solution))
-    )
+    routes = named_routes(instance, problem, sorted(routes_of(problem, solution)))
     rules = problem.rules
     calls = 3 * rules.bases * (rules.depots + 1) ** (1 + rules.mixed_trucks)
     log = np.zeros(calls * rules.bases if rules.short_cuts else calls, DROP)
@@ -103,13 +105,14 @@ def to_plan(instance: Instance, problem: Problem, solution: Solution, weights: R
 
 def named_supply(instance: Instance, problem: Problem, log: np.ndarray) -> tuple[SupplyTrip, ...]:
     supply: list[SupplyTrip] = []
+    homes = _bases_and_types(instance, problem)
     for _, rows in groupby(log, key=lambda drop: drop.trip):
         trip = list(rows)
         places = problem.bases["place"][[drop.satellite for drop in trip]].tolist()
         drops = (
             Drop(instance.bases[p].id, float(d.quantity)) for p, d in zip(places, trip, strict=True)
         )
-        depot, kind = _base_and_type(instance, problem, trip[0].depot)
+        depot, kind = homes[trip[0].depot]
         later = round(float(trip[0].departure), 9) if trip[0].departure > depot.opens else None
         supply += [SupplyTrip(depot.id, tuple(drops), kind, later)] * int(trip[0].copies)
     return tuple(supply)
@@ -118,7 +121,7 @@ def named_supply(instance: Instance, problem: Problem, log: np.ndarray) -> tuple
 def home_finder(instance: Instance, problem: Problem) -> Callable[[Route | SupplyTrip], int | None]:
     """A trip's type that does not stand at its base gives way to one that does, if any."""
     nodes = nodes_by_id(instance, problem)
-    homes = {_base_and_type(instance, problem, home): home for home in range(len(problem.bases))}
+    homes = {own: home for home, own in enumerate(_bases_and_types(instance, problem))}
 
     def home_of(trip: Route | SupplyTrip) -> int | None:
         base = instance.bases[instance.index[trip.base]]

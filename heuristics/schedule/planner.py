@@ -65,7 +65,7 @@ class Scheduler(SupplyPlanner):
 
     def to_plan(self, instance: Instance, solution: Solution, weights: Record) -> Plan:
         problem, timed = self.problem, sorted(self.routes_of(solution))
-        routes = tuple(conversion.named_route(instance, problem, *route) for route in timed)
+        routes = conversion.named_routes(instance, problem, timed)
         supply = conversion.named_supply(instance, problem, solution.drops[: solution.totals.drops])
         return Plan(routes, supply, instance.name)
 

@@ -12,7 +12,7 @@ from coldroute.heuristics.ialns.layouts import Layout, layout_of, with_usable_va
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.params import cost_scale
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
-from coldroute.heuristics.kernels.plan_conversion import from_plan, named_route
+from coldroute.heuristics.kernels.plan_conversion import from_plan, named_routes
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.plans.trips import drive_route
 from coldroute.runtime.run import Run
@@ -43,7 +43,7 @@ def test_a_chain_finds_the_optimum_of_its_layout_and_prices_it_as_the_evaluator_
             continue
         feasible += 1
         routes = [route for route in chain.routes if route[2]]
-        driven = [drive_route(instance, named_route(instance, problem, *route)) for route in routes]
+        driven = [drive_route(instance, route) for route in named_routes(instance, problem, routes)]
         assert not any(trip.violations for trip in driven), seed
         bases, cost = problem.bases, sum(trip.cost for trip in driven)
         for home, _, stops in chain.routes:

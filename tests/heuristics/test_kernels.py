@@ -12,7 +12,7 @@ from coldroute.heuristics.kernels.insertion import cheapest_position, insert
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.plan_conversion import (
     from_plan,
-    named_route,
+    named_routes,
     solution_of,
     to_plan,
 )
@@ -58,7 +58,9 @@ def test_a_route_is_priced_as_the_evaluator_prices_it(case):
             departure = problem.bases[home].opens + instance.rules.dispatch_step * rng.randrange(8)
             trip = (problem, home, departure, np.array(stops), len(stops))
             price = evaluate_route(*trip)
-            driven = drive_route(instance, named_route(instance, problem, home, departure, stops))
+            driven = drive_route(
+                instance, *named_routes(instance, problem, [(home, departure, stops)])
+            )
             broken = {violation.rule for violation in driven.violations}
             assert bool(broken & BARRED) != problem.allowed[stops, home].all()
             broken -= BARRED
@@ -163,7 +165,7 @@ def test_arrival_intervals_find_a_departure_if_the_evaluator_accepts_any():
     feasible = 0
     for seed in range(40):
         instance, problem, route = timed_by_intervals(seed)
-        routes = (named_route(instance, problem, 0, k / 4, [1, 2, 3, 4]) for k in range(600))
+        routes = named_routes(instance, problem, [(0, k / 4, [1, 2, 3, 4]) for k in range(600)])
         fine = [r.departure for r in routes if not drive_route(instance, r).violations]
         feasible += bool(fine)
         if fine:

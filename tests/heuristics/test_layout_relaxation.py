@@ -11,7 +11,7 @@ from coldroute.heuristics.ialns.layout_relaxation import PRECISION, UNSERVED, La
 from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.layouts import Layout, fixed_costs, supplied
 from coldroute.heuristics.ialns.neighbours import nearest_customers
-from coldroute.heuristics.kernels.plan_conversion import named_route
+from coldroute.heuristics.kernels.plan_conversion import named_routes
 from coldroute.heuristics.kernels.problem import build_problem
 from coldroute.plans.trips import drive_route
 from coldroute.runtime.highs import new_highs
@@ -64,7 +64,7 @@ def test_pooled_routes_are_priced_at_other_dispatch_times_as_the_evaluator_does(
     assert 50 < len(moved.entries) < len(own_times.entries)
     for columns in (own_times, moved):
         for entry, route in zip(columns.entries, columns.routes(), strict=True):
-            driven = drive_route(instance, named_route(instance, trials.problem, *route))
+            driven = drive_route(instance, *named_routes(instance, trials.problem, [route]))
             assert not driven.violations
             assert (entry.cost, entry.load) == pytest.approx((driven.cost, driven.load))
     times = {(home, time) for home, time, _ in moved.routes() if home}
