@@ -38,6 +38,8 @@ class Incumbent:
             return False
         copy_solution(solution, self.solution)
         self.cost = float(cost)
+        # Else a truck too many could look better than a leg that is written for "no road".
+        self._weights.fleet = max(self._weights.fleet, 2 * self.cost)
         return True
 
     def consider_routes(self, routes: list[NumberedRoute]) -> None:

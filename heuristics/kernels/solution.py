@@ -294,7 +294,7 @@ def refresh(
             problem, weights, home, stops, route.length, route.departure, spare
         )
     else:
-        route.departure = max(route.departure, base.opens)
+        route.departure = route.departure if together else max(route.departure, base.opens)
         price = evaluate_route(problem, home, route.departure, stops, route.length)
     route.cost, route.penalty, route.overload, route.time_warp, route.dissatisfaction = price
     _count(rules, solution, route, 1)

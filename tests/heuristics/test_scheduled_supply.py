@@ -7,6 +7,7 @@ import pytest
 
 import coldroute as cr
 from coldroute.heuristics.ialns import with_removals
+from coldroute.heuristics.ialns.incumbent import Incumbent
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.scheduled_chain import ScheduledChain
 from coldroute.heuristics.ialns.starts import Start
@@ -15,7 +16,7 @@ from coldroute.heuristics.kernels.solution_cost import is_feasible, score
 from coldroute.heuristics.schedule import min_cost_flow
 from support.fleet_options import OPTIONS
 from support.timed_brute_force import timed_brute_force
-from support.timed_cases import cross_dock_day, timed_case
+from support.timed_cases import cross_dock_day, serviced_case, timed_case
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
 
@@ -58,6 +59,27 @@ def test_the_running_totals_stay_those_of_the_evaluator_through_moves_and_undoin
             assert checked.feasible, seed
             assert checked.cost == pytest.approx(scored.cost), seed
     assert feasible > 60
+
+
+def test_the_evaluator_accepts_every_solution_that_a_search_takes_for_its_best(monkeypatch):
+    """The first cases tempt it to call where no van starts, to send synchronised vans out at
+    different times, and to prefer a truck too many to a leg of 1e9 km."""
+    consider, checked = Incumbent.consider, []
+
+    def check_it(best, solution, cost):
+        if kept := consider(best, solution, cost):
+            plan = best.supply.to_plan(best.instance, best.solution, best._weights)
+            checked.append(cr.check(best.instance, plan))
+            assert (checked[-1].violations, checked[-1].cost) == ((), pytest.approx(cost))
+        return kept
+
+    monkeypatch.setattr(Incumbent, "consider", check_it)
+    cases = [timed_case(seed) for seed in (900013, 901284, 900336, 900540)]
+    cases += [serviced_case(901151, list(OPTIONS))]
+    cases += [timed_case(seed, list(OPTIONS) * (seed % 2)) for seed in range(3000, 3100)]
+    for case in cases:
+        cr.solve(case, "ialns", iterations=1000, time_limit=2)
+    assert len(checked) > len(cases)
 
 
 @pytest.mark.parametrize("seed", range(20))
