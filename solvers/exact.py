@@ -76,7 +76,7 @@ def _prove_compact(run: Run, formulation: scope.Formulation, started: bool = Fal
             prover.start("coldroute.solvers.compact:prove", formulation)
             if share < BUSY_SHARE:
                 _await_first_bound(run, prover)
-            _attend(run, prover, last=started)
+            _attend(run, prover, started)
         _excuse_missing_bound(run, name, share, prover.seconds, prover.failed)
 
 

@@ -23,8 +23,6 @@ from coldroute.instances.tolerance import TOLERANCE
 
 SHORTAGE_SHARE = 0.5
 """What a unit that no truck brings counts for, as overload."""
-IDLE_CALL = 30.0
-"""What a call at a satellite that sends no van counts for, as time warp."""
 SLACK = TOLERANCE / 4
 
 
@@ -103,6 +101,4 @@ def dispatch_vans(problem: Problem, solution: Solution, schedule: Schedule) -> N
         satellite = schedule.satellites[site]
         satellite.short = -satellite.stock if satellite.stock < -SLACK else 0.0
         shortage += satellite.short
-        if not solution.usage[site].routes:
-            totals.supply_time_warp += IDLE_CALL * (satellite.end - satellite.first)
     totals.supply_overload = max(SHORTAGE_SHARE * shortage, TOLERANCE) if shortage else 0.0

@@ -124,6 +124,7 @@ def _trim(problem: Problem, solution: Solution, schedule: Schedule, present: flo
 @kernel
 def improve_trips(problem: Problem, solution: Solution, schedule: Schedule) -> float:
     """Serve the satellites whose goods lack or come late, and trim the rest. Return the value."""
+    moves.remove_idle_calls(solution)
     rules, value = problem.rules, _value(problem, solution, schedule)
     homes = rules.bases - rules.depots
     first = below(schedule.rng, homes)
@@ -142,6 +143,8 @@ def schedule_supply(problem: Problem, solution: Solution, schedule: Schedule, tr
 
     In place of trials it can only SHARE_OUT the quantities, or PRICE them as they are.
     """
+    if trials == SHARE_OUT:
+        moves.remove_idle_calls(solution)
     totals, lowest = solution.totals, np.inf
     count, patience = totals.drops, totals.patience
     for trial in range(trials + 1):

@@ -26,6 +26,16 @@ def _delete(solution: Solution, first: int, end: int) -> None:
 
 
 @kernel
+def remove_idle_calls(solution: Solution) -> bool:
+    """Those at satellites that send no van, which no plan may have. Say if there were any."""
+    count = solution.totals.drops
+    for row in range(count - 1, -1, -1):
+        if not solution.usage[solution.drops[row].satellite].routes:
+            _delete(solution, row, row + 1)
+    return bool(solution.totals.drops < count)
+
+
+@kernel
 def _new_number(solution: Solution) -> int:
     highest = 0
     for row in range(solution.totals.drops):

@@ -21,10 +21,10 @@ from coldroute.heuristics.kernels.dispatch import set_dispatch
 from coldroute.heuristics.kernels.problem import Problem
 from coldroute.heuristics.kernels.records import Record, layout
 from coldroute.heuristics.kernels.rng import below, uniform
-from coldroute.heuristics.kernels.solution_cost import penalised, score
+from coldroute.heuristics.kernels.solution_cost import is_feasible, penalised, score
 from coldroute.heuristics.schedule.departures import next_step
 from coldroute.heuristics.schedule.local_search import improve_trips, price_supply
-from coldroute.heuristics.schedule.trip_moves import move_at_random
+from coldroute.heuristics.schedule.trip_moves import move_at_random, remove_idle_calls
 from coldroute.heuristics.schedule.workspace import Schedule
 from coldroute.runtime.kernels.arguments import by_reference
 
@@ -109,6 +109,11 @@ def anneal(
             limits.lift_limits(problem, supply.limits)
         if whole:
             _resupply(problem, data, supply, wanted, free or (varied and uniform(rng) < 0.5))
+            # An idle call may stay to invite vans to its satellite, but not in a record.
+            scored = score(problem, current)
+            record = is_feasible(scored) and scored.cost < work.state.best_cost
+            if record and remove_idle_calls(current):
+                price_supply(problem, current, supply.schedule, True)
             held = steps.accept_or_undo(problem, data, work, iteration, held)
         else:
             copy_changes(problem, current, backup, False)
