@@ -18,7 +18,6 @@ from coldroute.plans.vehicle_numbers import (
 
 _ROUTE = re.compile(r"Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total\s*)?cost\s*[:=]?\s*([-+.\d]\S*)", re.IGNORECASE)
-_NO_SUPPLY = "a .sol file has no supply trips for satellites; write the plan as JSON"
 _MOST_EMPTY_ROUTES = 100_000
 
 
@@ -28,10 +27,14 @@ def is_solution(text: str) -> bool:
     return any(_ROUTE.match(line) or _COST.fullmatch(line) for line in lines)
 
 
+def _refuse_satellites(instance: Instance) -> None:
+    if instance.satellites:
+        raise InputError("a .sol file has no supply trips for satellites; write the plan as JSON")
+
+
 def read_solution(text: str, instance: Instance, warnings: list[str]) -> tuple[Plan, float | None]:
     """The plan, and the cost that the file states."""
-    if instance.satellites:
-        raise InputError(_NO_SUPPLY)
+    _refuse_satellites(instance)
     listed: list[tuple[Line, int, list[int]]] = []
     cost: Line | None = None
     for line in split_lines(text):
@@ -60,8 +63,7 @@ def read_solution(text: str, instance: Instance, warnings: list[str]) -> tuple[P
 
 def solution_text(instance: Instance, plan: Plan) -> str:
     """A vehicle that stays at home has an empty route, and the cost is scaled as in the set."""
-    if instance.satellites:
-        raise InputError(_NO_SUPPLY)
+    _refuse_satellites(instance)
     numbers = {name: number for number, name in _node_numbers(instance).items()}
     lines = {}
     for route, (vehicle, placed) in zip(

@@ -108,10 +108,7 @@ def named_supply(instance: Instance, problem: Problem, log: np.ndarray) -> tuple
     homes = _bases_and_types(instance, problem)
     for _, rows in groupby(log, key=lambda drop: drop.trip):
         trip = list(rows)
-        places = problem.bases["place"][[drop.satellite for drop in trip]].tolist()
-        drops = (
-            Drop(instance.bases[p].id, float(d.quantity)) for p, d in zip(places, trip, strict=True)
-        )
+        drops = (Drop(homes[drop.satellite][0].id, float(drop.quantity)) for drop in trip)
         depot, kind = homes[trip[0].depot]
         later = round(float(trip[0].departure), 9) if trip[0].departure > depot.opens else None
         supply += [SupplyTrip(depot.id, tuple(drops), kind, later)] * int(trip[0].copies)
