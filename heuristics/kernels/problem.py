@@ -15,10 +15,11 @@ from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.kernels.arguments import by_reference
 
-# The fields of `instances.arrays.CUSTOMER` that the kernels need.
-CUSTOMER = layout(
-    "demand service ready earliest latest first last penalty_scale skip_cost", "", "soft direct"
-)
+# The fields of `instances.arrays.CUSTOMER` that the kernels need. A `ramp` is the satisfaction that
+# a minute outside the preferred window loses.
+_LIMITED = "demand service ready earliest latest first last penalty_scale skip_cost"
+_PENALTIES = "early early_power late late_fixed"
+CUSTOMER = layout(f"{_LIMITED} {_PENALTIES} early_ramp late_ramp", "", "soft direct")
 
 # `allowance` is the dissatisfaction that the floor permits, summed over customers. A `plain` case
 # costs by km and driving time alone, so that a move is priced in constant time. A `timed` one has
@@ -27,13 +28,14 @@ CUSTOMER = layout(
 # fewer routes than `fewest_routes` as a fault of the fleet, and may time routes `by_intervals`.
 # With `short_cuts`, a supply tour may be shorter by way of another satellite. `trucks` and `vans`
 # limit a fleet of one type, and `all_trucks` is the most of all types. A `mixed` case has several
-# types in either fleet. In a `scheduled` one, the times of supply trips are decisions.
+# types in either fleet. In a `scheduled` one, the times of supply trips are decisions. A
+# `curved` one has a penalty that is not linear in the minutes.
 RULES = layout(
-    "price waiting early late late_fixed early_power late_power per_penalty_unit allowance step "
+    "price early late late_fixed early_power late_power per_penalty_unit allowance step "
     "grace horizon missed_window least_scale",
     "depots bases nodes trucks vans all_trucks fewest_routes",
     "by_age never_waits synchronised tours short_cuts plain timed by_intervals "
-    "mixed mixed_trucks optional by_durations scheduled",
+    "mixed mixed_trucks optional by_durations scheduled curved",
 )
 
 
@@ -64,9 +66,7 @@ def build_problem(instance: Instance) -> Problem:
     longest_route = _close_missing_roads(km, times) if roads else math.inf
     km_to = _transposed(km) if roads or instance.open_routes else km
     times_to = km_to if times is km else _transposed(times)
-    customers, allowed = np.zeros(len(km), CUSTOMER), np.zeros((len(km), homes), bool)
-    for name in CUSTOMER.names or ():
-        customers[name][homes:] = np.minimum(arrays.customers[name], FOREVER)
+    customers, allowed = _customers(arrays), np.zeros((len(km), homes), bool)
     allowed[homes:] = np.array([subfleet.serves for subfleet in arrays.subfleets]).T
     bases, traffic = describe_bases(arrays, km, times, longest_route)
     rules = _rules(instance, customers, bases)
@@ -75,6 +75,19 @@ def build_problem(instance: Instance) -> Problem:
         _has_short_cuts(matrix[:homes, :homes], rules.depots) for matrix in (km, times)
     )
     return Problem(km, km_to, times, times_to, customers, allowed, bases, traffic, rules)
+
+
+def _customers(arrays: InstanceArrays) -> np.ndarray:
+    customers = np.zeros(len(arrays.subfleets) + len(arrays.customers), CUSTOMER)
+    own = customers[len(arrays.subfleets) :]
+    for name in _LIMITED.split():
+        own[name] = np.minimum(arrays.customers[name], FOREVER)
+    for name in (*_PENALTIES.split(), "soft"):
+        own[name] = arrays.customers[name]
+    for ramp, begin, end in (("early_ramp", "earliest", "first"), ("late_ramp", "last", "latest")):
+        width = own[end] - own[begin]
+        np.divide(1.0, width, out=own[ramp], where=width > 0)
+    return customers
 
 
 def _by_home(arrays: InstanceArrays, matrix: np.ndarray) -> np.ndarray:
@@ -140,7 +153,7 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
     missed = served["penalty_scale"] * rates.late * np.minimum(leeway**rates.late_power, FOREVER)
     return new_record(
         RULES,
-        **rates.model_dump(exclude={"per", "per_unit"}),
+        **rates.model_dump(exclude={"per", "per_unit", "waiting"}),
         price=price,
         per_penalty_unit=1 / rates.unit_minutes,
         allowance=soft * (1 - rules.min_satisfaction + TOLERANCE) if floored else FOREVER,
@@ -166,4 +179,5 @@ def _rules(instance: Instance, customers: np.ndarray, bases: np.ndarray) -> Reco
         mixed_trucks=len(trucks) > 1,
         optional=has_optional(instance),
         scheduled=needs_schedule(instance),
+        curved=soft > 0 and (rates.early_power != 1 or rates.late_power != 1),
     )

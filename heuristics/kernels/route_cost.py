@@ -57,16 +57,12 @@ def _raised(x: float, power: float) -> float:
 
 @kernel
 def arrival_penalty(rules: Record, customer: Record, arrival: float) -> float:
-    if arrival < customer.first:
-        early = (customer.first - arrival) * rules.per_penalty_unit
-        if not customer.soft:
-            return rules.waiting * early
-        return customer.penalty_scale * rules.early * _raised(early, rules.early_power)
-    if arrival > customer.last and customer.soft:
-        late = arrival - customer.last
-        penalty = rules.late * _raised(late * rules.per_penalty_unit, rules.late_power)
-        return customer.penalty_scale * (penalty + (rules.late_fixed if late > TOLERANCE else 0.0))
-    return 0.0
+    """Without a branch on the arrival, which the processor could not predict."""
+    early, late = max(customer.first - arrival, 0.0), max(arrival - customer.last, 0.0)
+    penalty = customer.late_fixed * (late > TOLERANCE)
+    if rules.curved:
+        early, late = _raised(early, customer.early_power), _raised(late, rules.late_power)
+    return penalty + customer.early * early + customer.late * late
 
 
 @kernel
@@ -79,11 +75,8 @@ def conflict_penalty(rules: Record, minutes: float) -> float:
 
 @kernel
 def dissatisfaction_at(customer: Record, start: float) -> float:
-    if start < customer.first and customer.earliest < customer.first:
-        return (customer.first - start) / (customer.first - customer.earliest)
-    if start > customer.last and customer.latest > customer.last:
-        return (start - customer.last) / (customer.latest - customer.last)
-    return 0.0
+    early, late = max(customer.first - start, 0.0), max(start - customer.last, 0.0)
+    return customer.early_ramp * early + customer.late_ramp * late
 
 
 @kernel
