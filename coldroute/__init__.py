@@ -12,11 +12,12 @@ from coldroute.instances.writers import save
 from coldroute.model_api import build, solve_model
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
-from coldroute.plans.files import load_plan
 from coldroute.plans.front import Front
+from coldroute.plans.legs import distance, driving_time
 from coldroute.plans.plan import Drop, Plan, Route, SupplyTrip
 from coldroute.plans.result import Result
 from coldroute.reports import report
+from coldroute.solvers.completion.interface import complete, load_plan, route_cost
 
 __all__ = [
     "Certificate",
@@ -32,12 +33,16 @@ __all__ = [
     "SupplyTrip",
     "build",
     "check",
+    "complete",
+    "distance",
+    "driving_time",
     "front",
     "gap",
     "generate",
     "load",
     "load_plan",
     "report",
+    "route_cost",
     "save",
     "solve",
     "solve_model",

@@ -1,34 +1,30 @@
 """Solving, checking and certifying from Python."""
 
 from collections.abc import Callable
-from os import PathLike
+from dataclasses import replace
+from typing import Any
 
 from coldroute.instances.errors import warn
 from coldroute.instances.instance import Instance
-from coldroute.instances.loader import load
 from coldroute.instances.objectives import Objective
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import load_plan, read_plan, with_plan
+from coldroute.plans.files import file_name
 from coldroute.plans.front import Front
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
+from coldroute.plans.sources import InstanceSource, PlanSource, as_instance
 from coldroute.plans.stated_cost import cost_notice
-from coldroute.runtime.run import Run, Settings
+from coldroute.runtime.run import Settings
+from coldroute.solvers import completion
+from coldroute.solvers.completion import completion_of, with_completion
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.solve import certify, default_workers, solve_instance
 
-InstanceSource = Instance | str | PathLike[str]
-PlanSource = Plan | str | PathLike[str]
-
-
-def as_instance(source: InstanceSource) -> Instance:
-    return source if isinstance(source, Instance) else load(source)
-
 
 def as_plan(source: PlanSource, instance: Instance) -> Plan:
-    return source if isinstance(source, Plan) else load_plan(source, instance)
+    return completion.complete(instance, source)
 
 
 def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:
@@ -38,8 +34,8 @@ def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:
     ----------
     instance : Instance, str or path
         An instance, its file, or the name of a bundled case.
-    plan : Plan, str or path
-        A plan, or its JSON or .sol file.
+    plan : Plan, lists of stops, str or path
+        A plan, or its JSON or .sol file. Decisions that it lacks are chosen as by `complete`.
 
     Returns
     -------
@@ -64,16 +60,16 @@ def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:
     (False, 'unserved')
     """
     instance = as_instance(instance)
-    given, stated = (plan, None) if isinstance(plan, Plan) else read_plan(plan, instance)
-    evaluation = evaluate(instance, given)
+    given, chosen, stated = completion_of(instance, plan)
+    evaluation = replace(evaluate(instance, given), chosen=chosen)
     if notice := cost_notice(instance, given, stated, evaluation.cost):
-        warn(notice, str(plan))
+        warn(notice, file_name(plan))
     return evaluation
 
 
 def solve(
     instance: InstanceSource,
-    method: str | Callable[[Run], None] = "exact",
+    method: str | Callable[..., Any] = "exact",
     *,
     time_limit: float = 60.0,
     iterations: int | None = None,
@@ -113,8 +109,8 @@ def solve(
         On a small timed day with an `unloading_rate`, "compact" closes the gap that is left.
     solver : str, default "highs"
         Any MILP solver that Pyomo finds, for the compact model.
-    start : Plan, str or path, optional
-        A plan to go on from. It may break rules.
+    start : Plan, lists of stops, str or path, optional
+        A plan to go on from. It may break rules, or lack decisions.
     warm_start : bool, default True
         If false, no heuristic runs before or beside the proof.
     objective : {"cost", "distance", "time"}, default "cost"
@@ -142,8 +138,11 @@ def solve(
     instance = as_instance(instance)
     workers = default_workers(method) if workers is None else workers
     settings = Settings(time_limit, iterations, seed, workers, formulation, solver, warm_start)
-    instance, plan = (instance, None) if start is None else with_plan(instance, start)
-    return solve_instance(instance, method, settings, start=plan, objective=objective)
+    if start is None:
+        return solve_instance(instance, method, settings, objective=objective)
+    instance, (plan, chosen, _) = with_completion(instance, start, objective)
+    result = solve_instance(instance, method, settings, start=plan, objective=objective)
+    return replace(result, notices=(chosen, *result.notices)) if chosen else result
 
 
 def gap(
@@ -162,8 +161,8 @@ def gap(
     ----------
     instance : Instance, str or path
         An instance, its file, or the name of a bundled case.
-    plan : Plan, str or path
-        A plan, or its JSON or .sol file.
+    plan : Plan, lists of stops, str or path
+        A plan, or its JSON or .sol file. Decisions that it lacks are chosen as by `complete`.
     time_limit : float, default 60
         Seconds for all stages together. The one-time compilation is not counted.
     seed : int, default 0
@@ -196,7 +195,9 @@ def gap(
     instance = as_instance(instance)
     workers = default_workers("exact") if workers is None else workers
     settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
-    return certify(*with_plan(instance, plan), settings, objective)
+    instance, (given, chosen, _) = with_completion(instance, plan, objective)
+    certificate = certify(instance, given, settings, objective)
+    return replace(certificate, evaluation=replace(certificate.evaluation, chosen=chosen))
 
 
 def front(

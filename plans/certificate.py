@@ -67,6 +67,7 @@ class Certificate:
         return {
             "status": self.status,
             **{key: checked[key] for key in ("feasible", "cost", "costs", "violations", "skipped")},
+            "chosen": checked["chosen"],
             "value": self.value,
             "bound": self.bound,
             "gap": self.gap,

@@ -8,6 +8,7 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluation import RouteSchedule
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.incomplete import IncompletePlan, subfleets_for
 from coldroute.plans.plan import Plan, Route
 from coldroute.plans.transfer import drop_ends
 from coldroute.plans.trips import drive_route
@@ -43,6 +44,19 @@ def timed_route(
     if instance.traffic or instance.penalties.waiting or any(c.soft for c in customers):
         ticks += range(first, last, 1 + (last - first) // _MOST_DEPARTURES)
     return _best([drive_route(instance, leaving(tick)) for tick in sorted(set(ticks))]).route
+
+
+def timed_alone(instance: Instance, plan: IncompletePlan) -> Plan | None:
+    """Each truck at its best departure alone, or None if anything else is open."""
+    subfleets = [subfleets_for(instance, route) for route in plan.routes]
+    if instance.satellites or any(len(own) > 1 for own in subfleets):
+        return None
+    routes = []
+    for route, [(base, fleet)] in zip(plan.routes, subfleets, strict=True):
+        if (departure := route.departure) is None:
+            departure = timed_route(instance, base.id, route.stops, fleet.id).departure
+        routes.append(route.completed(instance, base, fleet, departure))
+    return Plan(tuple(routes), plan.supply, plan.instance or instance.name)
 
 
 def moved_onto_steps(instance: Instance, plan: Plan) -> Plan:

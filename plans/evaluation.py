@@ -60,6 +60,11 @@ class Schedule:
     def cost(self) -> float:
         return sum(self.costs.values())
 
+    @property
+    def feasible(self) -> bool:
+        """Whether it keeps the rules that concern one vehicle alone."""
+        return not self.violations
+
 
 @dataclass(frozen=True, slots=True)
 class RouteSchedule(Schedule):
@@ -109,6 +114,8 @@ class Evaluation:
         The mean over customers, weighted by demand.
     skipped : tuple of str
         The optional customers who are on no route. Each counts as 0 in both means.
+    chosen : str or None
+        Of a plan that lacked decisions, a line on what was chosen for it, and how well.
 
     Examples
     --------
@@ -124,6 +131,7 @@ class Evaluation:
     satisfaction: float
     freshness: float
     skipped: tuple[str, ...] = ()
+    chosen: str | None = None
 
     @property
     def feasible(self) -> bool:
@@ -151,6 +159,7 @@ class Evaluation:
             "satisfaction": self.satisfaction,
             "freshness": self.freshness,
             "skipped": list(self.skipped),
+            "chosen": self.chosen,
             "violations": [asdict(violation) for violation in self.violations],
             "schedules": [
                 {
@@ -178,4 +187,5 @@ class Evaluation:
             for term, value in self.costs.items()
         ]
         lines += [f"  skipped: {', '.join(self.skipped)}"] * bool(self.skipped)
+        lines += [f"  note: {self.chosen}"] * bool(self.chosen)
         return "\n".join(lines + [f"  violation: {violation}" for violation in self.violations])

@@ -38,7 +38,7 @@ def evaluate(instance: Instance, plan: Plan) -> Evaluation:
         c.id: c.skip_cost or 0.0 for c in instance.customers if c.optional and not visits[c.id]
     }
     costs["penalty"] += math.fsum(skipped.values())
-    violations = list(_coverage_violations(instance, visits))
+    violations = list(coverage_violations(instance, visits))
     violations += [violation for trip in trips for violation in trip.violations]
     violations += _fleet_violations(instance, plan)
     for satellite in instance.satellites:
@@ -117,7 +117,7 @@ def unknown_types(instance: Instance, plan: Plan) -> Iterator[str]:
                 yield f"{part}[{number}].type: {cause}; {known}"
 
 
-def _coverage_violations(instance: Instance, visits: Counter[str]) -> Iterator[Violation]:
+def coverage_violations(instance: Instance, visits: Counter[str]) -> Iterator[Violation]:
     for customer in instance.customers:
         count = visits[customer.id]
         if count == 0 and not customer.optional:

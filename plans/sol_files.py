@@ -1,19 +1,18 @@
-"""VRPLIB solution files. They list customers by number, so departures are chosen here."""
+"""VRPLIB solution files. They list customers by number, and leave the departures open."""
 
 import re
 
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.instance import Instance
 from coldroute.instances.public.lines import Line, split_lines
-from coldroute.plans.departures import timed_route
 from coldroute.plans.evaluator import evaluate
+from coldroute.plans.incomplete import IncompletePlan, IncompleteRoute
 from coldroute.plans.plan import Plan
 from coldroute.plans.vehicle_numbers import (
     assigned_vehicles,
     counted_vehicles,
     counting_rule,
     listed_vehicles,
-    no_depot,
 )
 
 _ROUTE = re.compile(r"Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
@@ -27,14 +26,10 @@ def is_solution(text: str) -> bool:
     return any(_ROUTE.match(line) or _COST.fullmatch(line) for line in lines)
 
 
-def _refuse_satellites(instance: Instance) -> None:
-    if instance.satellites:
-        raise InputError("a .sol file has no supply trips for satellites; write the plan as JSON")
-
-
-def read_solution(text: str, instance: Instance, warnings: list[str]) -> tuple[Plan, float | None]:
-    """The plan, and the cost that the file states."""
-    _refuse_satellites(instance)
+def read_solution(
+    text: str, instance: Instance, warnings: list[str]
+) -> tuple[IncompletePlan, tuple[float, ...]]:
+    """The plan, and what the cost that the file states may mean."""
     listed: list[tuple[Line, int, list[int]]] = []
     cost: Line | None = None
     for line in split_lines(text):
@@ -52,18 +47,18 @@ def read_solution(text: str, instance: Instance, warnings: list[str]) -> tuple[P
     fleet = _Fleet(instance, warnings)
     routes = []
     for line, vehicle, numbers in listed:
-        named = _strip_depot(numbers, ids, instance)
+        named = _strip_base(numbers, ids, instance)
         if numbers:
             stops_at = tuple(_customer(line, number, ids, instance) for number in numbers)
-            depot, type_id = fleet.vehicle(line, vehicle, named)
-            routes.append(timed_route(instance, depot, stops_at, type_id))
-    plan = Plan(tuple(routes), (), instance.name)
-    return plan, _unscaled(_stated(cost), instance, plan)
+            base, type_id = fleet.vehicle(line, vehicle, named)
+            routes.append(IncompleteRoute(stops_at, base=base, type=type_id))
+    return IncompletePlan(tuple(routes), (), instance.name), _unscaled(_stated(cost), instance)
 
 
 def solution_text(instance: Instance, plan: Plan) -> str:
     """A vehicle that stays at home has an empty route, and the cost is scaled as in the set."""
-    _refuse_satellites(instance)
+    if instance.satellites:
+        raise InputError("a .sol file has no supply trips for satellites; write the plan as JSON")
     numbers = {name: number for number, name in _node_numbers(instance).items()}
     lines = {}
     for route, (vehicle, placed) in zip(
@@ -80,13 +75,10 @@ def solution_text(instance: Instance, plan: Plan) -> str:
     return f"{routes}Cost: {cost:.10g}\n"
 
 
-def _unscaled(stated: float | None, instance: Instance, plan: Plan) -> float | None:
+def _unscaled(stated: float | None, instance: Instance) -> tuple[float, ...]:
     """A set's own files state a multiple of the cost, and other solvers' files may not."""
     scale = instance.origin.public.cost_scale
-    if stated is None or scale == 1:
-        return stated
-    cost = evaluate(instance, plan).cost
-    return min(stated, float(f"{stated / scale:.15g}"), key=lambda value: abs(value - cost))
+    return () if stated is None else (stated, float(f"{stated / scale:.15g}"))
 
 
 def _stated(cost: Line | None) -> float | None:
@@ -118,29 +110,35 @@ def _numbering(instance: Instance, used: set[int]) -> dict[int, str]:
     return min(nodes, customers, key=misfits)
 
 
-def _is_depot(name: str, instance: Instance) -> bool:
-    return instance.index[name] < len(instance.depots)
+def _is_base(name: str, instance: Instance) -> bool:
+    return instance.index[name] < len(instance.bases)
 
 
-def _strip_depot(numbers: list[int], ids: dict[int, str], instance: Instance) -> str | None:
-    """Remove the depot from a route that starts and ends with it, and return it."""
+def _strip_base(numbers: list[int], ids: dict[int, str], instance: Instance) -> str | None:
+    """Remove the base from a route that starts and ends with it, and return it."""
     name = ids.get(numbers[0])
-    if name and len(numbers) > 1 and numbers[0] == numbers[-1] and _is_depot(name, instance):
+    if name and len(numbers) > 1 and numbers[0] == numbers[-1] and _is_base(name, instance):
         del numbers[0], numbers[-1]
         return name
     return None
 
 
 def _customer(line: Line, number: int, ids: dict[int, str], instance: Instance) -> str:
-    if number in ids and not _is_depot(ids[number], instance):
+    if number in ids and not _is_base(ids[number], instance):
         return ids[number]
-    known = [n for n, name in ids.items() if not _is_depot(name, instance)]
-    cause = "it is a depot" if number in ids else f"only {min(known)} to {max(known)}"
+    known = [n for n, name in ids.items() if not _is_base(name, instance)]
+    cause = f"only {min(known)} to {max(known)}"
+    if number in ids:
+        is_depot = instance.index[ids[number]] < len(instance.depots)
+        cause = f"it is a {'depot' if is_depot else 'satellite'}"
     raise line.fault(f"there is no customer {number}, {cause}")
 
 
 class _Fleet:
-    """Finds each route's depot and type. With several of either, its number is its vehicle's."""
+    """Finds each route's depot and type. With several of either, its number is its vehicle's.
+
+    With satellites the numbers mean nothing, since no convention counts vans.
+    """
 
     def __init__(self, instance: Instance, warnings: list[str]) -> None:
         self.instance, self.warnings = instance, warnings
@@ -148,12 +146,14 @@ class _Fleet:
         self.vehicles = self.listed or counted_vehicles(instance)
         self.used: dict[int, Line] = {}
 
-    def vehicle(self, line: Line, number: int, named: str | None) -> tuple[str, str | None]:
+    def vehicle(self, line: Line, number: int, named: str | None) -> tuple[str | None, str | None]:
         depots, types = self.instance.depots, self.instance.truck_types
+        if self.instance.satellites:
+            return named, None
         if len(types) == 1 and (len(depots) == 1 or (named and not self.listed)):
             return named or depots[0].id, types[0].id
         if len(types) == 1 and not self.vehicles:
-            raise no_depot()
+            return None, types[0].id
         if number in self.used:
             raise line.repeats(f"route {number}", self.used[number])
         if not self.used and not self.listed and len(self.vehicles) > 1:
@@ -165,6 +165,4 @@ class _Fleet:
         if named and found.depot not in (None, named):
             cause = f"the route starts at {named}, but vehicle {number} is at {found.depot}"
             raise line.fault(cause)
-        if not (depot := named or found.depot):
-            raise no_depot()
-        return depot, found.type
+        return named or found.depot, found.type

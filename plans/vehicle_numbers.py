@@ -9,7 +9,7 @@ from coldroute.plans.plan import Plan
 
 
 class Vehicles(NamedTuple):
-    """Vehicles with consecutive numbers. Without a depot, each route must name its own."""
+    """Vehicles with consecutive numbers. Without a depot, a route names its own or gets one."""
 
     numbers: range
     depot: str | None
@@ -81,12 +81,4 @@ def counting_rule(instance: Instance, vehicles: Sequence[Vehicles]) -> str:
     return (
         "the instance does not list its vehicles one by one, so they are taken to be "
         f"numbered {order}: {', '.join(starts)}"
-    )
-
-
-def no_depot() -> InputError:
-    return InputError(
-        "a .sol file does not say where its routes start, and the instance does not say where its "
-        "vehicles stand; give it a VEHICLES_DEPOT_SECTION, each depot its `vehicles` or each of "
-        "several types one of `bases`, or write the plan as JSON"
     )

@@ -26,7 +26,8 @@ def test_a_docstring_has_its_sections_and_every_parameter(name):
     found = sections(thing)
     assert "Examples" in found
     if inspect.isfunction(thing):
-        described = re.findall(r"(?m)^\**(\w+)", found.get("Parameters", ""))
+        lines = re.findall(r"(?m)^\**(\w+(?:, \w+)*)", found.get("Parameters", ""))
+        described = [name for line in lines for name in line.split(", ")]
         assert described == [parameter[0] for parameter in parameters(thing)]
         assert ("Returns" in found) == (thing.__annotations__["return"] is not None)
         assert "Raises" in found or not described

@@ -1,5 +1,7 @@
 """`coldroute check`."""
 
+from dataclasses import replace
+
 import typer
 
 from coldroute.cli import options
@@ -7,10 +9,10 @@ from coldroute.cli.terminal import print_json, say
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.feeds import supply_schedules
-from coldroute.plans.files import read_plan
 from coldroute.plans.number_format import format_value
 from coldroute.plans.stated_cost import cost_notice
 from coldroute.plans.text import count, describe_instance, describe_plan, describe_skipped
+from coldroute.solvers.completion import completion_of
 
 
 def check(
@@ -22,8 +24,8 @@ def check(
 ) -> None:
     """Price any plan, and name every rule that it breaks."""
     instance = options.open_instance(source, overrides, first)
-    given, stated = read_plan(plan, instance)
-    evaluation = evaluate(instance, given)
+    given, chosen, stated = completion_of(instance, plan)
+    evaluation = replace(evaluate(instance, given), chosen=chosen)
     notice = cost_notice(instance, given, stated, evaluation.cost)
     if as_json:
         supply = {"supply_schedules": supply_schedules(instance, evaluation)}
@@ -39,6 +41,8 @@ def check(
 
 
 def say_verdict(evaluation: Evaluation) -> None:
+    if evaluation.chosen:
+        say(evaluation.chosen)
     if evaluation.feasible:
         skips = f" It skips {describe_skipped(evaluation)}." * bool(evaluation.skipped)
         say(f"The plan is feasible and costs {format_value(evaluation.cost)}.{skips}")

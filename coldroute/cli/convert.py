@@ -1,5 +1,7 @@
 """`coldroute convert`: any readable instance as JSON, TOML or one workbook; or its plan."""
 
+import math
+import warnings
 from pathlib import Path
 from typing import Annotated
 
@@ -7,12 +9,15 @@ import typer
 
 from coldroute.cli import options
 from coldroute.cli.terminal import print_json, tell
-from coldroute.instances.errors import InputError, quoted
+from coldroute.instances.errors import InputError, InputWarning, quoted, warn
 from coldroute.instances.instance import Instance
 from coldroute.instances.output_files import check_writable, same_file
 from coldroute.instances.recipes import RECIPES
 from coldroute.instances.writers import instance_json, save
-from coldroute.plans.files import load_plan, write_plan
+from coldroute.plans.evaluator import evaluate
+from coldroute.plans.files import write_plan
+from coldroute.plans.plan import Plan
+from coldroute.solvers.completion import complete, completion_of
 
 
 def convert(
@@ -58,10 +63,23 @@ def convert(
 
 
 def _convert_plan(instance: Instance, source: Path, out: Path | None, *, as_json: bool) -> None:
-    plan = load_plan(source, instance)
+    plan, chosen, _ = completion_of(instance, source)
+    if chosen:
+        tell(chosen)
     if out:
         check_writable(out, [*instance.origin.files, source])
         write_plan(instance, plan, out)
+        if out.suffix.lower() == ".sol":
+            _warn_if_read_otherwise(instance, plan, out)
         tell(f"Wrote {out}.")
     if as_json or not out:
         print_json(plan.to_dict())
+
+
+def _warn_if_read_otherwise(instance: Instance, plan: Plan, path: Path) -> None:
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        before, after = (evaluate(instance, own) for own in (plan, complete(instance, path)))
+    if before.feasible != after.feasible or not math.isclose(before.cost, after.cost, rel_tol=1e-6):
+        verdict = f"is {'feasible' if after.feasible else 'infeasible'} and costs {after.cost:.10g}"
+        cause = "cannot hold departures; with those that reading it chooses, the plan"
+        warn(f"{cause} {verdict}", str(path))

@@ -1,5 +1,6 @@
 """`coldroute gap`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -13,10 +14,10 @@ from coldroute.cli.terminal import print_json, say
 from coldroute.instances.objectives import UNITS
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import with_plan
 from coldroute.plans.number_format import format_value
 from coldroute.plans.text import describe_instance, describe_skipped, format_gap
 from coldroute.runtime.run import Settings
+from coldroute.solvers.completion import with_completion
 from coldroute.solvers.solve import certify, default_workers
 
 _BEST_PLAN_FILE = typer.Option(metavar="PLAN.json", help="Save the best plan found.")
@@ -37,15 +38,18 @@ def gap(
 ) -> None:
     """Check anyone's plan, then prove how far it is from the optimum, at most."""
     outputs = Outputs(out, [])
-    instance, given = with_plan(options.open_instance(source, overrides, first), plan)
+    instance = options.open_instance(source, overrides, first)
+    instance, (given, chosen, _) = with_completion(instance, plan, objective)
     outputs.check(instance)
     workers = workers or default_workers("exact")
     settings = Settings(time_limit, seed=seed, workers=workers, formulation=formulation)
+    evaluation = replace(evaluate(instance, given), chosen=chosen)
     if not as_json:
         say(describe_instance(instance))
-        say_verdict(evaluate(instance, given))
+        say_verdict(evaluation)
     with Progress(quiet=as_json) as progress:
         certificate = certify(instance, given, settings, objective, progress)
+    certificate = replace(certificate, evaluation=evaluation)
     print_json(certificate.to_dict()) if as_json else _say_gap(certificate)
     if certificate.best is None:
         raise typer.Exit(1)

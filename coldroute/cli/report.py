@@ -41,6 +41,8 @@ def report(
     if plot and not any(path.suffix.lower() in PICTURES for path in files):
         raise InputError(f"--plot {plot}: give --out a .png or .svg file to draw it in")
     subject = Subject.read(instance, plan, point)
+    if subject.chosen:
+        tell(subject.chosen)
     for path in files:
         write_subject(path, subject, plot)
         tell(f"Wrote {path}")

@@ -7,22 +7,23 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
-from coldroute.api import PlanSource
 from coldroute.instances.errors import InputError
 from coldroute.instances.fields import Amount
 from coldroute.instances.instance import Instance
 from coldroute.instances.model import has_optional
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.files import saved_document, with_plan
+from coldroute.plans.files import file_name, saved_document
 from coldroute.plans.fleet_usage import names_echelons
 from coldroute.plans.front import Front
 from coldroute.plans.number_format import format_cost
 from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
+from coldroute.plans.sources import PlanSource
 from coldroute.plans.status import Moment
 from coldroute.plans.text import count, format_gap
 from coldroute.plots.scene import Scene
+from coldroute.solvers.completion import with_completion
 
 _MOMENT = TypeAdapter(tuple[Amount, Amount | None, Amount | None])
 
@@ -40,6 +41,7 @@ class Subject:
     point: int = 1
     from_file: bool = False
     saved_warnings: tuple[str, ...] = ()
+    chosen: str | None = None
 
     @classmethod
     def of(cls, outcome: Result | Front, point: int | None = None) -> "Subject":
@@ -61,21 +63,23 @@ class Subject:
     @classmethod
     def read(cls, instance: Instance, source: PlanSource, point: int | None = None) -> "Subject":
         """A plan, or a front's file, checked anew. It may break rules."""
-        saved = {} if isinstance(source, Plan) else saved_document(source)
+        saved, chosen = saved_document(name) if (name := file_name(source)) else {}, None
         if "front" in saved and "routes" not in saved:
             subject = cls.of(_front_of(instance, saved["front"], str(source)), point)
         else:
-            subject = cls.of(_with_history(_checked(*with_plan(instance, source)), saved), point)
+            instance, (plan, chosen, _) = with_completion(instance, source)
+            subject = cls.of(_with_history(_checked(instance, plan), saved), point)
         listed = saved["warnings"] if isinstance(saved.get("warnings"), list) else []
         texts = tuple(text for text in listed if isinstance(text, str))
-        return replace(subject, from_file=True, saved_warnings=texts)
+        return replace(subject, from_file=True, saved_warnings=texts, chosen=chosen)
 
     @property
     def warnings(self) -> list[str]:
-        """Those of the input as it is now, then the others that the plan's file records."""
+        """Those of the input as it is now, what was chosen, and those that the file records."""
         present = self.result.warnings
         past = [text for text in self.saved_warnings if text not in present]
-        return [*present, *(f"When the plan was made: {text}" for text in past)]
+        chosen = [self.chosen] if self.chosen else []
+        return [*present, *chosen, *(f"When the plan was made: {text}" for text in past)]
 
     @property
     def title(self) -> str:

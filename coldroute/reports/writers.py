@@ -8,8 +8,8 @@ from coldroute.api import InstanceSource, PlanSource, as_instance
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.instances.output_files import check_writable, write_atomically
+from coldroute.plans.files import file_name
 from coldroute.plans.front import Front
-from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.reports.paths import PICTURES, check_report_path
 from coldroute.reports.pictures import picture
@@ -39,8 +39,8 @@ def report(
         A result, a front, or the instance that `plan` is for.
     path : str or path
         Its ending chooses the kind: .html, .png, .svg, .csv, .xlsx or .geojson.
-    plan : Plan, str or path, optional
-        Needed with an instance.
+    plan : Plan, lists of stops, str or path, optional
+        Needed with an instance. Decisions that it lacks are chosen as by `complete`.
     point : int, optional
         Of a front, the plan to show in full. The cheapest is 1.
 
@@ -62,7 +62,7 @@ def report(
         write_subject(path, Subject.of(subject, point))
     elif isinstance(subject, Instance | str | PathLike) and plan is not None:
         instance = as_instance(subject)
-        check_writable(path, [*instance.origin.files, *([] if isinstance(plan, Plan) else [plan])])
+        check_writable(path, [*instance.origin.files, *filter(None, [file_name(plan)])])
         write_subject(path, Subject.read(instance, plan, point))
     else:
         raise InputError("give a result or a front, or else an instance and plan=")

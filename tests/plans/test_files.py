@@ -73,8 +73,6 @@ def test_a_solution_that_cannot_be_timed_shows_its_violations(solution):
     assert {v.subject for v in solution("Route #1: 2 1\nRoute #2: 3").violations} == {"C1"}
 
 
-def test_a_solution_must_fit_its_instance(solution, tmp_path):
+def test_a_solution_must_fit_its_instance(solution):
     with pytest.raises(cr.InputError, match="line 2: there is no customer 4"):
         solution("Route #1: 1\nRoute #2: 4")
-    with pytest.raises(cr.InputError, match="does not say where its routes start"):
-        cr.load_plan(tmp_path / "t3.sol", cr.load("rush-8"))

@@ -96,6 +96,10 @@ def test_check_in_python_warns_of_another_cost(tmp_path):
         cr.check(INPUTS / "hours.vrp", tmp_path / "a.sol")
 
 
+def test_a_route_whose_depot_nothing_tells_gets_the_best(routes):
+    assert routes("Route #1: 2\nRoute #2: 3 4", UNLISTED) == ROUTES
+
+
 def test_a_route_may_name_its_depot_at_both_ends(routes):
     assert routes("Route #1: 0 2 0\nRoute #2: 1 3 4 1", UNLISTED) == ROUTES
 
@@ -103,14 +107,13 @@ def test_a_route_may_name_its_depot_at_both_ends(routes):
 @pytest.mark.parametrize(
     ("solution", "text", "expected"),
     [
-        ("Route #1: 2\nRoute #2: 3 4", UNLISTED, "does not say where its routes start"),
         ("Route #1: 2\nRoute #4: 3 4", TWO_DEPOTS, "line 2: .* there is no vehicle 4"),
         ("Route #1: 2\nRoute #1: 3 4", TWO_DEPOTS, "line 2: route 1 appears twice, .* line 1"),
         ("Route #1: 2 1 3 4", TWO_DEPOTS, "there is no customer 1, it is a depot"),
         ("Route #1: 2 3 4 5", TWO_DEPOTS, "there is no customer 5, only 2 to 4"),
         ("Route #1: 2 3 4\nCost 1\nCost 2", TWO_DEPOTS, "line 3: the cost appears twice"),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_a_solution_that_leaves_a_doubt_is_refused(routes, solution, text, expected):
     with pytest.raises(cr.InputError, match=expected):

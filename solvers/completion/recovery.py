@@ -1,0 +1,137 @@
+"""From a solution of the relaxation to plans, and to the intervals that promised too much."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from coldroute.instances.tolerance import ROUNDING, TOLERANCE
+from coldroute.plans.drops import with_exact_drops
+from coldroute.plans.plan import Drop, Plan, SupplyTrip
+from coldroute.plans.supply_trips import drive_supply
+from coldroute.solvers.completion.model import Choice, Relaxation
+from coldroute.solvers.completion.options import Options
+
+
+class Recovery:
+    """The solution's homes and supply, with departures that these really allow."""
+
+    def __init__(self, options: Options, choices: list[Choice], supply: tuple[SupplyTrip, ...]):
+        self.options, self.choices, instance = options, choices, options.instance
+        waves = defaultdict(list)
+        for choice in choices:
+            option = choice.option
+            together = instance.synchronised and option.base.id in options.timelines
+            waves[(option.base.id, choice.interval) if together else option.route].append(choice)
+        self.waves = list(waves.values())
+        """The routes that must leave together."""
+        self.supply = supply
+        if not options.supply.given:
+            self.supply = with_exact_drops(instance, self._plan([0] * len(waves))).supply
+        self._drops = defaultdict(list)
+        for trip in self.supply:
+            for drop in drive_supply(instance, trip).unloadings:
+                self._drops[drop.satellite].append(drop)
+        self.cheapest, self.promised = zip(*map(self._moments, self.waves), strict=True)
+        """For each wave: its cheapest moment, and the cheapest with its promised satisfaction."""
+
+    def plans(self) -> Iterator[Plan]:
+        yield self._plan(list(self.cheapest))
+        if self.promised != self.cheapest:
+            yield self._plan(list(self.promised))
+
+    def refine(self) -> bool:
+        """Split the intervals whose promise no moment keeps, and say whether there were any."""
+        splits = []
+        for wave, moment in zip(self.waves, self.promised, strict=True):
+            cost, satisfaction = self._sums(wave)
+            dearer = cost[moment] > sum(choice.cost for choice in wave) * (1 + 1e-9)
+            if dearer or satisfaction[moment] < sum(c.satisfaction for c in wave) - 1e-9:
+                timeline, interval = wave[0].option.timeline, wave[0].interval
+                splits.append(
+                    (timeline, timeline.starts[interval], timeline.lasts[interval], moment)
+                )
+        for timeline, first, last, moment in splits:
+            timeline.split(first, last, moment)
+        return any(first < last for _, first, last, _ in splits)
+
+    def _plan(self, moments: list[int]) -> Plan:
+        instance, routes = self.options.instance, {}
+        for wave, moment in zip(self.waves, moments, strict=True):
+            for option in (choice.option for choice in wave):
+                given, clock = self.options.routes[option.route], option.timeline.clocks[moment]
+                routes[option.route] = given.completed(
+                    instance, option.base, option.fleet, float(clock)
+                )
+        return Plan(tuple(route for _, route in sorted(routes.items())), self.supply)
+
+    def _sums(self, wave: list[Choice]) -> tuple[np.ndarray, np.ndarray]:
+        """By moment. The cost is infinite where the wave cannot leave."""
+        option = wave[0].option
+        cost = np.sum([choice.option.cost for choice in wave], axis=0)
+        satisfaction = np.sum([choice.option.satisfaction for choice in wave], axis=0)
+        if option.base.id in self.options.timelines:
+            cost[~self._allowed(wave)] = math.inf
+        return cost, satisfaction
+
+    def _allowed(self, wave: list[Choice]) -> np.ndarray:
+        instance, (option, interval, _, _) = self.options.instance, wave[0]
+        timeline, drops = option.timeline, self._drops[option.base.id]
+        clocks = timeline.clocks
+        if not instance.timed:
+            return clocks >= max((d.ready for d in drops if d.quantity), default=0.0) - TOLERANCE
+        # It waits for the loads of all the vans that the solution sends no later.
+        sooner = (
+            c for c in self.choices if c.option.timeline is timeline and c.interval <= interval
+        )
+        wanted = math.fsum(self.options.loads[choice.option.route] for choice in sooner)
+        ready = -math.inf
+        for drop in sorted(drops, key=lambda drop: drop.ready):
+            if wanted > TOLERANCE and self.options.loads[option.route] > TOLERANCE:
+                wanted, ready = wanted - drop.quantity, drop.ready
+        at_ends = (abs(clocks[:, None] - [drop.ready for drop in drops]) <= TOLERANCE).any(axis=1)
+        given = self.options.routes[option.route].departure is not None
+        return (clocks >= ready - TOLERANCE) & (timeline.on_step | at_ends | given)
+
+    def _moments(self, wave: list[Choice]) -> tuple[int, int]:
+        cost, satisfaction = self._sums(wave)
+        if np.isinf(cost.min()):
+            # No moment suits all, so the plan is infeasible. The last before a deadline shows why.
+            timeline = wave[0].option.timeline
+            last = timeline.lasts[wave[0].interval]
+            ends = [np.flatnonzero(np.isfinite(c.option.cost[: last + 1]))[-1] for c in wave]
+            return int(min(ends)), int(min(ends))
+        most = satisfaction[np.isfinite(cost)].max()
+        promised = min(sum(choice.satisfaction for choice in wave), most) - 1e-9
+        kept = np.where(satisfaction >= promised, cost, math.inf)
+        return self._cheapest(wave, cost, satisfaction), self._cheapest(wave, kept, satisfaction)
+
+    def _cheapest(self, wave: list[Choice], cost: np.ndarray, satisfaction: np.ndarray) -> int:
+        """Of equals the nearest to the routes' own choice, which spares a needless wait."""
+        equal = np.flatnonzero(cost <= cost.min() * (1 + ROUNDING))
+        equal = equal[satisfaction[equal] == satisfaction[equal].max()]
+        wish = min(choice.option.wish for choice in wave)
+        return int(equal[abs(wave[0].option.timeline.clocks[equal] - wish).argmin()])
+
+
+def supply_of(relaxation: Relaxation) -> tuple[SupplyTrip, ...]:
+    """The trips of the solution. The trucks of one kind are filled in turn."""
+    m, instance = relaxation.model, relaxation.options.instance
+    trips = []
+    for p, kind in enumerate(relaxation.kinds):
+        if not (kind.path and (copies := round(m.trips[p].value))):
+            continue
+        depot, names = instance.bases[kind.depot], {s: instance.bases[s].id for s in kind.path}
+        amounts = {s: max(m.dropped[p, names[s]].value, 0.0) for s in kind.drops}
+        trip = SupplyTrip(depot.id, (), kind.truck.id)
+        if kind.timetable and (leaves := float(kind.timetable.departures[0])) > depot.opens:
+            trip = replace(trip, departure=round(leaves, 9))
+        for copy in range(copies):
+            room, drops = kind.truck.capacity if copy < copies - 1 else math.inf, []
+            for s in kind.path:
+                drops.append(Drop(names[s], quantity := min(amounts.get(s, 0.0), room)))
+                amounts[s], room = amounts.get(s, 0.0) - quantity, room - quantity
+            trips.append(replace(trip, drops=tuple(drops)))
+    return tuple(trips)
