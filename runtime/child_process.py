@@ -9,8 +9,9 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any
+from typing import Any, ClassVar
 
 Inbox = queue.SimpleQueue[Any]
 Reply = Callable[[object], None]
@@ -24,6 +25,9 @@ class ChildProcess:
     `main` may be given as "module:function". The child ends when `main` returns, when it is
     closed, or when its parent dies.
     """
+
+    redirections: ClassVar[dict[str, Any]] = {}
+    """Further arguments of `subprocess.Popen`, for a subclass."""
 
     def __init__(
         self, main: Callable[..., None] | str, *arguments: str, **environment: str
@@ -43,6 +47,7 @@ class ChildProcess:
             stdout=subprocess.PIPE,
             env=os.environ | environment | {"PYTHONPATH": os.pathsep.join(folders)},
             **group,
+            **self.redirections,
         )
         self.replies = _messages(self.process.stdout)
         """What the child sends, until it ends."""
@@ -55,6 +60,8 @@ class ChildProcess:
 
     def close(self) -> None:
         """End the child at once. Any thread may call this."""
+        if self.process.returncode is None:
+            _kill_descendants(self.process.pid)
         _kill(self.process.pid)
         self._outbox.put(b"")
         self.process.wait()
@@ -89,6 +96,7 @@ def _serve() -> None:
             for message in _messages(requests):
                 inbox.put(message)
         finally:
+            _kill_descendants(os.getpid())
             _kill(os.getpid())
 
     threading.Thread(target=follow_parent, daemon=True).start()
@@ -109,3 +117,19 @@ def _kill(pid: int) -> None:
             os.kill(pid, signal.SIGTERM)
         else:
             os.killpg(pid, signal.SIGKILL)
+
+
+def _kill_descendants(pid: int) -> None:
+    """Some leave the child's group, as under `timeout`. Only Linux lists them, in /proc."""
+    children: dict[int, list[int]] = {}
+    for name in os.listdir("/proc") if sys.platform == "linux" and os.path.isdir("/proc") else ():
+        with suppress(OSError, ValueError, IndexError):
+            parent = Path(f"/proc/{int(name)}/stat").read_bytes().rpartition(b")")[2].split()[1]
+            children.setdefault(int(parent), []).append(int(name))
+    found = children.pop(pid, [])
+    while found:
+        found += children.pop(descendant := found.pop(), [])
+        # Its group holds whatever it has started since the listing.
+        _kill(descendant)
+        with suppress(OSError):
+            os.kill(descendant, signal.SIGKILL)
