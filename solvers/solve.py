@@ -1,9 +1,10 @@
 """One solve from start to end: the checks before a method, and the explanation after it."""
 
 import math
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 
 from coldroute.instances.errors import InputError
 from coldroute.instances.input_warnings import after_midnight
@@ -17,6 +18,10 @@ from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.cores import usable_cores
 from coldroute.runtime.run import Listener, Run, Settings
 from coldroute.solvers.methods import find_method
+from coldroute.solvers.own.calling import takes_run
+from coldroute.solvers.own.naming import MethodSource, method_name, resolve
+from coldroute.solvers.own.stopwatch import new_run
+from coldroute.solvers.own.trace import describe_fault
 
 FORMULATIONS = ("auto", "routes", "compact", "textbook")
 MOST_WORKERS = 256
@@ -51,7 +56,7 @@ def check_settings(settings: Settings) -> None:
 
 def solve_instance(
     instance: Instance,
-    method: str | Callable[[Run], None],
+    method: MethodSource,
     settings: Settings,
     *,
     start: Plan | None = None,
@@ -61,32 +66,67 @@ def solve_instance(
 ) -> Result:
     """Run a method. Where it finds no plan, `explain` spends the time left on finding out why."""
     check_settings(settings)
-    name = method if isinstance(method, str) else getattr(method, "__name__", "custom")
-    chosen = find_method(method) if isinstance(method, str) else None
-    if name != "exact" and (settings.formulation != "auto" or settings.solver != "highs"):
+    chosen = method if callable(method) else resolve(method)
+    if chosen != "exact" and (settings.formulation != "auto" or settings.solver != "highs"):
+        name = method_name(chosen)
         raise InputError(f"method: {name} uses no formulation and no solver; only exact does")
-    run = Run(priced_for(instance, objective), settings, listener)
+    solve = partial(_solve, instance, chosen, settings, start, objective, listener, explain)
+    if isinstance(chosen, str) or (callable(chosen) and takes_run(chosen)):
+        return solve(is_own=False)
+    try:
+        return solve(is_own=True)
+    except AttributeError as error:
+        # A function of a `Run` may call its argument anything. It shows by what it asks of it.
+        if not isinstance(error.obj, Instance) or not hasattr(Run(instance), error.name or ""):
+            raise
+        with suppress(AttributeError, TypeError):
+            return solve(is_own=False)
+        raise
+
+
+def _solve(
+    instance: Instance,
+    method: MethodSource,
+    settings: Settings,
+    start: Plan | None,
+    objective: Objective,
+    listener: Listener | None,
+    explain: bool,
+    is_own: bool,
+) -> Result:
+    run, name = new_run(priced_for(instance, objective), settings, listener), method_name(method)
     reasons: list[str] = []
     with interruptible(run):
         _take_start(run, start)
         reasons += _obstacles(run)
         if not reasons:
             refuse_too_many_trips(instance)
-            with run.loading():
-                function = chosen.load() if chosen else method
-            assert callable(function)
-            function(run)
+            run = _perform(run, method, name, is_own)
         if run.plan and (instance.distance.matrix or instance.distance.durations):
             from coldroute.solvers.long_legs import notice_long_legs
 
             notice_long_legs(run, run.plan)
-        if explain and run.plan is None:
+        if run.plan is None and is_own and not reasons:
+            reasons += [describe_fault(run.facts, name)] if "fault" in run.facts else []
+        elif run.plan is None and explain:
             from coldroute.solvers.diagnosis.trials import find_remedies
 
             # Loosening limits by most of a day would only hide a slip in writing a clock.
             slips = [f"{slip}." for slip in after_midnight(instance)][:MOST_SLIPS]
             reasons += slips or find_remedies(run, cause_known=bool(reasons))
     return replace(Result.of(run, instance, name, objective), reasons=tuple(reasons))
+
+
+def _perform(run: Run, method: MethodSource, name: str, is_own: bool) -> Run:
+    if is_own and not isinstance(method, str):
+        from coldroute.solvers.own.running import run_own
+
+        return run_own(run, method, name)
+    with run.loading():
+        function = find_method(method).load() if isinstance(method, str) else method
+    assert callable(function)
+    function(run)
+    return run
 
 
 def certify(

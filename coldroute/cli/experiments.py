@@ -42,7 +42,7 @@ def _command(sweeping: bool, default_methods: list[str]) -> Callable[..., None]:
             studies.sweep,
             [options.open_instance(source, overrides, first) for source in sources],
             parse_grid(vary or []),
-            study_options.split_names(methods),
+            study_options.split_methods(methods),
             seeds=study_options.parse_seeds(seeds),
             time_limit=time_limit,
             iterations=iterations,

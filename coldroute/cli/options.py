@@ -12,6 +12,8 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.loader import load
 from coldroute.instances.objectives import Objective
 
+OWN_METHODS = "your own: module:function, file.py:function or './program {instance} {plan}'."
+
 InstanceArgument = Annotated[
     str, typer.Argument(metavar="INSTANCE", help="A file, or a bundled case (see `list`).")
 ]

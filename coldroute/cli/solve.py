@@ -8,13 +8,14 @@ import typer
 from coldroute.cli import options
 from coldroute.cli.outputs import Outputs
 from coldroute.cli.progress import Progress
-from coldroute.cli.terminal import say
+from coldroute.cli.terminal import say, tell
 from coldroute.instances.output_files import check_outputs
-from coldroute.plans.files import saved_document, with_plan
+from coldroute.plans.files import saved_document
 from coldroute.plans.result import Result, describe_result
 from coldroute.plans.text import describe_instance
 from coldroute.runtime.run import Run, Settings
-from coldroute.solvers.methods import find_method
+from coldroute.solvers.completion import with_completion
+from coldroute.solvers.own.naming import method_name, resolve
 from coldroute.solvers.solve import check_settings, default_workers, solve_instance
 
 _PLAN_FILE = typer.Option(metavar="PLAN.json", help="Keep the best plan in this file.")
@@ -22,7 +23,9 @@ _PLAN_FILE = typer.Option(metavar="PLAN.json", help="Keep the best plan in this 
 
 def solve(
     source: options.InstanceArgument,
-    method: Annotated[str, typer.Option(help="One of the methods that `list` shows.")] = "exact",
+    method: Annotated[
+        str, typer.Option(help=f"A method that `list` shows, or {options.OWN_METHODS}")
+    ] = "exact",
     formulation: options.Formulation = "auto",
     solver: Annotated[
         str, typer.Option(help="Any MILP solver that Pyomo finds, for the compact model.")
@@ -48,26 +51,28 @@ def solve(
     workers = workers or default_workers(method)
     settings = Settings(time_limit, iterations, seed, workers, formulation, solver, not cold)
     check_settings(settings)
-    find_method(method)
+    chosen = resolve(method)
     outputs = Outputs(out, reports or [])
     instance = options.open_instance(source, overrides, first)
-    outputs.check(instance)
+    outputs.check(instance, *(() if isinstance(chosen, str) else chosen.files))
     plan = None
     if start:
-        instance, plan = with_plan(instance, start)
+        instance, (plan, completion, _) = with_completion(instance, start, objective)
+        if completion:
+            tell(f"note: {completion}")
         # A run may be resumed in the file that it saved. Any other starting plan is an input.
         resumed = "provenance" in saved_document(start)
         check_outputs(outputs.reports if resumed else outputs.paths, [start])
 
     def save(run: Run) -> None:
         with run.lock:
-            so_far = Result.of(run, instance, method, objective)
+            so_far = Result.of(run, instance, method_name(chosen), objective)
         outputs.save(so_far)
 
     if not as_json:
         say(describe_instance(instance))
     with Progress(quiet=as_json, save=save if outputs.replaceable else None) as progress:
         result = solve_instance(
-            instance, method, settings, start=plan, objective=objective, listener=progress
+            instance, chosen, settings, start=plan, objective=objective, listener=progress
         )
     outputs.finish(result, None if as_json else describe_result(result), result.plan is not None)

@@ -9,10 +9,13 @@ from typing import Annotated, Any
 
 import typer
 
+from coldroute.cli.options import OWN_METHODS
 from coldroute.cli.terminal import output, print_json, say, tell
 from coldroute.instances.errors import InputError
 from coldroute.plans.number_format import format_value
 from coldroute.plans.text import count
+from coldroute.solvers.methods import METHODS
+from coldroute.solvers.own.program import is_template
 from coldroute.studies.runner import Watcher
 from coldroute.studies.study import Study, check_study_path
 from coldroute.studies.tables import Table
@@ -25,7 +28,12 @@ Instances = Annotated[
 ]
 Methods = Annotated[
     list[str],
-    typer.Option("--methods", "--method", metavar="A,B", help="Methods that `list` shows."),
+    typer.Option(
+        "--methods",
+        "--method",
+        metavar="A,B",
+        help=f"Methods that `list` shows, or {OWN_METHODS} NAME=METHOD names a row. Repeatable.",
+    ),
 ]
 Seeds = Annotated[
     str, typer.Option(metavar="N", help="How many seeds from 0, or which: 3,7,9 or 1-10.")
@@ -76,6 +84,7 @@ class RunLog(Watcher):
     def finished(self, outcome: Outcome) -> None:
         self._done += 1
         verdict = outcome.status if outcome.value is None else format_value(outcome.value)
+        verdict += f" ({outcome.fault.kind})" if outcome.fault and outcome.value is not None else ""
         seconds = "" if outcome.seconds is None else f" in {outcome.seconds:.1f} s"
         tell(f"  {self._done}/{self._total} {outcome.task}: {verdict}{seconds}")
 
@@ -87,6 +96,24 @@ class RunLog(Watcher):
 
 def split_names(lists: list[str]) -> list[str]:
     return [name.strip() for names in lists for name in names.split(",") if name.strip()]
+
+
+def split_methods(lists: list[str]) -> list[str]:
+    """A command template is one method, whatever commas it holds after its first word."""
+    methods = []
+    for text in lists:
+        if not is_template(text):
+            methods += split_names([text])
+            continue
+        while (first := text.partition(",")[0]).strip() in METHODS or _is_function(first):
+            methods.append(first.strip())
+            text = text.partition(",")[2]
+        methods.append(text.strip())
+    return methods
+
+
+def _is_function(text: str) -> bool:
+    return bool(re.fullmatch(r"\s*[^\s'\"]+:[\w.]+\s*", text))
 
 
 def parse_seeds(text: str) -> int | range | list[int]:

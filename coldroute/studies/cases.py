@@ -24,6 +24,11 @@ class Case(NamedTuple):
     def label(self) -> str:
         return self.tasks[0].label
 
+    @property
+    def warnings(self) -> list[str]:
+        texts = self.tasks[0].instance.origin.warnings
+        return [f"Warning for {self.name}: {text}" for text in texts]
+
 
 class Line(NamedTuple):
     case: Case

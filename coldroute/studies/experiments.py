@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -16,9 +16,10 @@ from coldroute.instances.loader import load
 from coldroute.instances.objectives import UNITS, Objective
 from coldroute.instances.output_files import check_outputs
 from coldroute.runtime.run import Settings
-from coldroute.solvers.methods import find_method
+from coldroute.solvers.own.heuristic import Heuristic
 from coldroute.solvers.solve import check_settings
 from coldroute.studies.cases import Case, cell_of
+from coldroute.studies.contestants import Methods, contestants
 from coldroute.studies.runner import Interrupted, Watcher, run_tasks
 from coldroute.studies.study import Study
 from coldroute.studies.tasks import Task
@@ -29,7 +30,7 @@ Instances = InstanceSource | Iterable[InstanceSource]
 
 def compare(
     instances: Instances,
-    methods: str | Iterable[str] = ("greedy", "ialns", "exact"),
+    methods: Methods = ("greedy", "ialns", "exact"),
     **options: Any,
 ) -> Study:
     """Run each method on each instance, into one table.
@@ -38,8 +39,9 @@ def compare(
     ----------
     instances : Instance, str, path, or an iterable of these
         The cases.
-    methods : str or iterable of str, default ("greedy", "ialns", "exact")
-        Names that `solve` takes.
+    methods : method, iterable or mapping, default ("greedy", "ialns", "exact")
+        Whatever `solve` takes: a name, a function of your own, "module:function" or a command
+        template. A mapping's keys name the rows.
     **options
         Those of `sweep`.
 
@@ -59,6 +61,10 @@ def compare(
     >>> study = compare("shanghai-8", ["greedy", "exact"])
     >>> [row["method"] for row in study.table.to_records()]
     ['greedy', 'exact']
+    >>> def one_truck_each(instance):
+    ...     return [[customer.id] for customer in instance.customers]
+    >>> compare("plain-8", {"mine": one_truck_each}).table.to_records()[0]["status"]
+    'feasible'
     """
     return sweep(instances, {}, methods, **options)
 
@@ -66,7 +72,7 @@ def compare(
 def sweep(
     instances: Instances,
     values: Mapping[str, Iterable[Any]],
-    methods: str | Iterable[str] = "exact",
+    methods: Methods = "exact",
     *,
     seeds: int | Iterable[int] = 1,
     time_limit: float = 60.0,
@@ -91,8 +97,8 @@ def sweep(
         The cases.
     values : mapping
         The values of each field, by dotted path. The field "first" is the number of customers.
-    methods : str or iterable of str, default "exact"
-        Names that `solve` takes.
+    methods : method, iterable or mapping, default "exact"
+        As in `compare`.
     seeds : int or iterable of int, default 1
         A count from 0, or the seeds themselves.
     time_limit : float, default 60
@@ -134,16 +140,14 @@ def sweep(
     >>> [round(row["best"]) for row in study.table.to_records()]
     [1898, 1998]
     """
-    methods = list(dict.fromkeys([methods] if isinstance(methods, str) else methods))
+    chosen = contestants(methods)
     seeds = range(seeds) if isinstance(seeds, int) else list(dict.fromkeys(map(int, seeds)))
     sources = [instances] if isinstance(instances, Instance | str | PathLike) else list(instances)
     grid = {field: _listed(field, choices) for field, choices in values.items()}
-    _check_size({"instances": sources, "methods": methods, "seeds": seeds, **grid})
-    for method in methods:
-        find_method(method)
+    _check_size({"instances": sources, "methods": list(chosen), "seeds": seeds, **grid})
     for limit, seed in ((time_limit, min(seeds)), (prove or 0, max(seeds))):
         check_settings(Settings(limit, iterations, seed, formulation=formulation))
-    if formulation != "auto" and "exact" not in methods and not prove:
+    if formulation != "auto" and "exact" not in chosen.values() and not prove:
         raise InputError("formulation: only exact uses one, and it is not among the methods")
     if objective not in UNITS:
         raise InputError(f"objective: {objective!r} is not one of {', '.join(UNITS)}")
@@ -156,7 +160,8 @@ def sweep(
             label = ", ".join([name, *(f"{k}={cell_of(v)}" for k, v in setting.items())])
             task = partial(Task, _varied(instance, setting, label), label=label)
             runs = {
-                m: [task(m, s, _suited(options, m, formulation)) for s in seeds] for m in methods
+                row: [_run_of(task, row, method, seed, options, formulation) for seed in seeds]
+                for row, method in chosen.items()
             }
             cases.append(Case(name, setting, runs, task("exact", 0, proof) if prove else None))
     study = Study(tuple(cases), (), objective)
@@ -173,8 +178,17 @@ def sweep(
     return replace(study, outcomes=tuple(outcomes))
 
 
-def _suited(options: dict[str, Any], method: str, formulation: str) -> dict[str, Any]:
-    return options | {"formulation": formulation} if method == "exact" else options
+def _run_of(
+    task: Callable[..., Task],
+    name: str,
+    method: str | Heuristic,
+    seed: int,
+    options: dict[str, Any],
+    formulation: str,
+) -> Task:
+    if isinstance(method, Heuristic):
+        return task(name, seed, options, own=method)
+    return task(method, seed, options | ({"formulation": formulation} if method == "exact" else {}))
 
 
 def _listed(field: str, choices: Iterable[Any]) -> list[Any]:

@@ -28,8 +28,8 @@ class Store:
         return self.folder / f"{words.strip('_-')}_seed{task.seed}_{task.key[:16]}.json"
 
     def save(self, outcome: Outcome) -> None:
-        """Keep a finished run. A failed one is left out, so that it is tried again."""
-        if outcome.error is None:
+        """Keep a finished run. One that failed or crashed is left out, to be tried again."""
+        if outcome.error is None and outcome.status != "crashed":
             document = outcome.document | {"run": outcome.task.key}
             write_atomically(self.path_of(outcome.task), json.dumps(document) + "\n")
 
@@ -40,13 +40,18 @@ class Store:
             if document.pop("run") != task.key:
                 return None
             outcome = Outcome(task, document, reused=True)
-            return outcome if _holds(outcome) else None
+            return outcome if holds(outcome) else None
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             return None
 
 
-def _holds(outcome: Outcome) -> bool:
-    if not all(math.isfinite(n or 0) for n in (outcome.value, outcome.bound, outcome.seconds)):
+def holds(outcome: Outcome) -> bool:
+    """Whether a saved run's figures are numbers, and its plan checks at its value."""
+    numbers = [outcome.value, outcome.bound, outcome.seconds]
+    numbers += [number for moment in outcome.history for number in (moment.seconds, moment.cost)]
+    if not all(math.isfinite(n or 0) for n in numbers):
+        return False
+    if not all(isinstance(text, str) for text in outcome.fault or ()):
         return False
     checked = outcome.evaluation
     if checked is None:

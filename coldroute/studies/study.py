@@ -65,8 +65,9 @@ class Study:
 
     @property
     def inputs(self) -> set[Path]:
-        """The files that the cases were read from."""
-        return {file for case in self.cases for file in case.tasks[0].instance.origin.files}
+        """The files that the cases and the user's heuristics were read from."""
+        read = {file for case in self.cases for file in case.tasks[0].instance.origin.files}
+        return read | {file for task in self.cases[0].tasks if task.own for file in task.own.files}
 
     @property
     def complete(self) -> bool:
@@ -91,14 +92,16 @@ class Study:
         columns = [*map(Column, ["instance", *fields, "method", "status"]), *figures]
         optional = any(c.optional for case in self.cases for c in case.tasks[0].instance.customers)
         of_plan = [c for c in _OF_BEST_PLAN if fields and (optional or c.name != "skipped")]
+        faults = [Column("faults")] * any(line.summary.faults for line in self.lines)
         rows = []
         for case, method, _, summary in self.lines:
             row = [case.name, *map(cell_of, case.setting.values()), method, summary.status]
             row += [getattr(summary, column.name.replace(" ", "_")) for column in _FIGURES]
             best = _of_best_plan(summary)
-            rows.append(row + [best.get(column.name) for column in of_plan])
+            row += [best.get(column.name) for column in of_plan]
+            rows.append(row + [summary.faults] * len(faults))
         title = {"distance": "Kilometres driven", "time": "Minutes of driving and unloading"}
-        columns += of_plan
+        columns += of_plan + faults
         notes = list(dict.fromkeys(self._notes()))
         return Table(columns, rows, title.get(self.objective, ""), notes, 2 + len(fields))
 
@@ -156,13 +159,11 @@ class Study:
 
     def _notes(self) -> Iterator[str]:
         for case in self.cases:
-            for text in case.tasks[0].instance.origin.warnings:
-                yield f"Warning for {case.name}: {text}"
+            yield from case.warnings
             outcomes = self._outcomes_of(case.tasks)
-            errors = Counter((o.task.method, o.status, o.error) for o in outcomes if o.error)
-            for (method, status, error), runs in errors.items():
-                cause = " ".join(str(error).split())
-                yield f"{case.label}, {method}: {count(runs, 'run')} {status}: {cause}"
+            remarks = Counter((o.task.method, text) for o in outcomes for text in o.remarks)
+            for (method, text), runs in remarks.items():
+                yield f"{case.label}, {method}: {count(runs, 'run')} {' '.join(text.split())}"
             if case.proof and any(o.status == "infeasible" for o in outcomes):
                 yield f"{case.label}: proved to have no plan"
         if not self.complete:

@@ -1,6 +1,7 @@
 """What several runs of one method on one case add up to."""
 
 import statistics
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -23,6 +24,8 @@ class Summary:
     best_gap: float | None
     mean_gap: float | None
     best_run: Outcome | None
+    faults: str | None
+    """What a user's heuristic did wrong, as in "2 crashed, 1 overran"."""
 
 
 def best_bound(outcomes: Sequence[Outcome]) -> float | None:
@@ -45,8 +48,10 @@ def summarise(outcomes: Sequence[Outcome], bound: float | None = None) -> Summar
         status = "optimal" if is_proved(best, bound) else "feasible"
     else:
         seen = {outcome.status for outcome in outcomes}
-        order = ("infeasible", "unknown", "refused", "failed")
+        faults = [outcome.status for outcome in outcomes if outcome.fault]
+        order = ("infeasible", *faults, "unknown", "refused", "failed")
         status = next((status for status in order if status in seen), "not run")
+    kinds = Counter(outcome.fault.kind for outcome in outcomes if outcome.fault)
     return Summary(
         status=status,
         runs=len(outcomes),
@@ -59,4 +64,5 @@ def summarise(outcomes: Sequence[Outcome], bound: float | None = None) -> Summar
         best_gap=min(gaps, default=None),
         mean_gap=statistics.fmean(gaps) if gaps else None,
         best_run=next((o for o in outcomes if values and o.value == best), None),
+        faults=", ".join(f"{runs} {kind}" for kind, runs in kinds.items()) or None,
     )

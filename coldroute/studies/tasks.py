@@ -15,6 +15,9 @@ from coldroute.instances.instance import Instance
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan
+from coldroute.plans.status import Moment
+from coldroute.solvers.own.heuristic import Heuristic
+from coldroute.solvers.own.trace import Fault
 
 SOLVE = "coldroute:solve"
 FRONT = "coldroute:front"
@@ -36,12 +39,15 @@ class Task:
     function: str = SOLVE
     label: str = ""
     """What to call the case in progress lines, in place of the instance's name."""
+    own: Heuristic | None = None
+    """A user's heuristic, which then runs in the place of `method` and bears that name."""
 
     @cached_property
     def key(self) -> str:
         """A digest of everything that can change the outcome."""
         options = {k: float(v) if k == "time_limit" and v else v for k, v in self.options.items()}
         parts = [self.instance.to_dict(), self.method, self.seed, options, self.function]
+        parts += [self.own.digest] if self.own else []
         text = json.dumps([_solver_digest(), *parts], sort_keys=True, default=Plan.to_dict)
         return hashlib.sha256(text.encode()).hexdigest()
 
@@ -66,7 +72,27 @@ class Outcome:
     def status(self) -> str:
         if self.error is not None:
             return "refused" if self.refused else "failed"
+        if self.fault and self.value is None:
+            return self.fault.kind
         return self.document.get("status", "unknown")
+
+    @property
+    def fault(self) -> Fault | None:
+        """What a user's heuristic did wrong. A plan that it gave before that still counts."""
+        fault = self.document.get("provenance", {}).get("fault")
+        return Fault(**fault) if fault else None
+
+    @property
+    def remarks(self) -> list[str]:
+        """What a study says of this run under its table, after "1 run"."""
+        if self.error is not None:
+            return [f"{self.status}: {self.error}"]
+        notices = self.document.get("notices", []) if self.task.own else []
+        remarks = [f"with a notice: {text}" for text in notices]
+        if self.fault:
+            counts = ", but an earlier plan counts" * (self.value is not None)
+            remarks.insert(0, f"{self.fault.deed}{counts}: {self.fault.cause}")
+        return remarks
 
     @property
     def cost(self) -> float | None:
@@ -84,6 +110,10 @@ class Outcome:
     @property
     def seconds(self) -> float | None:
         return self.document.get("provenance", {}).get("seconds")
+
+    @property
+    def history(self) -> list[Moment]:
+        return [Moment(**m) for m in self.document.get("provenance", {}).get("history", ())]
 
     @cached_property
     def plan(self) -> Plan | None:

@@ -5,10 +5,13 @@ interpreter, and Ctrl-C cannot cut a run short in a way that would pass for a fi
 """
 
 import queue
+import shutil
+import tempfile
 import threading
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from pkgutil import resolve_name
 from typing import Any
 
@@ -37,6 +40,8 @@ class WorkerProcess:
         self._closed = False
         self._lock = threading.Lock()
         self._warm: set[tuple[str, str]] = set()
+        self._scratch: str | None = None
+        """For the files of a user's heuristic, which a killed process could not remove."""
 
     def _warm_up(self, task: Task) -> None:
         """Load the task's kernels now, so that no run's time includes that.
@@ -47,6 +52,10 @@ class WorkerProcess:
             self._warm.add((task.function, task.method))
 
     def perform(self, task: Task) -> Answer:
+        with self._lock:
+            if task.own and not self._closed:
+                self._scratch = self._scratch or tempfile.mkdtemp(prefix="coldroute-")
+                task = replace(task, own=replace(task.own, temporary=self._scratch))
         for _ in range(_ATTEMPTS):
             self._warm_up(task)
             if reply := self._ask("perform", task):
@@ -58,6 +67,8 @@ class WorkerProcess:
         with self._lock:
             self._closed = True
         self._stop()
+        if self._scratch:
+            shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _ask(self, request: str, task: Task) -> Answer | None:
         with self._lock:
@@ -130,5 +141,6 @@ def _compile_the_rest(run: Run, method: str) -> None:
 def _perform(task: Task) -> dict[str, Any]:
     # The study spreads runs over the cores, so a run takes one unless it asks for more.
     options = {"workers": 1, **task.options} if task.function == SOLVE else task.options
-    answer = resolve_name(task.function)(task.instance, task.method, seed=task.seed, **options)
+    method = task.own or task.method
+    answer = resolve_name(task.function)(task.instance, method, seed=task.seed, **options)
     return answer if isinstance(answer, dict) else answer.to_dict()

@@ -103,6 +103,23 @@ def test_a_cluster_gives_the_local_table_even_if_a_worker_is_killed(scheduler, t
     assert figures(replace(local, outcomes=tuple(outcomes))) == figures(local)
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a POSIX shell")
+def test_own_heuristics_run_on_workers_that_lack_their_files(scheduler, tmp_path):
+    (tmp_path / "parts.py").write_text("STOPS = [[f'C{n}'] for n in range(1, 9)]")
+    (tmp_path / "mine.py").write_text("def go(case):\n    import parts\n    return parts.STOPS")
+    (tmp_path / "go.sh").write_text('for n in $(seq 8); do echo "Route #$n: $n"; done > "$2"')
+
+    class Remover(Watcher):
+        def began(self, reused, total):
+            for file in tmp_path.iterdir():
+                file.unlink()
+
+    methods = [f"{tmp_path}/mine.py:go", f"sh '{tmp_path}/go.sh' {{instance}} {{plan}}"]
+    methods.append(lambda instance: [[customer.id] for customer in instance.customers])
+    study = compare("plain-8", methods, scheduler=scheduler, watcher=Remover())
+    assert [row["plans"] for row in figures(study)] == [1, 1, 1]
+
+
 def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
