@@ -22,6 +22,7 @@ from coldroute.cli.report import report
 from coldroute.cli.solve import solve
 from coldroute.cli.study import study
 from coldroute.cli.terminal import fail, show_warning
+from coldroute.cli.verdict import verdict
 from coldroute.instances.errors import InputError
 
 
@@ -41,7 +42,10 @@ app = typer.Typer(
 )
 
 
-_COMMANDS = solve, check, gap, front, model, report, compare, sweep, study, init, convert, generate
+_COMMANDS = (
+    solve, check, gap, front, model, report, compare, sweep, verdict, study, init, convert,
+    generate,
+)  # fmt: skip
 for command in _COMMANDS:
     app.command()(command)
 app.command("compile")(compile_kernels)
