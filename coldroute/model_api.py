@@ -3,19 +3,20 @@
 from typing import Any, Literal
 
 from coldroute.api import InstanceSource, PlanSource, as_instance, as_plan
-from coldroute.instances.errors import InputError
+from coldroute.instances.errors import InputError, UnsupportedError
 from coldroute.instances.objectives import Objective, priced_for
 from coldroute.models.compact import Formulation
 from coldroute.plans.result import Result
 from coldroute.runtime.run import Run, Settings
-from coldroute.solvers.solve import check_settings, interruptible
+from coldroute.solvers.routes import MOST_CUSTOMERS, within_reach
+from coldroute.solvers.solve import check_settings, default_workers, interruptible
 
 FORMULATIONS: dict[str, Formulation] = {"compact": "tightened", "textbook": "textbook"}
 
 
 def build(
     instance: InstanceSource,
-    formulation: Literal["compact", "textbook"] = "compact",
+    formulation: Literal["compact", "textbook", "routes"] = "compact",
     *,
     objective: Objective = "cost",
 ) -> Any:
@@ -47,11 +48,20 @@ def build(
     ['S1', 'S2', 'S3']
     """
     from coldroute.models.compact import builder
+    from coldroute.models.compact.same_route import SameRoute
+    from coldroute.models.routes.side.user_model import build_user_model
 
-    if formulation not in FORMULATIONS:
-        raise InputError(f"formulation: {formulation!r} is not one of {', '.join(FORMULATIONS)}")
+    if formulation not in (names := (*FORMULATIONS, "routes")):
+        raise InputError(f"formulation: {formulation!r} is not one of {', '.join(names)}")
     instance = as_instance(instance)
-    model = builder.build(priced_for(instance, objective), FORMULATIONS[formulation])
+    if formulation != "routes":
+        model = builder.build(priced_for(instance, objective), FORMULATIONS[formulation])
+        model.same_route = SameRoute(model)
+    elif within_reach(instance):
+        model = build_user_model(priced_for(instance, objective))
+    else:
+        limit = f"{MOST_CUSTOMERS} customers, and fewer with many bases"
+        raise UnsupportedError(f"the route model takes at most {limit}", instance.name)
     model.built_for = (instance, objective)
     return model
 
@@ -64,6 +74,7 @@ def solve_model(
     time_limit: float = 60.0,
     solver: str = "highs",
     seed: int = 0,
+    workers: int | None = None,
 ) -> Result:
     """Solve a model from `build`, with whatever was added to it, and check the plan.
 
@@ -104,14 +115,22 @@ def solve_model(
     2013.92
     """
     from coldroute.solvers.compact.user_model import solve_user_model
+    from coldroute.solvers.user_route_model import solve_route_model
 
     if not hasattr(model, "built_for"):
         raise InputError("model: solve_model takes a model that coldroute.build made")
     instance, objective = model.built_for
-    settings = Settings(time_limit, seed=seed, solver=solver, warm_start=warm_start)
+    by_routes = not hasattr(model, "network")
+    workers = default_workers("exact") if workers is None else workers
+    formulation = "routes" if by_routes else "auto"
+    settings = Settings(time_limit, None, seed, workers, formulation, solver, warm_start)
     check_settings(settings)
-    run = Run(model.network.instance, settings)
-    run.start = None if start is None else as_plan(start, instance)
-    with interruptible(run):
-        solve_user_model(run, model)
+    plan = None if start is None else as_plan(start, instance)
+    run = Run((model.names if by_routes else model.network).instance, settings)
+    run.start = plan if warm_start else None
+    if by_routes:
+        run = solve_route_model(run, model)
+    else:
+        with interruptible(run):
+            solve_user_model(run, model)
     return Result.of(run, instance, "solve_model", objective)

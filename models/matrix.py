@@ -6,10 +6,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
-from pyomo.repn import generate_standard_repn
 
-from coldroute.instances.errors import InputError
 from coldroute.instances.tolerance import TOLERANCE
+from coldroute.models.linearity import linear_terms, the_objective
 
 ROW_TOLERANCE = 2 * TOLERANCE
 
@@ -39,17 +38,12 @@ class Matrix:
         self.coefficients = np.array(coefficients, dtype=float)
         lower, upper = _limits((row.lb, row.ub) for row in self.rows)
         self.row_lower, self.row_upper = lower - constants, upper - constants
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
-        if len(objectives) != 1:
-            raise InputError(f"the model needs one active objective, and has {len(objectives)}")
-        self.costs, self.offset = self.dense(int(objectives[0].sense) * objectives[0].expr)
+        objective = the_objective(model)
+        self.costs, self.offset = self.dense(int(objective.sense) * objective.expr)
 
     def linear(self, expression: Any, owner: Any = None) -> tuple[list[int], list[float], float]:
-        terms = generate_standard_repn(expression, quadratic=False)
-        if not terms.is_linear():
-            raise InputError(f"{'the objective' if owner is None else owner.name} is not linear")
-        places = [self._place[id(variable)] for variable in terms.linear_vars]
-        return places, list(terms.linear_coefs), float(terms.constant)
+        terms, constant = linear_terms(expression, owner)
+        return [self._place[id(v)] for v, _ in terms], [c for _, c in terms], constant
 
     def dense(self, expression: Any) -> tuple[NDArray, float]:
         places, coefficients, constant = self.linear(expression)

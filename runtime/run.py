@@ -14,6 +14,7 @@ from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.plan import Plan, Route
 from coldroute.plans.status import OPTIMALITY_GAP, Moment, Stage, Status, is_proved
+from coldroute.runtime.guide import Guide
 
 SPARED_BY_LOADING = 0.3
 
@@ -60,6 +61,8 @@ class Run:
         """The user's starting plan, which may be infeasible."""
         self.pool: list[Route] = []
         """Good routes that a search met, for a later stage to recombine."""
+        self.guide: Guide | None = None
+        """The side constraints that a search must obey."""
         self.facts: dict[str, Any] = {}
         """Counts worth recording in the result, such as iterations or nodes."""
         self.stages: list[Stage] = []
@@ -106,9 +109,9 @@ class Run:
 
     def offer(self, plan: Plan) -> bool:
         """Keep `plan` if it is feasible and the cheapest so far, and say whether it was kept."""
-        evaluation = evaluate(self.instance, plan)
+        evaluation = self._evaluated(plan)
         with self.lock:
-            if not self._accepts(evaluation) or evaluation.cost >= self.cost * (1 - ROUNDING):
+            if evaluation is None or evaluation.cost >= self.cost * (1 - ROUNDING):
                 return False
             self.plan, self.evaluation = plan, evaluation
             self._record()
@@ -174,8 +177,10 @@ class Run:
         yield
         self._started += max(spared - (self._deadline - self.elapsed), 0.0) if spared else 0.0
 
-    def _accepts(self, evaluation: Evaluation) -> bool:
-        return evaluation.feasible
+    def _evaluated(self, plan: Plan) -> Evaluation | None:
+        """None if the run cannot take the plan at any cost."""
+        evaluation = evaluate(self.instance, plan)
+        return evaluation if evaluation.feasible else None
 
     def _record(self) -> None:
         if self._while_unknown and self.status != "unknown":

@@ -6,6 +6,7 @@ from importlib.metadata import version
 from coldroute.instances.errors import InputError
 from coldroute.instances.instance import Instance
 from coldroute.models.compact import scope
+from coldroute.models.routes.side.constraints import SideConstraints
 from coldroute.runtime.child_process import ChildProcess
 from coldroute.runtime.cores import usable_cores
 from coldroute.runtime.run import Run
@@ -40,7 +41,7 @@ def _choose_and_prove(run: Run) -> None:
         _confirm_if_doubted(run)
     elif within_reach(run.instance):
         hands_over = settings.formulation == "auto" and _suits_compact_better(run.instance)
-        _prove_by_routes(run, last=not hands_over)
+        prove_by_routes(run, last=not hands_over)
         if hands_over and not run.finished:
             run.notice("The compact formulation, whose drops can end at any moment, takes over.")
             _prove_compact(run, "tightened", started=True)
@@ -84,7 +85,7 @@ def _confirm_if_doubted(run: Run) -> None:
     if _is_doubted(run) and not run.finished and within_reach(run.instance):
         run.notice("The route formulation, which checks its own bounds, takes over the proof.")
         run.facts = facts = run.facts | {"confirmed_by": "routes"}
-        _prove_by_routes(run, started=True)
+        prove_by_routes(run, started=True)
         run.facts = run.facts | {"formulation": facts["formulation"]}
 
 
@@ -92,7 +93,9 @@ def _is_doubted(run: Run) -> bool:
     return "doubt" in run.facts and run.facts.get("confirmed_by") != "routes"
 
 
-def _prove_by_routes(run: Run, started: bool = False, last: bool = True) -> None:
+def prove_by_routes(
+    run: Run, started: bool = False, last: bool = True, side: SideConstraints | None = None
+) -> None:
     """In this process, since a second one would take longer to start than many proofs do.
 
     After the `last` proof, the search gets any time that is left.
@@ -101,13 +104,15 @@ def _prove_by_routes(run: Run, started: bool = False, last: bool = True) -> None
     shared = settings.workers > 1 and settings.iterations is None and usable_cores() > 1
     worker = start_worker() if shared and len(run.instance.customers) >= WORTH_A_WORKER else None
     try:
-        _search_and_prove(run, started, last, worker)
+        _search_and_prove(run, started, last, worker, side)
     finally:
         if worker:
             worker.close()
 
 
-def _search_and_prove(run: Run, started: bool, last: bool, worker: ChildProcess | None) -> None:
+def _search_and_prove(
+    run: Run, started: bool, last: bool, worker: ChildProcess | None, side: SideConstraints | None
+) -> None:
     with run.loading():
         from coldroute.solvers.routes.branch_and_price import prove
         from coldroute.solvers.search_turns import SearchTurns
@@ -121,7 +126,7 @@ def _search_and_prove(run: Run, started: bool, last: bool, worker: ChildProcess 
     failed = False
     with run.stage("MILP (routes)"):
         try:
-            prove(run, search=turns, worker=worker)
+            prove(run, search=turns, worker=worker, side=side)
         except InputError:
             raise
         except Exception as error:
@@ -154,7 +159,7 @@ def _warm_start(run: Run, seconds: float) -> float:
         from coldroute.heuristics.ialns import greedy_start, prepare, search
 
     prepare(run)
-    if run.start is None:
+    if run.start is None and run.guide is None:
         greedy_start(run)
     iterations = run.settings.iterations
     began = time.process_time()

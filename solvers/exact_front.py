@@ -41,8 +41,9 @@ class _Step(Run):
             self._archive.offer(plan)
             return super().offer(plan)
 
-    def _accepts(self, evaluation: Evaluation) -> bool:
-        return evaluation.feasible and evaluation.freshness >= self._floor - 1e-13
+    def _evaluated(self, plan: Plan) -> Evaluation | None:
+        evaluation = super()._evaluated(plan)
+        return evaluation if evaluation and evaluation.freshness >= self._floor - 1e-13 else None
 
 
 def exact_front(run: Run, archive: Archive, points: int | None = None) -> None:

@@ -92,7 +92,7 @@ class _Turn(Run):
         self._whole, self._wanted = whole, wanted
         with whole.lock:
             self.plan, self.evaluation = whole.plan, whole.evaluation
-        self.start, self.facts = whole.start, dict(whole.facts)
+        self.start, self.guide, self.facts = whole.start, whole.guide, dict(whole.facts)
 
     @property
     def finished(self) -> bool:

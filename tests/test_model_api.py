@@ -21,8 +21,8 @@ def bases(plan):
     return {route.base for route in plan.routes}
 
 
-@pytest.mark.parametrize("formulation", ["compact", "textbook"])
-def test_a_start_that_breaks_the_new_row_is_dropped_with_a_notice(instance, best, formulation):
+@pytest.mark.parametrize("formulation", ["compact", "textbook", "routes"])
+def test_a_start_that_breaks_the_new_row_is_repaired_with_a_notice(instance, best, formulation):
     (closed,) = bases(best)
     model = cr.build(instance, formulation)
     model.closed = pyo.Constraint(expr=model.used[closed] == 0)
@@ -30,8 +30,18 @@ def test_a_start_that_breaks_the_new_row_is_dropped_with_a_notice(instance, best
     others = [s for s in instance.to_dict()["satellites"] if s["id"] != closed]
     assert result.status == "optimal"
     assert result.cost == pytest.approx(brute_force(instance.changed({"satellites": others}))[0])
-    assert "The starting plan breaks closed" in result.notices[0]
+    assert "The starting plan breaks closed, so the search repairs" in result.notices[0]
+    assert not any("without it" in notice for notice in result.notices)
     assert pyo.value(model.total_cost) == pytest.approx(result.cost)
+
+
+def test_a_start_that_breaks_a_row_on_times_is_dropped_with_a_notice(instance, best):
+    visit = cr.check(instance, best).routes[0].visits[0]
+    model = cr.build(instance)
+    model.later = pyo.Constraint(expr=model.start[visit.customer] >= visit.start + 5)
+    result = cr.solve_model(model, start=best)
+    assert (result.status, result.facts["warm_start"]) == ("optimal", False)
+    assert "The starting plan breaks later, so the solver starts without it" in result.notices[0]
 
 
 def test_a_start_that_obeys_the_new_row_is_used(instance, best):
@@ -54,13 +64,14 @@ def test_a_fixed_variable_holds_against_a_cheaper_start(instance, best):
     assert "D1" in bases(result.plan) - bases(best)
 
 
-@pytest.mark.parametrize(("most", "taken"), [(9, True), (0, False)])
-def test_a_start_is_completed_with_the_users_own_variables(instance, best, most, taken):
+@pytest.mark.parametrize(("most", "repaired"), [(9, False), (0, True)])
+def test_a_start_is_completed_with_the_users_own_variables(instance, best, most, repaired):
     model = cr.build(instance)
     model.drivers = pyo.Var(bounds=(0, most))
     model.staffed = pyo.Constraint(expr=model.drivers >= model.routes[best.routes[0].base])
     result = cr.solve_model(model, start=best)
-    assert (result.status, result.facts["warm_start"]) == ("optimal", taken)
+    assert (result.status, result.facts["warm_start"]) == ("optimal", True)
+    assert ("breaks the rows of your own variables" in result.notices[0]) == repaired
 
 
 def test_a_spare_truck_that_the_user_asks_for_stays_in_the_plan(instance, best):
@@ -106,8 +117,8 @@ def test_distance_can_be_the_objective(instance):
 
 
 def test_mistakes_are_named(instance):
-    with pytest.raises(cr.InputError, match="'routes' is not one of compact, textbook"):
-        cr.build(instance, "routes")
+    with pytest.raises(cr.InputError, match="'arcs' is not one of compact, textbook, routes"):
+        cr.build(instance, "arcs")
     with pytest.raises(cr.InputError, match=r"coldroute\.build"):
         cr.solve_model(pyo.ConcreteModel())
     model = cr.build(instance)

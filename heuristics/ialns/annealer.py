@@ -14,6 +14,7 @@ from coldroute.heuristics.ialns.incumbent import Incumbent
 from coldroute.heuristics.ialns.layout_chain import LayoutChain
 from coldroute.heuristics.ialns.neighbours import nearest_customers
 from coldroute.heuristics.ialns.scheduled_chain import ScheduledChain
+from coldroute.heuristics.ialns.side.steering import Steering
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import typical_cost
@@ -30,7 +31,7 @@ class Annealer:
         seed: int,
         workers: int,
         threads: Executor,
-        own: UserOperators | None,
+        own: UserOperators | Steering | None,
     ) -> None:
         self.best, self.budget, self.own, self._threads = best, budget, own, threads
         self.problem, self.run = best.problem, best.run

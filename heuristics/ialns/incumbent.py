@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 
+from coldroute.heuristics.ialns.side.violation import Violation
 from coldroute.heuristics.kernels.copies import copy_solution
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
 from coldroute.heuristics.kernels.plan_conversion import NumberedRoute, solution_of
@@ -21,8 +22,10 @@ CHECKING_SHARE = 0.02
 
 
 class Incumbent:
-    def __init__(self, run: Run, instance: Instance, problem: Problem) -> None:
-        self.run, self.instance, self.problem = run, instance, problem
+    def __init__(
+        self, run: Run, instance: Instance, problem: Problem, violation: Violation | None = None
+    ) -> None:
+        self.run, self.instance, self.problem, self._violation = run, instance, problem, violation
         self.solution, self.cost = new_solution(problem), math.inf
         self.supply = planner_for(problem, run.settings.seed)
         self._weights = strict_weights(problem, 1e6)
@@ -34,7 +37,7 @@ class Incumbent:
 
     def consider(self, solution: Solution, cost: float) -> bool:
         """Keep a feasible solution if it is the cheapest so far."""
-        if cost >= self.cost * (1 - ROUNDING):
+        if cost >= self.cost * (1 - ROUNDING) or (self._violation and self._violation(solution)):
             return False
         copy_solution(solution, self.solution)
         self.cost = float(cost)

@@ -18,6 +18,8 @@ from coldroute.heuristics.ialns.layout_trials import LayoutTrials
 from coldroute.heuristics.ialns.layouts import Layout
 from coldroute.heuristics.ialns.locality import with_neighbours_together
 from coldroute.heuristics.ialns.restarts import Restarts
+from coldroute.heuristics.ialns.side.steering import Steering
+from coldroute.heuristics.ialns.side.violation import Violation
 from coldroute.heuristics.ialns.starts import Limits, Start
 from coldroute.heuristics.ialns.user_operators import UserOperators
 from coldroute.heuristics.kernels.penalty_weights import strict_weights
@@ -44,13 +46,16 @@ class Search:
     def __init__(
         self, run: Run, iterations: int | None, seed: int, workers: int, own: UserOperators | None
     ) -> None:
-        self.run, self.own = run, own
-        self.instance = with_neighbours_together(run.instance)
-        self.problem = problem = build_problem(self.instance)
+        self.run, guide = run, run.guide
+        self.instance = guide.instance if guide else with_neighbours_together(run.instance)
+        self.problem = problem = build_problem(self.instance, guide and guide.serves)
+        violation = guide and Violation(guide, problem)
+        self.own = Steering(violation, problem) if violation and violation.guide.steers else own
         problem.rules.by_intervals = params.times_by_intervals(problem)
         self.size, self._threads = params.size_of(problem), ThreadPoolExecutor(workers)
-        self.budget, self.best = Budget(run, iterations), Incumbent(run, self.instance, problem)
-        self.annealer = Annealer(self.best, self.budget, seed, workers, self._threads, own)
+        self.budget = Budget(run, iterations)
+        self.best = Incumbent(run, self.instance, problem, violation)
+        self.annealer = Annealer(self.best, self.budget, seed, workers, self._threads, self.own)
         self.chains = self.annealer.chains
         self.restarts = Restarts(problem, random.Random(int(seed)))
         self._layout_trials = LayoutTrials(problem, self.chains[0].work.near, self.restarts.rng)
@@ -197,10 +202,10 @@ class Search:
     def _ready_for_layouts(self) -> bool:
         ample = self.budget.left >= params.LAYOUT_BUDGET * self.size
         routes = np.count_nonzero(self.best.solution.routes["length"])
-        return ample and self._suits_trials(int(routes)) and not self.own
+        return ample and self._suits_trials(int(routes))
 
     def _suits_trials(self, routes: int) -> bool:
-        return self.restarts.by_layout and self.size <= params.SHORT_ROUTE * routes
+        return self.restarts.by_layout and self.size <= params.SHORT_ROUTE * routes and not self.own
 
     def _vary_layouts(self) -> float:
         """A series of trials that grow longer, and a polish of the best. Return its iterations."""

@@ -57,7 +57,8 @@ class Problem(NamedTuple):
     rules: Record
 
 
-def build_problem(instance: Instance) -> Problem:
+def build_problem(instance: Instance, serves: np.ndarray | None = None) -> Problem:
+    """`serves`, by subfleet and customer, narrows who may call where."""
     refuse_too_many_trips(instance)
     arrays = InstanceArrays(instance)
     homes, roads = len(arrays.subfleets), instance.distance.matrix or instance.distance.durations
@@ -68,6 +69,7 @@ def build_problem(instance: Instance) -> Problem:
     times_to = km_to if times is km else _transposed(times)
     customers, allowed = _customers(arrays), np.zeros((len(km), homes), bool)
     allowed[homes:] = np.array([subfleet.serves for subfleet in arrays.subfleets]).T
+    allowed[homes:] &= True if serves is None else serves.T
     bases, traffic = describe_bases(arrays, km, times, longest_route)
     rules = _rules(instance, customers, bases)
     customers["direct"] = allowed[:, : rules.depots].any(axis=1)

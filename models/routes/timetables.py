@@ -51,16 +51,20 @@ def settled_at(instance: InstanceFields) -> float:
 
 
 def scheduled_kinds(
-    arrays: InstanceArrays, for_front: bool, cutoff: float = math.inf
+    arrays: InstanceArrays, for_front: bool, cutoff: float = math.inf, by_depot: bool = False
 ) -> list[TripKind]:
-    """Without those that alone cost more than `cutoff`, or that another beats in every respect."""
+    """Without those that alone cost more than `cutoff`, or that another beats in every respect.
+
+    `by_depot` says that some row counts the trips of a depot.
+    """
     instance = arrays.instance
     depots = [own for own in arrays.subfleets if own.base < len(instance.depots)]
     try:
         ways = [way for own in depots for way in _Driver(arrays, own, for_front, cutoff).ways()]
         moments = instance.timed and earlier_may_hurt(instance, for_front)
         if not (moments or any(map(_has_own_times, ways))):
-            ways = _undominated(instance, ways)
+            limited = any(depot.vehicles is not None for depot in instance.depots)
+            ways = _undominated(ways, by_depot or limited)
         kinds = [kind for way in ways for kind in _trucks(way, arrays, cutoff)]
         costless = not any(any(kind.drops.values()) or kind.rank for kind in kinds)
         if len(kinds) > (MOST_WITHOUT_DROPS if costless else MOST_KINDS):
@@ -211,12 +215,11 @@ def _has_own_times(kind: TripKind) -> bool:
     return len(kind.timetable.departures) > 1 or math.isfinite(kind.truck.unloading_rate)
 
 
-def _undominated(instance: InstanceFields, ways: list[TripKind]) -> list[TripKind]:
+def _undominated(ways: list[TripKind], by_depot: bool) -> list[TripKind]:
     """Among those to the same satellites, by trucks that can stand in for each other."""
     rivals = defaultdict(list)
     for way in ways:
-        unlimited = all(depot.vehicles is None for depot in instance.depots)
-        rivals[way.truck, unlimited or -1 - way.depot, frozenset(way.path)].append(way)
+        rivals[way.truck, way.depot if by_depot else None, frozenset(way.path)].append(way)
     kept = []
     for own in rivals.values():
         own.sort(key=lambda way: way.cost)

@@ -12,6 +12,7 @@ from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Plan
 from coldroute.runtime.run import Run
 from coldroute.solvers.compact.polishing import Polisher
+from coldroute.solvers.side.wording import some
 
 
 class Session:
@@ -34,7 +35,7 @@ class Session:
     def start_from(self, plan: Plan) -> None:
         point = self.matrix.point(values_of(self.model, plan))
         if broken := self.matrix.broken_by(point):
-            self.drop_start(", ".join(broken[:3]) + (" and more" if len(broken) > 3 else ""))
+            self.drop_start(some(broken))
         else:
             self.start = point
 

@@ -6,9 +6,9 @@ import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import NDArray
 
+from coldroute.models.linearity import refuse_unless_milp
 from coldroute.models.scaling import Scaling
 from coldroute.plans.evaluator import evaluate
-from coldroute.plans.number_format import format_value
 from coldroute.plans.plan import Plan
 from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.run import Run, Settings
@@ -17,17 +17,17 @@ from coldroute.solvers.compact.loading import completed
 from coldroute.solvers.compact.prover import solve
 from coldroute.solvers.compact.session import Session
 from coldroute.solvers.routes import within_reach
-
-SEARCH_ITERATIONS = 10_000
-SEARCH_SHARE = 0.1
+from coldroute.solvers.side.warm_start import starting_plan
+from coldroute.solvers.side.wording import HOLDS_FOR_MODEL, describe_objective
 
 
 def solve_user_model(run: Run, model: pyo.ConcreteModel) -> None:
     """Only the model's own solutions reach the run, so that each obeys the user's rows."""
     refuse_too_many_trips(run.instance)
+    refuse_unless_milp(model)
     if run.settings.solver != "highs":
         find_solver(run.settings.solver)
-    plan = (run.start or _searched_plan(run)) if run.settings.warm_start else None
+    plan = starting_plan(run, model) if run.settings.warm_start else None
     session = _UserSession(run, model, evaluate(run.instance, plan).cost if plan else math.inf)
     if plan:
         session.start_from(plan)
@@ -58,18 +58,6 @@ def _bound_by_routes(run: Run) -> None:
             run.offer_bound(math.inf)
         elif unrestricted.bound is not None:
             run.offer_bound(unrestricted.bound)
-
-
-def _searched_plan(run: Run) -> Plan | None:
-    """A plan from a short search, which knows nothing of the user's rows."""
-    from coldroute.heuristics.ialns import ialns, prepare
-
-    prepare(run)
-    settings = Settings(SEARCH_SHARE * run.remaining, SEARCH_ITERATIONS, run.settings.seed)
-    search = Run(run.instance, settings)
-    with run.stage("IALNS"):
-        ialns(search)
-    return search.plan
 
 
 class _UserSession(Session):
@@ -138,12 +126,6 @@ class _UserSession(Session):
         if self._violation and run.status != "optimal":
             run.notice(f"The model allows a plan that the rules do not: {self._violation}.")
         if self.minimises_cost:
-            run.notice("The status and bound hold for your model, with any rows that you added.")
+            run.notice(HOLDS_FOR_MODEL)
         elif self._best:
-            objective = next(self.model.component_data_objects(pyo.Objective, active=True))
-            value, bound = (int(objective.sense) * v + 0.0 for v in (self._best[0], self._bound))
-            proof = f"a bound of {format_value(bound)}" if math.isfinite(bound) else "no bound"
-            run.notice(
-                f"Your objective reaches {format_value(value)}, with {proof}."
-                " It is not the cost, so nothing is proved about the cost."
-            )
+            run.notice(describe_objective(self.model, self._best[0] - self._bound))

@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from coldroute.instances.arrays import InstanceArrays
 from coldroute.models.routes.roads import cutoff_without_long_legs
+from coldroute.models.routes.side.constraints import SideConstraints
 from coldroute.runtime.child_process import ChildProcess
 from coldroute.runtime.run import Run
 from coldroute.solvers.routes.branching.tree import Tree
@@ -32,14 +33,16 @@ def prove(
     memory_budget: int = MEMORY_BUDGET,
     search: Search | None = None,
     worker: ChildProcess | None = None,
+    side: SideConstraints | None = None,
 ) -> None:
     """Improve the run's plan and bound until they meet or the time is up.
 
-    `worker` is a process that was started ahead, for the first helper.
+    `worker` is a process that was started ahead, for the first helper. The `side` constraints are
+    presolved, and the run must accept only plans that obey them.
     """
     run.facts = run.facts | {"formulation": "routes"}
     with suppress(OutOfTime):
-        _prove(run, min_freshness, memory_budget, search, worker)
+        _prove(run, min_freshness, memory_budget, search, worker, side)
 
 
 def _prove(
@@ -48,6 +51,7 @@ def _prove(
     memory_budget: int,
     search: Search | None,
     worker: ChildProcess | None,
+    side: SideConstraints | None,
 ) -> None:
     def check_clock() -> None:
         if search:
@@ -57,7 +61,7 @@ def _prove(
 
     # Legs of 1e9 km stretch the day and the costs, so the first try does without them.
     cutoff = min(run.cost, cutoff_without_long_legs(InstanceArrays(run.instance)))
-    problem = Problem(run.instance, min_freshness, cutoff, check_clock)
+    problem = Problem(run.instance, min_freshness, cutoff, check_clock, side)
     if run.instance.traffic and problem.cell:
         run.facts = run.facts | {"unprovable": True}
         run.notice(
@@ -66,7 +70,7 @@ def _prove(
         )
         return
     prepare(run, problem)
-    if min_freshness is None and (step := coarse_step(problem)):
+    if min_freshness is None and side is None and (step := coarse_step(problem)):
         bound_by_coarse_grid(run, step, lambda relaxed: prove(relaxed, None, memory_budget, search))
         if run.finished:
             return
@@ -85,7 +89,7 @@ def _prove(
         if run.finished or not (context.off_scale or run.cost != problem.cutoff):
             break
         cutoff = min(cutoff, run.cost) if context.off_scale else run.cost
-        problem = Problem(run.instance, min_freshness, cutoff, check_clock)
+        problem = Problem(run.instance, min_freshness, cutoff, check_clock, side)
         prepare(run, problem)
     if not run.finished and all(kind.path for kind in problem.kinds):
         run.notice(_why_unfinished(problem))

@@ -119,7 +119,8 @@ def _slack_of_cuts(
     priced = [
         (cut, abs(dual))
         for cut, dual in zip(master.node.cuts, duals, strict=True)
-        if (cut.kind == RANK_ONE and dual < 0) or (cut.kind == ENTRIES and dual > 0)
+        if (cut.kind == RANK_ONE and dual < 0 and not cut.terms)
+        or (cut.kind == ENTRIES and dual > 0)
     ]
     patterns = patterns_of((cut for cut, _ in priced), visits.shape[1])[:-1]
     multipliers, cuts = (

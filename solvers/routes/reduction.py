@@ -6,7 +6,6 @@ from contextlib import suppress
 import numpy as np
 
 from coldroute.solvers.routes.column_generation import HARD_PRICING, ColumnGeneration, NodeLp
-from coldroute.solvers.routes.data.cut import branch_keys
 from coldroute.solvers.routes.data.node import Node
 from coldroute.solvers.routes.pool_covers import in_covers
 from coldroute.solvers.routes.pricing.labeller import TooHard
@@ -114,8 +113,7 @@ class Reducer:
         began, arcs = generation.pricing.work, generation.master.limits.arcs
         before = np.count_nonzero(arcs)
         with suppress(TooHard), pricer.space.limited(2 * HARD_PRICING):
-            keys = branch_keys(node.cuts, context.problem.customers)
-            arcs, node.pool = pricer.within(gap + 1e-6, labels, keys)
+            arcs, node.pool = pricer.within(gap + 1e-6, labels, node.arc_keys(context.problem))
             node.arcs = node.arcs & arcs
         self._last_try = generation.pricing.work if labels else self._last_try
         if node.pool is not None:

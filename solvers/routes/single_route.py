@@ -6,7 +6,6 @@ for routes that serve everybody does at any duals, and drops each path that is t
 
 from contextlib import suppress
 
-from coldroute.solvers.routes.data.cut import branch_keys
 from coldroute.solvers.routes.master.lagrangian_bound import static_bound
 from coldroute.solvers.routes.master.lp import Solution
 from coldroute.solvers.routes.pricing.labeller import TooHard
@@ -43,7 +42,6 @@ class SingleRoute:
         gap = context.gap_above(static_bound(master, solution.row_duals)[0]) + 1e-6
         self.pricing.prepare(solution.row_duals)
         with suppress(TooHard), pricer.space.limited(MOST_WORK):
-            keys = branch_keys(master.node.cuts, master.problem.customers)
-            master.node.pool = pricer.complete_routes(gap, keys)
+            master.node.pool = pricer.complete_routes(gap, master.node.arc_keys(master.problem))
         self._failed = master.node.pool is None
         return not self._failed

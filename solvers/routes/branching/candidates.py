@@ -23,6 +23,8 @@ def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]
         # A tour calls at many satellites for little, so which are open matters most.
         if tours and (opened := list(rules.count_branches(node, support, ("open",), tolerance))):
             return opened
+        if side := list(rules.count_branches(node, support, rules.SIDE, tolerance, CANDIDATES)):
+            return side
         totals = list(rules.count_branches(node, support, rules.TOTALS, tolerance))
         if totals and problem.counts_cost:
             return totals[:1]

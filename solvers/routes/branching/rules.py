@@ -24,6 +24,8 @@ FLEET = (*TOTALS, *LAYOUT, "vehicles")
 """The counts that say how many vehicles go where, those that move the most money first."""
 ROUTES = ("routes_from", "routes_by")
 SUPPLY = ("trips", *ROUTES)
+SIDE = ("own_whole", "same_route")
+"""The whole variables that only side constraints have."""
 
 
 @dataclass(frozen=True)

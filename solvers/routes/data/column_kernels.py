@@ -27,7 +27,7 @@ def _reduced_cost(duals: Duals, column: np.record, route: np.ndarray, cutoff: fl
     for word in range(len(cuts.firsts)):
         if reduced >= cutoff:
             break
-        state = np.uint64(0)
+        state = cuts.initial[word]
         for place in range(column.length):
             reduced += paid_at(cuts, route[place], word, state)
             state = state_after(cuts, route[place], word, state)

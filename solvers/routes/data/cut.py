@@ -20,7 +20,8 @@ class Cut(NamedTuple):
 
     kind: int
     pattern: bytes = b""
-    """A signed byte for each customer: a member's multiplier, `REMEMBERED`, or zero."""
+    """A signed byte for each customer: a member's multiplier, `REMEMBERED`, or zero. A rank-1 row
+    may have one more, for the base: a head start for every route."""
     lower: float = -math.inf
     upper: float = math.inf
     base: int = -1
@@ -47,7 +48,7 @@ def pattern_of(members: Iterable[int], customers: int) -> bytes:
 
 
 def patterns_of(cuts: Iterable[Cut], customers: int) -> np.ndarray:
-    """By stop and cut. The last stop, the base, is in no pattern."""
+    """By stop and cut. The last stop is the base."""
     joined = b"".join(cut.pattern.ljust(customers + 1, b"\0") for cut in cuts)
     return np.frombuffer(joined, np.int8).reshape(-1, customers + 1).T.copy()
 

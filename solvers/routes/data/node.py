@@ -10,7 +10,7 @@ import numpy as np
 from coldroute.instances.model import Fleet
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.solvers.routes.data.column_pool import Columns, RoutePool
-from coldroute.solvers.routes.data.cut import Cut
+from coldroute.solvers.routes.data.cut import Cut, branch_keys
 from coldroute.solvers.routes.data.problem import Problem
 from coldroute.solvers.routes.data.records import Limits
 from coldroute.solvers.routes.data.schedule import TripTimes
@@ -74,10 +74,14 @@ class Node:
         ticks = (problem.subfleets.of_base[:, :, None] * problem.ticks).max(axis=1)
         earliest, latest = (np.repeat(ticks[:, [end]], customers, axis=1) for end in (0, 1))
         serves = np.array([graph.serves for graph in problem.graphs])
-        follows = np.ones((customers + 1, customers + 1), bool)
-        limits = static.lower, static.upper, serves, follows, earliest, latest, problem.arcs
+        follows, arcs = np.ones((customers + 1, customers + 1), bool), problem.arcs
+        links = problem.side.links if problem.side else ()
+        if problem.side:
+            arcs = arcs & problem.side.allowed
+            serves &= arcs[:, :, :-1].any(axis=1)
+        limits = static.lower, static.upper, serves, follows, earliest, latest, arcs
         times = problem.schedule.root if problem.schedule else None
-        return cls(-math.inf, *limits, columns, static.cost, times)
+        return cls(-math.inf, *limits, columns, static.cost, times, links)
 
     def child(self, **changes: Any) -> "Node":
         return replace(
@@ -152,6 +156,11 @@ class Node:
         if vehicles > self.lower[place]:
             self.lower = self.lower.copy()
             self.lower[place] = vehicles
+
+    def arc_keys(self, problem: Problem) -> np.ndarray:
+        """By arc. Paths whose keys add up differently cannot stand in for each other."""
+        keys = branch_keys(self.cuts, problem.customers)
+        return keys + problem.side.keys if problem.side else keys
 
     def departure_spans(self) -> tuple[np.ndarray, np.ndarray]:
         """By base: the first tick, and how many follow it, but at least one."""

@@ -10,6 +10,14 @@ from coldroute.instances.arrays.common_unit import common_unit
 from coldroute.instances.instance import Instance
 from coldroute.instances.supply_clock import needs_schedule
 from coldroute.models.routes.model import build_route_model
+from coldroute.models.routes.side.arcs import Arcs
+from coldroute.models.routes.side.constraints import SideConstraints
+from coldroute.models.routes.side.master_rows import (
+    SUPPLY,
+    define_side_rows,
+    for_master,
+    with_spare_trips,
+)
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.models.routes.timetables import scheduled_kinds
 from coldroute.plans.plan import Route
@@ -20,6 +28,7 @@ from coldroute.solvers.routes.data.records import Duals, Limits
 from coldroute.solvers.routes.data.resources import resources_of
 from coldroute.solvers.routes.data.route_cost import move_within, retime
 from coldroute.solvers.routes.data.schedule import Schedule, has_even_drops
+from coldroute.solvers.routes.data.side_rows import SideRows
 from coldroute.solvers.routes.data.static_rows import StaticRows
 from coldroute.solvers.routes.data.subfleets import Subfleets
 
@@ -33,7 +42,9 @@ class Problem:
         min_freshness: float | None = None,
         cutoff: float = math.inf,
         check_clock: Callable[[], None] = lambda: None,
+        side: SideConstraints | None = None,
     ) -> None:
+        """`side` is presolved."""
         self.instance, self.cutoff = instance, cutoff
         self.customers = len(instance.customers)
         self.depots = len(instance.depots)
@@ -41,11 +52,13 @@ class Problem:
         arrays, bases = InstanceArrays(instance), len(instance.bases)
         self.between = arrays.km[bases:, bases:]
         scheduled = needs_schedule(instance)
+        by_depot = bool(side and any(q.family == SUPPLY for q in side.domains))
         self.kinds = (
-            scheduled_kinds(arrays, self.with_freshness, cutoff)
+            scheduled_kinds(arrays, self.with_freshness, cutoff, by_depot)
             if scheduled
             else trip_kinds(arrays, cutoff)
         )
+        self.kinds = with_spare_trips(instance, side, self.kinds) if side else self.kinds
         self.graphs = build_graphs(arrays, self.kinds, self.with_freshness, cutoff, check_clock)
         """By subfleet, as are the resources, grids and arcs."""
         self.cell = max((graph.listed.cell for graph in self.graphs if graph.listed), default=0.0)
@@ -57,7 +70,6 @@ class Problem:
             check_clock()
             if not self.resources[place]:
                 self.grids[place] = build_grid(graph, len(self.graphs))
-        self.reversible = all(plain and plain.reversible for plain in self.resources)
         self.counts_cost = bool(instance.satellites or any(t.fixed_cost for t in arrays.trucks))
         self.arcs = np.array([graph.arcs for graph in self.graphs])
         self.ticks = ticks = np.array(
@@ -76,7 +88,14 @@ class Problem:
         self.with_drops = not has_even_drops(self.kinds)
         """Whether the master has the quantities that the trips drop."""
         model = build_route_model(instance, self.kinds, (), min_freshness, self.with_drops)
+        if side:
+            side, arcs = for_master(instance, side, self.kinds), Arcs(arrays)
+            define_side_rows(model, side, self.kinds, arcs)
         self.static = StaticRows(model, sorted(dispatching))
+        self.side = SideRows(side, arcs, self.static) if side else None
+        if self.side and not self.side.symmetric:
+            self.resources = [own and own._replace(reversible=False) for own in self.resources]
+        self.reversible = all(plain and plain.reversible for plain in self.resources)
         self.subfleets = Subfleets(arrays, self.static)
         timing = instance, self.kinds, self.graphs, self.subfleets.bases
         self.schedule = Schedule(*timing) if scheduled else None

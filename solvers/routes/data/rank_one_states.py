@@ -26,6 +26,7 @@ def pack(patterns: np.ndarray, denominators: np.ndarray, duals: np.ndarray) -> R
         firsts=np.zeros(words, np.uint64),
         widths=np.zeros(64 * words, np.int64),
         duals=np.zeros(64 * words),
+        initial=np.zeros(words, np.uint64),
     )
     _lay_out(cuts, patterns, denominators, duals, order)
     return cuts
@@ -50,7 +51,8 @@ def _lay_out(
         cuts.widths[bit] = width
         for place in range(bit, bit + width):
             cuts.duals[place] = duals[cut]
-        for stop in range(len(patterns)):
+        cuts.initial[word] |= (first << np.uint64(patterns[-1, cut])) - first
+        for stop in range(len(patterns) - 1):
             masks, multiplier = cuts.masks[stop, word], patterns[stop, cut]
             if multiplier:
                 masks.remembers |= (first << np.uint64(width)) - first

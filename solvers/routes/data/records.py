@@ -88,6 +88,8 @@ class RankOne(NamedTuple):
     widths: np.ndarray
     duals: np.ndarray
     """By bit. A route pays them."""
+    initial: np.ndarray
+    """By word: the states in which a route leaves its base."""
 
 
 @by_reference

@@ -48,7 +48,8 @@ class Master:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.static = problem, problem.static
         static = self.static
-        sizes = np.abs(np.concatenate([static.entries[:, 2], problem.demand]))
+        on_arcs = problem.side.values if problem.side else np.empty(0)
+        sizes = np.abs(np.concatenate([static.entries[:, 2], problem.demand, on_arcs]))
         self.lp = LinearProgram(bool(sizes.min() >= 1e-2 and sizes.max() <= 1e5))
         load_rows = np.concatenate([[-1] * problem.depots, static.places(static.row["count_load"])])
         self._load_rows = load_rows.astype(int)[problem.subfleets.bases]
@@ -171,6 +172,8 @@ class Master:
         arcs = np.zeros((len(problem.graphs), stops, stops))
         delays = np.zeros((len(arcs), stops))
         price_arcs(rows, row_duals, self._demand, np.empty(stops), (arcs, delays))
+        if problem.side:
+            arcs += problem.side.arc_prices(row_duals)
         rank_one = pack(rows.patterns, rows.denominators, row_duals[rows.first_cut :] * self._paid)
         satisfaction, staleness = (
             float(row_duals[row]) if row >= 0 else 0.0
@@ -214,7 +217,8 @@ class Master:
         matrix = Sparse(starts, np.empty(most, np.int32), np.empty(most))
         zeros = np.zeros((3, max(self.problem.customers, cuts)), np.int16)
         size = coefficients(self._rows, columns.records, columns.routes, zeros, matrix)
-        return Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
+        matrix = Sparse(matrix.starts, matrix.rows[:size], matrix.values[:size])
+        return _merged(matrix, *self.problem.side.entries(columns)) if self.problem.side else matrix
 
     def _artificial_entries(self) -> np.ndarray:
         """One for each side of a row that branching could make unreachable, on the row's scale."""
@@ -236,3 +240,12 @@ class Master:
         first = len(self.static.row_lower)
         needy = first + np.flatnonzero(self.row_lower[first:] > -np.inf)
         return needy[:, None] * [1, 0, 0] + [0, self.first_route - 1, 1.0]
+
+
+def _merged(matrix: Sparse, columns: np.ndarray, rows: np.ndarray, values: np.ndarray) -> Sparse:
+    """With further entries, which are sorted by column."""
+    ends = matrix.starts[columns + 1]
+    starts = matrix.starts + columns.searchsorted(np.arange(len(matrix.starts))).astype(np.int32)
+    return Sparse(
+        starts, np.insert(matrix.rows, ends, rows), np.insert(matrix.values, ends, values)
+    )

@@ -49,6 +49,8 @@ def coefficients(
     size, cuts = 0, len(rows.bases)
     for r in range(len(columns)):
         column, matrix.starts[r], before = columns[r], size, rows.patterns[-1]
+        for cut in range(cuts):
+            states[cut] = before[cut]
         for place in range(column.length):
             visits[routes[r, place]] += 1
             pattern = rows.patterns[routes[r, place]]

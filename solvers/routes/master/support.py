@@ -54,6 +54,8 @@ class Support:
 
 def _opened_where_free(problem: Problem, values: np.ndarray) -> np.ndarray:
     """The LP may leave a satellite half open that has a van and a truck, and costs nothing."""
+    if problem.side and problem.side.counts_satellites:
+        return values
     static, values = problem.static, values.copy()
     opened, vans = static.of("open"), static.of("routes_from")[problem.depots :]
     used = np.minimum(values[static.of("calls")], values[vans]) > 1 - 1e-11

@@ -100,6 +100,7 @@ class BidirectionalLabeller:
         costs[-1] += duals.weight * self.graph.net.terms.fixed_cost - duals.route
         # No row tells a route from its reverse, so the forward labels can serve as backward ones.
         self._symmetric = self.plain.reversible and bool((arcs == arcs.T).all())
+        self._symmetric &= not duals.rank_one.initial.any()
         costs = np.where(arcs, (costs + costs.T) / 2 if self._symmetric else costs, math.inf)
         self._graphs[0].costs[:], self._graphs[1].costs[:] = costs, costs.T
         entering = np.minimum(costs[:, :-1].min(axis=0), 0.0).sum()
@@ -157,6 +158,7 @@ class BidirectionalLabeller:
         self._memory.holder = None
         for side, _, until in self._directions():
             start(side, SUCCESSORS[stage])
+            side.words[0, self._neighbours.shape[1] :] = cuts.initial * (side is forward)
             self._sweep(side, side, Sweep(-1.0, until, math.inf))
         if not self._symmetric and stage > 0:
             balance = math.log(_size(backward) / _size(forward))
@@ -219,6 +221,7 @@ class BidirectionalLabeller:
             np.full(1 << (most // 4).bit_length(), -1, np.int32),
         )
         work.paths[0]["stop"], work.paths[0]["latest"] = base, math.inf if timed else 0.0
+        work.words[0] = forward.words[0]
         first, size = 0, 1
         while first < size:
             level, first = self._pieces(first, size), size

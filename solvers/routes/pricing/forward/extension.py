@@ -110,7 +110,7 @@ def close(problem: Subproblem, store: Store, place: int) -> None:
             route = new_extension(store, reduced)
             route.reduced, route.bound, route.cost = reduced, math.inf, label.cost + cost
             route.satisfaction, route.staleness = label.satisfaction, label.staleness
-            route.departure, route.key = label.departure, label.key
+            route.departure, route.key = label.departure, label.key + store.arc_keys[i, base]
             route.stop, route.parent = base, place
 
 
@@ -185,7 +185,9 @@ def extend(problem: Subproblem, store: Store, place: int) -> None:
         child.memory = remembered(memory, label.memory, i, j)
         for word in range(len(cuts.firsts)):
             child.states[word] = state_after(cuts, j, word, label.states[word])
-        child.key = (label.key if enumerating else label.key * MIXER) + stop.key
+        child.key = stop.key + (
+            label.key + store.arc_keys[i, j] if enumerating else label.key * MIXER
+        )
         child.stop, child.parent, child.idle = j, place, idle
         cutoff = beam_cutoff(store)
     if enumerating:

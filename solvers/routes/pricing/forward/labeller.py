@@ -56,6 +56,7 @@ class _Memory:
         self.lowest = np.empty(stops * (TIME_BUCKETS + 1))
         self.heads = np.empty(len(self.lowest) + 4 * labels, np.int32)
         self.marks, self.progress = np.zeros(stops, bool), np.zeros(1, PROGRESS)
+        self.arc_keys = np.zeros((stops, stops), np.uint64)
         self.rng = np.random.default_rng(0)
 
 
@@ -97,13 +98,11 @@ class ForwardLabeller:
         return self._cheapest(Effort(labels, MOST_DEPARTURES), 1, 0.0).least
 
     def within(self, gap: float, most_labels: int, branches: np.ndarray) -> Reduction:
-        """No arcs are eliminated: without backward labels that costs as much as enumeration.
-
-        Nor is there a pool under branching rows, which dominance would ignore.
-        """
+        """No arcs are eliminated: without backward labels that costs as much as enumeration."""
         arcs, (first, last) = self._problem.limits.arcs, self._ticks
-        if last - first >= (most := min(most_labels, len(self._memory.labels))) or branches.any():
+        if last - first >= (most := min(most_labels, len(self._memory.labels))):
             return Reduction(arcs)
+        self._memory.arc_keys[:] = branches
         store = self._label(True, (first, last + 1, 1), gap, most, 0)
         if store.progress[0]["skipped"] < math.inf:
             return Reduction(arcs)
@@ -140,7 +139,7 @@ class ForwardLabeller:
             labels, heads = memory.labels, memory.heads[: len(memory.lowest) + hashed]
         store = Store(
             *(enumerating, labels, heads, memory.lowest, memory.extensions, memory.heap[:beam]),
-            *(memory.routes[:wanted], memory.marks, memory.progress),
+            *(memory.routes[:wanted], memory.marks, memory.arc_keys, memory.progress),
         )
         ended = False
         while not ended:

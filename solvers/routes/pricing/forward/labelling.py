@@ -22,6 +22,7 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
     """An empty route for each departure in the range `ticks`."""
     terms, progress, size = problem.net.terms, store.progress[0], 0
     empty = problem.duals.weight * terms.fixed_cost - problem.duals.route
+    initial = problem.duals.rank_one.initial
     for tick in range(ticks[0], ticks[1], ticks[2]):
         label, size = store.labels[size], size + 1
         label.time = label.departure = departure_at(problem.net, tick)
@@ -33,8 +34,8 @@ def begin(problem: Subproblem, store: Store, ticks: tuple, cutoff: float) -> Non
         label.bound = empty + least_completion(
             problem, share, label.stop, label.time, room, 0.0, -1
         )
-        for word in range(len(label.states)):
-            label.states[word] = 0
+        for word in range(len(initial)):
+            label.states[word] = initial[word]
     for chain in range(len(store.heads)):
         store.heads[chain] = -1
     for chain in range(len(store.lowest)):

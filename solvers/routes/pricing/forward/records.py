@@ -78,4 +78,6 @@ class Store(NamedTuple):
     routes: np.ndarray
     """The best closed labels, when pricing."""
     marks: np.ndarray
+    arc_keys: np.ndarray
+    """An enumerated path adds them to its key, so that only paths with equal sums compare."""
     progress: np.ndarray

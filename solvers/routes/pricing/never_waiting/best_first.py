@@ -51,8 +51,8 @@ def _begin(problem: Subproblem, frontier: Frontier, ticks: tuple, cutoff: float)
     path.stop, path.length, path.idle = len(problem.net.stops) - 1, 0, 0
     path.first, path.count = 0, progress.timings
     path.parent = path.left = path.right = -1
-    for word in range(len(path.states)):
-        path.states[word] = 0
+    for word in range(len(problem.duals.rank_one.initial)):
+        path.states[word] = problem.duals.rank_one.initial[word]
     for length in range(len(frontier.heaps)):
         frontier.heaps[length] = -1 if length else 0
     progress.cutoff, progress.skipped, progress.paths = cutoff, math.inf, 1
