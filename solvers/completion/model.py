@@ -23,14 +23,21 @@ from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Route
 from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.solvers.compact.loading import loaded
+from coldroute.solvers.completion.drop_times import define_drop_times
 from coldroute.solvers.completion.options import Option, Options
+from coldroute.solvers.completion.supply import with_moments_that_matter
 
 _COUNTS = (
     "truck_fleet", "van_fleet", "type_fleet", "depot_vehicles", "satellite_vehicles",
     "satisfaction_floor", "one_dispatch", "shuttle_in_time", "leave_with_drop", "call_when_open",
     "satellite_supplied",
 )  # fmt: skip
-_LOAD_SLACK_PRICES = {"satellite_capacity": 1.0, "goods_ready": 2.0, "supply_balance": 20.0}
+_LOAD_SLACK_PRICES = {
+    "satellite_capacity": 1.0,
+    "goods_ready": 2.0,
+    "goods_unloaded": 2.0,
+    "supply_balance": 20.0,
+}
 """For a mean load. Goods that never come cost most, since a truck too many says more about why."""
 
 
@@ -44,9 +51,12 @@ class Choice(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, options: Options) -> None:
+    def __init__(self, options: Options, *, at_ends: bool = False) -> None:
+        """Priced `at_ends` of the intervals it is a restriction, whose solutions are all plans."""
         self.options, instance = options, options.instance
-        self.choices = [choice for option in options.all for choice in _choices(instance, option)]
+        self.choices = [
+            choice for option in options.all for choice in _choices(instance, option, at_ends)
+        ]
         moments = defaultdict(list)
         for option, interval, _, _ in self.choices:
             if option.timeline.between_steps[interval]:
@@ -62,6 +72,9 @@ class Relaxation:
         for (base, clock), row in getattr(m, "leave_with_drop", {}).items():
             if clock not in moments[instance.index[base]]:
                 row.deactivate()
+        if options.supply.slow:
+            define_drop_times(m, instance, self.kinds, columns)
+            m.leave_with_drop.deactivate()
         self._keep_given_supply()
         self.bound = -math.inf
 
@@ -94,7 +107,7 @@ class Relaxation:
         }
         m.slack, penalty = pyo.VarList(within=pyo.NonNegativeReals), 0.0
         for name, price in prices.items():
-            for row in getattr(m, name, {}).values():
+            for row in (row for row in getattr(m, name, {}).values() if row.active):
                 over, under = m.slack.add(), m.slack.add()
                 row.set_value((row.lb, row.body - over + under, row.ub))
                 penalty += price * (over + under)
@@ -130,10 +143,14 @@ class Relaxation:
         return [choice for r, choice in enumerate(self.choices) if self.model.use[r].value]
 
 
-def _choices(instance: Instance, option: Option) -> Iterator[Choice]:
+def _choices(instance: Instance, option: Option, at_ends: bool) -> Iterator[Choice]:
     timeline = option.timeline
     costs = np.minimum.reduceat(option.cost, timeline.starts).tolist()
     satisfactions = np.maximum.reduceat(option.satisfaction, timeline.starts).tolist()
+    if at_ends:
+        costs, satisfactions = (
+            own[timeline.lasts].tolist() for own in (option.cost, option.satisfaction)
+        )
     later: list[Choice] = []
     for interval in reversed(np.flatnonzero(np.isfinite(costs)).tolist()):
         own = Choice(option, interval, costs[interval], satisfactions[interval])
@@ -163,4 +180,5 @@ def _routes_as_customers(options: Options) -> Instance:
         windows = {"window": (opens, opens), "acceptable": (opens, opens + soft)}
         fields = {"id": _name(r), "demand": options.loads[r], "skip_cost": None, **windows}
         customers.append(stops[0].model_copy(update=fields))
-    return instance.model_copy(update={"customers": tuple(customers)})
+    stand_in = instance.model_copy(update={"customers": tuple(customers)})
+    return with_moments_that_matter(stand_in, options.given)

@@ -47,7 +47,7 @@ class Options:
     """A route has those of its options that break its own rules least, and so mostly not at all."""
 
     def __init__(self, instance: Instance, given: IncompletePlan) -> None:
-        self.instance, self.routes = instance, given.routes
+        self.instance, self.given, self.routes = instance, given, given.routes
         self.homes = homes = Homes.of(instance)
         self.loads = [homes.load(route) for route in self.routes]
         self.thinned = False
@@ -56,7 +56,8 @@ class Options:
         self._soft = [sum(stop in soft for stop in route.stops) for route in self.routes]
         agreeing = [homes.agreeing(instance, route) for route in self.routes]
         places = {instance.index[homes.subfleets[home][0].id] for own in agreeing for home in own}
-        self.supply = Supply(instance, given.supply, places - set(range(len(instance.depots))))
+        self.supply = Supply(instance, given, places - set(range(len(instance.depots))))
+        self._leave_with_drops = instance.timed and not self.supply.slow
         self._ends = {s.id: self.supply.ends_at(instance.index[s.id]) for s in instance.satellites}
         self._stocked = np.array([self._first_goods(base) for base, _ in homes.subfleets])
         best = self._thinned_out([self._best_homes(r, own) for r, own in enumerate(agreeing)])
@@ -87,7 +88,7 @@ class Options:
         for row, home in enumerate(agreeing):
             if (ends := self._ends.get(self.homes.subfleets[home][0].id)) is None:
                 continue
-            if self.instance.timed and broken[row] and route.departure is None:
+            if self._leave_with_drops and broken[row] and route.departure is None:
                 # It may be feasible only between two steps.
                 moments = np.unique(ends[ends <= prices[row, LATEST] + self._step])
                 between = self.homes.at_clocks(route, home, moments)[:, BROKEN]
@@ -121,15 +122,20 @@ class Options:
                 base = self.homes.subfleets[home][0]
                 lasts[base.id].append(price[LATEST])
         timelines = {}
+        given = np.unique([r.departure for r in self.routes if r.departure is not None])
         for base in instance.satellites if instance.rules.transfer != "stocked" else ():
             if marks := lasts[base.id]:
                 ends = self._ends[base.id]
                 after = np.ceil((ends - TOLERANCE) / self._step) * self._step
                 first = math.ceil((base.opens - TOLERANCE) / self._step) * self._step
-                steps = self._steps(first, max(marks))
-                clocks = np.concatenate([steps, after, marks, ends if instance.timed else []])
+                steps = self._steps(first, max(*marks, first, *after[: 2 * self.supply.slow]))
+                clocks = np.concatenate(
+                    [steps, after, marks, ends if self._leave_with_drops else []]
+                )
                 clocks = clocks[clocks >= min(base.opens - TOLERANCE, *marks)]
-                timelines[base.id] = Timeline(clocks, self._step)
+                timelines[base.id] = own = Timeline(clocks, self._step)
+                at = np.flatnonzero((abs(own.clocks[:, None] - given) <= TOLERANCE).any(axis=1))
+                own.split_at(np.append(at, at + 1))
         return timelines
 
     def _steps(self, first: float, last: float) -> np.ndarray:

@@ -3,16 +3,17 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 from coldroute.plans.drops import with_exact_drops
-from coldroute.plans.plan import Drop, Plan, SupplyTrip
+from coldroute.plans.plan import Plan, SupplyTrip
 from coldroute.plans.supply_trips import drive_supply
+from coldroute.solvers.completion.drop_times import shuttle_loads
 from coldroute.solvers.completion.model import Choice, Relaxation
 from coldroute.solvers.completion.options import Options
+from coldroute.solvers.completion.supply import trip_of
 
 
 class Recovery:
@@ -92,8 +93,7 @@ class Recovery:
             if wanted > TOLERANCE and self.options.loads[option.route] > TOLERANCE:
                 wanted, ready = wanted - drop.quantity, drop.ready
         at_ends = (abs(clocks[:, None] - [drop.ready for drop in drops]) <= TOLERANCE).any(axis=1)
-        given = self.options.routes[option.route].departure is not None
-        return (clocks >= ready - TOLERANCE) & (timeline.on_step | at_ends | given)
+        return (clocks >= ready - TOLERANCE) & (timeline.on_step | at_ends)
 
     def _moments(self, wave: list[Choice]) -> tuple[int, int]:
         cost, satisfaction = self._sums(wave)
@@ -123,15 +123,14 @@ def supply_of(relaxation: Relaxation) -> tuple[SupplyTrip, ...]:
     for p, kind in enumerate(relaxation.kinds):
         if not (kind.path and (copies := round(m.trips[p].value))):
             continue
-        depot, names = instance.bases[kind.depot], {s: instance.bases[s].id for s in kind.path}
-        amounts = {s: max(m.dropped[p, names[s]].value, 0.0) for s in kind.drops}
-        trip = SupplyTrip(depot.id, (), kind.truck.id)
-        if kind.timetable and (leaves := float(kind.timetable.departures[0])) > depot.opens:
-            trip = replace(trip, departure=round(leaves, 9))
+        if relaxation.options.supply.slow and len(kind.path) == 1:
+            trips += [trip_of(instance, kind, {kind.path[0]: q}) for q in shuttle_loads(m, p)]
+            continue
+        left = {s: max(m.dropped[p, instance.bases[s].id].value, 0.0) for s in kind.drops}
         for copy in range(copies):
-            room, drops = kind.truck.capacity if copy < copies - 1 else math.inf, []
-            for s in kind.path:
-                drops.append(Drop(names[s], quantity := min(amounts.get(s, 0.0), room)))
-                amounts[s], room = amounts.get(s, 0.0) - quantity, room - quantity
-            trips.append(replace(trip, drops=tuple(drops)))
+            room, amounts = kind.truck.capacity if copy < copies - 1 else math.inf, {}
+            for s in kind.drops:
+                amounts[s] = min(left[s], room)
+                left[s], room = left[s] - amounts[s], room - amounts[s]
+            trips.append(trip_of(instance, kind, amounts))
     return tuple(trips)

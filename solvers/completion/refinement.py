@@ -6,6 +6,7 @@ split, until a checked plan meets the bound.
 
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 
 from coldroute.instances.instance import Instance
@@ -14,14 +15,15 @@ from coldroute.plans.incomplete import IncompletePlan
 from coldroute.plans.plan import Plan
 from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.solvers.completion.homes import with_types_where_given
+from coldroute.solvers.completion.load_left import LoadLeft
 from coldroute.solvers.completion.model import Relaxation
 from coldroute.solvers.completion.options import Options
 from coldroute.solvers.completion.recovery import Recovery, supply_of
 from coldroute.solvers.completion.supply import searched_supply
-from coldroute.solvers.completion.unloading import Unloading
 
 MOST_ROUNDS = 30
-SECONDS = 20.0
+SECONDS = 10.0
+FINE_STEP = 1.0
 
 
 class Incumbent:
@@ -51,42 +53,66 @@ def best_completion(instance: Instance, given: IncompletePlan) -> tuple[Plan, bo
     """The plan, and whether it is proved to be the cheapest, or that none is feasible."""
     incumbent = Incumbent(instance)
     options = Options(with_types_where_given(instance, given.routes), given)
-    bound = _refine(options, incumbent, time.monotonic() + SECONDS)
+    bound = _refine(options, incumbent, SECONDS)
+    if options.supply.slow or not options.supply.listed:
+        for plan in _other_supplies(options, incumbent):
+            based = zip(given.routes, plan.routes, strict=True)
+            routes = tuple(replace(own, base=route.base) for own, route in based)
+            supplied = Options(options.instance, IncompletePlan(routes, plan.supply))
+            _refine(supplied, incumbent, SECONDS / 5)
     assert incumbent.plan
-    supply = options.supply
-    if not incumbent.meets(bound) and (supply.slow or not supply.listed):
-        plan = incumbent.plan
-        trips = searched_supply(options.instance, options.homes.problem, plan)
-        routes = (
-            replace(own, base=r.base) for own, r in zip(given.routes, plan.routes, strict=True)
-        )
-        supplied = Options(options.instance, IncompletePlan(tuple(routes), trips))
-        _refine(supplied, incumbent, time.monotonic() + SECONDS / 4)
-    whole = not (options.thinned or supply.thinned)
+    whole = not (options.thinned or options.supply.thinned)
     return incumbent.plan, whole and (incumbent.meets(bound) or bound == math.inf)
 
 
-def _refine(options: Options, incumbent: Incumbent, deadline: float) -> float:
+def _other_supplies(options: Options, incumbent: Incumbent) -> Iterator[Plan]:
+    """Plans whose bases and supply are worth timing anew, where the MILP cannot be exact."""
+    instance, plan = options.instance, incumbent.plan
+    assert plan
+    yield replace(plan, supply=searched_supply(instance, options.homes.problem, plan))
+    if not (instance.timed and options.supply.slow):
+        return
+    # The MILP let vans leave only on the step, and they may also leave as a drop ends.
+    yield plan
+    if instance.rules.dispatch_step > FINE_STEP:
+        rules = instance.rules.model_copy(update={"dispatch_step": FINE_STEP})
+        finer = Incumbent(instance.model_copy(update={"rules": rules}))
+        _refine(Options(finer.instance, options.given), finer, SECONDS / 2)
+        assert finer.plan
+        trips = (replace(trip, departure=None) for trip in finer.plan.supply)
+        yield (plan := replace(finer.plan, supply=tuple(trips)))
+        yield replace(plan, supply=searched_supply(instance, options.homes.problem, plan))
+
+
+def _refine(options: Options, incumbent: Incumbent, seconds: float) -> float:
     """Return a bound on the feasible completions."""
-    unloading, bound = Unloading(options.instance), -math.inf
-    for _ in range(MOST_ROUNDS):
-        relaxation = Relaxation(options)
-        unloading.define_rows(relaxation.model, relaxation.kinds)
-        choices = None
-        if bound < math.inf:
-            choices = relaxation.solve(max(deadline - time.monotonic(), 1.0))
-            bound = max(bound, relaxation.bound)
-        if bound == math.inf:
-            relaxation.allow_violations()
-            choices = relaxation.solve(max(deadline - time.monotonic(), 1.0))
-        if choices is None:
-            break
+    load_left, bound = LoadLeft(options.instance), -math.inf
+    deadline = time.monotonic() + seconds
+
+    def solved(relaxation: Relaxation) -> Recovery | None:
+        if not (choices := relaxation.solve(max(deadline - time.monotonic(), seconds / 3))):
+            return None
         recovery = Recovery(options, choices, options.supply.given or supply_of(relaxation))
         for plan in recovery.plans():
             incumbent.offer(plan)
-        if incumbent.meets(bound) or time.monotonic() > deadline:
+        return recovery
+
+    for _ in range(MOST_ROUNDS):
+        relaxation, recovery = Relaxation(options), None
+        load_left.define_rows(relaxation.model, relaxation.kinds)
+        if bound < math.inf:
+            recovery = solved(relaxation)
+            bound = max(bound, relaxation.bound)
+        if bound == math.inf:
+            relaxation.allow_violations()
+            recovery = solved(relaxation)
+        if recovery is None or incumbent.meets(bound):
             break
-        exact = options.supply.given or not unloading.refine(relaxation.model, relaxation.kinds)
-        if not recovery.refine() and exact:
+        finer = not options.supply.given and load_left.refine(relaxation.model, relaxation.kinds)
+        if not (recovery.refine() or finer):
+            return bound
+        if time.monotonic() > deadline:
             break
+    if bound < math.inf and not incumbent.meets(bound):
+        solved(Relaxation(options, at_ends=True))
     return bound

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Collection, Mapping
 from dataclasses import replace
+from itertools import accumulate
 
 import numpy as np
 
@@ -17,38 +18,49 @@ from coldroute.instances.tolerance import ROUNDING, TOLERANCE
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.models.routes.timetables import by_departure, earlier_may_hurt, scheduled_kinds
 from coldroute.models.routes.trip_kind import Timetable, TripKind
-from coldroute.plans.plan import Plan, SupplyTrip
+from coldroute.plans.incomplete import IncompletePlan
+from coldroute.plans.plan import Drop, Plan, SupplyTrip
 from coldroute.plans.supply_trips import drive_supply
 
 MOST_LATER_TRIPS = 2_000
 """Over all ways, the departures after the first that one MILP holds."""
 MOST_ENDS = 4_000
+MOST_SLOW_DROPS = 40
+"""Where unloading takes time, tours with more calls are left out once there are so many."""
 SEARCH_TRIALS = 300
 
 
 class Supply:
-    """The ways of the trucks, or else the `given` trips, each as a kind of its own."""
+    """The ways of the trucks, or else the given trips, each as a kind of its own."""
 
     def __init__(
-        self, instance: Instance, given: tuple[SupplyTrip, ...], satellites: Collection[int]
+        self, instance: Instance, plan: IncompletePlan, satellites: Collection[int]
     ) -> None:
-        self.instance, self.given = instance, given
-        self.ways = [_kind_of(instance, trip) for trip in given]
-        if satellites and not given:
+        self.given, self._vans = plan.supply, len(plan.routes)
+        self.instance = instance = with_moments_that_matter(instance, plan)
+        self.ways = [_kind_of(instance, trip) for trip in self.given]
+        if satellites and not self.given:
             arrays = InstanceArrays(instance)
             ways = (
                 scheduled_kinds(arrays, False) if needs_schedule(instance) else trip_kinds(arrays)
             )
             self.ways = [w for w in ways if not w.rank and all(s in satellites for s in w.path)]
-        self.listed = bool(given) or all(way.path for way in self.ways)
+        self.listed = bool(self.given) or all(way.path for way in self.ways)
         """If not, the ways only bound the cost of tours."""
-        self.slow = not given and any(
-            way.timetable and way.truck.unloading_rate < math.inf for way in self.ways
-        )
+        unloads = any(way.timetable and way.truck.unloading_rate < math.inf for way in self.ways)
+        if unloads and not self.listed:
+            shuttles = instance.rules.model_copy(update={"supply": "shuttle"})
+            ways = scheduled_kinds(
+                InstanceArrays(instance.model_copy(update={"rules": shuttles})), False
+            )
+            self.ways = [w for w in ways if not w.rank and all(s in satellites for s in w.path)]
+        self.slow = unloads and not self.given and all(way.path for way in self.ways)
         """Whether drops end later than the timetables say, by the time that unloading takes."""
-        self.thinned = False
-        """Whether some departures of trucks were left out."""
-        self._sets_moments = instance.timed and earlier_may_hurt(instance, False)
+        self.thinned = self.slow
+        """Whether some trips that might be best were left out."""
+        if self.slow:
+            self.ways = _shortest(self.ways)
+        self._sets_moments = instance.timed and not self.slow and earlier_may_hurt(instance, False)
 
     def ends_at(self, satellite: int) -> np.ndarray:
         """When a drop there may end. It is empty where no truck can call."""
@@ -59,6 +71,9 @@ class Supply:
             for way in self.ways
             if satellite in way.drops
         ]
+        if self.slow and ends:
+            lasts = [w.timetable.latest for w in self.ways if w.timetable and satellite in w.drops]
+            return np.array([min(own.min() for own in ends), max(lasts)])
         if sum(map(len, ends)) > MOST_ENDS and any(len(own) > 1 for own in ends):
             ends, self.thinned = [own[:1] for own in ends], True
         return np.concatenate([[], *ends])
@@ -68,7 +83,8 @@ class Supply:
         if self.given or not needs_schedule(self.instance):
             return self.ways
         rows = [self._worth_having(way, moments) for way in self.ways]
-        stride = math.ceil((sum(map(len, rows)) - len(rows)) / MOST_LATER_TRIPS) or 1
+        most = MOST_SLOW_DROPS if self.slow else MOST_LATER_TRIPS
+        stride = math.ceil((sum(map(len, rows)) - len(rows)) / most) or 1
         self.thinned |= stride > 1
         ways = []
         for way, own in zip(self.ways, rows, strict=True):
@@ -78,7 +94,12 @@ class Supply:
             ]
             table = Timetable(parts[0], parts[1], parts[2], parts[3], way.timetable.latest)
             ways.append(replace(way, timetable=table))
-        return by_departure(ways, total_demand(self.instance))
+        kinds = by_departure(ways, total_demand(self.instance))
+        if not self.slow:
+            return kinds
+        # Trucks may come half empty to be unloaded sooner, and each tour has times of its own.
+        shuttles = [replace(k, most=k.most + self._vans) for k in kinds if len(k.path) == 1]
+        return shuttles + [replace(k, most=1) for k in kinds if len(k.path) > 1] * 2
 
     def _worth_having(self, way: TripKind, moments: Mapping[int, np.ndarray]) -> np.ndarray:
         assert way.timetable
@@ -87,10 +108,46 @@ class Supply:
         for row in range(1, len(figures)) if np.ptp(figures, axis=0).any() else ():
             if not (figures[kept] <= figures[row] + ROUNDING * abs(figures[row])).all(1).any():
                 kept.append(row)
+        if self.slow and self.instance.timed and way.truck.max_duration < math.inf:
+            kept += range(len(figures))
         for place, satellite in enumerate(way.drops) if self._sets_moments else ():
             apart = abs(table.ready[:, [place]] - moments.get(satellite, np.zeros(0)))
             kept += np.flatnonzero((apart <= TOLERANCE).any(axis=1)).tolist()
         return np.unique(kept)
+
+
+def with_moments_that_matter(instance: Instance, plan: IncompletePlan) -> Instance:
+    """The route model times trucks for a van's sake only if leaving earlier may hurt it.
+
+    So it does where a van is to leave between two steps. The copy says so by one window, and
+    serves only to list and to model the supply.
+    """
+    step = instance.rules.dispatch_step
+    given = [route.departure for route in plan.routes if route.departure is not None]
+    moments = [clock for clock in given if abs(math.remainder(clock, step)) > TOLERANCE]
+    if not (instance.timed and moments):
+        return instance
+    first, *others = instance.customers
+    opens = max(first.window[0], *moments)
+    windows = {"window": (opens, opens), "acceptable": (opens, opens + first.soft)}
+    first = first.model_copy(update=windows)
+    rules = instance.rules.model_copy(update={"wait_until": "never"})
+    return instance.model_copy(update={"customers": (first, *others), "rules": rules})
+
+
+def trip_of(instance: Instance, kind: TripKind, amounts: Mapping[int, float]) -> SupplyTrip:
+    depot = instance.bases[kind.depot]
+    drops = tuple(Drop(instance.bases[s].id, amounts.get(s, 0.0)) for s in kind.path)
+    leaves = round(float(kind.timetable.departures[0]), 9) if kind.timetable else depot.opens
+    later = leaves > depot.opens + TOLERANCE
+    return SupplyTrip(depot.id, drops, kind.truck.id, leaves if later else None)
+
+
+def _shortest(ways: list[TripKind]) -> list[TripKind]:
+    """All shuttles, and the tours with the fewest calls and the least cost."""
+    ways = sorted(ways, key=lambda way: (len(way.path), way.cost))
+    drops = accumulate(len(way.path) * (len(way.path) > 1) for way in ways)
+    return [way for way, so_far in zip(ways, drops, strict=True) if so_far <= MOST_SLOW_DROPS]
 
 
 def _kind_of(instance: Instance, trip: SupplyTrip) -> TripKind:

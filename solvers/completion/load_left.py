@@ -15,7 +15,7 @@ from coldroute.models.aliases import Linear, Model
 from coldroute.models.routes.trip_kind import TripKind, unloading_cost
 
 
-class Unloading:
+class LoadLeft:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
         self.breaks: dict[object, list[float]] = defaultdict(list)
