@@ -66,7 +66,7 @@ def _chosen(instance: Instance, given: IncompletePlan) -> tuple[Plan, bool]:
         return Plan((), given.supply, given.instance or instance.name), True
     if not instance.rules.min_satisfaction and (plan := timed_alone(instance, given)):
         return plan, True
-    from coldroute.solvers.completion.refinement import best_completion
+    from coldroute.solvers.completion.stages import best_completion
 
     plan, proved = best_completion(instance, given)
     return replace(plan, instance=given.instance or instance.name), proved

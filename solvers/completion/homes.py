@@ -30,8 +30,8 @@ class Homes:
         rows = self.problem.bases[["place", "kind"]].tolist()
         self.subfleets = [(instance.bases[place], instance.fleets[kind]) for place, kind in rows]
         self.opens = np.array([base.opens for base, _ in self.subfleets])
-        self.stocked = np.array([_first_goods(instance, base) for base, _ in self.subfleets])
-        """When a van with a load can leave, at best. It is infinite if no truck can come."""
+        self.stocked = np.array([first_goods(instance, base) for base, _ in self.subfleets])
+        """When a vehicle with a load can leave, at best."""
         self._nodes = {c.id: node for node, c in enumerate(instance.customers, len(rows))}
         self._demand = {c.id: c.demand for c in instance.customers}
         self._agreeing: dict[object, list[int]] = {}
@@ -120,7 +120,8 @@ def _can_send(base: Base, fleet: Fleet, load: float) -> bool:
     return base.vehicles != 0 and fleet.count != 0 and load <= room + TOLERANCE
 
 
-def _first_goods(instance: Instance, base: Base) -> float:
+def first_goods(instance: Instance, base: Base) -> float:
+    """When a shuttle can have ended its drop. It is infinite if no truck can come."""
     if not isinstance(base, Satellite):
         return base.opens
     shuttles = [

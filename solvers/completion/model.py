@@ -6,7 +6,7 @@ ready by its end. So the model is a relaxation, which is exact where the interva
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Mapping
 from typing import NamedTuple
 
 import highspy
@@ -21,11 +21,11 @@ from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.trip_kind import TripKind
 from coldroute.models.scaling import Scaling
 from coldroute.plans.plan import Route
-from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.solvers.compact.loading import loaded
 from coldroute.solvers.completion.drop_times import define_drop_times
 from coldroute.solvers.completion.options import Option, Options
 from coldroute.solvers.completion.supply import with_moments_that_matter
+from coldroute.solvers.completion.timeline import Timeline
 
 _COUNTS = (
     "truck_fleet", "van_fleet", "type_fleet", "depot_vehicles", "satellite_vehicles",
@@ -50,13 +50,34 @@ class Choice(NamedTuple):
     satisfaction: float
 
 
-class Relaxation:
-    def __init__(self, options: Options, *, at_ends: bool = False) -> None:
-        """Priced `at_ends` of the intervals it is a restriction, whose solutions are all plans."""
-        self.options, instance = options, options.instance
-        self.choices = [
-            choice for option in options.all for choice in _choices(instance, option, at_ends)
-        ]
+def choices_of(
+    options: Options, moments: Mapping[Timeline, np.ndarray] | None = None
+) -> list[Choice]:
+    """One for each interval. With `moments`, by place on the shared timelines, only for those.
+
+    The model is then a restriction, all of whose solutions are plans.
+    """
+    if moments is None:
+        return [choice for option in options.all for choice in _choices(options.instance, option)]
+    places = {
+        option: moments.get(
+            option.timeline, np.array([option.cost.argmin(), option.satisfaction.argmax()])
+        )
+        for option in options.all
+    }
+    placed = {option.route for option, own in places.items() if np.isfinite(option.cost[own]).any()}
+    for option in options.all:
+        if option.route not in placed:
+            # It suits none of the moments, so it brings its own.
+            places[option] = np.flatnonzero(np.isfinite(option.cost))[-1:]
+        option.timeline.isolate(places[option])
+    intervals = {o: set(o.timeline.starts.searchsorted(own).tolist()) for o, own in places.items()}
+    return [c for option, own in intervals.items() for c in _choices(options.instance, option, own)]
+
+
+class Master:
+    def __init__(self, options: Options, choices: list[Choice]) -> None:
+        self.options, self.choices, instance = options, choices, options.instance
         moments = defaultdict(list)
         for option, interval, _, _ in self.choices:
             if option.timeline.between_steps[interval]:
@@ -115,8 +136,8 @@ class Relaxation:
             count.setub(len(loads))
         m.cost.set_value(m.cost.expr + 10 * (dearest or 1.0) * penalty)
 
-    def solve(self, seconds: float) -> list[Choice] | None:
-        """One choice for each route, in order. The `bound` is infinite if there is no solution."""
+    def solve(self, seconds: float, gap: float, cutoff: float = math.inf) -> list[Choice] | None:
+        """One choice for each route, in order, unless no solution under the `cutoff` is found."""
         matrix = Matrix(self.model)
         cheapest: dict[int, float] = {}
         for choice in self.choices:
@@ -127,7 +148,8 @@ class Relaxation:
         highs = loaded(
             scaling,
             time_limit=seconds,
-            mip_rel_gap=OPTIMALITY_GAP / 10,
+            mip_rel_gap=gap,
+            objective_bound=cutoff * scaling.cost,
             mip_abs_gap=0.0,
             mip_feasibility_tolerance=1e-7,
             mip_allow_restart=False,
@@ -135,24 +157,24 @@ class Relaxation:
         highs.run()
         info = highs.getInfo()
         if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-            self.bound = math.inf
+            self.bound = cutoff
         if info.primal_solution_status != highspy.kSolutionStatusFeasible:
             return None
-        self.bound = info.mip_dual_bound / scaling.cost
+        self.bound = min(info.mip_dual_bound / scaling.cost, cutoff)
         matrix.load(scaling.units * highs.getSolution().col_value)
         return [choice for r, choice in enumerate(self.choices) if self.model.use[r].value]
 
 
-def _choices(instance: Instance, option: Option, at_ends: bool) -> Iterator[Choice]:
+def _choices(
+    instance: Instance, option: Option, only: Container[int] | None = None
+) -> Iterator[Choice]:
     timeline = option.timeline
     costs = np.minimum.reduceat(option.cost, timeline.starts).tolist()
     satisfactions = np.maximum.reduceat(option.satisfaction, timeline.starts).tolist()
-    if at_ends:
-        costs, satisfactions = (
-            own[timeline.lasts].tolist() for own in (option.cost, option.satisfaction)
-        )
     later: list[Choice] = []
     for interval in reversed(np.flatnonzero(np.isfinite(costs)).tolist()):
+        if only is not None and interval not in only:
+            continue
         own = Choice(option, interval, costs[interval], satisfactions[interval])
         # A timed van that loses nothing by leaving later finds more goods then.
         ceiling = own.cost * (1 + ROUNDING)

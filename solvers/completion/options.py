@@ -54,6 +54,7 @@ class Options:
         """Whether some bases or departures were left out."""
         soft = {c.id for c in instance.customers if c.soft and instance.rules.min_satisfaction}
         self._soft = [sum(stop in soft for stop in route.stops) for route in self.routes]
+        self.least_satisfaction = len(soft) * (instance.rules.min_satisfaction - TOLERANCE)
         agreeing = [homes.agreeing(instance, route) for route in self.routes]
         places = {instance.index[homes.subfleets[home][0].id] for own in agreeing for home in own}
         self.supply = Supply(instance, given, places - set(range(len(instance.depots))))
@@ -133,9 +134,11 @@ class Options:
                     [steps, after, marks, ends if self._leave_with_drops else []]
                 )
                 clocks = clocks[clocks >= min(base.opens - TOLERANCE, *marks)]
-                timelines[base.id] = own = Timeline(clocks, self._step)
-                at = np.flatnonzero((abs(own.clocks[:, None] - given) <= TOLERANCE).any(axis=1))
-                own.split_at(np.append(at, at + 1))
+                timelines[base.id] = timeline = Timeline(clocks, self._step)
+                at = np.flatnonzero(
+                    (abs(timeline.clocks[:, None] - given) <= TOLERANCE).any(axis=1)
+                )
+                timeline.isolate(at)
         return timelines
 
     def _steps(self, first: float, last: float) -> np.ndarray:

@@ -11,7 +11,7 @@ from coldroute.plans.drops import with_exact_drops
 from coldroute.plans.plan import Plan, SupplyTrip
 from coldroute.plans.supply_trips import drive_supply
 from coldroute.solvers.completion.drop_times import shuttle_loads
-from coldroute.solvers.completion.model import Choice, Relaxation
+from coldroute.solvers.completion.model import Choice, Master
 from coldroute.solvers.completion.options import Options
 from coldroute.solvers.completion.supply import trip_of
 
@@ -35,19 +35,21 @@ class Recovery:
         for trip in self.supply:
             for drop in drive_supply(instance, trip).unloadings:
                 self._drops[drop.satellite].append(drop)
-        self.cheapest, self.promised = zip(*map(self._moments, self.waves), strict=True)
-        """For each wave: its cheapest moment, and the cheapest with its promised satisfaction."""
+        self._sums = [self._summed(wave) for wave in self.waves]
+        self.promised = [self._promised(*pair) for pair in zip(self.waves, self._sums, strict=True)]
+        """For each wave: the cheapest moment with the satisfaction that its columns promise."""
 
     def plans(self) -> Iterator[Plan]:
-        yield self._plan(list(self.cheapest))
-        if self.promised != self.cheapest:
-            yield self._plan(list(self.promised))
+        yield self._plan(self.promised)
+        if self.options.least_satisfaction > 0 and (moments := self._for_floor()) != self.promised:
+            yield self._plan(moments)
 
     def refine(self) -> bool:
         """Split the intervals whose promise no moment keeps, and say whether there were any."""
         splits = []
-        for wave, moment in zip(self.waves, self.promised, strict=True):
-            cost, satisfaction = self._sums(wave)
+        for wave, moment, (cost, satisfaction) in zip(
+            self.waves, self.promised, self._sums, strict=True
+        ):
             dearer = cost[moment] > sum(choice.cost for choice in wave) * (1 + 1e-9)
             if dearer or satisfaction[moment] < sum(c.satisfaction for c in wave) - 1e-9:
                 timeline, interval = wave[0].option.timeline, wave[0].interval
@@ -68,7 +70,7 @@ class Recovery:
                 )
         return Plan(tuple(route for _, route in sorted(routes.items())), self.supply)
 
-    def _sums(self, wave: list[Choice]) -> tuple[np.ndarray, np.ndarray]:
+    def _summed(self, wave: list[Choice]) -> tuple[np.ndarray, np.ndarray]:
         """By moment. The cost is infinite where the wave cannot leave."""
         option = wave[0].option
         cost = np.sum([choice.option.cost for choice in wave], axis=0)
@@ -78,16 +80,16 @@ class Recovery:
         return cost, satisfaction
 
     def _allowed(self, wave: list[Choice]) -> np.ndarray:
-        instance, (option, interval, _, _) = self.options.instance, wave[0]
+        instance, option = self.options.instance, wave[0].option
         timeline, drops = option.timeline, self._drops[option.base.id]
         clocks = timeline.clocks
         if not instance.timed:
             return clocks >= max((d.ready for d in drops if d.quantity), default=0.0) - TOLERANCE
-        # It waits for the loads of all the vans that the solution sends no later.
-        sooner = (
-            c for c in self.choices if c.option.timeline is timeline and c.interval <= interval
+        # It waits for its own load and for those of the vans before it in the solution.
+        queue = (c for c in self.choices if c.option.timeline is timeline)
+        wanted = math.fsum(
+            self.options.loads[c.option.route] for c in queue if _turn(c) <= _turn(wave[0])
         )
-        wanted = math.fsum(self.options.loads[choice.option.route] for choice in sooner)
         ready = -math.inf
         for drop in sorted(drops, key=lambda drop: drop.ready):
             if wanted > TOLERANCE and self.options.loads[option.route] > TOLERANCE:
@@ -95,18 +97,31 @@ class Recovery:
         at_ends = (abs(clocks[:, None] - [drop.ready for drop in drops]) <= TOLERANCE).any(axis=1)
         return (clocks >= ready - TOLERANCE) & (timeline.on_step | at_ends)
 
-    def _moments(self, wave: list[Choice]) -> tuple[int, int]:
-        cost, satisfaction = self._sums(wave)
+    def _promised(self, wave: list[Choice], sums: tuple[np.ndarray, np.ndarray]) -> int:
+        cost, satisfaction = sums
         if np.isinf(cost.min()):
             # No moment suits all, so the plan is infeasible. The last before a deadline shows why.
             timeline = wave[0].option.timeline
             last = timeline.lasts[wave[0].interval]
             ends = [np.flatnonzero(np.isfinite(c.option.cost[: last + 1]))[-1] for c in wave]
-            return int(min(ends)), int(min(ends))
+            return int(min(ends))
         most = satisfaction[np.isfinite(cost)].max()
         promised = min(sum(choice.satisfaction for choice in wave), most) - 1e-9
         kept = np.where(satisfaction >= promised, cost, math.inf)
-        return self._cheapest(wave, cost, satisfaction), self._cheapest(wave, kept, satisfaction)
+        return self._cheapest(wave, kept, satisfaction)
+
+    def _for_floor(self) -> list[int]:
+        """From the cheapest moments, buy the cheapest satisfaction until the floor holds."""
+        moments, short, offers = list(self.promised), self.options.least_satisfaction, []
+        for w, (cost, satisfaction) in enumerate(self._sums):
+            if np.isfinite(cost.min()):
+                moments[w] = self._cheapest(self.waves[w], cost, satisfaction)
+                short -= satisfaction[moments[w]]
+                offers += [(*offer, w) for offer in _lower_hull(cost, satisfaction, moments[w])]
+        for _, gain, moment, w in sorted(offers, key=lambda offer: offer[0]):
+            if short > 0:
+                moments[w], short = moment, short - gain
+        return moments
 
     def _cheapest(self, wave: list[Choice], cost: np.ndarray, satisfaction: np.ndarray) -> int:
         """Of equals the nearest to the routes' own choice, which spares a needless wait."""
@@ -116,14 +131,33 @@ class Recovery:
         return int(equal[abs(wave[0].option.timeline.clocks[equal] - wish).argmin()])
 
 
-def supply_of(relaxation: Relaxation) -> tuple[SupplyTrip, ...]:
+def _turn(choice: Choice) -> tuple[int, float, int]:
+    return choice.interval, choice.option.wish, choice.option.route
+
+
+def _lower_hull(
+    cost: np.ndarray, satisfaction: np.ndarray, moment: int
+) -> Iterator[tuple[float, float, int]]:
+    """Ever more satisfying moments, each with its price for a unit, and the units that it adds."""
+    price = 0.0
+    while len(
+        more := np.flatnonzero(np.isfinite(cost) & (satisfaction > satisfaction[moment] + 1e-9))
+    ):
+        gains = satisfaction[more] - satisfaction[moment]
+        prices = (cost[more] - cost[moment]) / gains
+        best = int(prices.argmin())
+        price, moment = max(price, float(prices[best])), int(more[best])
+        yield price, float(gains[best]), moment
+
+
+def supply_of(master: Master) -> tuple[SupplyTrip, ...]:
     """The trips of the solution. The trucks of one kind are filled in turn."""
-    m, instance = relaxation.model, relaxation.options.instance
+    m, instance = master.model, master.options.instance
     trips = []
-    for p, kind in enumerate(relaxation.kinds):
+    for p, kind in enumerate(master.kinds):
         if not (kind.path and (copies := round(m.trips[p].value))):
             continue
-        if relaxation.options.supply.slow and len(kind.path) == 1:
+        if master.options.supply.slow and len(kind.path) == 1:
             trips += [trip_of(instance, kind, {kind.path[0]: q}) for q in shuttle_loads(m, p)]
             continue
         left = {s: max(m.dropped[p, instance.bases[s].id].value, 0.0) for s in kind.drops}

@@ -6,113 +6,100 @@ split, until a checked plan meets the bound.
 
 import math
 import time
-from collections.abc import Iterator
-from dataclasses import replace
 
-from coldroute.instances.instance import Instance
-from coldroute.plans.evaluator import evaluate
-from coldroute.plans.incomplete import IncompletePlan
-from coldroute.plans.plan import Plan
+import numpy as np
+
+from coldroute.plans.plan import Plan, SupplyTrip
 from coldroute.plans.status import OPTIMALITY_GAP
-from coldroute.solvers.completion.homes import with_types_where_given
+from coldroute.solvers.completion.dispatch import dispatch_moments
+from coldroute.solvers.completion.incumbent import Incumbent
 from coldroute.solvers.completion.load_left import LoadLeft
-from coldroute.solvers.completion.model import Relaxation
+from coldroute.solvers.completion.model import Choice, Master, choices_of
 from coldroute.solvers.completion.options import Options
 from coldroute.solvers.completion.recovery import Recovery, supply_of
 from coldroute.solvers.completion.supply import searched_supply
 
-MOST_ROUNDS = 30
-SECONDS = 10.0
-FINE_STEP = 1.0
+MOST_ROUNDS, MOST_COLUMNS = 30, 3_000
+MOST_ROUTES, ROUGH_GAP = 60, 1e-3
+"""With more routes there is one round, and each MILP stops at this gap."""
+LEAST_SECONDS = 3.0
+"""What one MILP may take, however late it is."""
 
 
-class Incumbent:
-    """The plan that breaks the fewest rules, by the least, and then costs least."""
+class Refinement:
+    def __init__(self, options: Options, incumbent: Incumbent, seconds: float) -> None:
+        self.options, self.incumbent = options, incumbent
+        self.large = len(options.routes) > MOST_ROUTES
+        self.load_left = LoadLeft(options.instance)
+        self.bound = -math.inf
+        """On the feasible completions."""
+        self.deadline = time.monotonic() + seconds
 
-    def __init__(self, instance: Instance) -> None:
-        self.instance = instance
-        self.plan: Plan | None = None
-        self._rank = (math.inf, math.inf, math.inf)
-        self._cost = math.inf
-        """Without the skips, which the stops have decided. It is infinite for a broken plan."""
+    def run(self) -> Plan:
+        """Offer plans to the incumbent, and return that of the last relaxation."""
+        last, settled = None, False
+        for _ in range(1 if self.large else MOST_ROUNDS):
+            choices = choices_of(self.options)
+            if last and (len(choices) > MOST_COLUMNS or time.monotonic() > self.deadline):
+                break
+            master, recovery = self._solve(choices, relaxed=True)
+            last, settled = recovery or last, self.incumbent.meets(self.bound)
+            if settled or recovery is None:
+                break
+            finer = not self.options.supply.given and self.load_left.refine(
+                master.model, master.kinds
+            )
+            if settled := not (recovery.refine() or finer):
+                break
+        if settled and not last and self.incumbent.plan:
+            return self.incumbent.plan
+        last = last or self._cheapest_alone()
+        if not settled and self.options.timelines:
+            self._restrict(last)
+        return next(last.plans())
 
-    def offer(self, plan: Plan) -> None:
-        evaluation = evaluate(self.instance, plan)
-        amounts = [violation.amount for violation in evaluation.violations]
-        if (rank := (len(amounts), round(sum(amounts), 6), evaluation.cost)) < self._rank:
-            skipped = set(evaluation.skipped)
-            skips = sum(c.skip_cost or 0.0 for c in self.instance.customers if c.id in skipped)
-            self.plan, self._rank = plan, rank
-            self._cost = math.inf if amounts else evaluation.cost - skips
+    def _solve(self, choices: list[Choice], relaxed: bool) -> tuple[Master, Recovery | None]:
+        master, chosen = Master(self.options, choices), None
+        self.load_left.define_rows(master.model, master.kinds)
+        gap = ROUGH_GAP if self.large else OPTIMALITY_GAP / 10
+        seconds = max(0.0 if self.large else self.deadline - time.monotonic(), LEAST_SECONDS)
+        if self.bound < math.inf:
+            chosen = master.solve(seconds, gap, self.incumbent.cost)
+            self.bound = max(self.bound, master.bound) if relaxed else self.bound
+        if math.inf in (self.bound, master.bound):
+            master.allow_violations()
+            chosen = master.solve(seconds, gap)
+        if chosen is None:
+            return master, None
+        return master, self._offer(chosen, self.options.supply.given or supply_of(master))
 
-    def meets(self, bound: float) -> bool:
-        return self._cost <= bound + OPTIMALITY_GAP / 2 * abs(bound) < math.inf
-
-
-def best_completion(instance: Instance, given: IncompletePlan) -> tuple[Plan, bool]:
-    """The plan, and whether it is proved to be the cheapest, or that none is feasible."""
-    incumbent = Incumbent(instance)
-    options = Options(with_types_where_given(instance, given.routes), given)
-    bound = _refine(options, incumbent, SECONDS)
-    if options.supply.slow or not options.supply.listed:
-        for plan in _other_supplies(options, incumbent):
-            based = zip(given.routes, plan.routes, strict=True)
-            routes = tuple(replace(own, base=route.base) for own, route in based)
-            supplied = Options(options.instance, IncompletePlan(routes, plan.supply))
-            _refine(supplied, incumbent, SECONDS / 5)
-    assert incumbent.plan
-    whole = not (options.thinned or options.supply.thinned)
-    return incumbent.plan, whole and (incumbent.meets(bound) or bound == math.inf)
-
-
-def _other_supplies(options: Options, incumbent: Incumbent) -> Iterator[Plan]:
-    """Plans whose bases and supply are worth timing anew, where the MILP cannot be exact."""
-    instance, plan = options.instance, incumbent.plan
-    assert plan
-    yield replace(plan, supply=searched_supply(instance, options.homes.problem, plan))
-    if not (instance.timed and options.supply.slow):
-        return
-    # The MILP let vans leave only on the step, and they may also leave as a drop ends.
-    yield plan
-    if instance.rules.dispatch_step > FINE_STEP:
-        rules = instance.rules.model_copy(update={"dispatch_step": FINE_STEP})
-        finer = Incumbent(instance.model_copy(update={"rules": rules}))
-        _refine(Options(finer.instance, options.given), finer, SECONDS / 2)
-        assert finer.plan
-        trips = (replace(trip, departure=None) for trip in finer.plan.supply)
-        yield (plan := replace(finer.plan, supply=tuple(trips)))
-        yield replace(plan, supply=searched_supply(instance, options.homes.problem, plan))
-
-
-def _refine(options: Options, incumbent: Incumbent, seconds: float) -> float:
-    """Return a bound on the feasible completions."""
-    load_left, bound = LoadLeft(options.instance), -math.inf
-    deadline = time.monotonic() + seconds
-
-    def solved(relaxation: Relaxation) -> Recovery | None:
-        if not (choices := relaxation.solve(max(deadline - time.monotonic(), seconds / 3))):
-            return None
-        recovery = Recovery(options, choices, options.supply.given or supply_of(relaxation))
+    def _offer(self, chosen: list[Choice], supply: tuple[SupplyTrip, ...]) -> Recovery:
+        recovery = Recovery(self.options, chosen, supply)
         for plan in recovery.plans():
-            incumbent.offer(plan)
+            self.incumbent.offer(plan)
         return recovery
 
-    for _ in range(MOST_ROUNDS):
-        relaxation, recovery = Relaxation(options), None
-        load_left.define_rows(relaxation.model, relaxation.kinds)
-        if bound < math.inf:
-            recovery = solved(relaxation)
-            bound = max(bound, relaxation.bound)
-        if bound == math.inf:
-            relaxation.allow_violations()
-            recovery = solved(relaxation)
-        if recovery is None or incumbent.meets(bound):
-            break
-        finer = not options.supply.given and load_left.refine(relaxation.model, relaxation.kinds)
-        if not (recovery.refine() or finer):
-            return bound
-        if time.monotonic() > deadline:
-            break
-    if bound < math.inf and not incumbent.meets(bound):
-        solved(Relaxation(options, at_ends=True))
-    return bound
+    def _cheapest_alone(self) -> Recovery:
+        """Where a MILP finds nothing in time: each route's cheapest choice, with any supply."""
+        options = self.options
+        dearest_first = sorted(choices_of(options), key=lambda choice: -choice.cost)
+        chosen = list({choice.option.route: choice for choice in dearest_first}.values())
+        plan = next(Recovery(options, chosen, ()).plans())
+        supply = options.supply.given
+        if not supply and any(route.vehicle == "van" for route in plan.routes):
+            supply = searched_supply(options.instance, options.homes.problem, plan)
+        return self._offer(chosen, supply)
+
+    def _restrict(self, last: Recovery) -> None:
+        """Choose among a few moments for each satellite, so that every solution is a plan."""
+        options = self.options
+        # Timed vans need not agree, so the relaxation's plan is mostly a good one already.
+        enough = self.incumbent.cost < math.inf or not options.supply.listed
+        if self.large and options.instance.timed and enough:
+            return
+        most = max(MOST_COLUMNS // len(options.all), 2)
+        moments = {own: own.some_lasts(most) for own in options.timelines.values()}
+        if options.instance.synchronised and not options.supply.slow:
+            found = dispatch_moments(options, last.choices)
+            moments = {own: np.array([found.get(own, own.lasts[0])]) for own in moments}
+        self._solve(choices_of(options, moments), relaxed=False)

@@ -15,16 +15,19 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.model import total_demand
 from coldroute.instances.supply_clock import needs_schedule
 from coldroute.instances.tolerance import ROUNDING, TOLERANCE
-from coldroute.models.routes.supply import trip_kinds
+from coldroute.models.routes.supply import any_tours, trip_kinds
 from coldroute.models.routes.timetables import by_departure, earlier_may_hurt, scheduled_kinds
 from coldroute.models.routes.trip_kind import Timetable, TripKind
 from coldroute.plans.incomplete import IncompletePlan
 from coldroute.plans.plan import Drop, Plan, SupplyTrip
 from coldroute.plans.supply_trips import drive_supply
+from coldroute.solvers.completion.homes import first_goods
 
 MOST_LATER_TRIPS = 2_000
 """Over all ways, the departures after the first that one MILP holds."""
 MOST_ENDS = 4_000
+MOST_TOURED = 6
+"""With more satellites, tours that have a clock are not listed."""
 MOST_SLOW_DROPS = 40
 """Where unloading takes time, tours with more calls are left out once there are so many."""
 SEARCH_TRIALS = 300
@@ -40,21 +43,12 @@ class Supply:
         self.instance = instance = with_moments_that_matter(instance, plan)
         self.ways = [_kind_of(instance, trip) for trip in self.given]
         if satellites and not self.given:
-            arrays = InstanceArrays(instance)
-            ways = (
-                scheduled_kinds(arrays, False) if needs_schedule(instance) else trip_kinds(arrays)
-            )
+            ways = _ways(instance)
             self.ways = [w for w in ways if not w.rank and all(s in satellites for s in w.path)]
         self.listed = bool(self.given) or all(way.path for way in self.ways)
         """If not, the ways only bound the cost of tours."""
         unloads = any(way.timetable and way.truck.unloading_rate < math.inf for way in self.ways)
-        if unloads and not self.listed:
-            shuttles = instance.rules.model_copy(update={"supply": "shuttle"})
-            ways = scheduled_kinds(
-                InstanceArrays(instance.model_copy(update={"rules": shuttles})), False
-            )
-            self.ways = [w for w in ways if not w.rank and all(s in satellites for s in w.path)]
-        self.slow = unloads and not self.given and all(way.path for way in self.ways)
+        self.slow = unloads and self.listed and not self.given
         """Whether drops end later than the timetables say, by the time that unloading takes."""
         self.thinned = self.slow
         """Whether some trips that might be best were left out."""
@@ -116,6 +110,25 @@ class Supply:
         return np.unique(kept)
 
 
+def _ways(instance: Instance) -> list[TripKind]:
+    arrays = InstanceArrays(instance)
+    if not needs_schedule(instance):
+        return trip_kinds(arrays)
+    if instance.rules.supply == "shuttle" or len(instance.satellites) <= MOST_TOURED:
+        return scheduled_kinds(arrays, False)
+    # It would take seconds to find that there are too many to list.
+    ways = any_tours(arrays, math.inf, in_traffic=True)
+    return [
+        _timed(way, [first_goods(instance, instance.bases[s]) for s in way.drops]) for way in ways
+    ]
+
+
+def _timed(kind: TripKind, ends: list[float]) -> TripKind:
+    units, ready = np.array([list(kind.drops.values())]), np.array([ends])
+    table = Timetable(np.zeros(1), np.array([kind.cost]), units, ready, max(ends, default=0.0))
+    return replace(kind, timetable=table)
+
+
 def with_moments_that_matter(instance: Instance, plan: IncompletePlan) -> Instance:
     """The route model times trucks for a van's sake only if leaving earlier may hurt it.
 
@@ -155,10 +168,8 @@ def _kind_of(instance: Instance, trip: SupplyTrip) -> TripKind:
     truck = VehicleType(instance, instance.fleet_at(instance.bases[depot], trip.type))
     ends = {instance.index[drop.satellite]: 0.0 for drop in trip.drops}
     ends |= {instance.index[own.satellite]: own.ready for own in schedule.unloadings}
-    ready = np.array([list(ends.values())])
-    table = Timetable(np.zeros(1), np.array([schedule.cost]), 0 * ready, ready, 0.0)
-    drops = dict.fromkeys(ends, 0.0)
-    return TripKind(truck, depot, tuple(ends), drops, schedule.cost, 1, timetable=table)
+    kind = TripKind(truck, depot, tuple(ends), dict.fromkeys(ends, 0.0), schedule.cost, 1)
+    return _timed(kind, list(ends.values()))
 
 
 def searched_supply(instance: Instance, problem: Problem, plan: Plan) -> tuple[SupplyTrip, ...]:

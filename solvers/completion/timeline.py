@@ -30,8 +30,15 @@ class Timeline:
         """By interval: whether it is one moment, at which only the end of a drop lets a van go."""
         return (self.starts == self.lasts) & ~self.on_step[self.starts]
 
+    def some_lasts(self, most: int) -> np.ndarray:
+        """Evenly spread over the `lasts`, with the first and the final one."""
+        return np.unique(self.lasts[np.linspace(0, len(self.starts) - 1, most).astype(int)])
+
     def split_at(self, places: np.ndarray) -> None:
         self.starts = np.union1d(self.starts, places[(places > 0) & (places < len(self.clocks))])
+
+    def isolate(self, places: np.ndarray) -> None:
+        self.split_at(np.append(places, places + 1))
 
     def split(self, first: int, last: int, best: int) -> None:
         """Evenly, and ever more finely towards the `best` moment, near which costs differ least."""
