@@ -49,6 +49,7 @@ nav:
       - No plan: no-plan.md
   - Benchmark a heuristic:
       - Proofs: proofs.md
+      - Your own heuristic: own-heuristics.md
       - Experiments: experiments.md
       - Library: library.md
       - Benchmark files: benchmark-files.md
@@ -59,8 +60,9 @@ nav:
       - The compact model: compact-model.md
       - The route model: route-model.md
       - Proving timed supply: timed-supply.md
+      - Your own constraints: own-constraints.md
       - The search: search.md
-      - Extending, and notebooks: extending.md
+      - Operators, and notebooks: extending.md
   - Reference:
       - Instances and plans: instances.md
       - The rules: rules.md

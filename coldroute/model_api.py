@@ -1,4 +1,4 @@
-"""Building the compact model, and solving it after changes of one's own."""
+"""Building a model, and solving it after changes of one's own."""
 
 from typing import Any, Literal
 
@@ -20,14 +20,16 @@ def build(
     *,
     objective: Objective = "cost",
 ) -> Any:
-    """Build the instance's MILP as a plain Pyomo model, to read, change or export.
+    """Build the instance's MILP as a Pyomo model, to add rows to, read or export.
 
     Parameters
     ----------
     instance : Instance, str or path
         An instance, its file, or the name of a bundled case.
-    formulation : {"compact", "textbook"}, default "compact"
-        The tightened model, or the one with an index for each vehicle.
+    formulation : {"compact", "textbook", "routes"}, default "compact"
+        The tightened model, the one with an index for each vehicle, or the route model. That one
+        proves full-size cases. Its variables stand for sums over all routes, so only
+        `solve_model` can solve it.
     objective : {"cost", "distance", "time"}, default "cost"
         What to minimise. Time is the minutes of driving and unloading.
 
@@ -39,7 +41,7 @@ def build(
     Raises
     ------
     InputError
-        If an option of the instance is not linear, or the model would be too large.
+        If the model would be too large, or a compact one cannot state an option linearly.
 
     Examples
     --------
@@ -85,8 +87,8 @@ def solve_model(
     model : pyomo.environ.ConcreteModel
         A model from `build`. Rows and variables that were added must be linear.
     start : Plan, str or path, optional
-        A plan to begin from; by default that of a short search. One that breaks a row is dropped,
-        with a notice.
+        A plan to begin from; by default that of a short search that obeys the rows. One that
+        breaks a row is repaired, with a notice. A compact model drops it if that fails.
     warm_start : bool, default True
         If false, the solver begins without a plan.
     time_limit : float, default 60
@@ -95,6 +97,8 @@ def solve_model(
         Any MILP solver that Pyomo finds, for the compact model.
     seed : int, default 0
         Seeds the random choices.
+    workers : int, optional
+        Cores to use for the route model. By default two.
 
     Returns
     -------
@@ -104,7 +108,8 @@ def solve_model(
     Raises
     ------
     InputError
-        If `build` did not make the model, a row is not linear, or a setting is bad.
+        If `build` did not make the model, a row is not linear or cannot be priced, or a setting
+        is bad.
 
     Examples
     --------
@@ -113,6 +118,10 @@ def solve_model(
     >>> model.by_truck = pyo.Constraint(expr=model.served_from["C3", "D1"] == 1)
     >>> round(cr.solve_model(model).cost, 2)
     2013.92
+    >>> model = cr.build("shanghai-8", "routes")
+    >>> model.apart = pyo.Constraint(expr=model.same_route["C1", "C6"] == 0)
+    >>> cr.solve_model(model).status
+    'optimal'
     """
     from coldroute.solvers.compact.user_model import solve_user_model
     from coldroute.solvers.user_route_model import solve_route_model

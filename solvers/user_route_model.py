@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from coldroute.models.aliases import Model
-from coldroute.models.routes.side.master_rows import spare_trips
+from coldroute.models.routes.side.master_rows import refuse_unlisted_trips
 from coldroute.models.routes.side.presolve import Contradiction, presolved
 from coldroute.models.routes.side.reading import read_side_constraints
 from coldroute.models.routes.side.solution import load_plan_into
@@ -28,7 +28,7 @@ def solve_route_model(run: Run, model: Model) -> Run:
         run.offer_bound(math.inf)
         run.notice(f"No plan obeys {row}, given the other rows and the bounds of the variables.")
         return run
-    spare_trips(run.instance, side)
+    refuse_unlisted_trips(run.instance, checker.side, side)
     own = SideRun(run, checker, side)
     with interruptible(own):
         if own.start and not notice_broken_start(own, checker):

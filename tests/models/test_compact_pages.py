@@ -28,6 +28,6 @@ def test_the_page_lists_every_variable(models):
     assert documented("compact-model.md", "Variable").keys() == built(models, pyo.Var).keys()
 
 
-@pytest.mark.parametrize("page", ["compact-model.md", "extending.md"])
+@pytest.mark.parametrize("page", ["compact-model.md", "extending.md", "own-constraints.md"])
 def test_the_examples_print_what_the_page_says(page):
     assert_examples_run(page)

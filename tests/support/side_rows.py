@@ -300,10 +300,7 @@ def rows_against(instance, plan):
             key=lambda c: km[instance.index[b]][instance.index[c]],
         )
         rows["same_route[a, b] == 1"] = (lambda m: m.same_route[b, c] == 1, None)
-    for s in [route.base for route in plan.routes if route.vehicle == "van"][:1]:
+    if s := next((route.base for route in plan.routes if route.vehicle == "van"), None):
         kept = [satellite for satellite in data["satellites"] if satellite["id"] != s]
-        rows["used[s] == 0"] = (
-            lambda m, s=s: m.used[s] == 0,
-            instance.changed({"satellites": kept}),
-        )
+        rows["used[s] == 0"] = (lambda m: m.used[s] == 0, instance.changed({"satellites": kept}))
     return rows

@@ -34,30 +34,41 @@ def _drives(instance: InstanceFields, kind: TripKind, subfleet: Quantity) -> boo
     return (instance.bases[kind.depot].id, "truck", kind.truck.id) == subfleet.key
 
 
-def spare_trips(instance: Instance, side: SideConstraints) -> dict[Quantity, float]:
+def _spare_trips(side: SideConstraints) -> dict[Quantity, float]:
     """By subfleet: the most supply trips that the rows can ask for, whether or not loads do."""
-    rows, asked, faults = rows_by_quantity(side.rows), {}, []
-    for quantity in (q for q in side.domains if q.family == SUPPLY):
-        own, price = rows.get(quantity, []), side.surcharge.get(quantity, 0.0)
-        asked[quantity] = most = as_far_as_needed(quantity, price, own, side.domains).upper
-        trips = f"supply trips from {quantity.key[0]}"
-        if most == math.inf:
-            faults.append(f"your rows may ask for any number of {trips}; give them an upper limit")
-        elif most and (needs_schedule(instance) or not any(c.demand for c in instance.customers)):
+    rows, prices = rows_by_quantity(side.rows), side.surcharge
+    return {
+        f: as_far_as_needed(f, prices.get(f, 0.0), rows.get(f, []), side.domains).upper
+        for f in side.domains
+        if f.family == SUPPLY
+    }
+
+
+def refuse_unlisted_trips(
+    instance: Instance, written: SideConstraints, side: SideConstraints
+) -> None:
+    """`side` is what the presolve has made of the rows as `written`."""
+    rows, faults = rows_by_quantity(written.rows), []
+    listable = not needs_schedule(instance) and any(c.demand for c in instance.customers)
+    for subfleet, most in _spare_trips(side).items():
+        names = ", ".join(row.name for row in rows.get(subfleet, ())) or "the objective"
+        trips = f"supply trips from {subfleet.key[0]}"
+        if most and not listable:
             faults.append(
-                f"your rows may ask for more {trips} than the loads need, which the route model"
+                f"{names} may ask for more {trips} than the loads need, which the route model"
                 " cannot price where supply has a schedule or nothing to carry"
             )
+        elif most == math.inf:
+            faults.append(f"{names} may ask for any number of {trips}; give them an upper limit")
     if faults:
         raise InputError(faults)
-    return asked
 
 
 def with_spare_trips(
     instance: Instance, side: SideConstraints, kinds: Sequence[TripKind]
 ) -> list[TripKind]:
     """A truck with nothing to carry does best on a way with one drop."""
-    asked = spare_trips(instance, side)
+    asked = _spare_trips(side)
 
     def most(kind: TripKind) -> int:
         single = len(kind.drops) == 1 or not kind.path
