@@ -4,10 +4,10 @@ import math
 from dataclasses import replace
 
 from coldroute.models.aliases import Model
-from coldroute.models.routes.side.master_rows import refuse_unlisted_trips
 from coldroute.models.routes.side.presolve import Contradiction, presolved
 from coldroute.models.routes.side.reading import read_side_constraints
 from coldroute.models.routes.side.solution import load_plan_into
+from coldroute.models.routes.side.spare_trips import refuse_unlisted_trips
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.truckloads import refuse_too_many_trips
 from coldroute.runtime.run import Run
@@ -34,9 +34,11 @@ def solve_route_model(run: Run, model: Model) -> Run:
         if own.start and not notice_broken_start(own, checker):
             own.offer(own.start)
         prove_by_routes(own, side=side)
+    started = any(stage.name == "IALNS" and stage.cost is not None for stage in own.stages)
+    own.facts = own.facts | {"warm_start": started}
     if own.plan:
         load_plan_into(model, evaluate(run.instance, own.plan), checker(own.plan).values)
-    if not side.surcharge or own.plan is None:
+    if not side.surcharge or own.status == "infeasible":
         own.notice(HOLDS_FOR_MODEL)
         return own
     return _without_surcharge(own, run, model)
@@ -44,10 +46,11 @@ def solve_route_model(run: Run, model: Model) -> Run:
 
 def _without_surcharge(own: SideRun, run: Run, model: Model) -> Run:
     """The bound is not one on the cost, so only a notice tells of it."""
-    assert own.plan
-    run.offer(own.plan)
     run.stages[:] = [replace(stage, cost=None, bound=None) for stage in own.stages]
     run.notices[:], run.facts = own.notices, own.facts | {"root_bound": None}
-    short_by = math.inf if own.bound is None else own.cost - own.bound
-    run.notice(describe_objective(model, short_by))
+    if own.plan:
+        run.offer(own.plan)
+        run.notice(
+            describe_objective(model, math.inf if own.bound is None else own.cost - own.bound)
+        )
     return run

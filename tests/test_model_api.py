@@ -31,7 +31,7 @@ def test_a_start_that_breaks_the_new_row_is_repaired_with_a_notice(instance, bes
     assert result.status == "optimal"
     assert result.cost == pytest.approx(brute_force(instance.changed({"satellites": others}))[0])
     assert "The starting plan breaks closed, so the search repairs" in result.notices[0]
-    assert not any("without it" in notice for notice in result.notices)
+    assert result.facts["warm_start"]
     assert pyo.value(model.total_cost) == pytest.approx(result.cost)
 
 

@@ -8,7 +8,7 @@ from coldroute.instances.model import total_demand
 from coldroute.models.aliases import Linear, Model, Row
 from coldroute.models.compact.network import Network
 from coldroute.models.compact.routing import routes_of
-from coldroute.models.rows import supply_balance
+from coldroute.models.rows import define_base_vehicles, supply_balance
 
 
 def define_satellites(m: Model, net: Network) -> None:
@@ -85,13 +85,7 @@ def define_shuttles(m: Model, net: Network) -> None:
 
 
 def define_fleets(m: Model, net: Network) -> None:
-    @m.Expression(m.DEPOTS)
-    def supply_trips(m: Model, d: str) -> Linear:
-        return pyo.quicksum(m.type_supply_trips[f] for f in net.subfleets_at(d))
-
-    @m.Expression(m.BASES)
-    def vehicles(m: Model, b: str) -> Linear:
-        return m.routes[b] + (m.supply_trips[b] if b in m.DEPOTS else 0)
+    define_base_vehicles(m, net.subfleets_at)
 
     @m.Expression(m.TYPES)
     def type_vehicles(m: Model, v: str) -> Linear:

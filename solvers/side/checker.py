@@ -34,7 +34,7 @@ class Verdict(NamedTuple):
 class Checker:
     def __init__(self, instance: Instance, side: SideConstraints) -> None:
         self.instance, self.side = instance, side
-        self._own = {q: k for k, q in enumerate(q for q in side.domains if q.family == OWN)}
+        self._own = {q: k for k, q in enumerate(side.of(OWN))}
         self._mixed = [row for row in side.rows if not self._own.keys().isdisjoint(row.terms)]
         self._cheapest = lru_cache(4096)(self._own_values)
 

@@ -12,13 +12,13 @@ from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.routes.side.arcs import ON_ARCS, Arcs
 from coldroute.models.routes.side.constraints import (
     OWN,
+    SUPPLY,
     Domain,
     Quantity,
     Row,
     SideConstraints,
     extremes,
 )
-from coldroute.models.routes.side.master_rows import SUPPLY, pairs_of
 from coldroute.runtime.guide import Guide
 
 SUMS_OF_ARCS = (*ON_ARCS, "routes", "type_routes", "handled")
@@ -31,7 +31,7 @@ def guide_for(
 ) -> Guide:
     """`side` is presolved. The user's variables keep their `values`, or else suit each row."""
     arrays = InstanceArrays(instance)
-    arcs, pairs = Arcs(arrays), pairs_of(side)
+    arcs, pairs = Arcs(arrays), side.of("same_route")
     allowed = arcs.allowed(side.domains)
     rows = [_visible(arcs, row, side, values) for row in (*side.rows, *_bounds(instance, side))]
     rows = [row for row in rows if row.terms]

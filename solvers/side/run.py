@@ -2,8 +2,7 @@
 
 from dataclasses import replace
 
-from coldroute.models.routes.side.constraints import OWN, SideConstraints, extremes
-from coldroute.models.routes.side.master_rows import SUPPLY
+from coldroute.models.routes.side.constraints import OWN, SUPPLY, SideConstraints
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.plan import Plan
 from coldroute.runtime.run import Run
@@ -12,21 +11,20 @@ from coldroute.solvers.side.guide import guide_for
 
 
 class SideRun(Run):
-    """Its costs and bounds hold the surcharge, counted from its `least` value."""
+    """Its costs and bounds hold the surcharge, counted from its least value."""
 
     def __init__(self, run: Run, checker: Checker, presolved: SideConstraints) -> None:
         """It goes on with the clock of `run`."""
         super().__init__(run.instance, run.settings, run.listener)
         self._started, self.start = run._started, run.start
         self.checker, self.side = checker, presolved
-        self.least = extremes(presolved.surcharge, presolved.domains)[0]
         if run.settings.warm_start:
             self.guide = guide_for(run.instance, presolved)
 
     def offer(self, plan: Plan) -> bool:
         """From then on the search holds the user's variables at this plan's values."""
         kept = super().offer(plan)
-        if kept and self.guide and any(q.family in (OWN, SUPPLY) for q in self.side.domains):
+        if kept and self.guide and (self.side.of(OWN) or self.side.of(SUPPLY)):
             self.guide = guide_for(self.instance, self.side, self.checker(plan).values)
         return kept
 
@@ -35,5 +33,5 @@ class SideRun(Run):
         if evaluation is None or evaluation.cost >= self.cost:
             return None
         broken, _, surcharge = self.checker(plan)
-        costs = evaluation.costs | {"surcharge": max(surcharge - self.least, 0.0)}
+        costs = evaluation.costs | {"surcharge": max(surcharge - self.side.least_surcharge, 0.0)}
         return None if broken else replace(evaluation, costs=costs)

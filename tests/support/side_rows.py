@@ -5,8 +5,7 @@ A row is a function of `m`, which is a Pyomo model or a plan's `Counts`.
 
 import math
 import random
-from collections import Counter, defaultdict
-from functools import cache
+from collections import Counter
 from itertools import pairwise, permutations, product
 from types import SimpleNamespace
 from unittest.mock import patch
@@ -17,18 +16,17 @@ import coldroute as cr
 from coldroute.instances.arrays.distances import distance_matrix
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.models.compact import unsupported_options
-from coldroute.plans.plan import Drop, Plan, SupplyTrip
+from coldroute.plans.plan import Plan, SupplyTrip
 from coldroute.solvers import user_route_model
 from coldroute.solvers.routes import branch_and_price
 from support import differential
-from support.brute_force import Exhaustion, Part, left_of
+from support.every_plan import MOST_SPARE, EveryPlan
 from support.fleet_options import varied_case
 from support.plain_cases import plain_case
 from support.random_cases import random_case
 
 METHODS = [*(name for name in differential.METHODS if "routes" in name), "warm start", "compact"]
 OUTCOMES = "proved", "open"
-MOST_SPARE = 2
 OWN_VALUES = list(product(range(2), range(4)))
 """Of the user's variables `switch` and `level`."""
 
@@ -118,13 +116,19 @@ def random_rows(instance, plans, seed):
     for _ in range(rng.randint(1, 3)):
         count = rng.choice([1, 1, 2, 3, 8])
         terms = [term([1] if count == 1 else [1, 1, -1, 2, -3, 0.7]) for _ in range(count)]
+        if rng.random() < 0.25:
+            # Then nearly every order of the same stops counts differently.
+            terms = [(rng.choice([0.5, 1, 2, -1]), "leg", leg) for leg in choices["leg"]]
         if count > 1 and rng.random() < 0.4:
             terms.append((rng.choice([-2, -1, 1]), rng.choice(["switch", "level"]), None))
         usual, limit = total(best, terms), total(other, terms) + (rng.random() < 0.05)
         sides = (None, limit) if limit < usual else (limit, None)
         lower, upper = (limit, limit) if rng.random() < 0.25 else sides
         rows.append((lower, terms, upper))
-    surcharge = [term([-9, 4, 25]), (rng.choice([-6, 11]), "level", None)]
+    price, name, index = term([-9, 4, 25])
+    # A reward for trucks would ask for spare ones without end.
+    price = abs(price) if name in ("vehicles", "supply_trips", "type_vehicles") else price
+    surcharge = [(price, name, index), (rng.choice([-6, 11]), "level", None)]
     return rows, surcharge if rng.random() < 0.2 else []
 
 
@@ -150,63 +154,6 @@ def model_with(instance, formulation, rows, surcharge):
     )
     m.total_cost.expr += total(m, surcharge)
     return m
-
-
-class EveryPlan(Exhaustion):
-    """The cheapest plan for each set of routes and each count of supply trips, spare ones too."""
-
-    def __init__(self, instance):
-        super().__init__(instance, with_freshness=False)
-        self.all_supplies = cache(self._all_supplies)
-
-    def with_one(self, vehicles, vehicle):
-        return tuple(sorted((*vehicles, vehicle), key=str))
-
-    def best(self, parts):
-        alike = defaultdict(list)
-        for part in parts:
-            alike[frozenset((r.base, r.type, r.stops) for r in part.routes)].append(part)
-        return [part for own in alike.values() for part in Exhaustion.best(self, own)]
-
-    def plans(self):
-        states, depots = {(frozenset(), (), ()): [Part()]}, {d.id for d in self.instance.depots}
-        for base in self.instance.bases:
-            states = self.with_base(states, base)
-        found = []
-        for (served, sent, needs), parts in states.items():
-            supplies = self.all_supplies(
-                needs, tuple(v for v in sent if v[0] in depots), MOST_SPARE
-            )
-            for part in self.best([part.plus(self.skipping(served)) for part in parts]):
-                found += [
-                    (part.cost + supply.cost, Plan(part.routes, supply.supply))
-                    for supply in supplies.values()
-                ]
-        return sorted(found, key=lambda pair: pair[0])
-
-    def _all_supplies(self, needs, sent, spare):
-        """By the trucks that are then out. So many `spare` trips may carry nothing."""
-        instance, done = self.instance, all(load == 0 for _, load, _ in needs)
-        found = {sent: Part()} if done else {}
-        for depot, kind in self.vehicles_at(*instance.depots) if spare or not done else ():
-            if not self.vehicles_suffice(trucks := self.with_one(sent, (depot, kind))):
-                continue
-            due = {s: load for s, load, suppliers in needs if (depot, kind) in suppliers}
-            lengths = range(1, len(due) + 1 if instance.rules.supply == "tour" else 2)
-            empty = (
-                tuple(Drop(s, 0.0) for s in way) for n in lengths for way in permutations(due, n)
-            )
-            for drops in (
-                empty if done else self.loadings(due, instance.fleet_at(instance.depots[0], kind))
-            ):
-                if (schedule := self.priced(SupplyTrip(depot, drops, kind))).violations:
-                    continue
-                brought = {drop.satellite: drop.quantity for drop in drops}
-                left = tuple((s, left_of(load, brought.get(s, 0)), ok) for s, load, ok in needs)
-                for out, rest in self.all_supplies(left, trucks, spare - done).items():
-                    option = rest.plus(Part(schedule.cost, supply=(schedule.trip,)))
-                    found[out] = min(found.get(out, option), option, key=lambda part: part.cost)
-        return found
 
 
 def proved_by(method, model, time_limit):

@@ -11,6 +11,7 @@ from coldroute.plans.plan import Plan
 
 OWN = "own"
 """The family of the user's variables."""
+SUPPLY = "type_supply_trips"
 
 
 class Quantity(NamedTuple):
@@ -43,6 +44,13 @@ class SideConstraints:
     """Of the user's variables, and of each other quantity that is used."""
     surcharge: Terms
     """What the objective adds to the cost."""
+
+    def of(self, family: str) -> list[Quantity]:
+        return [quantity for quantity in self.domains if quantity.family == family]
+
+    @property
+    def least_surcharge(self) -> float:
+        return extremes(self.surcharge, self.domains)[0]
 
 
 def pair(one: str, other: str) -> Quantity:
@@ -77,7 +85,7 @@ def values_in(instance: Instance, plan: Plan) -> defaultdict[Quantity, float]:
         add("used", satellite)
         add("handled", satellite, amount=math.fsum(loads[satellite]))
     for trip in plan.supply:
-        add("type_supply_trips", trip.base, *type_of(trip.base, trip.type))
+        add(SUPPLY, trip.base, *type_of(trip.base, trip.type))
     for customer in unserved:
         add("skipped", customer)
     return values

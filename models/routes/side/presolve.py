@@ -21,7 +21,7 @@ from coldroute.models.routes.side.constraints import (
 
 ROUNDS = 20
 NOISE = 1e-9
-"""Of a row's size, or of a whole number."""
+"""What rounding may have added to a bound, or to a whole number."""
 
 Domains = dict[Quantity, Domain]
 
@@ -43,6 +43,7 @@ def presolved(side: SideConstraints) -> SideConstraints:
             if quantity.family == OWN:
                 price = side.surcharge.get(quantity, 0.0)
                 domains[quantity] = as_far_as_needed(quantity, price, own, domains)
+        rows = [_with_smaller_big_ms(row, domains) for row in rows]
         if domains == before:
             break
     used = rows_by_quantity(rows)
@@ -77,7 +78,8 @@ def as_far_as_needed(quantity: Quantity, price: float, rows: list[Row], domains:
             elif math.isfinite(limit):
                 lowest = min(lowest, (limit - worst) / coefficient)
     if integer:
-        highest, lowest = _rounded_up(highest), -_rounded_up(-lowest)
+        # No allowance for noise here: beside a big-M, a billionth calls for a whole unit.
+        highest, lowest = _rounded_up(highest, 0.0), -_rounded_up(-lowest, 0.0)
     if price >= 0 and (enough := max(highest, lower)) > -math.inf:
         upper = min(upper, enough)
     if price <= 0 and (enough := min(lowest, upper)) < math.inf:
@@ -87,8 +89,8 @@ def as_far_as_needed(quantity: Quantity, price: float, rows: list[Row], domains:
     return Domain(lower, upper, integer)
 
 
-def _rounded_up(value: float) -> float:
-    return float(math.ceil(value - NOISE)) if math.isfinite(value) else value
+def _rounded_up(value: float, noise: float = NOISE) -> float:
+    return float(math.ceil(value - noise)) if math.isfinite(value) else value
 
 
 def _within(domain: Domain, lower: float, upper: float, name: str) -> Domain:
@@ -148,3 +150,22 @@ def _reduced(row: Row, domains: Domains) -> Row:
     lower = -math.inf if least >= lower - noise else lower
     upper = math.inf if most <= upper + noise else upper
     return Row(row.name, terms if (lower, upper) != (-math.inf, math.inf) else {}, lower, upper)
+
+
+def _with_smaller_big_ms(row: Row, domains: Domains) -> Row:
+    """Coefficient tightening: a binary that switches the row off need do no more than that."""
+    if math.isfinite(row.lower) == math.isfinite(row.upper):
+        return row
+    sign = 1 if math.isfinite(row.upper) else -1
+    terms = {quantity: sign * coefficient for quantity, coefficient in row.terms.items()}
+    limit = row.upper if sign > 0 else -row.lower
+    for quantity in [q for q in terms if q.family == OWN and domains[q] == (0, 1, True)]:
+        coefficient = terms.pop(quantity)
+        others = extremes(terms, domains)[1]
+        if coefficient < 0:
+            coefficient = max(coefficient, limit - others) if others > limit else coefficient
+        elif others < limit < others + coefficient:
+            coefficient, limit = (coefficient - limit) + others, others
+        terms[quantity] = coefficient
+    terms = {quantity: sign * coefficient for quantity, coefficient in terms.items()}
+    return Row(row.name, terms, *((-math.inf, limit) if sign > 0 else (-limit, math.inf)))

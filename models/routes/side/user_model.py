@@ -16,6 +16,7 @@ from coldroute.models.aliases import Linear, Model
 from coldroute.models.compact.carriers import named_subfleets, named_types
 from coldroute.models.outline import assemble
 from coldroute.models.routes.side.constraints import Quantity, pair
+from coldroute.models.rows import define_base_vehicles
 from coldroute.plans.evaluation import COST_TERMS
 
 CLOCKS = ("arrival", "start", "early", "late", "is_late", "satisfaction", "age")
@@ -89,13 +90,7 @@ def define_counts(m: Model, names: Names) -> None:
     m.type_routes = pyo.Var(m.SUBFLEETS, domain=whole, doc="routes of subfleet f")
     m.type_supply_trips = pyo.Var(trucks, domain=whole, doc="supply trips of subfleet f")
 
-    @m.Expression(m.DEPOTS)
-    def supply_trips(m: Model, d: str) -> Linear:
-        return pyo.quicksum(m.type_supply_trips[f] for f in trucks if subfleets[f][0] == d)
-
-    @m.Expression(m.BASES)
-    def vehicles(m: Model, b: str) -> Linear:
-        return m.routes[b] + (m.supply_trips[b] if b in m.DEPOTS else 0)
+    define_base_vehicles(m, lambda d: (f for f in trucks if subfleets[f][0] == d))
 
     @m.Expression(m.TYPES)
     def type_vehicles(m: Model, v: str) -> Linear:

@@ -11,13 +11,9 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.supply_clock import needs_schedule
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.side.arcs import Arcs
-from coldroute.models.routes.side.constraints import SideConstraints
-from coldroute.models.routes.side.master_rows import (
-    SUPPLY,
-    define_side_rows,
-    for_master,
-    with_spare_trips,
-)
+from coldroute.models.routes.side.constraints import SUPPLY, SideConstraints
+from coldroute.models.routes.side.master_rows import define_side_rows, for_master
+from coldroute.models.routes.side.spare_trips import with_spare_trips
 from coldroute.models.routes.supply import trip_kinds
 from coldroute.models.routes.timetables import scheduled_kinds
 from coldroute.plans.plan import Route
@@ -52,7 +48,7 @@ class Problem:
         arrays, bases = InstanceArrays(instance), len(instance.bases)
         self.between = arrays.km[bases:, bases:]
         scheduled = needs_schedule(instance)
-        by_depot = bool(side and any(q.family == SUPPLY for q in side.domains))
+        by_depot = bool(side and side.of(SUPPLY))
         self.kinds = (
             scheduled_kinds(arrays, self.with_freshness, cutoff, by_depot)
             if scheduled

@@ -7,7 +7,6 @@ import numpy as np
 from coldroute.instances.errors import InputError
 from coldroute.models.routes.side.arcs import ON_ARCS, Arcs
 from coldroute.models.routes.side.constraints import Quantity, Row, SideConstraints
-from coldroute.models.routes.side.master_rows import pairs_of
 from coldroute.models.routes.side.presolve import rows_by_quantity
 from coldroute.solvers.routes.data.column_pool import Columns
 from coldroute.solvers.routes.data.cut import RANK_ONE, Cut, pattern_of
@@ -42,7 +41,7 @@ class SideRows:
         self.values = listed[:, 2].copy()
         self._starts = self._arcs.searchsorted(np.arange(self.allowed.size + 1))
         self.links = _pair_links(side, arcs, static)
-        self.counts_satellites = any(quantity.family == "used" for quantity in side.domains)
+        self.counts_satellites = bool(side.of("used"))
 
     def entries(self, columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The column, the row and the value of each coefficient, by column."""
@@ -70,7 +69,7 @@ def _pair_links(side: SideConstraints, arcs: Arcs, static: StaticRows) -> tuple[
     one half they count those that serve either. Both duals are charges, as labelling requires.
     """
     rows, customers, links = rows_by_quantity(side.rows), arcs.shape[1] - 1, []
-    for k, pair in enumerate(pairs_of(side)):
+    for k, pair in enumerate(side.of("same_route")):
         pattern = pattern_of(map(arcs.stop, pair.key), customers)
         (lower, upper, _), own = side.domains[pair], rows.get(pair, [])
         for wanted, start, count in (

@@ -9,7 +9,7 @@ from support.side_rows import METHODS, compare, rows_against, with_row
 
 
 @pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
-@pytest.mark.parametrize("first", range(0, 36, 6))
+@pytest.mark.parametrize("first", [0, 6, 12, 18, 36, 72])
 def test_every_method_proves_the_optimum_of_brute_force(first):
     cases = [compare(seed, METHODS) for seed in range(first, first + 6)]
     assert {verdict for _, verdicts in cases for verdict in verdicts.values()} == {"proved"}

@@ -8,7 +8,8 @@ import pytest
 import coldroute as cr
 from support import ROOT
 from support.brute_force import brute_force
-from support.side_rows import EveryPlan, counts_of, with_row
+from support.every_plan import EveryPlan
+from support.side_rows import counts_of, with_row
 
 
 @pytest.fixture(scope="module")
@@ -75,6 +76,22 @@ def test_an_unbounded_variable_is_bounded_by_its_rows_and_its_price(instance, mo
     assert result.cost > brute_force(instance)[0] + 1
     reached, bound = map(float, re.findall(r"\d+\.\d+", result.notices[-1]))
     assert reached == pytest.approx(result.cost + 2000 * model.peak.value) == pytest.approx(bound)
+
+
+@pytest.mark.parametrize("big_m", [10, 1e6, 1e9, 1e13])
+@pytest.mark.parametrize("on", [0, 1])
+def test_a_switch_works_with_any_big_m(instance, model, big_m, on):
+    (usual,) = {route.base for route in brute_force(instance)[1].routes}
+    model.switch = pyo.Var(model.SATELLITES, within=pyo.Binary)
+    allowed = {s: model.switch[s] if on else 1 - model.switch[s] for s in model.SATELLITES}
+    model.gate = pyo.Constraint(
+        model.SATELLITES, rule=lambda m, s: m.handled[s] <= big_m * allowed[s]
+    )
+    model.partner = pyo.Constraint(expr=allowed[usual] <= model.served_from["C3", "D1"])
+    result = cr.solve_model(model, warm_start=False)
+    plans = ((cost, counts_of(instance, plan)) for cost, plan in EveryPlan(instance).plans())
+    optimum = next(cost for cost, m in plans if m.used[usual] <= m.served_from["C3", "D1"])
+    assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
 
 
 def test_rows_that_contradict_each_other_are_named(model):
