@@ -1,10 +1,12 @@
 """Choosing the departure of a route whose stops are given."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 from coldroute.instances.fields import ANY_TIME
 from coldroute.instances.instance import Instance
+from coldroute.instances.model import Customer
 from coldroute.instances.tolerance import TOLERANCE
 from coldroute.plans.evaluation import RouteSchedule
 from coldroute.plans.evaluator import evaluate
@@ -31,19 +33,33 @@ def timed_route(
         violations = drive_route(instance, leaving(tick)).violations
         return any(violation.rule in ("late", "closes") for violation in violations)
 
-    first = math.ceil(_ticks(depot.opens, step))
+    first = math.ceil((depot.opens - min(TOLERANCE, step / 4)) / step)
     customers = [instance.customers[instance.index[stop] - len(instance.bases)] for stop in stops]
-    # Once the last window has opened and the last jam has cleared, leaving later gains nothing.
-    events = [c.window[0] for c in customers] + [period.end for period in instance.traffic]
-    last, beyond = first, max(first, math.ceil(max(events) / step)) + 1
+    last, beyond = first, max(first, math.ceil(_settled(instance, customers) / step)) + 1
     while beyond - last > 1:
         middle = (last + beyond) // 2
         last, beyond = (last, middle) if overdue(middle) else (middle, beyond)
     # At the finest step the last tick is late by the whole tolerance, and the one before on time.
     ticks = [first, last, max(first, last - (step <= ANY_TIME))]
-    if instance.traffic or instance.penalties.waiting or any(c.soft for c in customers):
+    if _priced_by_clock(instance, customers):
         ticks += range(first, last, 1 + (last - first) // _MOST_DEPARTURES)
     return _best([drive_route(instance, leaving(tick)) for tick in sorted(set(ticks))]).route
+
+
+def tries_every_departure(instance: Instance) -> bool:
+    """Whether `timed_route` is exact, as it is unless a fine step makes it take a sample."""
+    span = _settled(instance, instance.customers) - min(depot.opens for depot in instance.depots)
+    few = span / instance.rules.dispatch_step < _MOST_DEPARTURES - 1
+    return few or not _priced_by_clock(instance, instance.customers)
+
+
+def _settled(instance: Instance, customers: Sequence[Customer]) -> float:
+    """Once the last window has opened and the last jam has cleared, leaving later gains nothing."""
+    return max([c.window[0] for c in customers] + [period.end for period in instance.traffic])
+
+
+def _priced_by_clock(instance: Instance, customers: Sequence[Customer]) -> bool:
+    return bool(instance.traffic or instance.penalties.waiting or any(c.soft for c in customers))
 
 
 def timed_alone(instance: Instance, plan: IncompletePlan) -> Plan | None:
@@ -103,12 +119,6 @@ def _moved_onto_step(instance: Instance, route: Route) -> Route:
     moved = drive_route(instance, replace(route, departure=departure))
     same = not moved.violations and math.isclose(moved.cost, given.cost, rel_tol=_NOISE)
     return moved.route if same else route
-
-
-def _ticks(clock: float, step: float) -> float:
-    """Without the noise of the division, which grows as the step shrinks."""
-    ticks = clock / step
-    return round(ticks) if math.isclose(ticks, round(ticks), rel_tol=1e-14) else ticks
 
 
 def _best(schedules: list[RouteSchedule]) -> RouteSchedule:

@@ -14,7 +14,7 @@ from coldroute.instances.input_files import decode, errors_in, read_bytes
 from coldroute.instances.instance import Instance
 from coldroute.instances.json_toml import parse_json
 from coldroute.instances.output_files import write_atomically
-from coldroute.plans.departures import moved_onto_steps, timed_alone
+from coldroute.plans.departures import moved_onto_steps
 from coldroute.plans.incomplete import IncompletePlan
 from coldroute.plans.plain_data import plan_of
 from coldroute.plans.plan import Plan
@@ -47,13 +47,11 @@ def read_plan(source: Any, instance: Instance | None) -> Reading:
 
 
 def load_plan(source: Any, instance: Instance | None = None) -> Plan:
-    """A plan that needs no solver to complete it."""
+    """A plan that lacks no decision."""
     plan = read_plan(source, instance).plan
-    if isinstance(plan, Plan):
-        return plan
-    if not (instance and (timed := timed_alone(instance, plan))):
-        raise InputError("lacks decisions; add them with `convert --plan`", file_name(source))
-    return timed
+    if not isinstance(plan, Plan):
+        raise InputError("a route lacks its base, type or departure", file_name(source))
+    return plan
 
 
 def file_name(source: object) -> str | None:
@@ -104,12 +102,6 @@ def on_readers_step(plan: Plan, instance: Instance, notes: list[str]) -> Plan:
         moments = f"multiples of {step:g}" + " or the ends of drops" * instance.timed
         notes.append(f"departures were moved back to {moments}, at the same cost")
     return moved
-
-
-def with_plan(instance: Instance, source: Any) -> tuple[Instance, Plan]:
-    if isinstance(source, Plan):
-        return instance, source
-    return with_file(instance, source, lambda: load_plan(source, instance))
 
 
 def with_file(instance: Instance, source: object, read: Callable[[], T]) -> tuple[Instance, T]:

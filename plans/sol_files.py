@@ -1,6 +1,7 @@
 """VRPLIB solution files. They list customers by number, and leave the departures open."""
 
 import re
+from collections.abc import Mapping
 
 from coldroute.instances.errors import InputError, quoted
 from coldroute.instances.instance import Instance
@@ -18,6 +19,8 @@ from coldroute.plans.vehicle_numbers import (
 _ROUTE = re.compile(r"Route\s*#?\s*(\d{1,9})\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total\s*)?cost\s*[:=]?\s*([-+.\d]\S*)", re.IGNORECASE)
 _MOST_EMPTY_ROUTES = 100_000
+Ids = Mapping[int | str, str]
+"""What each number or word of a route stands for."""
 
 
 def is_solution(text: str) -> bool:
@@ -30,12 +33,12 @@ def read_solution(
     text: str, instance: Instance, warnings: list[str]
 ) -> tuple[IncompletePlan, tuple[float, ...]]:
     """The plan, and what the cost that the file states may mean."""
-    listed: list[tuple[Line, int, list[int]]] = []
+    listed: list[tuple[Line, int, list[int | str]]] = []
     cost: Line | None = None
     for line in split_lines(text):
         if match := _ROUTE.match(line.text):
-            stops = Line(line.number, match[2])
-            if numbers := [line.whole(value, "a customer") for value in stops.values()]:
+            words = match[2].replace(",", " ").split()
+            if numbers := [_stop(line, word, instance) for word in words]:
                 listed.append((line, int(match[1]), numbers))
         elif match := _COST.fullmatch(line.text):
             if cost and cost.text != match[1]:
@@ -43,7 +46,9 @@ def read_solution(
             cost = Line(line.number, match[1])
         elif line.text.lower().startswith("route") or not line.text[0].isalpha():
             raise line.fault(f"expected `Route #1: 5 3 7`, but found {quoted(line.text)}")
-    ids = _numbering(instance, {number for _, _, numbers in listed for number in numbers})
+    used = {number for _, _, numbers in listed for number in numbers if isinstance(number, int)}
+    ids: dict[int | str, str] = {name: name for name in instance.index}
+    ids.update(_numbering(instance, used, warnings).items())
     fleet = _Fleet(instance, warnings)
     routes = []
     for line, vehicle, numbers in listed:
@@ -75,6 +80,12 @@ def solution_text(instance: Instance, plan: Plan) -> str:
     return f"{routes}Cost: {cost:.10g}\n"
 
 
+def _stop(line: Line, value: str, instance: Instance) -> int | str:
+    """A number always counts places, as in the public files. Any other word may be an id."""
+    is_id = value in instance.index and not re.fullmatch(r"[-+.\d]+", value)
+    return value if is_id else line.whole(line.value(value), "a customer")
+
+
 def _unscaled(stated: float | None, instance: Instance) -> tuple[float, ...]:
     """A set's own files state a multiple of the cost, and other solvers' files may not."""
     scale = instance.origin.public.cost_scale
@@ -94,7 +105,7 @@ def _node_numbers(instance: Instance) -> dict[int, str]:
     return {n: name for n, name in enumerate(order) if name in instance.index}
 
 
-def _numbering(instance: Instance, used: set[int]) -> dict[int, str]:
+def _numbering(instance: Instance, used: set[int], warnings: list[str]) -> dict[int, str]:
     """Solvers count all nodes from 0, or the customers from 1. Take the count that fits best."""
     nodes = _node_numbers(instance)
     customers = {n: customer.id for n, customer in enumerate(instance.customers, 1)}
@@ -107,6 +118,12 @@ def _numbering(instance: Instance, used: set[int]) -> dict[int, str]:
         needed = {n for n, name in ids.items() if name in required}
         return len(used - ids.keys()) + len(needed - used)
 
+    if instance.satellites and used and misfits(nodes) == misfits(customers):
+        warnings.append(
+            "the numbers fit two counts, and are taken to count the customers from 1, not all"
+            " nodes from 0; to leave no doubt, write ids"
+        )
+        return customers
     return min(nodes, customers, key=misfits)
 
 
@@ -114,7 +131,7 @@ def _is_base(name: str, instance: Instance) -> bool:
     return instance.index[name] < len(instance.bases)
 
 
-def _strip_base(numbers: list[int], ids: dict[int, str], instance: Instance) -> str | None:
+def _strip_base(numbers: list[int | str], ids: Ids, instance: Instance) -> str | None:
     """Remove the base from a route that starts and ends with it, and return it."""
     name = ids.get(numbers[0])
     if name and len(numbers) > 1 and numbers[0] == numbers[-1] and _is_base(name, instance):
@@ -123,10 +140,10 @@ def _strip_base(numbers: list[int], ids: dict[int, str], instance: Instance) -> 
     return None
 
 
-def _customer(line: Line, number: int, ids: dict[int, str], instance: Instance) -> str:
+def _customer(line: Line, number: int | str, ids: Ids, instance: Instance) -> str:
     if number in ids and not _is_base(ids[number], instance):
         return ids[number]
-    known = [n for n, name in ids.items() if not _is_base(name, instance)]
+    known = [n for n, name in ids.items() if isinstance(n, int) and not _is_base(name, instance)]
     cause = f"only {min(known)} to {max(known)}"
     if number in ids:
         is_depot = instance.index[ids[number]] < len(instance.depots)

@@ -10,7 +10,7 @@ from coldroute.instances.errors import warn
 from coldroute.instances.input_files import errors_in
 from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import Objective, priced_for
-from coldroute.plans.departures import timed_alone
+from coldroute.plans.departures import timed_alone, tries_every_departure
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import file_name, on_readers_step, read_plan, with_file
 from coldroute.plans.incomplete import IncompletePlan, open_decisions
@@ -65,7 +65,7 @@ def _chosen(instance: Instance, given: IncompletePlan) -> tuple[Plan, bool]:
     if not given.routes:
         return Plan((), given.supply, given.instance or instance.name), True
     if not instance.rules.min_satisfaction and (plan := timed_alone(instance, given)):
-        return plan, True
+        return plan, tries_every_departure(instance)
     from coldroute.solvers.completion.stages import best_completion
 
     plan, proved = best_completion(instance, given)
@@ -78,9 +78,10 @@ def _describe(
     if not (kinds := list(open_decisions(instance, given, plan))):
         return None
     what = f"{', '.join(kinds[:-1])} and {kinds[-1]}" if len(kinds) > 1 else kinds[0]
-    if evaluate(instance, plan).feasible:
+    broken = {violation.rule for violation in evaluate(instance, plan).violations}
+    if not broken:
         how = f"at the least {objective}" if proved else "without proof that none are better"
     else:
-        found = "exists" if proved else "was found"
+        found = "exists" if proved or broken & {"unserved", "repeated"} else "was found"
         how = f"to break the rules least, since no feasible choice {found}"
     return f"The {what} were chosen for these stops, {how}."

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Container
 
 import numpy as np
 
@@ -14,13 +15,23 @@ PRICES_OF_SATISFACTION = (0.0, *(4.0**power for power in range(-5, 3)))
 """As shares of a mean route's cost. The first that meets the floor is taken."""
 
 
-def dispatch_moments(options: Options, choices: list[Choice]) -> dict[Timeline, int]:
-    """A moment for each synchronised satellite, to suit the routes that `choices` give to vans."""
+def dispatch_moments(options: Options, choices: list[Choice]) -> dict[Timeline, np.ndarray]:
+    """For each synchronised satellite: a moment if all are open, and one if only the chosen are."""
+    opened = {choice.option.base.id for choice in choices} & options.timelines.keys()
+    found = [_moments(options, choices, own) for own in (options.timelines.keys(), opened)]
+    return {
+        timeline: np.unique([own.get(timeline, found[0].get(timeline, 0)) for own in found])
+        for timeline in options.timelines.values()
+    }
+
+
+def _moments(options: Options, choices: list[Choice], bases: Container[str]) -> dict[Timeline, int]:
+    """To suit the routes that `choices` give to vans."""
     vans = [choice.option for choice in choices if choice.option.base.id in options.timelines]
     rows = {option.route: row for row, option in enumerate(vans)}
     by_timeline = defaultdict(list)
     for option in options.all:
-        if option.route in rows and option.base.id in options.timelines:
+        if option.route in rows and option.base.id in bases:
             by_timeline[option.timeline].append(option)
     wanted = options.least_satisfaction - sum(
         choice.option.satisfaction.max() for choice in choices if choice.option.route not in rows

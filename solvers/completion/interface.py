@@ -9,7 +9,7 @@ from coldroute.instances.instance import Instance
 from coldroute.instances.model import Node, Vehicle
 from coldroute.plans.evaluation import RouteSchedule
 from coldroute.plans.evaluator import coverage_violations
-from coldroute.plans.files import read_plan
+from coldroute.plans.files import load_plan as load_full_plan
 from coldroute.plans.plain_data import route_of
 from coldroute.plans.plan import Plan
 from coldroute.plans.sources import InstanceSource, PlanSource, as_instance
@@ -49,9 +49,7 @@ def load_plan(
     """
     if instance is not None:
         return completion_of(as_instance(instance), source).plan
-    plan = source if isinstance(source, Plan) else read_plan(source, None).plan
-    assert isinstance(plan, Plan)
-    return plan
+    return source if isinstance(source, Plan) else load_full_plan(source)
 
 
 def complete(instance: InstanceSource, stops: PlanSource) -> Plan:

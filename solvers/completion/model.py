@@ -19,7 +19,7 @@ from coldroute.models.matrix import Matrix
 from coldroute.models.routes.data import Column
 from coldroute.models.routes.model import build_route_model
 from coldroute.models.routes.trip_kind import TripKind
-from coldroute.models.scaling import Scaling
+from coldroute.models.scaling import ScaleHints, Scaling
 from coldroute.plans.plan import Route
 from coldroute.solvers.compact.loading import loaded
 from coldroute.solvers.completion.drop_times import define_drop_times
@@ -97,6 +97,8 @@ class Master:
             define_drop_times(m, instance, self.kinds, columns)
             m.leave_with_drop.deactivate()
         self._keep_given_supply()
+        loads = ("handled", "dropped", "unloaded", "on_piece")
+        m.scale_hints = ScaleHints(dict.fromkeys(loads, max(options.loads) or 1.0))
         self.bound = -math.inf
 
     def _column(self, choice: Choice, share: float) -> Column:

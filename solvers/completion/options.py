@@ -52,6 +52,8 @@ class Options:
         self.loads = [homes.load(route) for route in self.routes]
         self.thinned = False
         """Whether some bases or departures were left out."""
+        self.broken = False
+        """Whether some route breaks its own rules, whatever is chosen."""
         soft = {c.id for c in instance.customers if c.soft and instance.rules.min_satisfaction}
         self._soft = [sum(stop in soft for stop in route.stops) for route in self.routes]
         self.least_satisfaction = len(soft) * (instance.rules.min_satisfaction - TOLERANCE)
@@ -95,9 +97,9 @@ class Options:
                 between = self.homes.at_clocks(route, home, moments)[:, BROKEN]
                 broken[row] = prices[row, BROKEN] = between.min(initial=broken[row])
             broken[row] += FORBIDDEN / 2 * (not len(ends) and self.loads[r] > TOLERANCE)
-        return {
-            agreeing[row]: prices[row] for row in np.flatnonzero(_is_least(broken, broken.min()))
-        }
+        self.broken |= bool(broken.min())
+        rows = np.flatnonzero(_is_least(broken, broken.min()))
+        return {agreeing[row]: prices[row] for row in rows}
 
     @property
     def _step(self) -> float:
@@ -129,16 +131,15 @@ class Options:
                 ends = self._ends[base.id]
                 after = np.ceil((ends - TOLERANCE) / self._step) * self._step
                 first = math.ceil((base.opens - TOLERANCE) / self._step) * self._step
-                steps = self._steps(first, max(*marks, first, *after[: 2 * self.supply.slow]))
-                clocks = np.concatenate(
-                    [steps, after, marks, ends if self._leave_with_drops else []]
-                )
+                last = max(first, *marks, *(after if self.supply.slow else ()))
+                steps = self._steps(first, last)
+                between = ends if self._leave_with_drops else ends[:0]
+                clocks = np.concatenate([steps, after, marks, between])
                 clocks = clocks[clocks >= min(base.opens - TOLERANCE, *marks)]
-                timelines[base.id] = timeline = Timeline(clocks, self._step)
-                at = np.flatnonzero(
-                    (abs(timeline.clocks[:, None] - given) <= TOLERANCE).any(axis=1)
-                )
-                timeline.isolate(at)
+                timeline = Timeline(clocks, self._step)
+                is_given = (abs(timeline.clocks[:, None] - given) <= TOLERANCE).any(axis=1)
+                timeline.isolate(np.flatnonzero(is_given))
+                timelines[base.id] = timeline
         return timelines
 
     def _steps(self, first: float, last: float) -> np.ndarray:

@@ -1,4 +1,4 @@
-"""The best completion, by dynamic discretisation discovery (Boland et al. 2017).
+"""The best completion, by dynamic discretisation discovery.
 
 The relaxation is solved, a plan is recovered from it, and the intervals that promised too much are
 split, until a checked plan meets the bound.
@@ -33,11 +33,11 @@ class Refinement:
         self.load_left = LoadLeft(options.instance)
         self.bound = -math.inf
         """On the feasible completions."""
-        self.deadline = time.monotonic() + seconds
+        self.deadline = time.monotonic() + (LEAST_SECONDS if options.broken else seconds)
 
     def run(self) -> Plan:
         """Offer plans to the incumbent, and return that of the last relaxation."""
-        last, settled = None, False
+        last, settled, supplied = None, False, bool(self.options.supply.given)
         for _ in range(1 if self.large else MOST_ROUNDS):
             choices = choices_of(self.options)
             if last and (len(choices) > MOST_COLUMNS or time.monotonic() > self.deadline):
@@ -46,9 +46,7 @@ class Refinement:
             last, settled = recovery or last, self.incumbent.meets(self.bound)
             if settled or recovery is None:
                 break
-            finer = not self.options.supply.given and self.load_left.refine(
-                master.model, master.kinds
-            )
+            finer = not supplied and self.load_left.refine(master.model, master.kinds)
             if settled := not (recovery.refine() or finer):
                 break
         if settled and not last and self.incumbent.plan:
@@ -67,8 +65,10 @@ class Refinement:
             chosen = master.solve(seconds, gap, self.incumbent.cost)
             self.bound = max(self.bound, master.bound) if relaxed else self.bound
         if math.inf in (self.bound, master.bound):
+            # A plan that is infeasible anyway is not worth a long wait.
+            self.deadline = min(self.deadline, time.monotonic() + LEAST_SECONDS)
             master.allow_violations()
-            chosen = master.solve(seconds, gap)
+            chosen = master.solve(LEAST_SECONDS, gap)
         if chosen is None:
             return master, None
         return master, self._offer(chosen, self.options.supply.given or supply_of(master))
@@ -97,9 +97,9 @@ class Refinement:
         enough = self.incumbent.cost < math.inf or not options.supply.listed
         if self.large and options.instance.timed and enough:
             return
-        most = max(MOST_COLUMNS // len(options.all), 2)
-        moments = {own: own.some_lasts(most) for own in options.timelines.values()}
         if options.instance.synchronised and not options.supply.slow:
-            found = dispatch_moments(options, last.choices)
-            moments = {own: np.array([found.get(own, own.lasts[0])]) for own in moments}
+            moments = dispatch_moments(options, last.choices)
+        else:
+            most = max(MOST_COLUMNS // len(options.all), 2)
+            moments = {own: own.some_lasts(most) for own in options.timelines.values()}
         self._solve(choices_of(options, moments), relaxed=False)

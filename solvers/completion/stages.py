@@ -27,7 +27,8 @@ def best_completion(instance: Instance, given: IncompletePlan) -> tuple[Plan, bo
         _try_other_supplies(options, incumbent, plan)
     assert incumbent.plan
     whole = not (options.thinned or options.supply.thinned)
-    return incumbent.plan, whole and (incumbent.meets(search.bound) or search.bound == math.inf)
+    hopeless = options.broken or options.instance is not instance or search.bound == math.inf
+    return incumbent.plan, whole and (hopeless or incumbent.meets(search.bound))
 
 
 def _try_other_supplies(options: Options, incumbent: Incumbent, relaxed: Plan) -> None:

@@ -57,7 +57,10 @@ class Supply:
         self._sets_moments = instance.timed and not self.slow and earlier_may_hurt(instance, False)
 
     def ends_at(self, satellite: int) -> np.ndarray:
-        """When a drop there may end. It is empty where no truck can call."""
+        """When a drop there may end. With `slow` drops, only the first and the last moment.
+
+        It is empty where no truck can call.
+        """
         ends = [
             way.timetable.ready[:, list(way.drops).index(satellite)]
             if way.timetable

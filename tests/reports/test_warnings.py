@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 import coldroute as cr
-from coldroute.plans.files import with_plan
+from coldroute.solvers.completion import with_completion
 
 pytestmark = pytest.mark.filterwarnings("ignore::coldroute.InputWarning")
 PLAN = cr.Plan((cr.Route("truck", "D", 0, ("A",)),))
@@ -49,7 +49,7 @@ def test_a_warning_from_reading_a_plan_is_given_and_kept(result, tmp_path):
     saved = tmp_path / "plan.json"
     saved.write_text(json.dumps(PLAN.to_dict() | {"by": "café"}, ensure_ascii=False), "cp1252")
     with pytest.warns(cr.InputWarning, match="not UTF-8"):
-        instance, _ = with_plan(result.instance, saved)
+        instance, _ = with_completion(result.instance, saved)
     assert "not UTF-8" in instance.origin.warnings[-1]
     assert shown(tmp_path, result.instance, plan=saved) == list(instance.origin.warnings)
 
