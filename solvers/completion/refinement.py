@@ -21,7 +21,7 @@ from coldroute.solvers.completion.supply import searched_supply
 
 MOST_ROUNDS, MOST_COLUMNS = 30, 3_000
 MOST_ROUTES, ROUGH_GAP = 60, 1e-3
-"""With more routes there is one round, and each MILP stops at this gap."""
+"""With more routes and supply there is one round, and each MILP stops at this gap."""
 LEAST_SECONDS = 3.0
 """What one MILP may take, however late it is."""
 
@@ -29,7 +29,9 @@ LEAST_SECONDS = 3.0
 class Refinement:
     def __init__(self, options: Options, incumbent: Incumbent, seconds: float) -> None:
         self.options, self.incumbent = options, incumbent
-        self.large = len(options.routes) > MOST_ROUTES
+        self.large = len(options.routes) > MOST_ROUTES and bool(options.supply.ways)
+        synchronised = options.instance.synchronised and bool(options.timelines)
+        self._one_dispatch = synchronised and not options.supply.slow
         self.load_left = LoadLeft(options.instance)
         self.bound = -math.inf
         """On the feasible completions."""
@@ -38,7 +40,7 @@ class Refinement:
     def run(self) -> Plan:
         """Offer plans to the incumbent, and return that of the last relaxation."""
         last, settled, supplied = None, False, bool(self.options.supply.given)
-        for _ in range(1 if self.large else MOST_ROUNDS):
+        for number in range(1 if self.large else MOST_ROUNDS):
             choices = choices_of(self.options)
             if last and (len(choices) > MOST_COLUMNS or time.monotonic() > self.deadline):
                 break
@@ -49,6 +51,9 @@ class Refinement:
             finer = not supplied and self.load_left.refine(master.model, master.kinds)
             if settled := not (recovery.refine() or finer):
                 break
+            if number == 0 and not self.large and self._one_dispatch:
+                # Mostly this plan is the best, and the later rounds have only to prove it.
+                self._restrict(recovery)
         if settled and not last and self.incumbent.plan:
             return self.incumbent.plan
         last = last or self._cheapest_alone()
@@ -64,9 +69,10 @@ class Refinement:
         if self.bound < math.inf:
             chosen = master.solve(seconds, gap, self.incumbent.cost)
             self.bound = max(self.bound, master.bound) if relaxed else self.bound
-        if math.inf in (self.bound, master.bound):
+        if self.bound == math.inf:
             # A plan that is infeasible anyway is not worth a long wait.
             self.deadline = min(self.deadline, time.monotonic() + LEAST_SECONDS)
+        if math.inf in (self.bound, master.bound):
             master.allow_violations()
             chosen = master.solve(LEAST_SECONDS, gap)
         if chosen is None:
@@ -97,7 +103,7 @@ class Refinement:
         enough = self.incumbent.cost < math.inf or not options.supply.listed
         if self.large and options.instance.timed and enough:
             return
-        if options.instance.synchronised and not options.supply.slow:
+        if self._one_dispatch:
             moments = dispatch_moments(options, last.choices)
         else:
             most = max(MOST_COLUMNS // len(options.all), 2)
