@@ -7,6 +7,7 @@ import pytest
 
 import coldroute as cr
 from support import CASES, coldroute
+from support.pages import assert_examples_run
 
 DAY = cr.load("shanghai-8")
 FULL = json.loads((CASES / "shanghai-8.plan.json").read_text())
@@ -165,3 +166,7 @@ def test_every_command_says_what_it_chose(saved, command, tmp_path, monkeypatch)
     monkeypatch.chdir(tmp_path)
     done = coldroute(command[0], "shanghai-8", *command[1:], saved(STOPS))
     assert done.returncode == 0 and (done.stdout + done.stderr).count(CHOSEN) == 1
+
+
+def test_the_examples_of_the_page_run():
+    assert_examples_run("completing.md")
