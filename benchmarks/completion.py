@@ -23,14 +23,11 @@ LARGE_DAYS = (
 def measure(name: str, instance: cr.Instance, plan: cr.Plan) -> None:
     began = time.perf_counter()
     completed = cr.check(instance, [route.stops for route in plan.routes])
-    seconds, change = (
-        time.perf_counter() - began,
-        completed.cost / cr.check(instance, plan).cost - 1,
-    )
+    seconds = time.perf_counter() - began
+    change = completed.cost / cr.check(instance, plan).cost - 1
     verdict = "proved" if "least cost" in (completed.chosen or "") else "not proved"
-    print(
-        f"{change:+9.4%} {seconds:5.2f} s  {verdict if completed.feasible else 'INFEASIBLE':10}  {name}"
-    )
+    verdict = verdict if completed.feasible else "infeasible"
+    print(f"{change:+9.4%} {seconds:5.2f} s  {verdict:10}  {name}")
 
 
 def main() -> None:

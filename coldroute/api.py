@@ -17,14 +17,13 @@ from coldroute.plans.result import Result
 from coldroute.plans.sources import InstanceSource, PlanSource, as_instance
 from coldroute.plans.stated_cost import cost_notice
 from coldroute.runtime.run import Settings
-from coldroute.solvers import completion
-from coldroute.solvers.completion import completion_of, with_completion
+from coldroute.solvers.completion import complete, completion_of, with_completion
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.solve import certify, default_workers, solve_instance
 
 
 def as_plan(source: PlanSource, instance: Instance) -> Plan:
-    return completion.complete(instance, source)
+    return complete(instance, source)
 
 
 def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:
@@ -93,8 +92,9 @@ def solve(
     method : str or callable, default "exact"
         "exact" searches and then proves. "ialns" only searches, and takes the largest cases. The
         papers' methods are "kmedoids", "greedy", "greedy-2opt", "ialns-paper", "ialns-plain",
-        "alns-aco", "aco", "ga" and "hybrid-ga". A method from
-        `coldroute.heuristics.ialns.with_removals` is taken too.
+        "alns-aco", "aco", "ga" and "hybrid-ga". Your own is a function of an instance that
+        returns a plan or lists of stops, its name as "module:function", a command with {instance}
+        and {plan}, or a method from `coldroute.heuristics.ialns.with_removals`.
     time_limit : float, default 60
         Seconds for all stages together. The one-time compilation is not counted.
     iterations : int, optional

@@ -63,7 +63,8 @@ class Subject:
     @classmethod
     def read(cls, instance: Instance, source: PlanSource, point: int | None = None) -> "Subject":
         """A plan, or a front's file, checked anew. It may break rules."""
-        saved, chosen = saved_document(name) if (name := file_name(source)) else {}, None
+        name, chosen = file_name(source), None
+        saved = saved_document(name) if name else {}
         if "front" in saved and "routes" not in saved:
             subject = cls.of(_front_of(instance, saved["front"], str(source)), point)
         else:

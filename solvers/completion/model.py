@@ -27,6 +27,7 @@ from coldroute.solvers.completion.options import Option, Options
 from coldroute.solvers.completion.supply import with_moments_that_matter
 from coldroute.solvers.completion.timeline import Timeline
 
+_LOADS = ("handled", "dropped", "unloaded", "on_piece")
 _COUNTS = (
     "truck_fleet", "van_fleet", "type_fleet", "depot_vehicles", "satellite_vehicles",
     "satisfaction_floor", "one_dispatch", "shuttle_in_time", "leave_with_drop", "call_when_open",
@@ -59,12 +60,10 @@ def choices_of(
     """
     if moments is None:
         return [choice for option in options.all for choice in _choices(options.instance, option)]
-    places = {
-        option: moments.get(
-            option.timeline, np.array([option.cost.argmin(), option.satisfaction.argmax()])
-        )
-        for option in options.all
-    }
+    places = {}
+    for option in options.all:
+        extremes = np.array([option.cost.argmin(), option.satisfaction.argmax()])
+        places[option] = moments.get(option.timeline, extremes)
     placed = {option.route for option, own in places.items() if np.isfinite(option.cost[own]).any()}
     for option in options.all:
         if option.route not in placed:
@@ -76,6 +75,8 @@ def choices_of(
 
 
 class Master:
+    """One MILP. After a solve, no solution of it costs less than its `bound`."""
+
     def __init__(self, options: Options, choices: list[Choice]) -> None:
         self.options, self.choices, instance = options, choices, options.instance
         moments = defaultdict(list)
@@ -97,8 +98,9 @@ class Master:
             define_drop_times(m, instance, self.kinds, columns)
             m.leave_with_drop.deactivate()
         self._keep_given_supply()
-        loads = ("handled", "dropped", "unloaded", "on_piece")
-        m.scale_hints = ScaleHints(dict.fromkeys(loads, max(options.loads) or 1.0))
+        units = dict.fromkeys(_LOADS, max(options.loads) or 1.0)
+        units["unloading"] = max((w.ub for w in m.unloading.values()), default=1.0)
+        m.scale_hints = ScaleHints(units)
         self.bound = -math.inf
 
     def _column(self, choice: Choice, share: float) -> Column:
@@ -125,9 +127,8 @@ class Master:
         dearest += max((kind.cost * kind.most for kind in self.kinds), default=0.0)
         dearest += sum(satellite.opening_cost for satellite in self.options.instance.satellites)
         mean_load = float(np.mean(loads)) or 1.0
-        prices = dict.fromkeys(_COUNTS, 1.0) | {
-            name: p / mean_load for name, p in _LOAD_SLACK_PRICES.items()
-        }
+        prices = dict.fromkeys(_COUNTS, 1.0)
+        prices |= {name: price / mean_load for name, price in _LOAD_SLACK_PRICES.items()}
         m.slack, penalty = pyo.VarList(within=pyo.NonNegativeReals), 0.0
         for name, price in prices.items():
             for row in (row for row in getattr(m, name, {}).values() if row.active):
@@ -141,11 +142,7 @@ class Master:
     def solve(self, seconds: float, gap: float, cutoff: float = math.inf) -> list[Choice] | None:
         """One choice for each route, in order, unless no solution under the `cutoff` is found."""
         matrix = Matrix(self.model)
-        cheapest: dict[int, float] = {}
-        for choice in self.choices:
-            cheapest[choice.option.route] = min(
-                cheapest.get(choice.option.route, math.inf), choice.cost
-            )
+        cheapest = {c.option.route: c.cost for c in sorted(self.choices, key=lambda c: -c.cost)}
         scaling = Scaling(matrix, sum(cheapest.values()))
         highs = loaded(
             scaling,

@@ -47,15 +47,12 @@ class Recovery:
     def refine(self) -> bool:
         """Split the intervals whose promise no moment keeps, and say whether there were any."""
         splits = []
-        for wave, moment, (cost, satisfaction) in zip(
-            self.waves, self.promised, self._sums, strict=True
-        ):
+        for w, (wave, moment) in enumerate(zip(self.waves, self.promised, strict=True)):
+            cost, satisfaction = self._sums[w]
             dearer = cost[moment] > sum(choice.cost for choice in wave) * (1 + 1e-9)
             if dearer or satisfaction[moment] < sum(c.satisfaction for c in wave) - 1e-9:
-                timeline, interval = wave[0].option.timeline, wave[0].interval
-                splits.append(
-                    (timeline, timeline.starts[interval], timeline.lasts[interval], moment)
-                )
+                timeline, k = wave[0].option.timeline, wave[0].interval
+                splits.append((timeline, timeline.starts[k], timeline.lasts[k], moment))
         for timeline, first, last, moment in splits:
             timeline.split(first, last, moment)
         return any(first < last for _, first, last, _ in splits)
@@ -139,10 +136,8 @@ def _lower_hull(
     cost: np.ndarray, satisfaction: np.ndarray, moment: int
 ) -> Iterator[tuple[float, float, int]]:
     """Ever more satisfying moments, each with its price for a unit, and the units that it adds."""
-    price = 0.0
-    while len(
-        more := np.flatnonzero(np.isfinite(cost) & (satisfaction > satisfaction[moment] + 1e-9))
-    ):
+    price, possible = 0.0, np.isfinite(cost)
+    while len(more := np.flatnonzero(possible & (satisfaction > satisfaction[moment] + 1e-9))):
         gains = satisfaction[more] - satisfaction[moment]
         prices = (cost[more] - cost[moment]) / gains
         best = int(prices.argmin())

@@ -7,8 +7,6 @@ split, until a checked plan meets the bound.
 import math
 import time
 
-import numpy as np
-
 from coldroute.plans.plan import Plan, SupplyTrip
 from coldroute.plans.status import OPTIMALITY_GAP
 from coldroute.solvers.completion.dispatch import dispatch_moments
@@ -27,6 +25,8 @@ LEAST_SECONDS = 3.0
 
 
 class Refinement:
+    """The rounds for one set of options. It begins none after `seconds`."""
+
     def __init__(self, options: Options, incumbent: Incumbent, seconds: float) -> None:
         self.options, self.incumbent = options, incumbent
         self.large = len(options.routes) > MOST_ROUTES and bool(options.supply.ways)
