@@ -50,6 +50,7 @@ nav:
   - Benchmark a heuristic:
       - Proofs: proofs.md
       - Your own heuristic: own-heuristics.md
+      - Plans with stops only: completing.md
       - Experiments: experiments.md
       - Library: library.md
       - Benchmark files: benchmark-files.md

@@ -9,6 +9,7 @@ from coldroute.heuristics.published.yang import alns
 from coldroute.plans.archive import Archive
 from coldroute.runtime.kernels.warm_up import compile_side_by_side, tiny_run, warm_up
 from coldroute.runtime.run import Listener, Run
+from coldroute.solvers.completion.homes import completion_warm_up
 from coldroute.solvers.methods import FRONT_METHODS, METHODS
 from coldroute.solvers.routes import warm_up as proof
 
@@ -16,6 +17,7 @@ from coldroute.solvers.routes import warm_up as proof
 def compile_everything(listener: Listener) -> None:
     search, *start = ialns.warm_ups()
     steps = [search, *proof.warm_ups(), *start, two_opt_warm_up, _sun, _yang, _yan, _wang]
+    steps.append(completion_warm_up)
     compile_side_by_side(Run(tiny_run().instance, listener=listener), steps)
 
 

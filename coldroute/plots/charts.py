@@ -25,7 +25,7 @@ def plot_costs(
     ----------
     subject : Result, Instance, str or path
         A result, or the instance that prices `plan`.
-    plan : Plan, str or path, optional
+    plan : Plan, lists of stops, str or path, optional
         The plan to price, in place of a result's own.
     ax : matplotlib.axes.Axes, optional
         Where to draw the bars. By default on a new figure.

@@ -37,7 +37,7 @@ def plot_map(
     ----------
     subject : Result, Instance, str or path
         A result, or an instance.
-    plan : Plan, str or path, optional
+    plan : Plan, lists of stops, str or path, optional
         Without one, an instance shows only its places.
     ax : matplotlib.axes.Axes, optional
         Where to draw the map. By default on a new figure.

@@ -78,7 +78,7 @@ def plot_timeline(
     ----------
     subject : Result, Instance, str or path
         A result, or the instance that `plan` is for.
-    plan : Plan, str or path, optional
+    plan : Plan, lists of stops, str or path, optional
         The plan whose day to draw, in place of a result's own.
     ax : matplotlib.axes.Axes, optional
         Where to draw the timeline. By default on a new figure.
