@@ -92,9 +92,9 @@ def solve(
     method : str or callable, default "exact"
         "exact" searches and then proves. "ialns" only searches, and takes the largest cases. The
         papers' methods are "kmedoids", "greedy", "greedy-2opt", "ialns-paper", "ialns-plain",
-        "alns-aco", "aco", "ga" and "hybrid-ga". Your own is a function of an instance, and of `seed`
-        and `time_limit` if it names them, that returns or yields plans or lists of stops; its name
-        as "module:function"; a command with {instance} and {plan}; or a method from
+        "alns-aco", "aco", "ga" and "hybrid-ga". Your own is a function of an instance, and of
+        `seed` and `time_limit` if it names them, that returns or yields plans or lists of stops;
+        its name as "module:function"; a command with {instance} and {plan}; or a method from
         `coldroute.heuristics.ialns.with_removals`.
     time_limit : float, default 60
         Seconds for all stages together. The one-time compilation is not counted.

@@ -70,9 +70,9 @@ def surcharge(
     problem: Problem, solution: Solution, weights: Record, customer: int, home: int
 ) -> float:
     """What serving a customer from this base adds beyond its route; infinite if not allowed."""
-    rules, usage, base = problem.rules, solution.usage, problem.bases[home]
-    base_use = usage[base.site]
-    if base_use.closed or not problem.allowed[customer, home]:
+    rules, usage, base = problem.rules, solution.usage, problem.bases[np.uintp(home)]
+    base_use = usage[np.uintp(base.site)]
+    if base_use.closed or not problem.allowed[np.uintp(customer), np.uintp(home)]:
         return math.inf
     if home < rules.depots:
         return 0.0
@@ -82,8 +82,8 @@ def surcharge(
     extra += weights.overload * (excess(over + demand) - excess(over))
     chained = base_use.load
     for other in range(rules.depots, rules.bases if rules.tours else 0):
-        if other != base.site and usage[other].chain == base_use.chain:
-            chained += usage[other].load
+        beside = usage[np.uintp(other)]
+        chained += beside.load * ((other != base.site) & (beside.chain == base_use.chain))
     before = np.ceil(max(chained - TOLERANCE, 0.0) / capacity)
     trips = np.ceil(max(chained + demand - TOLERANCE, 0.0) / capacity) - before
     fixed_costs = trips * base.trip_supply + (0.0 if base_use.routes else base.opening_cost)

@@ -175,15 +175,26 @@ def best_departure(
     best, lowest, best_price = 0.0, math.inf, RouteCost(0.0, 0.0, 0.0, 0.0, 0.0)
     unit = rules.step * max(np.floor(1 / rules.step), 1.0)
     stride, failures, growing, tried = unit, 0, True, 0
+    # Without ageing or traffic, no departure beats one that keeps every window.
+    steady = not (rules.by_age or len(problem.traffic))
+    # The last departures that lost on either side, on which a halved stride often lands.
+    before = after = math.nan
     while True:
         scanning = tried < scanned
         departure = on_grid(rules, base, low + tried * spacing if scanning else best + stride)
         tried += 1
-        if scanning or departure != best:
+        if scanning or (departure != best and departure != before and departure != after):
             price = evaluate_route(problem, home, departure, stops, count)
             value = penalised_cost(price, weights, spare)
-            if improves(value, lowest) or tried == 1:
+            wins = improves(value, lowest)
+            if tried > 1 and (departure > best) == wins:
+                before = best if wins else departure
+            elif tried > 1:
+                after = best if wins else departure
+            if wins or tried == 1:
                 best, lowest, best_price = departure, value, price
+                if steady and price.penalty + price.time_warp + price.dissatisfaction == 0:
+                    return best, best_price
                 if not scanning:
                     # While strides grow, the way back is known to be worse.
                     stride, failures = (2 * stride, 1) if growing else (stride, 1)

@@ -171,7 +171,8 @@ class Node:
         bases = problem.subfleets.bases
         active = problem.subfleets.most_routes(self.upper) > 0
         stops = np.concatenate([self.serves, active[:, None]], axis=1) & active[:, None]
-        stops[:, problem.optional] &= self.lower[problem.static.of("skipped")] == 0
+        if len(problem.optional):
+            stops[:, problem.optional] &= self.lower[problem.static.of("skipped")] == 0
         arcs = self.arcs & self.follows & stops[:, :, None] & stops[:, None, :]
         earliest, latest = (
             self.earliest[bases],

@@ -156,13 +156,20 @@ def retime(net: Network, subfleet: int, prices: tuple, columns: tuple, ticks: np
             delay += prices[3][routes[r, place]]
         own = prices[0], prices[1], prices[2], delay
         best = _try_departure(net, own, column, routes[r], tick, math.inf)
+        # The last ticks that lost on either side, on which a later step often lands.
+        before = after = -1
         while step:
             for side in (-1, 1):
-                tick = min(max(column.tick + side * step, ticks[r, 0]), ticks[r, 1])
-                while tick != column.tick:
+                while True:
+                    held = column.tick
+                    tick = min(max(held + side * step, ticks[r, 0]), ticks[r, 1])
+                    if tick == held or tick == (before if side < 0 else after):
+                        break
                     best = _try_departure(net, own, column, routes[r], tick, best)
-                    gained, tick = tick == column.tick, column.tick
-                    tick = min(max(tick + side * step * gained, ticks[r, 0]), ticks[r, 1])
+                    if column.tick == held:
+                        before, after = (tick, after) if side < 0 else (before, tick)
+                        break
+                    before, after = (before, held) if side < 0 else (held, after)
             step //= 2
 
 
