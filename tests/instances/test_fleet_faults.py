@@ -94,7 +94,6 @@ def test_first_cuts_both_matrices():
 @pytest.mark.parametrize(
     ("van", "truck", "expected"),
     [
-        (None, None, "routes[0].type: is missing; the types of van are small, e.bike"),
         ("lorry", None, "routes[0].type: 'lorry' is unknown; the types of van are small, e.bike"),
         ("small", "small", "supply[0].type: 'small' is unknown; the types of truck are lorry"),
         (["small"], None, "routes[0].type: must be text, not ['small']"),
@@ -104,3 +103,11 @@ def test_a_plan_names_a_known_type(van, truck, expected):
     route = {"vehicle": "van", "type": van, "base": "S", "departure": 9, "stops": ["A", "B"]}
     trip = {"type": truck, "base": "D", "drops": [{"satellite": "S", "quantity": 2}]}
     assert faults(cr.load_plan, {"routes": [route], "supply": [trip]}, cr.load(DAY)) == (expected,)
+
+
+def test_a_route_without_its_type_gets_one_and_the_user_is_told():
+    route = {"vehicle": "van", "base": "S", "departure": 9, "stops": ["A", "B"]}
+    trip = {"base": "D", "drops": [{"satellite": "S", "quantity": 2}]}
+    evaluation = cr.check(cr.load(DAY), {"routes": [route], "supply": [trip]})
+    assert evaluation.routes[0].route.type in ("small", "e.bike")
+    assert "types" in evaluation.chosen

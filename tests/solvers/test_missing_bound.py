@@ -29,7 +29,7 @@ def solve(monkeypatch):
             def start(self, *_):
                 super().start(f"support.misbehaving:{proof}", CASES / "shanghai-8.plan.json")
 
-        def in_this_process(run, search, worker):
+        def in_this_process(run, search, worker, side):
             if proof != "stall":
                 getattr(misbehaving, proof)(run, CASES / "shanghai-8.plan.json")
             time.sleep(run.remaining if proof == "stall" else 0)

@@ -184,14 +184,17 @@ def test_nothing_is_enumerated_where_a_dearer_departure_may_meet_a_floor():
     assert pools and all(pool is None for pool in pools)
 
 
-def test_forward_labelling_lists_no_routes_under_a_branching_row():
-    """Of two orders of the same stops it keeps the cheaper, which the row may rule out."""
+def test_forward_labelling_lists_each_order_that_a_branching_row_tells_apart():
+    """Of two orders of the same stops it would keep the cheaper, which the row may rule out."""
     problem = Problem(instance := random_case(1, 6, satellites=0).changed(NEVER | ROOMY))
     generation = ColumnGeneration(Context(Run(instance), problem, 100_000))
     generation.master.enter(Node.root(problem, problem.columns([])))
     generation.pricing.prepare(np.zeros(len(problem.static.row_lower)))
-    assert not generation.pricer.heavy and len(generation.pricer.within(1e9, 100_000)[1])
-    assert generation.pricer.within(1e9, 100_000, NO_ROWS + np.uint64(1))[1] is None
+    keys = np.random.default_rng(0).integers(2**64, size=NO_ROWS.shape, dtype=np.uint64)
+    usual, all_orders = (generation.pricer.within(1e9, 100_000, k)[1] for k in (NO_ROWS, keys))
+    assert not generation.pricer.heavy
+    orders = len(every_route(problem, 6).distinct())
+    assert 0 < len(usual.columns.distinct()) < len(all_orders.columns.distinct()) == orders
 
 
 def test_a_node_far_above_the_lowest_is_bounded_roughly_and_truly():
