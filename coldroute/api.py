@@ -5,25 +5,19 @@ from dataclasses import replace
 from typing import Any
 
 from coldroute.instances.errors import warn
-from coldroute.instances.instance import Instance
 from coldroute.instances.objectives import Objective
 from coldroute.plans.certificate import Certificate
 from coldroute.plans.evaluation import Evaluation
 from coldroute.plans.evaluator import evaluate
 from coldroute.plans.files import file_name
 from coldroute.plans.front import Front
-from coldroute.plans.plan import Plan
 from coldroute.plans.result import Result
 from coldroute.plans.sources import InstanceSource, PlanSource, as_instance
 from coldroute.plans.stated_cost import cost_notice
 from coldroute.runtime.run import Settings
-from coldroute.solvers.completion import complete, completion_of, with_completion
+from coldroute.solvers.completion import completion_of, with_completion
 from coldroute.solvers.fronts import find_front
 from coldroute.solvers.solve import certify, default_workers, solve_instance
-
-
-def as_plan(source: PlanSource, instance: Instance) -> Plan:
-    return complete(instance, source)
 
 
 def check(instance: InstanceSource, plan: PlanSource) -> Evaluation:

@@ -2,12 +2,13 @@
 
 from typing import Any, Literal
 
-from coldroute.api import InstanceSource, PlanSource, as_instance, as_plan
 from coldroute.instances.errors import InputError, UnsupportedError
 from coldroute.instances.objectives import Objective, priced_for
 from coldroute.models.compact import Formulation
 from coldroute.plans.result import Result
+from coldroute.plans.sources import InstanceSource, PlanSource, as_instance
 from coldroute.runtime.run import Run, Settings
+from coldroute.solvers.completion import complete
 from coldroute.solvers.routes import MOST_CUSTOMERS, within_reach
 from coldroute.solvers.solve import check_settings, default_workers, interruptible
 
@@ -86,7 +87,7 @@ def solve_model(
     ----------
     model : pyomo.environ.ConcreteModel
         A model from `build`. Rows and variables that were added must be linear.
-    start : Plan, str or path, optional
+    start : Plan, lists of stops, str or path, optional
         A plan to begin from; by default that of a short search that obeys the rows. One that
         breaks a row is repaired, with a notice. A compact model drops it if that fails.
     warm_start : bool, default True
@@ -134,7 +135,7 @@ def solve_model(
     formulation = "routes" if by_routes else "auto"
     settings = Settings(time_limit, None, seed, workers, formulation, solver, warm_start)
     check_settings(settings)
-    plan = None if start is None else as_plan(start, instance)
+    plan = None if start is None else complete(priced_for(instance, objective), start)
     run = Run((model.names if by_routes else model.network).instance, settings)
     run.start = plan if warm_start else None
     if by_routes:

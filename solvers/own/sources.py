@@ -31,7 +31,8 @@ class Module(NamedTuple):
 
 def is_users(name: str, path: object) -> bool:
     """Whether a module is neither ours nor that of an installed library."""
-    ours = name.partition(".")[0] == "coldroute"
+    # The pickler cannot travel by value, wherever it is installed.
+    ours = name.partition(".")[0] in ("coldroute", "cloudpickle")
     return isinstance(path, str) and not ours and not path.startswith(_library_folders())
 
 
