@@ -135,8 +135,9 @@ def solve_model(
     formulation = "routes" if by_routes else "auto"
     settings = Settings(time_limit, None, seed, workers, formulation, solver, warm_start)
     check_settings(settings)
-    plan = None if start is None else complete(priced_for(instance, objective), start)
-    run = Run((model.names if by_routes else model.network).instance, settings)
+    priced = (model.names if by_routes else model.network).instance
+    plan = None if start is None else complete(priced, start)
+    run = Run(priced, settings)
     run.start = plan if warm_start else None
     if by_routes:
         run = solve_route_model(run, model)

@@ -18,9 +18,7 @@ def with_neighbours_together(instance: Instance) -> Instance:
         return instance
     points = np.array([(customer.x, customer.y) for customer in instance.customers])
     order = _halving_order(points, np.arange(len(points)))
-    fields = {name: getattr(instance, name) for name in Instance.model_fields}
-    fields["customers"] = tuple(instance.customers[place] for place in order)
-    return Instance.model_construct(**fields)
+    return instance.model_copy(update={"customers": tuple(instance.customers[k] for k in order)})
 
 
 def _halving_order(points: np.ndarray, members: np.ndarray) -> list[int]:

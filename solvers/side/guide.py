@@ -50,7 +50,7 @@ def guide_for(
                 place = pairs.index(q) if q.family == "same_route" else instance.index[q.key[0]]
                 weights[q.family][place, k] += c
     return Guide(
-        instance=_narrowed(arrays, arcs, allowed, side),
+        instance=_narrowed(instance, arrays, arcs, allowed, side),
         serves=np.any(allowed[:, :, :-1], axis=1),
         arcs=classes,
         arc_weights=arc_weights,
@@ -117,11 +117,15 @@ def _arc_weights(arcs: Arcs, allowed: np.ndarray, rows: list[Row]) -> tuple[np.n
 
 
 def _narrowed(
-    arrays: InstanceArrays, arcs: Arcs, allowed: np.ndarray, side: SideConstraints
+    instance: Instance,
+    arrays: InstanceArrays,
+    arcs: Arcs,
+    allowed: np.ndarray,
+    side: SideConstraints,
 ) -> Instance:
     """With roads closed, customers required and satellites limited. It is not validated again."""
-    instance, required = arcs.instance, arcs.required(side.domains)
-    fields = {name: getattr(instance, name) for name in Instance.model_fields}
+    required = arcs.required(side.domains)
+    fields: dict[str, object] = {}
     fields["customers"] = tuple(
         customer.model_copy(update={"skip_cost": None}) if stop in required else customer
         for stop, customer in enumerate(instance.customers)
@@ -132,7 +136,7 @@ def _narrowed(
         matrix = tuple(map(tuple, km.tolist()))
         changes = {"metric": "matrix", "matrix": matrix, "rounding": "none"}
         fields["distance"] = instance.distance.model_copy(update=changes)
-    return Instance.model_construct(**fields)
+    return instance.model_copy(update=fields)
 
 
 def _limited(satellite: Base, side: SideConstraints) -> Base:

@@ -58,7 +58,7 @@ class BoundStore:
         entry = _library(len(instance.customers)).get(key)
         found = [_of_entry(entry, instance)] if entry else []
         paths = sorted(self._folder.glob(f"{key}-*.json")) if self._folder else []
-        return found + [proof for path in paths if (proof := self._read(path, instance))]
+        return found + [proof for path in paths if (proof := self._read(path, instance, key))]
 
     def save(self, outcome: Outcome) -> Proof:
         seconds, source = outcome.task.options["time_limit"], "the proof just made"
@@ -70,11 +70,11 @@ class BoundStore:
             source = str(path)
         return Proof.of(outcome, seconds, source)
 
-    def _read(self, path: Path, instance: Instance) -> Proof | None:
+    def _read(self, path: Path, instance: Instance, key: str) -> Proof | None:
         try:
             document = json.loads(path.read_bytes())
             outcome = Outcome(Task(instance, "exact"), document)
-            if document["case"] == content_key(instance, self._objective) and holds(outcome):
+            if document["case"] == key and holds(outcome):
                 return Proof.of(outcome, float(document["time_limit"]), str(path))
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             pass

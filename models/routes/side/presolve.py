@@ -39,17 +39,14 @@ def presolved(side: SideConstraints) -> SideConstraints:
         for row in rows:
             _propagate(row, domains)
         rows = [row for row in (_reduced(row, domains) for row in rows) if row.terms]
-        for quantity, own in rows_by_quantity(rows).items():
-            if quantity.family == OWN:
-                price = side.surcharge.get(quantity, 0.0)
-                domains[quantity] = as_far_as_needed(quantity, price, own, domains)
+        used = rows_by_quantity(rows)
+        for quantity in side.of(OWN):
+            price = side.surcharge.get(quantity, 0.0)
+            domains[quantity] = as_far_as_needed(quantity, price, used.get(quantity, []), domains)
         rows = [_with_smaller_big_ms(row, domains) for row in rows]
         if domains == before:
             break
-    used = rows_by_quantity(rows)
-    for quantity in [q for q in domains if q.family == OWN and q not in used]:
-        domains[quantity] = as_far_as_needed(quantity, side.surcharge.get(quantity, 0), [], domains)
-    unbounded = [q for q, d in domains.items() if q.family == OWN and math.isinf(d.upper - d.lower)]
+    unbounded = [q for q in side.of(OWN) if math.isinf(domains[q].upper - domains[q].lower)]
     if unbounded:
         cause = "needs finite bounds, because the proof's own bound rests on them"
         raise InputError(f"{quantity.key[0]} {cause}" for quantity in unbounded)

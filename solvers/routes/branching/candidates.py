@@ -17,13 +17,13 @@ ROUTE_CANDIDATES = 30
 def candidate_branches(node: Node, support: Support, gap: float) -> list[Branch]:
     """Coarse decisions first. None are left when the solution is a plan at its true cost."""
     problem = support.problem
-    tours = problem.instance.rules.supply == "tour"
+    tours, of_side = problem.instance.rules.supply == "tour", rules.side_counts(problem)
     # The second round is for a solution that is nearly whole, yet not a plan.
     for tolerance in (FRACTIONAL, 1e-10):
         # A tour calls at many satellites for little, so which are open matters most.
         if tours and (opened := list(rules.count_branches(node, support, ("open",), tolerance))):
             return opened
-        if side := list(rules.count_branches(node, support, rules.SIDE, tolerance, CANDIDATES)):
+        if side := list(rules.count_branches(node, support, of_side, tolerance, CANDIDATES)):
             return side
         totals = list(rules.count_branches(node, support, rules.TOTALS, tolerance))
         if totals and problem.counts_cost:

@@ -24,8 +24,6 @@ FLEET = (*TOTALS, *LAYOUT, "vehicles")
 """The counts that say how many vehicles go where, those that move the most money first."""
 ROUTES = ("routes_from", "routes_by")
 SUPPLY = ("trips", *ROUTES)
-SIDE = ("own_whole", "same_route")
-"""The whole variables that only side constraints have."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +33,11 @@ class Branch:
     """Most candidates are never tried, so their sides are made on demand."""
     subject: object = None
     """What a routing branch decides, so that its gains can be remembered."""
+
+
+def side_counts(problem: Problem) -> tuple[str, ...]:
+    """The whole variables that only side constraints have."""
+    return ("own_whole", "same_route") if problem.side else ()
 
 
 def fleet_is_fractional(support: Support) -> bool:

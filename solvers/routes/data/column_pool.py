@@ -76,6 +76,12 @@ class Columns:
         counts = np.bincount(cells.ravel(), minlength=len(self) * (customers + 1))
         return counts.reshape(len(self), customers + 1)[:, :-1]
 
+    def arcs(self, customers: int) -> np.ndarray:
+        """By route: each arc as one number. The padding goes from base to base."""
+        size = customers + 1
+        ways = np.pad(self.routes, ((0, 0), (1, 1)), constant_values=-1).astype(int) % size
+        return ways[:, :-1] * size + ways[:, 1:]
+
     @property
     def arrays(self) -> tuple[np.ndarray, np.ndarray]:
         return self.records, self.routes

@@ -46,13 +46,12 @@ class SideRows:
     def entries(self, columns: Columns) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The column, the row and the value of each coefficient, by column."""
         stops, rows = self._shape[1], int(self._rows.max(initial=0)) + 1
-        ways = np.pad(columns.routes, ((0, 0), (1, 1)), constant_values=-1).astype(int) % stops
-        first = columns.records["subfleet"].astype(int)[:, None] * stops
-        arcs = ((first + ways[:, :-1]) * stops + ways[:, 1:]).ravel()
+        driven = columns.arcs(stops - 1)
+        arcs = (columns.records["subfleet"].astype(int)[:, None] * stops**2 + driven).ravel()
         counts = self._starts[arcs + 1] - self._starts[arcs]
         places = np.repeat(self._starts[arcs] - counts.cumsum() + counts, counts)
         places += np.arange(len(places))
-        owners = np.repeat(np.arange(len(arcs)) // (ways.shape[1] - 1), counts)
+        owners = np.repeat(np.arange(len(arcs)) // driven.shape[1], counts)
         cells, inverse = np.unique(owners * rows + self._rows[places], return_inverse=True)
         values = np.bincount(inverse, self.values[places], len(cells))
         return cells[values != 0] // rows, cells[values != 0] % rows, values[values != 0]

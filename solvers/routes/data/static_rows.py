@@ -14,7 +14,6 @@ ROUTE_ROWS = ("visit_once", "count_routes", "count_load", "satisfaction_floor", 
 """These come first, in this order. Routes also enter `count_subfleet`."""
 BRANCHED_ROWS = ("load_left",)
 """Not linear: branching and cuts see to it, as they do to the dispatch rows."""
-NONE = np.empty(0, np.int64)
 
 
 class StaticRows:
@@ -62,8 +61,8 @@ class StaticRows:
             self.entries[self.entries[:, 0] == at, 2] *= STALENESS_SCALE
 
     def of(self, name: str) -> np.ndarray:
-        """The places of a family of variables, if the model has it."""
-        return self._families.get(name, NONE)
+        """The places of a family of variables."""
+        return self._families[name]
 
     @staticmethod
     def places(family: dict[Any, int]) -> np.ndarray:

@@ -44,10 +44,8 @@ class Support:
     @cached_property
     def flows(self) -> np.ndarray:
         """By stop and next stop, the last of which stands for any base."""
-        size = self.problem.customers + 1
-        ways = np.pad(self.columns.routes, ((0, 0), (1, 1)), constant_values=-1).astype(int) % size
-        arcs = (ways[:, :-1] * size + ways[:, 1:]).ravel()
-        flows = np.bincount(arcs, np.repeat(self.shares, ways.shape[1] - 1), size * size)
+        size, arcs = self.problem.customers + 1, self.columns.arcs(self.problem.customers)
+        flows = np.bincount(arcs.ravel(), np.repeat(self.shares, arcs.shape[1]), size * size)
         flows[-1] = 0.0
         return flows.reshape(size, size)
 

@@ -37,7 +37,7 @@ def dive(generation: ColumnGeneration, start: Node) -> None:
 
 def _roundings(node: Node, support: Support) -> list[Changes]:
     """The ways on, the likeliest first."""
-    names = (*rules.SIDE, *rules.FLEET, *rules.SUPPLY)
+    names = (*rules.side_counts(support.problem), *rules.FLEET, *rules.SUPPLY)
     if count := next(rules.count_branches(node, support, names, FRACTIONAL), None):
         down, up = count.sides()
         place = int(np.flatnonzero(up["lower"] != node.lower)[0])
